@@ -1,0 +1,1 @@
+"""Plan emergency repair depots on real roads."""

@@ -1,0 +1,51 @@
+"""Checks on single options, worded for both the command line and Python."""
+
+import math
+from numbers import Real
+
+from georepair.errors import InputError
+
+
+def _label(name: str) -> str:
+    return f"{name} (--{name.replace('_', '-')})"
+
+
+def check_number(
+    name: str,
+    value: object,
+    *,
+    least: float | None = None,
+    above: float | None = None,
+    most: float | None = None,
+    below: float | None = None,
+) -> float:
+    """Return `value` as a finite float within the given limits, or raise InputError."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    number = float(value) if is_number else math.nan  # type: ignore[arg-type]
+    if (
+        math.isfinite(number)
+        and (least is None or number >= least)
+        and (above is None or number > above)
+        and (most is None or number <= most)
+        and (below is None or number < below)
+    ):
+        return number
+    limits = {"of at least": least, "above": above, "at most": most, "below": below}
+    wanted = " and ".join(f"{words} {x:g}" for words, x in limits.items() if x is not None)
+    hint = f" For {number:g}%, write {number / 100:g}." if below == 1 and 1 < number < 100 else ""
+    given = f"{number:g}" if is_number else repr(value)
+    raise InputError(f"{_label(name)} must be a finite number {wanted}, not {given}.{hint}")
+
+
+def check_whole(name: str, value: object, *, least: int, most: int | None = None) -> int:
+    """Return `value` as an int within the given limits, or raise InputError."""
+    number = check_number(name, value, least=least, most=most)
+    if not number.is_integer():
+        raise InputError(f"{_label(name)} must be a whole number, not {number:g}.")
+    return value if isinstance(value, int) else int(number)
+
+
+def check_flag(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{_label(name)} must be true or false, not {value!r}.")
+    return bool(value)

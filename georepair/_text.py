@@ -1,0 +1,40 @@
+"""Small pieces of English shared by messages, summaries and reports."""
+
+from collections.abc import Sequence
+
+
+def listing(lines: Sequence[str], most: int = 50) -> str:
+    """Indent one item a line, and count those that would flood a terminal."""
+    shown = [f"  {line}" for line in lines[:most]]
+    if len(lines) > most:
+        shown.append(f"  ... and {len(lines) - most:,} more")
+    return "\n".join(shown)
+
+
+def count(number: int, noun: str) -> str:
+    """'1 depot', '1,200 depots'."""
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def amount(value: float) -> str:
+    """A cost or a rate without needless decimals: '7', '1,492.75', '0.003'."""
+    if value != 0 and abs(value) < 1:
+        return f"{value:.3g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """A share as a percentage that never rounds a doubt into a certainty."""
+    if 0.9999 < share < 1:
+        return "over 99.99%"
+    if 0 < share < 0.0001:
+        return "under 0.01%"
+    decimals = 2 if share > 0.98 or share < 0.02 else 1
+    return f"{100 * share:.{decimals}f}".rstrip("0").rstrip(".") + "%"
+
+
+def distance(metres: float) -> str:
+    """'12 m', '1.4 km', '8,930 km'."""
+    if metres < 1000:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:.1f} km" if metres < 100_000 else f"{metres / 1000:,.0f} km"

@@ -1,0 +1,30 @@
+"""The errors that georepair raises on purpose. Each says where, what, and what to do."""
+
+from collections.abc import Sequence
+
+
+class GeorepairError(Exception):
+    """Base of every error that is the input's fault or the world's, not the program's."""
+
+
+class InputError(GeorepairError, ValueError):
+    """A file, table or option cannot be used as given."""
+
+
+class OnlineError(GeorepairError, ValueError):
+    """A map or geocoding server could not be reached, or gave an unusable reply."""
+
+
+class InfeasibleError(GeorepairError, ValueError):
+    """No plan can meet the service level.
+
+    `sites` holds the ids at fault. `smallest_deadline` is the least deadline, in minutes, that
+    would work, or None where no deadline would help.
+    """
+
+    def __init__(
+        self, message: str, sites: Sequence[str] = (), smallest_deadline: float | None = None
+    ) -> None:
+        super().__init__(message)
+        self.sites = tuple(sites)
+        self.smallest_deadline = smallest_deadline

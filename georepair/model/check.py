@@ -1,0 +1,55 @@
+"""The one exact check that every plan passes, whichever solver made it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from georepair._types import Bools, Ints
+from georepair.model.problem import Problem
+
+# Rates of 0.1 and 0.2 must fit a capacity of 0.3, which in binary they miss by one bit.
+CAPACITY_SLACK = 1 + 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What a plan costs and which rules it breaks. The arrays hold indices."""
+
+    cost: float
+    expected_late: float
+    within_budget: bool
+    uncovered: Ints
+    without_backup: Ints
+    overloaded: Ints
+    required_but_closed: Ints
+
+    @property
+    def meets_service(self) -> bool:
+        faults = (self.uncovered, self.without_backup, self.overloaded, self.required_but_closed)
+        return self.within_budget and not any(len(fault) for fault in faults)
+
+
+def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
+    """Judge open depots and each site's assigned pair (-1 for none), with no solver tolerance.
+
+    An uncovered site adds nothing to `expected_late`, since it has no covering pair.
+    """
+    served = (problem.site_start[:-1] <= pairs) & (pairs < problem.site_start[1:])
+    served[served] = is_open[problem.pair_depot[pairs[served]]]
+    chosen = pairs[served]
+    expected_late = math.fsum(problem.pair_lateness[chosen])
+    load = np.bincount(problem.pair_depot[chosen], problem.rate[served], problem.n_candidates)
+    lacks_backup = np.zeros(problem.n_sites, dtype=bool)
+    if problem.backup:
+        covering = problem.pair_site[is_open[problem.pair_depot]]
+        lacks_backup = np.bincount(covering, minlength=problem.n_sites) < 2
+    return Verdict(
+        cost=math.fsum(problem.cost[is_open]),
+        expected_late=expected_late,
+        within_budget=expected_late <= problem.late_budget,
+        uncovered=np.flatnonzero(~served),
+        without_backup=np.flatnonzero(lacks_backup),
+        overloaded=np.flatnonzero(load > problem.capacity * CAPACITY_SLACK),
+        required_but_closed=np.flatnonzero(problem.required & ~is_open),
+    )

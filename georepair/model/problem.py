@@ -1,0 +1,121 @@
+"""The optimisation problem, on sparse covering pairs and with no geography."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from georepair._types import Bools, Floats, Ints
+from georepair.model.lognormal import p_late
+from georepair.model.service import Service
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Open the cheapest candidates that cover every site within the late budget.
+
+    Only covering pairs are held, and none of a forbidden candidate. The pairs of site `j` are
+    `site_start[j]:site_start[j + 1]`, best first: by chance of lateness, then minutes, then
+    candidate. `capacity` is in failures a year, infinite where there is no limit. With `backup`,
+    two open depots must cover each site; lateness and load count for the assigned one alone.
+    """
+
+    cost: Floats
+    required: Bools
+    capacity: Floats
+    rate: Floats
+    site_start: Ints
+    pair_depot: Ints
+    pair_minutes: Floats
+    pair_p_late: Floats
+    late_budget: float
+    backup: bool = False
+
+    @property
+    def n_candidates(self) -> int:
+        return len(self.cost)
+
+    @property
+    def n_sites(self) -> int:
+        return len(self.rate)
+
+    @property
+    def has_capacity(self) -> bool:
+        return bool(np.isfinite(self.capacity).any())
+
+    @cached_property
+    def pair_site(self) -> Ints:
+        return np.repeat(np.arange(self.n_sites, dtype=np.int32), np.diff(self.site_start))
+
+    @cached_property
+    def pair_lateness(self) -> Floats:
+        """The late arrivals a year that each pair would add."""
+        return self.rate[self.pair_site] * self.pair_p_late
+
+    def best_pairs(self, is_open: Bools) -> Ints:
+        """Each site's best pair among the open depots, or -1 where none covers it."""
+        usable = np.append(np.flatnonzero(is_open[self.pair_depot]), len(self.pair_depot))
+        first = usable[np.searchsorted(usable, self.site_start[:-1])]
+        return np.where(first < self.site_start[1:], first, -1)
+
+
+def problem_from_pairs(
+    depot: Ints,
+    site: Ints,
+    minutes: Floats,
+    *,
+    cost: Floats,
+    rate: Floats,
+    service: Service,
+    cv: ArrayLike | None = None,
+    deadline: Floats | None = None,
+    required: Bools | None = None,
+    forbidden: Bools | None = None,
+    capacity: Floats | None = None,
+) -> Problem:
+    """Keep the pairs that cover. `cv` (a pair each) and `deadline` (a site each) beat `service`'s."""
+    allowed = (service.deadline if deadline is None else deadline[site]) - service.delay
+    chance = p_late(minutes, allowed, service.cv if cv is None else cv)
+    covers = chance <= 1 - service.on_time
+    if forbidden is not None:
+        covers &= ~forbidden[depot]
+    kept = np.flatnonzero(covers)
+    kept = kept[np.lexsort((depot[kept], minutes[kept], chance[kept], site[kept]))]
+    return Problem(
+        cost=cost,
+        required=np.zeros(len(cost), dtype=bool) if required is None else required,
+        capacity=np.full(len(cost), np.inf) if capacity is None else capacity,
+        rate=rate,
+        site_start=np.searchsorted(site[kept], np.arange(len(rate) + 1)),
+        pair_depot=depot[kept].astype(np.int32),
+        pair_minutes=minutes[kept],
+        pair_p_late=chance[kept],
+        late_budget=service.late_budget,
+        backup=service.backup,
+    )
+
+
+def problem_from_matrix(
+    minutes: Floats,
+    *,
+    cost: Floats,
+    rate: Floats,
+    service: Service,
+    required: Bools | None = None,
+    forbidden: Bools | None = None,
+    capacity: Floats | None = None,
+) -> Problem:
+    """The same from mean minutes with a row a candidate. Infinity is "no route"."""
+    depot, site = np.nonzero(np.isfinite(minutes))
+    return problem_from_pairs(
+        depot,
+        site,
+        minutes[depot, site],
+        cost=cost,
+        rate=rate,
+        service=service,
+        required=required,
+        forbidden=forbidden,
+        capacity=capacity,
+    )

@@ -1,0 +1,1 @@
+"""OpenStreetMap roads as a van sees them."""

@@ -1,0 +1,59 @@
+"""A list of places, as understood from a user's file."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from georepair._types import Floats, Ints
+
+_NOT_PER_SITE = frozenset({"source", "sha256", "notes", "warnings"})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sites:
+    """Equipment sites, candidates or depots, in file order.
+
+    A column that the file lacks is None. A blank cell in a number column is NaN, which means
+    "use the default". `status` holds "required", "forbidden" or "".
+    """
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    rows: tuple[int, ...]
+    source: str
+    sha256: str | None = None
+    lon: Floats | None = None
+    lat: Floats | None = None
+    x_km: Floats | None = None
+    y_km: Floats | None = None
+    rate: Floats | None = None
+    deadline: Floats | None = None
+    cost: Floats | None = None
+    capacity: Floats | None = None
+    status: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<Sites: {len(self):,} from {self.source}>"
+
+
+def locate(sites: Sites, index: int) -> str:
+    """Say where a site stands in its file: 'stations.csv, row 14 ("Canal St")'."""
+    return f'{sites.source}, row {sites.rows[index]} ("{sites.names[index] or sites.ids[index]}")'
+
+
+def take(sites: Sites, indices: Ints) -> Sites:
+    """The chosen sites, in the order given."""
+    columns: dict[str, Any] = {}
+    for field in fields(sites):
+        column = getattr(sites, field.name)
+        if column is None or field.name in _NOT_PER_SITE:
+            continue
+        is_array = isinstance(column, np.ndarray)
+        columns[field.name] = column[indices] if is_array else tuple(column[i] for i in indices)
+    return replace(sites, **columns)

@@ -1,0 +1,1 @@
+"""Mean travel minutes and their spread."""
