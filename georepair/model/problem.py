@@ -74,7 +74,7 @@ def problem_from_pairs(
     forbidden: Bools | None = None,
     capacity: Floats | None = None,
 ) -> Problem:
-    """Keep the pairs that cover. `cv` (a pair each) and `deadline` (a site each) beat `service`'s."""
+    """Keep the pairs that cover. `cv` by pair and `deadline` by site override the service."""
     allowed = (service.deadline if deadline is None else deadline[site]) - service.delay
     chance = p_late(minutes, allowed, service.cv if cv is None else cv)
     covers = chance <= 1 - service.on_time

@@ -1,0 +1,1 @@
+"""What the analyses return: frozen records, with no computation."""

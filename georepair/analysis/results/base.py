@@ -1,0 +1,87 @@
+"""What all results share: how they were made, and how they show and save themselves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from georepair._types import PathLike
+
+if TYPE_CHECKING:
+    import folium
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputFile:
+    """An input, by its role ("sites", "roads", ...), file name and content hash."""
+
+    role: str
+    name: str
+    sha256: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """What reproduces a result, and what its reader should know.
+
+    `command` is None where an input was an object in memory. `assumptions` are the defaults and
+    readings that the result rests on.
+    """
+
+    command: str | None
+    settings: Mapping[str, Any]
+    versions: Mapping[str, str]
+    inputs: tuple[InputFile, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    credits: tuple[str, ...]
+    # Saving refuses to replace these. They are this machine's paths, so no file stores them.
+    _input_paths: tuple[Path, ...] = field(default=(), compare=False, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Geometry:
+    """Lines for the map, as encoded polylines.
+
+    `roads` is keyed by "motorway", "major", "minor" and "service", `routes` by site id, and
+    `coverage`, the roads that each depot reaches in time and first, by depot id.
+    """
+
+    roads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    routes: Mapping[str, str] = field(default_factory=dict)
+    coverage: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def _report() -> ModuleType:
+    # Imported on use: the report package depends on this one.
+    import georepair.report
+
+    return georepair.report
+
+
+class Result:
+    """An answer that prints as plain sentences, shows itself in a notebook, and saves itself."""
+
+    provenance: Provenance
+
+    def save(self, folder: PathLike, *, tiles: str | None = None) -> tuple[Path, ...]:
+        """Write the report and the data files into `folder`, all or none. Return their paths."""
+        return _report().save(self, folder, tiles=tiles)
+
+    def to_html(self, *, tiles: str | None = None) -> str:
+        """The report, as one self-contained page."""
+        return _report().render(self, tiles=tiles)
+
+    def to_map(self, *, tiles: str | None = None) -> "folium.Map":
+        """The report's map. `tiles` is a URL template for a base map."""
+        return _report().draw_map(self, tiles=tiles)
+
+    def __str__(self) -> str:
+        return "\n".join(_report().sentences(self))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {_report().sentences(self)[0]}>"
+
+    def _repr_html_(self) -> str:
+        return _report().notebook_html(self)
