@@ -7,7 +7,9 @@ from georepair.errors import InputError
 
 
 def _label(name: str) -> str:
-    return f"{name} (--{name.replace('_', '-')})"
+    """'on_time (--on-time)', or 'patience (--paper patience)' for a name inside a flag."""
+    flag, _, inner = name.partition(" ")
+    return f"{inner or flag} (--{flag.replace('_', '-')}{f' {inner}' if inner else ''})"
 
 
 def check_number(

@@ -1,6 +1,7 @@
 """Lines as encoded polylines: five decimals (about a metre) in some four bytes a point."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def encode(lines: Sequence[Floats]) -> tuple[str, ...]:
     letters = (remaining & 31) + 32 * (remaining > 31) + 63
     text = letters[used].astype(np.uint8).tobytes().decode("ascii")
     cuts = np.concatenate([[0], np.cumsum(used.sum(axis=1))])[2 * edges]
-    return tuple(text[start:end] for start, end in zip(cuts[:-1], cuts[1:], strict=True))
+    return tuple(text[start:end] for start, end in pairwise(cuts))
 
 
 def decode(text: str) -> Floats:
