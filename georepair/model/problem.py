@@ -73,11 +73,15 @@ def problem_from_pairs(
     required: Bools | None = None,
     forbidden: Bools | None = None,
     capacity: Floats | None = None,
+    covering_only: bool = True,
 ) -> Problem:
-    """Keep the pairs that cover. `cv` by pair and `deadline` by site override the service."""
+    """Keep the pairs that cover. `cv` by pair and `deadline` by site override the service.
+
+    Without `covering_only` every pair stays, which serves to rank depots but not to solve.
+    """
     allowed = (service.deadline if deadline is None else deadline[site]) - service.delay
     chance = p_late(minutes, allowed, service.cv if cv is None else cv)
-    covers = chance <= 1 - service.on_time
+    covers = service.covers(chance) | (not covering_only)
     if forbidden is not None:
         covers &= ~forbidden[depot]
     kept = np.flatnonzero(covers)

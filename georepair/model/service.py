@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from scipy.special import gammaincc, gammainccinv
 
 from georepair._options import check_flag, check_number, check_whole
+from georepair._types import Bools, Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,10 @@ class Service:
     def late_budget(self) -> float:
         """The most late arrivals that a year may expect and still keep the yearly promise."""
         return float(gammainccinv(self.max_late + 1, self.confidence))
+
+    def covers(self, p_late: Floats) -> Bools:
+        """Whether trips with these chances of being late keep the promise to a site."""
+        return p_late <= 1 - self.on_time
 
     def p_within_max_late(self, expected_late: float) -> float:
         """The chance that a year has at most `max_late` late arrivals."""

@@ -1,0 +1,66 @@
+"""Versioned JSON files of dataclasses."""
+
+import json
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import msgspec
+import numpy as np
+
+from georepair._types import PathLike
+from georepair.errors import InputError
+
+Record = TypeVar("Record")
+
+
+def _builtin(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, Path):
+        return str(value)
+    raise NotImplementedError(type(value))
+
+
+def plain(value: object) -> Any:
+    """Dataclasses as dicts and lists."""
+    return msgspec.to_builtins(value, enc_hook=_builtin)
+
+
+def dump_record(record: dict[str, Any], version: int) -> str:
+    versioned = {"format_version": version} | record
+    return json.dumps(versioned, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise ValueError(f"{name} is not a number that it may hold")
+
+
+def read_record(
+    path: PathLike, version: int, remedy: str, *, unversioned: bool = False
+) -> dict[str, Any]:
+    """Parse a file of `version` or older. With `unversioned`, it need not state its version."""
+    try:
+        # Bytes, so that json itself sees a byte-order mark or UTF-16 left by an editor.
+        record = json.loads(Path(path).read_bytes(), parse_constant=_refuse_constant)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON ({error}). {remedy}") from error
+    default = version if unversioned else None
+    found = record.get("format_version", default) if isinstance(record, dict) else None
+    if not isinstance(found, int) or found < 1:
+        raise InputError(f"{path} has no format_version. {remedy}")
+    if found > version:
+        raise InputError(
+            f"{path} has format version {found}, and this georepair reads up to {version}. "
+            "Upgrade georepair."
+        )
+    return record
+
+
+def structure(record: dict[str, Any], kind: type[Record], path: PathLike, remedy: str) -> Record:
+    """Build the dataclass, naming the place of any value that does not fit."""
+    try:
+        return msgspec.convert(record, kind)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{path}: {error}. {remedy}") from error

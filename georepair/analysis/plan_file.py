@@ -1,0 +1,67 @@
+"""Results as JSON, and plan.json read back. See docs/file-formats.md."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from georepair._records import dump_record, plain, read_record, structure
+from georepair._types import PathLike
+from georepair.analysis.results.base import Provenance, Result
+from georepair.analysis.results.comparison import Approach, Comparison
+from georepair.analysis.results.plan import Plan, Score
+from georepair.analysis.results.simulation import Simulation
+from georepair.errors import InputError
+
+FORMAT_VERSION = 1
+_REMEDY = "Give a plan.json that `georepair plan` or `georepair evaluate` wrote."
+
+
+def to_json(result: Result) -> str:
+    record = plain(result)
+    if isinstance(result, Comparison):
+        record |= {key: _approach(approach) for key, approach in result.approaches.items()}
+    if isinstance(result, Simulation):
+        wanted = ("expected_late", "late_budget", "p_within_max_late", "service")
+        record["plan"] = {key: record["plan"][key] for key in wanted}
+    provenance = record.pop("provenance")
+    provenance.pop("_input_paths", None)
+    # The bulky parts go last, so that the answer is on the file's first screen.
+    bulky = {key: record.pop(key) for key in ("history", "geometry") if key in record}
+    return dump_record(record | provenance | bulky, FORMAT_VERSION)
+
+
+def _approach(approach: Approach) -> dict[str, Any]:
+    record = plain(approach)
+    del record["plan"]
+    plan = approach.plan
+    if plan is None:
+        nothing = {"cost": None, "depots": [], "meets_service": False, "uncovered": []}
+        return nothing | {"expected_late": None, "p_within_max_late": None} | record
+    score = {field.name: getattr(plan, field.name) for field in fields(Score)}
+    return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan.json written by this or any earlier release."""
+    record = read_record(path, FORMAT_VERSION, _REMEDY)
+    names = [field.name for field in fields(Provenance) if not field.name.startswith("_")]
+    record["provenance"] = {name: record[name] for name in names if name in record}
+    plan = structure(record, Plan, path, _REMEDY)
+    if fault := _inconsistency(plan):
+        raise InputError(f"{path}: {fault}. {_REMEDY}")
+    object.__setattr__(plan.provenance, "_input_paths", (Path(path),))
+    return plan
+
+
+def _inconsistency(plan: Plan) -> str:
+    if not plan.sites or not plan.depots:
+        return "it lists no sites or no depots"
+    depot_ids = {depot.id for depot in plan.depots} | {None}
+    for site in plan.sites:
+        if site.depot not in depot_ids or site.backup not in depot_ids:
+            return f'site "{site.id}" is served by a depot that the plan does not list'
+        if min(site.rate, site.cv, site.minutes or 0, site.p_late, 1 - site.p_late) < 0:
+            return f'site "{site.id}" has a rate, CV, time or chance out of range'
+    lines = [*plan.geometry.roads.values(), *plan.geometry.coverage.values()]
+    text = "".join(line for group in [*lines, plan.geometry.routes.values()] for line in group)
+    return "its map lines are damaged" if text and not "?" <= min(text) <= max(text) <= "~" else ""

@@ -1,0 +1,64 @@
+"""How far travel times or deadlines can move before a fixed assignment breaks its promise."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from georepair._types import Floats
+from georepair.model.lognormal import p_late
+from georepair.model.service import Service
+
+DEADLINE_STEPS_A_MINUTE = 100
+_LARGEST = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """Each site's trips: row 0 from its own depot and, with backup, row 1 from the second.
+
+    Mean `minutes` are infinite where there is no such trip.
+    """
+
+    minutes: Floats
+    cv: Floats
+    rate: Floats
+    service: Service
+
+    def keep_promise(self, deadline: Floats, slowdown: float = 1.0) -> bool:
+        chance = p_late(self.minutes * slowdown, deadline - self.service.delay, self.cv)
+        expected_late = math.fsum(self.rate * chance[0])
+        return bool(self.service.covers(chance).all()) and expected_late <= self.service.late_budget
+
+
+def headroom(responses: Responses, deadline: Floats) -> float | None:
+    """The largest factor on all travel times that keeps the promise. None if there is no limit."""
+    low, high = 1 / _LARGEST, _LARGEST
+    if responses.keep_promise(deadline, high):
+        return None
+    if not responses.keep_promise(deadline, low):
+        return 0.0
+    # The first midpoint is exactly 1, so a plan that meets the service never reads as below it.
+    middle = 1.0
+    while high > low * (1 + 1e-9):
+        low, high = (middle, high) if responses.keep_promise(deadline, middle) else (low, middle)
+        middle = math.sqrt(low * high)
+    return low
+
+
+def smallest_deadline(
+    responses: Responses, site_deadlines: Callable[[float], Floats]
+) -> float | None:
+    """The least deadline, in hundredths of a minute, whose `site_deadlines` keep the promise."""
+
+    def works(steps: int) -> bool:
+        return responses.keep_promise(site_deadlines(steps / DEADLINE_STEPS_A_MINUTE))
+
+    low, high = 0, int(_LARGEST)
+    if np.isinf(responses.minutes).any() or not works(high):
+        return None
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if works(middle) else (middle, high)
+    return high / DEADLINE_STEPS_A_MINUTE
