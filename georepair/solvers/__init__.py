@@ -1,1 +1,7 @@
-"""Solvers for the depot problem."""
+"""Three ways to choose depots, behind one function. No geography, files or printing."""
+
+from georepair.solvers.options import SolverOptions
+from georepair.solvers.paper import PaperParameters
+from georepair.solvers.solve import solve_problem
+
+__all__ = ["PaperParameters", "SolverOptions", "solve_problem"]

@@ -1,0 +1,91 @@
+"""The problem as a mixed-integer model. The first columns are always the candidates.
+
+Each model is a slight relaxation, so that its bound holds whatever HiGHS's tolerances do. What
+the slack lets through fails the exact check and is then cut off.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from georepair._types import Bools, Floats, Ints
+from georepair.model.problem import Problem
+from georepair.solvers._highs import Model
+
+ROW_SLACK = 1 + 1e-7
+NEGLIGIBLE = 1e-8
+"""Smaller shares of a budget or capacity are left out, since HiGHS would drop them unasked."""
+
+
+@dataclass
+class Rows:
+    """Constraints, gathered a block at a time."""
+
+    count: int = 0
+    _entries: list[list[np.ndarray]] = field(default_factory=list)
+    _limits: list[tuple[Floats, Floats]] = field(default_factory=list)
+
+    def add(
+        self,
+        count: int,
+        *terms: tuple[ArrayLike, ArrayLike, ArrayLike],
+        least: ArrayLike = -np.inf,
+        most: ArrayLike = np.inf,
+    ) -> None:
+        """Add `count` rows. Each term is (row within the block, column, coefficient)."""
+        for term in terms:
+            row, column, value = np.broadcast_arrays(*map(np.atleast_1d, term))
+            kept = np.abs(value) >= NEGLIGIBLE
+            self._entries.append([row[kept] + self.count, column[kept], value[kept]])
+        self._limits.append((np.full(count, least, dtype=float), np.full(count, most, dtype=float)))
+        self.count += count
+
+    def model(self, cost: Floats, lower: Floats, upper: Floats, is_integer: Bools) -> Model:
+        row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
+        least, most = map(np.concatenate, zip(*self._limits, strict=True))
+        order = np.argsort(row, kind="stable")
+        start = np.searchsorted(row[order], np.arange(self.count + 1)).astype(np.int32)
+        columns, values = column[order].astype(np.int32), value[order].astype(float)
+        return Model(cost, lower, upper, is_integer, least, most, start, columns, values)
+
+
+def budget_shares(problem: Problem) -> Floats:
+    """Each pair's lateness as a share of the budget. Anything above 1 rules the pair out."""
+    return np.minimum(problem.pair_lateness / max(problem.late_budget, 1e-200), 2.0)
+
+
+class Textbook:
+    """A column for each pair, which may be used only if its depot is open."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.rows = Rows()
+        pair = np.arange(len(problem.pair_depot))
+        self.n_columns = problem.n_candidates + len(pair)
+        uses = problem.n_candidates + pair
+        self.rows.add(len(pair), (pair, uses, 1), (pair, problem.pair_depot, -1), most=0)
+        self.rows.add(problem.n_sites, (problem.pair_site, uses, 1), least=1, most=1)
+        self.rows.add(1, (0, uses, budget_shares(problem)), most=ROW_SLACK)
+        if problem.backup:
+            self.rows.add(problem.n_sites, (problem.pair_site, problem.pair_depot, 1), least=2)
+        if problem.has_capacity:
+            room = np.maximum(problem.capacity[problem.pair_depot], 1e-200)
+            share = np.minimum(problem.rate[problem.pair_site] / room, 2.0)
+            depot = np.arange(problem.n_candidates)
+            load = (problem.pair_depot, uses, share)
+            self.rows.add(len(depot), load, (depot, depot, -ROW_SLACK), most=0)
+
+    def values(self, is_open: Bools, pairs: Ints) -> Floats:
+        """A plan as values of the columns."""
+        values = np.zeros(self.n_columns)
+        values[: len(is_open)] = is_open
+        values[len(is_open) + pairs] = 1
+        return values
+
+    def pairs(self, values: Floats) -> Ints:
+        """Each site's pair in a solution."""
+        problem = self.problem
+        if not problem.has_capacity:
+            return problem.best_pairs(values[: problem.n_candidates] > 0.5)
+        return np.flatnonzero(values[problem.n_candidates :] > 0.5)

@@ -1,0 +1,89 @@
+"""Let HiGHS solve a model of the problem, trusting none of its tolerances."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from georepair._types import Bools, Floats, Ints
+from georepair.model.check import check
+from georepair.solvers._formulation import Textbook
+from georepair.solvers._highs import Model, Options, Report, run_highs
+from georepair.solvers._record import Record
+
+
+def solve_model(
+    formulation: Textbook, record: Record, options: Options, should_stop: Callable[[], bool]
+) -> None:
+    """Improve the record until it is proven, HiGHS meets a limit in `options`, or told to stop."""
+    problem = formulation.problem
+    last = Report(0.0)
+
+    def on_report(report: Report) -> None:
+        nonlocal last
+        last = report
+        if report.values is not None:
+            record.offer(
+                report.values[: problem.n_candidates] > 0.5, formulation.pairs(report.values)
+            )
+        record.raise_bound(report.bound / scale)
+
+    # Cuts may remove the best plan itself, so only the first run starts from it.
+    start = record.plan and formulation.values(record.plan.is_open, record.plan.pairs)
+    while not (record.is_done() or should_stop()):
+        model, scale = _model(formulation, record.cost)
+        run_highs(
+            model,
+            start,
+            options,
+            on_report=on_report,
+            should_stop=lambda: record.is_done() or should_stop(),
+        )
+        if not last.solved or last.values is None:
+            return
+        _cut_off(formulation, last.values)
+        start, last = None, Report(0.0)
+
+
+def _model(formulation: Textbook, best_cost: float) -> tuple[Model, float]:
+    """The model, and the factor on its costs that lifts them clear of HiGHS's tolerances."""
+    problem = formulation.problem
+    is_affordable = problem.cost <= best_cost
+    cost = np.where(is_affordable, problem.cost, 0.0)
+    scale = 1.0
+    if cost.any():
+        scale = 2.0 ** -math.floor(math.log2(max(cost[cost > 0].min(), cost.max() / 2**30)))
+
+    def padded(head: Floats | Bools, rest: float) -> Floats:
+        return np.append(head, np.full(formulation.n_columns - len(head), float(rest)))
+
+    model = formulation.rows.model(
+        cost=padded(cost * scale, 0),
+        lower=padded(problem.required, 0),
+        upper=padded(is_affordable, 1),
+        is_integer=padded(np.ones(len(cost)), problem.has_capacity) > 0,
+    )
+    return model, scale
+
+
+def _cut_off(formulation: Textbook, values: Floats) -> None:
+    """Exclude a solution that HiGHS took as optimal, and with it no cheaper feasible plan."""
+    problem = formulation.problem
+    is_open = values[: problem.n_candidates] > 0.5
+    pairs = formulation.pairs(values)
+    verdict = check(problem, is_open, pairs)
+
+    def forbid_all(columns: Ints) -> None:
+        formulation.rows.add(1, (0, columns, 1), most=len(columns) - 1)
+
+    if verdict.meets_service:  # HiGHS shaved its cost by opening a depot 0.999999 times
+        forbid_all(np.flatnonzero(is_open))
+    elif len(verdict.overloaded):
+        forbid_all(problem.n_candidates + pairs[problem.pair_depot[pairs] == verdict.overloaded[0]])
+    else:  # over the budget, so some site has to be served better
+        is_better = problem.pair_lateness < problem.pair_lateness[pairs][problem.pair_site]
+        if problem.has_capacity:
+            columns = problem.n_candidates + np.flatnonzero(is_better)
+        else:
+            columns = np.unique(problem.pair_depot[is_better])
+        formulation.rows.add(1, (0, columns, 1), least=1)

@@ -1,0 +1,132 @@
+"""The best plan and bound of a run so far. Every plan enters through the exact check."""
+
+import math
+import threading
+import time
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from georepair._types import Bools, Floats, Ints
+from georepair.model.check import check
+from georepair.model.problem import Problem
+from georepair.model.solution import Step
+
+PROOF_TOLERANCE = 1e-9
+"""A bound within this share of the cost proves it."""
+
+Reason = Literal["proof", "gap", "iterations", "time_limit", "interrupt"]
+
+
+class Plan(NamedTuple):
+    """Open candidates and each site's pair, with what they cost and how late they are."""
+
+    is_open: Bools
+    pairs: Ints
+    cost: float
+    lateness: float
+
+
+def cost_step(cost: Floats) -> float:
+    """The largest amount that every cost is a whole multiple of, or 0 where none is evident."""
+    positive = np.unique(cost[cost > 0])
+    if len(positive) == 0:
+        return 0.0
+    for unit in (positive[0], 1.0, 1e-2, 1e-4):
+        multiples = positive / unit
+        whole = np.rint(multiples)
+        if whole[-1] < 2**40 and np.all(np.abs(multiples - whole) <= 1e-14 * multiples):
+            return float(unit * np.gcd.reduce(whole.astype(np.int64)))
+    return 0.0
+
+
+def checked_plan(problem: Problem, is_open: Bools, pairs: Ints | None = None) -> Plan | None:
+    """The plan, or None if it breaks a rule. Without `pairs`, sites take their best depot."""
+    pairs = problem.best_pairs(is_open) if pairs is None else pairs
+    verdict = check(problem, is_open, pairs)
+    if not verdict.meets_service:
+        return None
+    return Plan(is_open.copy(), pairs, verdict.cost, verdict.expected_late)
+
+
+class Record:
+    """Shared by the threads of one run. The plan only gets better and the bound only rises."""
+
+    def __init__(self, problem: Problem, *, time_limit: float, gap: float, step: float) -> None:
+        self.problem = problem
+        self.step = step
+        self.plan: Plan | None = None
+        self.bound = 0.0
+        self.iteration = 0
+        self.history: list[Step] = []
+        self.halted_by: Reason | None = None
+        self._gap = gap
+        self._time_limit = time_limit
+        self._started = time.perf_counter()
+        self._lock = threading.Lock()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._time_limit - self.seconds)
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.plan is None else self.plan.cost
+
+    @property
+    def cutoff(self) -> float:
+        """A plan that is cheaper than the best one costs no more than this."""
+        cost = self.cost
+        return min(cost * (1 - PROOF_TOLERANCE), cost * (1 + PROOF_TOLERANCE) - self.step)
+
+    @property
+    def is_proven(self) -> bool:
+        """The bound has met the cost. If both are infinite, no plan exists."""
+        return self.bound >= self.cost * (1 - PROOF_TOLERANCE)
+
+    @property
+    def is_within_gap(self) -> bool:
+        return self.cost <= self.bound * (1 + self._gap)
+
+    def is_halted(self) -> bool:
+        """Whether all work must end now."""
+        return self.halted_by is not None or self.seconds_left == 0
+
+    def is_done(self) -> bool:
+        """Whether the search for a cheaper plan or a higher bound is over."""
+        return self.is_halted() or self.is_proven or self.is_within_gap
+
+    def halt(self, reason: Reason) -> None:
+        self.halted_by = self.halted_by or reason
+
+    def offer(self, is_open: Bools, pairs: Ints | None = None) -> bool:
+        """Keep the plan if it is cheaper, or as cheap and less late. Say if it is feasible."""
+        plan = checked_plan(self.problem, is_open, pairs)
+        if plan is not None:
+            self.keep(plan)
+        return plan is not None
+
+    def keep(self, plan: Plan) -> None:
+        with self._lock:
+            best = self.plan
+            if best is None or (plan.cost, plan.lateness) < (best.cost, best.lateness):
+                self.plan = plan
+                self._note()
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a bound on the cost of any plan cheaper than the best one."""
+        if self.step > 0 and math.isfinite(bound):
+            steps = math.ceil(bound * (1 - PROOF_TOLERANCE) / self.step)
+            bound = max(steps * self.step, bound * (1 - PROOF_TOLERANCE))
+        with self._lock:
+            if min(bound, self.cost) > self.bound:
+                self.bound = min(bound, self.cost)
+                self._note()
+
+    def _note(self) -> None:
+        cost = None if self.plan is None else self.plan.cost
+        self.history.append(Step(self.seconds, self.iteration, min(self.bound, self.cost), cost))

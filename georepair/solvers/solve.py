@@ -1,0 +1,135 @@
+"""Run a solver under one clock, and hand back its best plan however the run ends."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from georepair._types import Bools, Ints, Progress, silent
+from georepair.errors import InfeasibleError, InputError
+from georepair.model.check import check
+from georepair.model.problem import Problem
+from georepair.model.solution import Solution, Step
+from georepair.solvers._formulation import Textbook
+from georepair.solvers._highs import Options
+from georepair.solvers._mip import solve_model
+from georepair.solvers._record import Reason, Record, cost_step
+from georepair.solvers.options import SolverOptions
+from georepair.solvers.paper import run_paper
+
+DEFAULT_OPTIONS = SolverOptions()
+PROGRESS_SECONDS = 0.2
+MOST_HISTORY_STEPS = 300
+
+
+def solve_problem(
+    problem: Problem,
+    options: SolverOptions = DEFAULT_OPTIONS,
+    *,
+    start: Ints | None = None,
+    progress: Progress = silent,
+) -> Solution:
+    """Find the cheapest plan that time allows, with a bound on the cheapest possible.
+
+    `start` lists the depots of a similar scenario, and need not be feasible. Ctrl-C ends the run
+    with the best plan so far.
+    """
+    if options.solver == "paper" and (problem.has_capacity or problem.backup):
+        rule = "depot capacities" if problem.has_capacity else "backup depots"
+        raise InputError(f"The paper solver cannot plan with {rule}. Use --solver auto or mip.")
+    _require_feasible_without_capacity(problem)
+    step = 0.0 if options.solver == "paper" else cost_step(problem.cost)
+    record = Record(problem, time_limit=options.time_limit, gap=options.gap, step=step)
+    solver = {"auto": _run_mip, "mip": _run_mip, "paper": _run_paper}[options.solver]
+    _supervise(lambda: solver(record, options), record, progress)
+    return _solution(record, options)
+
+
+def _require_feasible_without_capacity(problem: Problem) -> None:
+    everything = np.ones(problem.n_candidates, dtype=bool)
+    verdict = check(problem, everything, problem.best_pairs(everything))
+    if len(verdict.uncovered) or len(verdict.without_backup) or not verdict.within_budget:
+        raise InfeasibleError("No plan meets the service level, even with every candidate open.")
+
+
+def _run_mip(record: Record, options: SolverOptions) -> None:
+    record.offer(np.ones(record.problem.n_candidates, dtype=bool))
+    limits: Options = {"random_seed": options.seed % 2**31}
+    if options.max_iterations is not None:
+        limits["mip_max_nodes"] = min(options.max_iterations, 2**31 - 1)
+    solve_model(Textbook(record.problem), record, limits, record.is_done)
+
+
+def _run_paper(record: Record, options: SolverOptions) -> None:
+    def on_iteration(iteration: int, bound: float, is_open: Bools) -> None:
+        record.iteration = iteration
+        if record.plan is None or not np.array_equal(is_open, record.plan.is_open):
+            record.offer(is_open)
+        record.raise_bound(bound)
+
+    def should_stop() -> bool:
+        return record.is_done() or record.iteration >= (options.max_iterations or np.inf)
+
+    run_paper(record.problem, options.paper, should_stop=should_stop, on_iteration=on_iteration)
+
+
+def _supervise(work: Callable[[], None], record: Record, progress: Progress) -> None:
+    """Do the work in a thread, so that this one can keep the clock and hear Ctrl-C."""
+    pool = ThreadPoolExecutor(1, thread_name_prefix="georepair-solver")
+    try:
+        future = pool.submit(work)
+        while not (future.done() or (record.is_halted() and record.plan)):
+            try:
+                if not wait([future], min(PROGRESS_SECONDS, record.seconds_left + 0.01)).done:
+                    progress(_progress_line(record))
+            except KeyboardInterrupt:
+                if record.plan is None:
+                    raise
+                record.halt("interrupt")
+        if future.done():
+            future.result()
+    finally:
+        record.halt("iterations" if record.seconds_left else "time_limit")
+        pool.shutdown(wait=False)
+
+
+def _progress_line(record: Record) -> str:
+    if record.plan is None:
+        return f"Solving, {record.seconds:.0f} s: looking for a first plan"
+    found = f"{record.plan.is_open.sum():,} depots cost {record.cost:,.6g}"
+    return f"Solving, {record.seconds:.0f} s: {found}; no plan costs under {record.bound:,.6g}"
+
+
+def _solution(record: Record, options: SolverOptions) -> Solution:
+    # Read in this order: a thread that outlived the run may yet improve the plan, then the bound.
+    bound, history, plan = record.bound, list(record.history), record.plan
+    if plan is None:
+        raise InfeasibleError(
+            "No plan fits the depots' capacities. Raise them, or add candidates."
+            if record.is_proven
+            else "No plan that fits the depots' capacities was found within the solver's limits, "
+            "though one may exist. Raise the capacities or --time-limit."
+        )
+    is_proven = bound >= plan.cost * (1 - 1e-9)
+    bound = plan.cost if is_proven else bound
+    reason: Reason = record.halted_by or "iterations"
+    if reason != "interrupt" and (is_proven or record.is_within_gap):
+        reason = "proof" if is_proven else "gap"
+    history.append(Step(record.seconds, record.iteration, bound, plan.cost))
+    return Solution(
+        status="optimal" if is_proven else "feasible",
+        depots=np.flatnonzero(plan.is_open),
+        assignment=record.problem.pair_depot[plan.pairs],
+        cost=plan.cost,
+        lower_bound=bound,
+        expected_late=plan.lateness,
+        solver=options.solver,
+        solve_seconds=record.seconds,
+        stopped_by=reason,
+        history=tuple(history) if options.solver == "paper" else _thinned(history),
+    )
+
+
+def _thinned(history: Sequence[Step]) -> tuple[Step, ...]:
+    kept = np.unique(np.linspace(0, len(history) - 1, MOST_HISTORY_STEPS).astype(int))
+    return tuple(history[index] for index in kept)
