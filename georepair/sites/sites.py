@@ -7,7 +7,7 @@ import numpy as np
 
 from georepair._types import Floats, Ints
 
-_NOT_PER_SITE = frozenset({"source", "sha256", "notes", "warnings"})
+_NOT_PER_SITE = frozenset({"source", "sha256", "ids_given", "notes", "warnings"})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -15,7 +15,9 @@ class Sites:
     """Equipment sites, candidates or depots, in file order.
 
     A column that the file lacks is None. A blank cell in a number column is NaN, which means
-    "use the default". `status` holds "required", "forbidden" or "".
+    "use the default". `status` holds "required", "forbidden" or "". `matched` says how each row was
+    geocoded, or what its options are; it is None if no row was looked up. `ids_given` is false
+    where the ids were made from the names or the row numbers.
     """
 
     ids: tuple[str, ...]
@@ -32,6 +34,8 @@ class Sites:
     cost: Floats | None = None
     capacity: Floats | None = None
     status: tuple[str, ...] | None = None
+    matched: tuple[str, ...] | None = None
+    ids_given: bool = True
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -1,0 +1,282 @@
+"""A user's own travel times, as a wide table, a long table or an array."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georepair._files import sha256_of
+from georepair._text import count, listing
+from georepair._types import Floats, Ints
+from georepair.errors import InputError
+from georepair.sites import limits
+from georepair.sites.tables.columns import Columns, check_overrides, header_test
+from georepair.sites.tables.frames import cell_text, is_frame
+from georepair.sites.tables.headers import MATRIX_ROLES, MINUTES_PER, time_unit
+from georepair.sites.tables.numbers import NumberReader, check_decimal
+from georepair.sites.tables.sources import read_table
+from georepair.sites.tables.table import BadRows, Reading, Table, clean, quote, quote_some
+
+_NO_ROUTE = frozenset({"inf", "+inf", "infinity", "∞"})
+_NO_ROUTE_ADVICE = (
+    "A time is a number of minutes, 0 or more. For no route, leave it blank or write inf."
+)
+_ID_ADVICE = (
+    "Ids are compared as text, so 007 is not 7. If the matrix uses another column of the "
+    "site list, name it with --column id=HEADER."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matrix:
+    """Mean minutes from each origin (row) to each destination (column); inf is no route."""
+
+    minutes: Floats
+    source: str
+    sha256: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Matrix: {len(self.minutes):,} × {self.minutes.shape[1]:,} from {self.source}>"
+
+
+def read_matrix(
+    source: Any,
+    origin_ids: Sequence[str],
+    destination_ids: Sequence[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> Matrix:
+    """Read the times from candidates (origins) to sites (destinations), in the order of the ids.
+
+    A table is matched by id and may hold more ids than are asked for. An array, a .npy file or
+    a DataFrame with no labels is taken in the order given.
+    """
+    origins, destinations = list(origin_ids), list(destination_ids)
+    overrides, decimal = check_overrides(columns, MATRIX_ROLES), check_decimal(decimal)
+    is_path = isinstance(source, str | os.PathLike)
+    if is_path and Path(source).suffix.lower() == ".npy":
+        path = Path(source).expanduser()
+        return _from_array(_load_npy(path), origins, destinations, path.name, sha256_of(path))
+    if not is_path and not is_frame(source):
+        return _from_array(source, origins, destinations, "the array")
+    if is_frame(source) and (matrix := _from_numeric_frame(source, origins, destinations)):
+        return matrix
+    is_role, ids = header_test(MATRIX_ROLES, overrides), {*origins, *destinations}
+    reading = Reading(lambda cell: cell in ids or is_role(cell), limits.MAX_ROWS, encoding, sheet)
+    table = read_table(source, reading)
+    found = Columns(table, overrides)
+    if _is_long(found, ids):
+        minutes = _read_long(found, origins, destinations, decimal)
+    else:
+        minutes = _read_wide(table, origins, destinations, decimal)
+    return _finish(table, minutes)
+
+
+def _finish(table: Table, minutes: Floats) -> Matrix:
+    return Matrix(minutes, table.source, table.sha256, tuple(table.notes), tuple(table.warnings))
+
+
+def _load_npy(path: Path) -> Any:
+    with limits.reading(path):
+        try:
+            # Mapped, so that the shape is checked before anything is allocated.
+            return np.lib.format.open_memmap(path, mode="r")
+        except (ValueError, EOFError, OverflowError) as error:
+            raise InputError(
+                f"{path.name} is not a whole .npy file of plain numbers. "
+                "Save a float array with numpy.save."
+            ) from error
+
+
+def _from_array(
+    array: Any, origins: list[str], destinations: list[str], source: str, sha256: str | None = None
+) -> Matrix:
+    try:
+        values = np.asarray(array)
+    except ValueError:
+        values = np.asarray(None)
+    if values.dtype.kind not in "fiu":
+        raise InputError(f"{source} must hold numbers only, in rows of equal length.")
+    shape = len(origins), len(destinations)
+    if values.shape != shape:
+        hint = " It looks transposed." if values.shape == shape[::-1] else ""
+        raise InputError(
+            f"{source} has the shape {values.shape}, but needs {shape}: a row for each candidate "
+            f"depot and a column for each site.{hint}"
+        )
+    minutes = np.array(values, dtype=np.float64)
+    if len(negative := np.argwhere(minutes < 0)):
+        lines = [
+            f"from {quote(origins[i])} to {quote(destinations[j])}: {minutes[i, j]:g}"
+            for i, j in negative[:10]
+        ]
+        raise InputError(
+            f"{source} has {count(len(negative), 'negative time')}, such as\n{listing(lines)}\n"
+            "For no route, use inf."
+        )
+    blank = np.isnan(minutes)
+    minutes[blank] = math.inf
+    warnings = [f"{source}: {count(int(blank.sum()), 'NaN value')} taken as no route."]
+    return Matrix(minutes, source, sha256, warnings=tuple(warnings if blank.any() else ()))
+
+
+def _from_numeric_frame(frame: Any, origins: list[str], destinations: list[str]) -> Matrix | None:
+    """A wide frame of numbers, read without turning them into text. None for any other frame."""
+    if not all(dtype.kind in "fiu" for dtype in frame.dtypes):
+        return None
+    rows, header = ([clean(cell_text(x)) for x in labels] for labels in frame.axes)
+    is_numbered = rows == [str(i) for i in range(len(rows))]
+    is_unlabelled = is_numbered and header == [str(i) for i in range(len(header))]
+    is_labelled = set(rows) >= set(origins) and set(header) >= set(destinations)
+    if not is_labelled and is_numbered and not is_unlabelled:
+        return None  # the ids are in its columns
+    table = Table("the DataFrame", header, [], range(1, len(rows) + 1))
+    values = frame.to_numpy(dtype=np.float64, na_value=math.nan)
+    if is_labelled or not is_unlabelled:
+        values = values[np.ix_(*_match_axes(table, rows, header, origins, destinations))]
+    values = np.where(np.isnan(values), math.inf, values)
+    return _finish(table, _from_array(values, origins, destinations, table.source).minutes)
+
+
+def _is_long(columns: Columns, ids: set[str]) -> bool:
+    headers = [header for header in columns.table.header if header]
+    if any(map(columns.is_chosen, MATRIX_ROLES)):
+        return True
+    if any(header in ids for header in headers[1:]):
+        return False
+    return len(headers) == 3 or (len(headers) < 30 and columns.find("destination") is not None)
+
+
+def _read_wide(
+    table: Table, origins: list[str], destinations: list[str], decimal: str | None
+) -> Floats:
+    filled = [c for c, header in enumerate(table.header) if header or any(table.raw(c))]
+    # Row numbers or names may stand beside the ids.
+    wanted = set(origins)
+    leading = [c for c in filled[:3] if c == filled[0] or table.header[c] not in destinations]
+    first = max(leading, key=lambda column: len(wanted.intersection(table.text(column))))
+    labels = table.text(first)
+    header = [name if column > first else "" for column, name in enumerate(table.header)]
+    rows, chosen = _match_axes(table, labels, header, origins, destinations)
+    reader, bad = NumberReader(table, chosen, decimal), BadRows(table, labels)
+    minutes = np.empty((len(origins), len(destinations)))
+    for i, row in enumerate(rows):
+        record = table.record(row)
+        minutes[i], faults = _read_times(reader, [record[column] for column in chosen])
+        for j, fault in faults.items():
+            bad.add(row, f"to {quote(destinations[j])}, {fault}", _NO_ROUTE_ADVICE)
+    bad.raise_if_any()
+    table.note("a row for each candidate depot, a column for each site.")
+    return minutes
+
+
+def _read_long(
+    columns: Columns, origins: list[str], destinations: list[str], decimal: str | None
+) -> Floats:
+    table = columns.table
+    if missing := [role for role in MATRIX_ROLES if columns.use(role) is None]:
+        raise InputError(
+            f"{table.source} is not a wide matrix, for its header holds no site ids, and as a long "
+            f"one it has no column for {' or '.join(missing)}. Its columns are {columns.listed()}. "
+            f"Name them, as in --column {missing[0]}=HEADER."
+        )
+    starts, ends = (table.text(columns.used[role]) for role in ("origin", "destination"))
+    _check_ids(table, set(starts), set(ends), origins, destinations)
+    column = columns.used["minutes"]
+    values, faults = _read_times(NumberReader(table, [column], decimal), table.raw(column))
+    i, j = _positions(starts, origins), _positions(ends, destinations)
+    wanted = np.flatnonzero((i >= 0) & (j >= 0))
+    bad = BadRows(table)
+    for index, fault in faults.items():
+        bad.add(index, fault, _NO_ROUTE_ADVICE)
+    bad.raise_if_any()
+    giver = np.full((len(origins), len(destinations)), -1)
+    giver[i[wanted][::-1], j[wanted][::-1]] = wanted[::-1]
+    firsts = giver[i[wanted], j[wanted]]
+    for at in np.flatnonzero(values[wanted] != values[firsts]):
+        index, first = wanted[at], firsts[at]
+        bad.add(
+            index,
+            f"from {quote(starts[index])} to {quote(ends[index])} takes {values[index]:g}, "
+            f"but {values[first]:g} in row {table.rows[first]}",
+            "Keep one time for each pair.",
+        )
+    bad.raise_if_any()
+    minutes = np.where(giver < 0, math.inf, values[giver])
+    # A list of journeys often leaves out those from a place to itself.
+    own = _positions(origins, destinations)
+    for origin in np.flatnonzero(own >= 0):
+        if giver[origin, own[origin]] < 0:
+            minutes[origin, own[origin]], giver[origin, own[origin]] = 0, 0
+    columns.report()
+    if absent := int((giver < 0).sum()):
+        table.note(f"it does not list {count(absent, 'pair')}, taken as having no route.")
+    if (unit := time_unit(columns.header("minutes"))) not in (None, "minutes"):
+        table.note(f"converted from {unit} to minutes.")
+        minutes *= MINUTES_PER[unit]
+    return minutes
+
+
+def _read_times(reader: NumberReader, cells: list[str]) -> tuple[Floats, dict[int, str]]:
+    values, faults = reader.read(cells)
+    faults = {i: fault for i, fault in faults.items() if clean(cells[i]).lower() not in _NO_ROUTE}
+    faults |= {int(i): f"{values[i]:g} is negative" for i in np.flatnonzero(values < 0)}
+    return np.where(np.isnan(values), math.inf, values), faults
+
+
+def _positions(labels: list[str], ids: list[str]) -> Ints:
+    """Where each label stands among `ids`, or -1."""
+    position = {id_: index for index, id_ in enumerate(ids)}
+    return np.fromiter((position.get(label, -1) for label in labels), np.int64, len(labels))
+
+
+def _match_axes(
+    table: Table, rows: list[str], header: list[str], origins: list[str], destinations: list[str]
+) -> tuple[list[int], list[int]]:
+    """The row of each origin and the column of each destination."""
+    _check_ids(table, set(rows), set(header), origins, destinations)
+    for axis, labels, ids in (("row", rows, origins), ("column", header, destinations)):
+        times = Counter(labels)
+        if twice := [id_ for id_ in ids if times[id_] > 1]:
+            raise InputError(
+                f"{table.source} has more than one {axis} for {quote_some(twice)}. Keep one."
+            )
+    return _positions(origins, rows).tolist(), _positions(destinations, header).tolist()
+
+
+def _check_ids(
+    table: Table, starts: set[str], ends: set[str], origins: list[str], destinations: list[str]
+) -> None:
+    sides = (("from", "candidate", starts, origins), ("to", "site", ends, destinations))
+    faults, unused = [], []
+    for direction, noun, present, ids in sides:
+        missing = [id_ for id_ in ids if id_ not in present]
+        unknown = sorted(present - set(ids) - {""})
+        if missing:
+            instead = f" It has {quote_some(unknown, 5)} instead." if unknown else ""
+            faults.append(
+                f"{table.source} has no times {direction} {count(len(missing), noun)}: "
+                f"{quote_some(missing)}.{instead}"
+            )
+        elif unknown:
+            unused.append(f"{direction} {quote_some(unknown, 5)}")
+    if faults and starts >= set(destinations) and ends >= set(origins):
+        raise InputError(
+            f"{table.source} looks transposed: its times run from the sites to the candidates. "
+            "It needs a row (or origin) for each candidate and a column (or destination) for "
+            "each site."
+        )
+    if faults:
+        raise InputError("\n".join([*faults, _ID_ADVICE]))
+    if unused:
+        table.note(f"the times {' and '.join(unused)} are not needed.")

@@ -1,0 +1,1 @@
+"""Any tabular source, read into one `Table` of text cells with known columns."""

@@ -1,0 +1,212 @@
+"""Bytes to text. A legacy encoding often decodes without error as another, so each is judged."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from georepair._text import listing
+from georepair.errors import InputError
+from georepair.sites.tables.headers import is_known_header
+from georepair.sites.tables.table import quote
+from georepair.sites.words import word_list
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAME_LANGUAGE = {"euc_jp": "cp932", "koi8_r": "cp1251", "cp866": "cp1251"}
+_SAMPLE_LINES = 300
+_LINE_SAMPLE_BYTES = 2000
+_CELL = re.compile(r'[^,;\t|"\r\n]+')
+_WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
+_COMMON_SYMBOLS = frozenset("\xa0\u3000°–—‘’“”„«»€£¥·…№（）、，。・：－′″")
+_LEAST_SOUNDNESS = 0.6
+_CLEAR_LEAD = 0.08
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    doubt: str = ""
+
+
+class _Candidate(NamedTuple):
+    encoding: str
+    sample: str
+    headers: int
+    soundness: float
+
+
+def decode(source: str, content: bytes, encoding: str | None = None) -> Decoded:
+    """Decode by the byte-order mark, else `encoding`, else UTF-8, else the evidence."""
+    asked = encoding and check_encoding(encoding)
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if name := marked or asked or _unmarked_utf16(content):
+        return Decoded(_decode_as(source, content, name), name)
+    if content.count(0, 0, 4096) > len(content[:4096]) // 4 or b"\x00\x01" in content[:4096]:
+        raise InputError(f"{source} is not text, nor another format we read. Save it as CSV.")
+    try:
+        return Decoded(content.decode("utf-8"), "utf-8")
+    except UnicodeDecodeError:
+        return _decode_legacy(source, content)
+
+
+def check_encoding(encoding: str) -> str:
+    try:
+        b"a".decode(encoding, "ignore")
+        return codecs.lookup(encoding).name
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"--encoding {encoding!r} is not a known encoding. "
+            "Try utf-8, cp1252, gb18030, big5, cp932 or cp949."
+        ) from None
+
+
+def _decode_as(source: str, content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        before = content[: error.start].decode(encoding, "replace")
+        lines = re.split(r"\r\n?|\n", before)
+        raise InputError(
+            f"{source}, line {len(lines)}: the text after {quote(lines[-1][-30:])} is not valid "
+            f"{encoding}. Retype that character and save the file as UTF-8, or name its "
+            "encoding with --encoding."
+        ) from None
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    even, odd = content[:4096:2], content[1:4096:2]
+    for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > len(high) / 4 and low.count(0) < high.count(0) / 8:
+            return name
+    return None
+
+
+def _decode_legacy(source: str, content: bytes) -> Decoded:
+    lines = [line for line in content.splitlines() if not line.isascii()][:_SAMPLE_LINES]
+    if _is_damaged_utf8(lines):
+        _decode_as(source, content, "utf-8")
+    ranked = sorted(_candidates(content, lines), key=lambda c: (-c.headers, -c.soundness))
+    best = ranked[0]
+    rivals = [
+        other
+        for other in ranked
+        if other.headers == best.headers
+        and other.soundness > best.soundness - _CLEAR_LEAD
+        and other.sample != best.sample
+    ]
+    # Western pages differ in an accent at most, which a warning can show. Other scripts do not.
+    undecided = any(not (_is_latin(best) and _is_latin(other)) for other in rivals)
+    if not best.headers and (undecided or best.soundness < _LEAST_SOUNDNESS):
+        options = [f"--encoding {c.encoding} reads {_example(c)}" for c in ranked[:5]]
+        raise InputError(
+            f"{source} is not UTF-8, and its text does not settle its encoding. "
+            f"Save it as UTF-8, or choose:\n{listing(options)}"
+        )
+    doubt = (
+        f"not UTF-8, so read as {best.encoding}, which gives {_example(best)}. "
+        "If that is garbled, use --encoding."
+    )
+    sure = best.headers and not rivals
+    return Decoded(_decode_as(source, content, best.encoding), best.encoding, "" if sure else doubt)
+
+
+def _is_damaged_utf8(lines: list[bytes]) -> bool:
+    """Whether whole words of sound UTF-8 stand beside the faulty bytes, which chance rarely gives."""
+    runs = re.findall(rb"[\x80-\xff]+", b" ".join(lines))
+    texts = [run.decode("utf-8", "replace") for run in runs]
+    sound = sum(bool(re.fullmatch("[\xa0-\u017f\u0800-\ufffc]+|[Ά-ӿ]{3,}", t)) for t in texts)
+    return 2 * sound >= len(runs)
+
+
+def _candidates(content: bytes, lines: list[bytes]) -> Iterator[_Candidate]:
+    scripts = word_list("scripts")
+    for encoding in [*scripts["alphabets"], *scripts["everyday"]]:
+        try:
+            content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        texts = [line[:_LINE_SAMPLE_BYTES].decode(encoding, "ignore") for line in lines]
+        cells = {cell for text in texts[:10] for cell in _CELL.findall(text) if not cell.isascii()}
+        sample = "\n".join(texts)
+        soundness = _soundness(sample, encoding)
+        # Folding forgives accents, so only the header of a sound reading is evidence.
+        headers = sum(is_known_header(c) and _soundness(c, encoding) >= 0.5 for c in cells)
+        yield _Candidate(encoding, sample, headers, soundness)
+
+
+def _soundness(text: str, encoding: str) -> float:
+    """The share of characters beyond ASCII that look like writing, plus a bonus for common ones."""
+    scripts = word_list("scripts")
+    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    beyond = [c for word in words for c in word if not c.isascii()]
+    if not beyond:
+        return 0
+    if encoding in scripts["everyday"]:
+        sound = sum(_sound_ideographs(word, encoding) for word in words)
+    else:
+        pieces = "".join(" " if c in _COMMON_SYMBOLS else c for c in " ".join(words)).split()
+        alphabets = scripts["alphabets"][encoding]
+        sound = sum(c in _COMMON_SYMBOLS for c in beyond)
+        # A list of names may mix languages, but one language throughout is better evidence.
+        counts = [[_sound_letters(piece, letters) for piece in pieces] for letters in alphabets]
+        sound += 0.8 * sum(map(max, zip(*counts, strict=True))) + 0.2 * max(map(sum, counts))
+    frequent = scripts["frequent"].get(_SAME_LANGUAGE.get(encoding, encoding), "")
+    share = sum(c.lower() in frequent for c in beyond) / len(beyond)
+    weight = 0.6 if encoding in scripts["everyday"] else 0.2
+    return sound / len(beyond) + weight * share
+
+
+def _sound_letters(word: str, alphabet: str) -> float:
+    beyond = [c for c in word if not c.isascii()]
+    if not all(c in alphabet or c.lower() in alphabet for c in beyond):
+        return 0
+    if not (word.islower() or word.replace("ß", "").isupper() or word.istitle() or len(word) == 1):
+        return 0
+    if "LATIN" in unicodedata.name(alphabet[0]):
+        return (
+            0 if len(beyond) == len(word) > 1 or len(beyond) > 0.7 * len(word) > 2 else len(beyond)
+        )
+    if len(beyond) < len(word):
+        return 0
+    # Two-byte text read as Cyrillic or Greek comes out in capitals more often than names do.
+    return len(word) * (1 if word.istitle() or word.islower() and len(word) > 1 else 0.7)
+
+
+def _sound_ideographs(word: str, encoding: str) -> float:
+    sound = 0.0
+    for i, character in enumerate(word):
+        if character.isascii():
+            continue
+        touches_latin = any(c.isascii() and c.islower() for c in word[max(i - 1, 0) : i + 2])
+        if character in _COMMON_SYMBOLS:
+            sound += 1
+        elif "LATIN SMALL" in unicodedata.name(character, ""):
+            sound += 0.9 * touches_latin  # these encodings hold a few accented letters
+        elif not touches_latin:
+            sound += _familiarity(character, encoding)
+    return sound
+
+
+@cache
+def _familiarity(character: str, encoding: str) -> float:
+    everyday = word_list("scripts")["everyday"][encoding]
+    code = int.from_bytes(character.encode(everyday["standard"], "ignore"))
+    if any(low <= code <= high for low, high in everyday["codes"]):
+        return 1
+    return 0.3 if code and encoding != "cp949" and "一" <= character <= "鿿" else 0
+
+
+def _is_latin(candidate: _Candidate) -> bool:
+    return not any(c.isalpha() and c >= "\u0370" for c in candidate.sample)
+
+
+def _example(candidate: _Candidate) -> str:
+    return quote(next(c for c in _CELL.findall(candidate.sample) if not c.isascii()).strip())
