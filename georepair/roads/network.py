@@ -1,0 +1,87 @@
+"""The road network that users hold, and how it is put together."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from georepair._types import Bounds, Ints
+from georepair.roads.geometry import Plane
+from georepair.roads.streets import Links, Streets
+from georepair.roads.turns import Graph, turn_graph, without_through_traffic
+
+# Roads that join nothing else are a network in their own right if they are this long.
+_SEPARATE_METRES = 20_000
+_SEPARATE_SHARE = 0.25
+
+
+class Standing(IntEnum):
+    """How a link is tied to the rest."""
+
+    MAIN = 0  # a van can drive from it to the largest part of the network, and back
+    SEPARATE = 1  # the same, in another large part
+    STUB = 2  # a van can get there or get away, not both
+    FRAGMENT = 3  # it is closed, or joins no large part
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A network's working parts."""
+
+    streets: Streets
+    junction_delays: bool
+    graph: Graph
+    arc: Ints  # of each vertex
+    standing: Ints  # of each link
+    plane: Plane
+    closed_areas: tuple[Any, ...]  # polygons on `plane`
+
+    @property
+    def links(self) -> Links:
+        return self.streets.links
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RoadNetwork:
+    """Roads as a van may drive them. Make one with `load_roads`, and use it for many plans.
+
+    `source` names the file and `sha256` is its hash (None for a graph from memory). `bounds` is
+    west, south, east, north. `notes` say what closures and settings did, and `warnings` what
+    looks wrong.
+    """
+
+    source: str
+    sha256: str | None
+    bounds: Bounds
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    _model: Model
+
+    def __repr__(self) -> str:
+        return f"<RoadNetwork: {self._model.links.metres.sum() / 1000:,.0f} km from {self.source}>"
+
+
+def build_model(
+    streets: Streets, junction_delays: bool, plane: Plane, closed_areas: tuple[Any, ...] = ()
+) -> Model:
+    graph, arc = turn_graph(streets, junction_delays)
+    standing = _standing(graph, arc // 2, streets.links)
+    graph, arc = without_through_traffic(graph, arc, streets.links)
+    return Model(streets, junction_delays, graph, arc, standing, plane, closed_areas)
+
+
+def _standing(graph: Graph, link: Ints, links: Links) -> Ints:
+    strong, weak = graph.components("strong"), graph.components("weak")
+    # A two-way link has two vertices in one part, and its length counts once.
+    part, member = np.divmod(np.unique(strong.astype(np.int64) * len(links) + link), len(links))
+    metres = np.bincount(part, links.metres[member]) * (np.bincount(strong) > 1)
+    standing = np.full(len(links), Standing.FRAGMENT, dtype=np.uint8)
+    if not metres.any():  # no round trip exists, as on a single one-way street
+        standing[links.drivable.reshape(-1, 2).any(axis=1)] = Standing.MAIN
+        return standing
+    large = (metres >= min(_SEPARATE_METRES, _SEPARATE_SHARE * metres.max()))[strong]
+    standing[link[np.isin(weak, weak[large])]] = Standing.STUB
+    standing[link[large]] = Standing.SEPARATE
+    standing[link[strong == metres.argmax()]] = Standing.MAIN
+    return standing
