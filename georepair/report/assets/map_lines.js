@@ -1,0 +1,127 @@
+// The lines of the map: the city's roads, each depot's coverage, and the routes.
+
+const GREY = "#9aa4af";
+// Least important first, so that a motorway is drawn over the streets that it crosses.
+const ROAD_STYLES = {
+  service: { color: "#dfe2e6", weight: 0.5 },
+  minor: { color: "#cfd4da", weight: 0.7 },
+  major: { color: "#b3bac3", weight: 1.3 },
+  motorway: { color: "#959ea9", weight: 2 },
+};
+// One path of thousands of crossing lines is far slower to stroke than many short ones.
+const LINES_PER_PATH = 60;
+const WASH_METRES = 170;
+
+function decodeLine(text, locate) {
+  const points = [];
+  const position = [0, 0];
+  let axis = 0, value = 0, shift = 0;
+  for (let index = 0; index < text.length; index++) {
+    const bits = text.charCodeAt(index) - 63;
+    value |= (bits & 31) << shift;
+    shift += 5;
+    if (bits >= 32) continue;
+    position[axis] += value & 1 ? ~(value >> 1) : value >> 1;
+    if (axis) points.push(locate({ lat: position[0] / 1e5, lon: position[1] / 1e5 }));
+    axis ^= 1;
+    value = shift = 0;
+  }
+  return points;
+}
+
+// A canvas for each kind of layer: switching one off then redraws none of the others.
+// All lie beneath Leaflet's overlay pane, so that what a user adds to the map stays on top.
+function makeCanvases(map) {
+  const names = ["wash", "roads", "coverage", "routes", "sites"];
+  return Object.fromEntries(names.map((name, level) => {
+    const pane = map.createPane(name);
+    pane.style.zIndex = 300 + level;
+    return [name, L.canvas({ pane: name, padding: 0.2, tolerance: name === "sites" ? 5 : 0 })];
+  }));
+}
+
+function lineGroup(lines, renderer, style) {
+  const paths = [];
+  for (let start = 0; start < lines.length; start += LINES_PER_PATH) {
+    const options = { renderer, interactive: false, ...style };
+    paths.push(L.polyline(lines.slice(start, start + LINES_PER_PATH), options));
+  }
+  return L.featureGroup(paths);
+}
+
+// Lines and dots swell as the reader zooms in, but more slowly than the ground does.
+function swelling(map) {
+  return Math.min(3, Math.max(0.6, (30 / metresPerPixel(map)) ** 0.45));
+}
+
+function metresPerPixel(map) {
+  return (156543 * Math.cos((map.getCenter().lat * Math.PI) / 180)) / 2 ** map.getZoom();
+}
+
+function drawRoads({ map, canvases, locate }, roads) {
+  const classes = Object.entries(ROAD_STYLES).filter(([name]) => roads[name]?.length);
+  const groups = classes.map(([name, style]) =>
+    lineGroup(roads[name].map((text) => decodeLine(text, locate)), canvases.roads, style));
+  return {
+    layer: groups.length ? L.layerGroup(groups) : null,
+    restyle() {
+      const scale = swelling(map);
+      groups.forEach((group, index) => group.setStyle({ weight: classes[index][1].weight * scale }));
+    },
+  };
+}
+
+// Each depot's roads, over a broad wash that makes them read as one territory.
+function drawCoverage({ map, canvases, locate }, view) {
+  const territories = view.pins.filter((pin) => pin.coverage.length).map((pin) => {
+    const lines = pin.coverage.map((text) => decodeLine(text, locate));
+    const wash = lineGroup(lines, canvases.wash, { smoothFactor: 2 });
+    return { pin, wash, streets: lineGroup(lines, canvases.coverage) };
+  });
+  const groups = territories.flatMap(({ wash, streets }) => [wash, streets]);
+  return {
+    layer: groups.length ? L.layerGroup(groups) : null,
+    restyle(look) {
+      const width = Math.min(40, Math.max(3, WASH_METRES / metresPerPixel(map)));
+      const weight = 0.9 * swelling(map);
+      for (const { pin, wash, streets } of territories) {
+        const color = look.byRisk ? GREY : pin.badges[0].colour;
+        const stroke = !look.isDimmed(pin.id);
+        wash.setStyle({ color, stroke, weight: width });
+        streets.setStyle({ color, stroke, weight });
+      }
+    },
+  };
+}
+
+// Without roads there are no routes, and dashed spokes say only which depot serves a site.
+function drawRoutes({ map, canvases, locate }, view) {
+  const pins = new Map(view.pins.map((pin) => [pin.id, pin]));
+  const areReal = view.dots.some((dot) => dot.route);
+  const lineTo = (dot) => {
+    if (areReal) return dot.route ? decodeLine(dot.route, locate) : [];
+    return pins.has(dot.depot) ? [locate(pins.get(dot.depot)), locate(dot)] : [];
+  };
+  const byDepot = new Map(view.pins.map((pin) => [pin.id, []]));
+  view.dots.forEach((dot) => byDepot.get(dot.depot)?.push(lineTo(dot)));
+  const dashArray = areReal ? null : "3 4";
+  const fans = view.pins.filter((pin) => byDepot.get(pin.id).length).map((pin) =>
+    ({ pin, group: lineGroup(byDepot.get(pin.id), canvases.routes, { dashArray }) }));
+  const picked = [["#fff", 7], ["#14202b", 3.5]].map(([color, weight]) =>
+    L.polyline([], { color, weight, dashArray: areReal ? null : "2 8", interactive: false }));
+  const thinning = view.dots.length > 500 || !areReal ? 0.6 : 1;
+  return {
+    layer: fans.length ? L.layerGroup(fans.map(({ group }) => group)) : null,
+    picked: L.layerGroup(picked),
+    areReal,
+    lineTo,
+    restyle(look) {
+      const weight = 1.9 * thinning * swelling(map);
+      for (const { pin, group } of fans) {
+        const color = look.byRisk ? GREY : pin.badges[0].colour;
+        group.setStyle({ color, weight, stroke: !look.isDimmed(pin.id) });
+      }
+      picked.forEach((line) => line.setLatLngs(look.dot ? lineTo(look.dot) : []));
+    },
+  };
+}

@@ -1,0 +1,94 @@
+// Sorting, searching and paging, and the link between rows and the map.
+(() => {
+  "use strict";
+  const MORE_ROWS = 250;
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  const textOf = (cell) => [...cell.querySelectorAll("bdi, small")].map((n) => n.textContent).join(" ");
+
+  function sortKey(cell) {
+    const order = cell.dataset.order;
+    if (order === undefined) return textOf(cell);
+    return order === "inf" ? Number.MAX_VALUE : Number(order);
+  }
+
+  function enliven(section) {
+    const body = section.querySelector("tbody");
+    const search = section.querySelector("input");
+    const [status, more] = section.querySelector(".table-foot").children;
+    const headers = [...section.querySelectorAll("th")];
+    const searchable = new Map();
+    let rows = [...body.rows];
+    let limit = Number(section.dataset.shown);
+    let picked = {};
+
+    function matches(row, words) {
+      if (!searchable.has(row)) {
+        searchable.set(row, fold([...row.querySelectorAll("td:not(.n)")].map(textOf).join(" ")));
+      }
+      return words.every((word) => searchable.get(row).includes(word));
+    }
+
+    function mark(row) {
+      const { site, depot } = row.dataset;
+      if (site === undefined && depot === undefined) return;
+      row.tabIndex = 0;
+      row.setAttribute("aria-current", site === picked.site && depot === picked.depot);
+    }
+
+    // Only the rows in view stay in the document, which keeps a table of any length quick.
+    function show(most = limit) {
+      const words = fold(search?.value ?? "").split(/\s+/).filter(Boolean);
+      const found = words.length ? rows.filter((row) => matches(row, words)) : rows;
+      const visible = found.slice(0, most);
+      for (const row of visible) {
+        row.hidden = false;
+        mark(row);
+      }
+      body.replaceChildren(...visible);
+      const total = found.length.toLocaleString("en");
+      const left = found.length - visible.length;
+      if (!found.length) status.textContent = "Nothing matches";
+      else if (!left && !words.length) status.textContent = "";
+      else status.textContent = `Showing ${visible.length} of ${total}${words.length ? " found" : ""}`;
+      more.hidden = !left;
+      more.textContent = left > MORE_ROWS ? `Show ${MORE_ROWS} more` : "Show all";
+    }
+
+    function sortBy(header, column) {
+      const before = header.getAttribute("aria-sort");
+      const descending = before ? before === "ascending" : header.classList.contains("n");
+      headers.forEach((other) => other.removeAttribute("aria-sort"));
+      header.setAttribute("aria-sort", descending ? "descending" : "ascending");
+      const keyed = rows.map((row) => [sortKey(row.cells[column]), row]);
+      const compare = typeof keyed[0][0] === "number" ? (a, b) => a - b : collator.compare;
+      keyed.sort(([a], [b]) => (descending ? compare(b, a) : compare(a, b)));
+      rows = keyed.map(([, row]) => row);
+      show();
+    }
+
+    function showOnMap({ target }) {
+      const row = target.closest("tr[data-site], tr[data-depot]");
+      if (!row || !getSelection().isCollapsed) return;
+      document.dispatchEvent(new CustomEvent("georepair:show", { detail: { ...row.dataset } }));
+    }
+
+    headers.forEach((header, column) => header.addEventListener("click", () => sortBy(header, column)));
+    body.addEventListener("click", showOnMap);
+    body.addEventListener("keydown", (event) => event.key === "Enter" && showOnMap(event));
+    more.addEventListener("click", () => show((limit += MORE_ROWS)));
+    if (search) {
+      search.hidden = false;
+      search.addEventListener("input", () => show());
+    }
+    document.addEventListener("georepair:picked", ({ detail }) => {
+      picked = detail;
+      [...body.rows].forEach(mark);
+    });
+    addEventListener("beforeprint", () => show(Math.max(limit, Number(section.dataset.printed))));
+    addEventListener("afterprint", () => show());
+    show();
+  }
+
+  document.querySelectorAll("section.table").forEach(enliven);
+})();

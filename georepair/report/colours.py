@@ -1,0 +1,93 @@
+"""The report's colours, and each depot's number and colour."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from georepair._text import percent
+from georepair.analysis.results.plan import Plan
+
+# Any two stay apart under protanopia, deuteranopia and tritanopia. Red is kept for failure.
+PALETTE = ("#0072b2", "#e69f00", "#44aa99", "#882255", "#8e7cf0", "#997700", "#332288")
+# Ever darker, so that the order survives colour blindness and a grey printer.
+RISK_COLOURS = ("#fdf3c4", "#f9c55b", "#e8803a", "#9c2f5d", "#3b0f3f")
+GOOD = "#0072b2"
+BAD = "#c8321e"
+NEUTRAL = "#8a94a0"
+
+# The upper ends of the risk classes, as shares of the lateness that a site is allowed.
+_RISK_STEPS = (0.02, 0.2, 0.5, 1.0)
+
+
+@dataclass(frozen=True)
+class Badge:
+    """The mark that stands for a depot on the map and in every table."""
+
+    text: str
+    colour: str
+
+    @property
+    def ink(self) -> str:
+        """Dark or white, whichever reads better on the colour."""
+        red, green, blue = bytes.fromhex(self.colour[1:])
+        return "#14202b" if 0.299 * red + 0.587 * green + 0.114 * blue > 130 else "#fff"
+
+
+def depot_badges(plan: Plan) -> dict[str, Badge]:
+    """By depot id, numbered from north to south, with neighbours in different colours."""
+    ordered = sorted(plan.depots, key=lambda depot: -(depot.lat or 0))
+    ids = [depot.id for depot in ordered]
+    borders = _borders(plan) if len(ids) > len(PALETTE) else {}
+    colours = _colour_apart(ids, borders)
+    return {depot: Badge(str(number), colours[depot]) for number, depot in enumerate(ids, 1)}
+
+
+def risk_class(p_late: float, on_time: float) -> int:
+    """An index into `RISK_COLOURS`."""
+    return sum(p_late > step * (1 - on_time) for step in _RISK_STEPS)
+
+
+def risk_labels(on_time: float) -> list[str]:
+    ends = [percent(step * (1 - on_time)) for step in _RISK_STEPS]
+    return [*(f"up to {end}" for end in ends), f"over {ends[-1]}"]
+
+
+def _borders(plan: Plan) -> dict[str, Counter[str]]:
+    """For each depot, how many neighbouring pairs of sites it shares with each other depot."""
+    from scipy.spatial import Delaunay
+
+    owned = [(depot, depot.id) for depot in plan.depots]
+    served = [(site, site.depot) for site in plan.sites if site.depot is not None]
+    owner_at = {
+        (place.lon, place.lat): owner for place, owner in served + owned if place.lon is not None
+    }
+    borders: dict[str, Counter[str]] = {depot.id: Counter() for depot in plan.depots}
+    if len(owner_at) < 4:
+        return borders
+    points = np.array(list(owner_at), dtype=float)
+    points = (points - points.mean(axis=0)) * [np.cos(np.radians(points[0, 1])), 1]
+    owners = np.array(list(owner_at.values()), dtype=object)
+    # "QJ" jiggles the points, so that sites along one straight line still triangulate.
+    corners = owners[Delaunay(points, qhull_options="QJ").simplices]
+    for one, other in zip(corners.flat, np.roll(corners, 1, axis=1).flat, strict=True):
+        if one != other:
+            borders[one][other] += 1
+            borders[other][one] += 1
+    return borders
+
+
+def _colour_apart(ids: list[str], borders: dict[str, Counter[str]]) -> dict[str, str]:
+    """Colour the most hemmed-in territory first, with the colour that it borders least."""
+    clashes: dict[str, Counter[str]] = {depot: Counter() for depot in ids}
+    used: Counter[str] = Counter()
+    colours = {}
+    while clashes:
+        depot = max(clashes, key=lambda waiting: len(clashes[waiting]))
+        clash = clashes.pop(depot)
+        colour = colours[depot] = min(PALETTE, key=lambda option: (clash[option], used[option]))
+        used[colour] += 1
+        for neighbour, length in borders.get(depot, Counter()).items():
+            if neighbour in clashes:
+                clashes[neighbour][colour] += length
+    return colours

@@ -1,0 +1,125 @@
+"""Write a result's files: all of them or none, and never over an input."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from georepair._files import atomic, staged
+from georepair._types import PathLike
+from georepair.analysis.plan_file import to_json
+from georepair.analysis.results.base import Result
+from georepair.analysis.results.comparison import Comparison
+from georepair.analysis.results.plan import Plan
+from georepair.analysis.results.simulation import Simulation
+from georepair.analysis.results.sweep import Sweep
+from georepair.errors import InputError
+from georepair.report import gis, spreadsheets
+from georepair.report.page import render
+
+# The first name of each kind is always written, so it shows that a run has used the folder.
+_FILES: dict[type, tuple[str, ...]] = {
+    Plan: (
+        "plan.json",
+        "report.html",
+        "depots.csv",
+        "assignments.csv",
+        "plan.gpkg",
+        "plan.geojson",
+    ),
+    Comparison: ("compare.json", "report.html", "compare.csv"),
+    Sweep: ("sweep.csv", "report.html", "recurring_depots.csv", "tightest_deadlines.csv"),
+    Simulation: ("simulation.json", "report.html"),
+}
+# QGIS leaves these beside an open GeoPackage, and SQLite would replay them into the new one.
+_JOURNALS = ("plan.gpkg-wal", "plan.gpkg-shm")
+
+
+def save(result: Result, folder: PathLike, *, tiles: str | None = None) -> tuple[Path, ...]:
+    """Write the report and the data files into `folder`, and return their paths."""
+    folder = Path(folder)
+    names = _FILES[type(result)]
+    check_destination(type(result), folder, result.provenance._input_paths)
+    page = render(result, tiles=tiles)
+    with staged(folder) as scratch:
+        is_rerun = (folder / names[0]).is_file()
+        _write_text(scratch / "report.html", page)
+        _write_data(result, scratch)
+        written = [name for name in names if (scratch / name).exists()]
+    if is_rerun:
+        journals = _JOURNALS if isinstance(result, Plan) else ()
+        _remove(folder / name for name in (*names, *journals) if name not in written)
+    return tuple(folder / name for name in written)
+
+
+def write_report(result: Result, path: PathLike, *, tiles: str | None = None) -> Path:
+    """Write the report alone, as one HTML file, and return its path."""
+    path = Path(path)
+    _check_targets([path], result.provenance._input_paths)
+    page = render(result, tiles=tiles)
+    with atomic(path) as scratch:
+        _write_text(scratch, page)
+    return path
+
+
+def check_destination(kind: type, folder: PathLike, input_paths: Iterable[PathLike]) -> None:
+    """Refuse, before any long work, a folder in which this kind of result cannot be saved."""
+    _check_targets([Path(folder) / name for name in _FILES[kind]], input_paths)
+
+
+def _check_targets(targets: list[Path], input_paths: Iterable[PathLike]) -> None:
+    inputs = [path for path in map(Path, input_paths) if path.exists()]
+    for target in targets:
+        try:
+            _check_target(target, inputs)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {target}: {error.strerror}. Choose another output."
+            ) from error
+
+
+def _check_target(target: Path, inputs: list[Path]) -> None:
+    # Resolved first, so that "new/../sites.csv" is seen for what it is once "new" is made.
+    place = target.resolve()
+    if blocker := next((parent for parent in place.parents if parent.is_file()), None):
+        raise InputError(f"{blocker} is a file, not a folder. Choose another output.")
+    if place.is_dir():
+        raise InputError(f"{target} is a folder. Choose another output.")
+    # The file system knows best what is one file: links, and letter case where it is ignored.
+    if place.exists() and any(place.samefile(path) for path in inputs):
+        raise InputError(
+            f"{target} is an input of this run, and writing would replace it. "
+            "Choose another output."
+        )
+
+
+def _write_data(result: Result, folder: Path) -> None:
+    if isinstance(result, Plan | Comparison | Simulation):
+        _write_text(folder / _FILES[type(result)][0], to_json(result))
+    if isinstance(result, Plan):
+        spreadsheets.write_depots(result, folder / "depots.csv")
+        spreadsheets.write_assignments(result, folder / "assignments.csv")
+        if layers := gis.layers_of(result):
+            gis.write_geopackage(layers, folder / "plan.gpkg")
+            _write_text(folder / "plan.geojson", gis.to_geojson(layers))
+    elif isinstance(result, Comparison):
+        spreadsheets.write_approaches(result, folder / "compare.csv")
+    elif isinstance(result, Sweep):
+        spreadsheets.write_scenarios(result, folder / "sweep.csv")
+        spreadsheets.write_recurring(result, folder / "recurring_depots.csv")
+        if result.tightest:
+            spreadsheets.write_tightest(result, folder / "tightest_deadlines.csv")
+
+
+def _write_text(path: Path, text: str) -> None:
+    # A file name in a legacy encoding reaches the page as surrogates, which UTF-8 cannot hold.
+    path.write_bytes(text.encode("utf-8", errors="backslashreplace"))
+
+
+def _remove(stale: Iterable[Path]) -> None:
+    for path in stale:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"The new files are written, but {path} is from an earlier run and cannot be "
+                f"removed: {error.strerror}. Close any program that has it open, and delete it."
+            ) from error

@@ -1,0 +1,55 @@
+"""The report: one self-contained HTML page."""
+
+import html
+from functools import cache
+from typing import TYPE_CHECKING
+
+from georepair.analysis.results.base import Result
+from georepair.report.folium_map import check_tiles, embedded_map
+from georepair.report.pages import content_of, scene_of
+from georepair.report.resources import asset, map_head
+from georepair.report.wording import sentences
+
+if TYPE_CHECKING:
+    import jinja2
+
+
+def render(result: Result, *, tiles: str | None = None) -> str:
+    """The whole page. It makes no request, unless `tiles` gives a base map's URL template."""
+    check_tiles(tiles)
+    scene = scene_of(result)
+    map_id, map_script = embedded_map(scene, tiles) if scene.has_positions else (None, None)
+    headline, *findings = sentences(result)
+    return _template().render(
+        headline=headline,
+        findings=findings,
+        content=content_of(result),
+        provenance=result.provenance,
+        has_tiles=tiles is not None,
+        map_id=map_id,
+        map_script=map_script,
+        map_head=map_head,
+        asset=asset,
+    )
+
+
+def notebook_html(result: Result) -> str:
+    """The page in a frame, which keeps its styles and scripts apart from the notebook's."""
+    return (
+        f'<iframe title="georepair report" srcdoc="{html.escape(render(result))}" '
+        'style="width:100%;height:820px;border:1px solid #dde1e6"></iframe>'
+    )
+
+
+@cache
+def _template() -> "jinja2.Template":
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("georepair.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")

@@ -1,0 +1,155 @@
+"""The page of `plan` and `evaluate`."""
+
+import math
+from collections import defaultdict
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.plan import Plan
+from georepair.report.colours import Badge, depot_badges
+from georepair.report.pages.plan_charts import bounds_chart, late_chart, times_chart
+from georepair.report.pages.plan_view import loss_of, plan_view
+from georepair.report.pages.shared import (
+    NOTHING,
+    late_count,
+    left_out_table,
+    minutes,
+    minutes_cell,
+    number_cell,
+    promise_terms,
+    risk_cell,
+    tone_of,
+    verdict_of,
+    within_limit,
+)
+from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, place_cell
+from georepair.report.scene import Scene
+
+
+def scene(plan: Plan) -> Scene:
+    return Scene(roads=plan.geometry.roads, views=[plan_view(plan)])
+
+
+def content(plan: Plan) -> Content:
+    badges = depot_badges(plan)
+    charts = [late_chart(plan), times_chart(plan), bounds_chart(plan)]
+    return Content(
+        title="Depot evaluation" if plan.status == "evaluated" else "Repair depot plan",
+        verdict=verdict_of(plan),
+        figures=[_depots(plan), _coverage(plan), _good_year(plan), _headroom(plan)],
+        map_intro="Click a depot to pick out its territory, or a site to see how it is served.",
+        tables=[_depot_table(plan, badges), _site_table(plan, badges), left_out_table(plan)],
+        charts=[chart for chart in charts if chart],
+        terms=promise_terms(plan),
+    )
+
+
+def _depots(plan: Plan) -> KeyFigure:
+    note = f"cost {amount(plan.cost)}"
+    if plan.status == "optimal":
+        note += ", proven the least possible"
+    elif plan.gap is not None:
+        note += f", within {percent(plan.gap)} of the least possible"
+    return KeyFigure("Depots", f"{len(plan.depots):,}", note)
+
+
+def _coverage(plan: Plan) -> KeyFigure:
+    total, missed = len(plan.sites), len(plan.uncovered)
+    note = f"on time for at least {percent(plan.service.on_time)} of calls"
+    if plan.left_out:
+        note += f"; {count(len(plan.left_out), 'site')} left out"
+    return KeyFigure("Sites covered", f"{total - missed:,} of {total:,}", note, tone_of(not missed))
+
+
+def _good_year(plan: Plan) -> KeyFigure:
+    service = plan.service
+    return KeyFigure(
+        "Chance of a good year",
+        percent(plan.p_within_max_late),
+        f"{within_limit(service.max_late)}; {percent(service.confidence)} promised",
+        tone_of(plan.p_within_max_late >= service.confidence or plan.meets_service),
+    )
+
+
+def _headroom(plan: Plan) -> KeyFigure:
+    if plan.headroom is None:
+        return KeyFigure("Headroom", "Any", "no slowdown breaks the promise")
+    if plan.headroom >= 1:
+        note = "longer trips before the promise breaks"
+        return KeyFigure("Headroom", percent(plan.headroom - 1), note)
+    if plan.headroom <= 0:
+        return KeyFigure("Headroom", "None", "faster trips alone would not mend it", "bad")
+    note = f"trips would have to be {percent(1 - plan.headroom)} shorter"
+    return KeyFigure("Headroom", "None", note, "bad")
+
+
+def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
+    depots = {depot.id: depot for depot in plan.depots}
+    longest: dict[str | None, float] = defaultdict(float)
+    for site in plan.sites:
+        longest[site.depot] = max(longest[site.depot], site.minutes or 0)
+    most_sites = max((depot.site_count for depot in plan.depots), default=0) or 1
+    rows = []
+    for key, badge in badges.items():
+        depot = depots[key]
+        limit = "" if depot.capacity is None else f"of {amount(depot.capacity)}"
+        harm = len(depot.if_lost.uncovered) + (not depot.if_lost.meets_service)
+        cells = [
+            place_cell(depot, badge),
+            Cell(f"{depot.site_count:,}", depot.site_count, bar=depot.site_count / most_sites),
+            Cell(amount(depot.load), depot.load, note=limit),
+            Cell(minutes(longest[key]) if depot.site_count else NOTHING, longest[key]),
+            Cell(late_count(depot.expected_late), depot.expected_late),
+            Cell(amount(depot.cost), depot.cost, note="required" if depot.required else ""),
+            Cell(loss_of(depot), harm),
+        ]
+        rows.append(Row(cells, depot=key))
+    numbers = ("Sites", "Calls a year", "Longest mean time", "Late a year", "Cost")
+    return Table(
+        key="depots",
+        title="Depots",
+        intro="What each depot carries, and what closing it alone would do.",
+        columns=[
+            Column("Depot"),
+            *(Column(label, numeric=True) for label in numbers),
+            Column("If it closes"),
+        ],
+        rows=rows,
+        shown=25,
+    )
+
+
+def _site_table(plan: Plan, badges: dict[str, Badge]) -> Table:
+    depots: dict[str | None, Cell] = {
+        depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
+    }
+    backups: dict[str | None, Cell] = {
+        key: Cell("", int(badge.text), badges=[badge]) for key, badge in badges.items()
+    }
+    on_time = plan.service.on_time
+    riskiest_first = sorted(plan.sites, key=lambda site: (-site.p_late, -(site.minutes or 0)))
+    rows = [
+        Row(
+            [
+                place_cell(site),
+                depots.get(site.depot, Cell(NOTHING)),
+                minutes_cell(site.minutes),
+                Cell(f"{amount(site.deadline)} min", site.deadline),
+                risk_cell(site.p_late, on_time, site.covered),
+                number_cell(site.rate),
+                backups.get(site.backup, Cell("none", math.inf)),
+            ],
+            site=site.id,
+        )
+        for site in riskiest_first
+    ]
+    numbers = ("Mean time", "Deadline", "Chance late", "Failures a year", "Backup depot")
+    return Table(
+        key="sites",
+        title="Sites",
+        intro=f"Riskiest first. A full bar is the {percent(1 - on_time)} chance of a late "
+        "arrival that a site is allowed.",
+        columns=[Column("Site"), Column("Depot"), *(Column(n, numeric=True) for n in numbers)],
+        rows=rows,
+        shown=10,
+        printed=20,
+    )

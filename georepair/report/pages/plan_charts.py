@@ -1,0 +1,172 @@
+"""A plan's charts: the year's late arrivals, the travel times and the solver's bounds."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.plan import Plan
+from georepair.report.charts import (
+    Axis,
+    Bar,
+    Chart,
+    Point,
+    Rule,
+    Series,
+    Swatch,
+    Tick,
+    round_axis,
+    round_step,
+)
+from georepair.report.colours import BAD, GOOD, PALETTE
+from georepair.report.pages.shared import late_count, within_limit
+
+_MOST_BARS = 24
+_MOST_LABELLED_BARS = 7
+_FORMULA = "#14202b"
+
+
+def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
+    """How often a year has each number of late arrivals: by the formula, or as simulated."""
+    limit, mean = plan.service.max_late, plan.expected_late
+    years = sum(years_by_late)
+    # The rarest simulated years would stretch the axis with bars too low to see.
+    seen = [late for late, times in enumerate(years_by_late) if times > years / 5000]
+    most = max(limit + 3, math.ceil(mean + 4 * math.sqrt(mean)), *seen, 0)
+    bins = _late_bins(limit, most)
+    expected = [_poisson_share(counts, mean) for counts in bins]
+    shares = [sum(years_by_late[c.start : c.stop]) / years for c in bins] if years else expected
+    bars = [
+        Bar(
+            counts.start - 0.5,
+            counts.stop - 0.5,
+            100 * share,
+            GOOD if counts.start <= limit else BAD,
+            f"{_span(counts)} late: {percent(share)} of years",
+            percent(share) if len(bins) <= _MOST_LABELLED_BARS and share >= 1e-4 else "",
+        )
+        for counts, share in zip(bins, shares, strict=True)
+    ]
+    step = max(1, int(round_step(most, 8)))
+    ticks = [Tick(late, f"{late:,}") for late in range(0, bins[-1].stop, step)]
+    chart = Chart(
+        title="Late arrivals in a year",
+        caption=f"A year has {within_limit(limit)} with a chance of "
+        f"{percent(plan.p_within_max_late)}. The mean is {late_count(mean)}, and the promise "
+        f"allows {late_count(plan.late_budget)}.",
+        x=Axis("Late arrivals", -0.5, bins[-1].stop - 0.5, ticks),
+        y=round_axis("Share of years", 0, min(100, 110 * max(shares + expected)), unit="%"),
+        bars=bars,
+        rules=[Rule("x", limit + 0.5, f"limit: {limit:,}")],
+        legend=[Swatch("Within the limit", GOOD), Swatch("Over it", BAD)],
+    )
+    if not years:
+        return chart
+    points = [
+        Point((bar.left + bar.right) / 2, 100 * share, f"By the formula: {percent(share)}")
+        for bar, share in zip(bars, expected, strict=True)
+    ]
+    return replace(
+        chart,
+        caption=f"The bars are {count(years, 'simulated year')}. The dots are what the plan's "
+        "formula expects.",
+        bars=[bar._replace(label="") for bar in bars],
+        series=[Series(_FORMULA, points, line="none")],
+        legend=[*chart.legend, Swatch("The formula", _FORMULA, "dot")],
+    )
+
+
+def times_chart(plan: Plan) -> Chart | None:
+    """A histogram of the sites' mean travel times."""
+    reached = [(site.minutes, site.covered) for site in plan.sites if site.minutes is not None]
+    if not reached:
+        return None
+    deadlines = {site.deadline for site in plan.sites}
+    # Delay is spent before the trip, so that less than the deadline is left for it.
+    allowed = [deadlines.pop() - plan.service.delay] if len(deadlines) == 1 else []
+    times = sorted(time for time, _ in reached)
+    most = max([times[-1], *allowed])
+    width = round_step(most, _MOST_BARS + 6)
+    sites = Counter(int(time / width) for time in times)
+    missed = Counter(int(time / width) for time, covered in reached if not covered)
+    bars = [
+        Bar(
+            index * width,
+            (index + 1) * width,
+            number,
+            colour,
+            f"{amount(index * width)} to {amount((index + 1) * width)} min: {count(number, noun)}",
+        )
+        for counted, colour, noun in ((sites, GOOD, "site"), (missed, BAD, "uncovered site"))
+        for index, number in sorted(counted.items())
+    ]
+    limit = "deadline, less delay" if plan.service.delay else "deadline"
+    return Chart(
+        title="Travel times to the sites",
+        caption=f"Half the sites are within {times[len(times) // 2]:,.1f} minutes of their depot "
+        f"on average, and the farthest is {times[-1]:,.1f}. "
+        + ("Trips vary, so the mean must stay well inside the deadline." * bool(plan.service.cv)),
+        x=round_axis("Mean minutes from the depot", 0, max(most, (max(sites) + 1) * width)),
+        y=round_axis("Sites", 0, max(sites.values()), whole=True),
+        bars=bars,
+        rules=[Rule("x", value, limit) for value in allowed if value > 0],
+        legend=[Swatch("Covered", GOOD), *[Swatch("Not covered", BAD)] * bool(missed)],
+    )
+
+
+def bounds_chart(plan: Plan) -> Chart | None:
+    """The cheapest plan found and the bound beneath it, over the solver's run."""
+    if not plan.history or plan.lower_bound is None:
+        return None
+    end = max(plan.solve_seconds, plan.history[-1].seconds)
+    costs = [Point(step.seconds, step.cost) for step in plan.history if step.cost is not None]
+    bounds = [Point(step.seconds, max(0, step.lower_bound)) for step in plan.history]
+    # A wild first plan would flatten the rest, so the axis stops at twice the final cost.
+    top = min(max((point.y for point in costs), default=plan.cost), 2 * plan.cost)
+    if plan.status == "optimal":
+        caption = f"The two lines meet at {amount(plan.cost)}, so no cheaper plan exists."
+    else:
+        caption = (
+            f"This plan costs {amount(plan.cost)}. No plan can cost less than "
+            f"{amount(plan.lower_bound)}, and the best lies between the two."
+        )
+    return Chart(
+        title="Could it be cheaper?",
+        caption=caption,
+        x=round_axis("Seconds of solving", 0, end),
+        y=round_axis("Cost", 0, 1.05 * max(top, plan.cost)),
+        series=[
+            Series(GOOD, _stairs([*costs, Point(end, plan.cost, f"Cost {amount(plan.cost)}")])),
+            Series(PALETTE[1], _stairs([*bounds, Point(end, plan.lower_bound)]), line="dashed"),
+        ],
+        legend=[Swatch("Best plan", GOOD, "solid"), Swatch("Lower bound", PALETTE[1], "dashed")],
+    )
+
+
+def _late_bins(limit: int, most: int) -> list[range]:
+    """Counts from 0 to at least `most`, grouped so that no bar straddles the limit."""
+    width = math.ceil((most + 1) / _MOST_BARS)
+    first = (limit + 1) % width - width
+    starts = range(first, most + 1, width)
+    return [range(max(0, start), start + width) for start in starts if start + width > 0]
+
+
+def _poisson_share(counts: range, mean: float) -> float:
+    from scipy.special import gammaincc
+
+    below = gammaincc(counts.start, mean) if counts.start else 0.0
+    return max(0.0, float(gammaincc(counts.stop, mean) - below))
+
+
+def _span(counts: range) -> str:
+    return f"{counts[0]:,}" if len(counts) == 1 else f"{counts[0]:,} to {counts[-1]:,}"
+
+
+def _stairs(points: list[Point]) -> list[Point]:
+    """Hold each value until the next one arrives."""
+    stairs = points[:1]
+    for point in points[1:]:
+        if point.y != stairs[-1].y or point is points[-1]:
+            stairs += [Point(point.x, stairs[-1].y), point]
+    return stairs

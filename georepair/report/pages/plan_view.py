@@ -1,0 +1,113 @@
+"""A plan on the map. Comparisons and simulations start from the same view."""
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.plan import Depot, Plan, Score
+from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
+from georepair.report.pages.shared import NOTHING, late_count, minutes, named
+from georepair.report.scene import Dot, Key, Pin, View
+
+_SUGGESTED = Badge("+", "#ffffff")
+
+
+def plan_view(plan: Plan, title: str = "Plan") -> View:
+    on_time = plan.service.on_time
+    return View(
+        title=title,
+        pins=[*_depot_pins(plan), *_suggested_pins(plan)],
+        dots=[*_site_dots(plan), *left_out_dots(plan)],
+        dot_labels=("Depot", "Mean time", "Deadline", "Chance late", "Failures a year", "Backup"),
+        risks=[
+            Key(badge=Badge("", colour), text=label)
+            for colour, label in zip(RISK_COLOURS, risk_labels(on_time), strict=True)
+        ],
+        failed_label=f"On time less than {percent(on_time)} of calls",
+    )
+
+
+def left_out_dots(plan: Plan) -> list[Dot]:
+    return [
+        Dot(id=s.id, name=s.name, lon=s.lon, lat=s.lat, facts=[s.reason], left_out=True)
+        for s in plan.left_out
+    ]
+
+
+def loss_of(depot: Depot) -> str:
+    """What closing this depot alone would do."""
+    if depot.if_lost.meets_service:
+        return "Promise still kept"
+    return _failure(depot.if_lost)
+
+
+def _failure(score: Score) -> str:
+    if score.uncovered:
+        return f"{count(len(score.uncovered), 'site')} uncovered"
+    return "Promise broken"
+
+
+def _depot_pins(plan: Plan) -> list[Pin]:
+    depots = {depot.id: depot for depot in plan.depots}
+    return [
+        Pin(
+            id=depot.id,
+            name=depot.name,
+            lon=depot.lon,
+            lat=depot.lat,
+            badges=[badge],
+            facts=[
+                ("Sites", f"{depot.site_count:,}"),
+                ("Calls a year", amount(depot.load)),
+                ("Late a year", late_count(depot.expected_late)),
+                ("Cost", amount(depot.cost)),
+                ("If it closes", loss_of(depot)),
+            ],
+            coverage=plan.geometry.coverage.get(depot.id, ()),
+        )
+        for depot, badge in ((depots[key], badge) for key, badge in depot_badges(plan).items())
+    ]
+
+
+def _suggested_pins(plan: Plan) -> list[Pin]:
+    if (best := plan.best_addition) is None:
+        return []
+    facts = [
+        ("Best single addition", "not open"),
+        ("Cost", amount(best.cost)),
+        ("With it", "Promise kept" if best.score.meets_service else _failure(best.score)),
+        ("Late a year", late_count(best.score.expected_late)),
+    ]
+    return [
+        Pin(
+            id=best.id,
+            name=best.name,
+            lon=best.lon,
+            lat=best.lat,
+            badges=[_SUGGESTED],
+            facts=facts,
+            suggested=True,
+        )
+    ]
+
+
+def _site_dots(plan: Plan) -> list[Dot]:
+    names: dict[str | None, str] = {depot.id: named(depot) for depot in plan.depots}
+    return [
+        Dot(
+            id=site.id,
+            name=site.name,
+            lon=site.lon,
+            lat=site.lat,
+            facts=[
+                names.get(site.depot, NOTHING),
+                minutes(site.minutes),
+                f"{amount(site.deadline)} min",
+                percent(site.p_late),
+                amount(site.rate),
+                names.get(site.backup, "none"),
+            ],
+            depot=site.depot,
+            route=plan.geometry.routes.get(site.id),
+            risk=risk_class(site.p_late, plan.service.on_time),
+            failed=not site.covered,
+        )
+        for site in plan.sites
+    ]

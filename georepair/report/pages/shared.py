@@ -1,0 +1,84 @@
+"""Figures, cells and phrases that several pages use."""
+
+import math
+
+from georepair._text import amount, count, label, percent
+from georepair.analysis.results.plan import Place, Plan
+from georepair.report.parts import Cell, Column, Row, Table, Tone, Verdict, place_cell
+
+NOTHING = "–"
+
+
+def tone_of(is_kept: bool) -> Tone:
+    return "good" if is_kept else "bad"
+
+
+def verdict_of(plan: Plan) -> Verdict:
+    text = "Promise kept" if plan.meets_service else "Promise broken"
+    return Verdict(text, tone_of(plan.meets_service))
+
+
+def named(place: Place) -> str:
+    return label(place.name, place.id)
+
+
+def minutes(value: float | None) -> str:
+    return "no route" if value is None else f"{value:,.1f} min"
+
+
+def late_count(value: float) -> str:
+    """Expected late arrivals, with the same decimals all down a column."""
+    return "under 0.001" if 0 < value < 0.0005 else f"{value:,.3f}"
+
+
+def within_limit(max_late: int) -> str:
+    return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
+
+
+def number_cell(value: float | None) -> Cell:
+    return Cell(NOTHING, math.inf) if value is None else Cell(amount(value), value)
+
+
+def minutes_cell(value: float | None) -> Cell:
+    return Cell(minutes(value), math.inf if value is None else value)
+
+
+def risk_cell(p_late: float, on_time: float, is_kept: bool) -> Cell:
+    """A chance of being late, with a bar that is full at the most that is allowed."""
+    bar = min(1, p_late / (1 - on_time))
+    return Cell(percent(p_late), p_late, tone="" if is_kept else "bad", bar=bar)
+
+
+def promise_terms(plan: Plan) -> list[tuple[str, str]]:
+    """The promise in full."""
+    service = plan.service
+    deadlines = sorted({site.deadline for site in plan.sites})
+    deadline = f"{amount(deadlines[0])} minutes"
+    if len(deadlines) > 1:
+        deadline = f"its own deadline ({amount(deadlines[0])} to {amount(deadlines[-1])} minutes)"
+    terms = [
+        (
+            "Each site",
+            f"A crew arrives within {deadline} on at least {percent(service.on_time)} of calls.",
+        ),
+        (
+            "Each year",
+            f"With a chance of at least {percent(service.confidence)}, all sites together see "
+            f"{within_limit(service.max_late)}.",
+        ),
+    ]
+    if service.delay:
+        terms.append(("Delay", f"The {amount(service.delay)} minutes before a crew leaves count."))
+    if service.backup:
+        terms.append(("Backup", "A second depot also reaches each site in time."))
+    return terms
+
+
+def left_out_table(plan: Plan) -> Table:
+    return Table(
+        key="left-out",
+        title="Sites left out",
+        intro="These could not be put on the road network. No promise holds for them.",
+        columns=[Column("Site"), Column("Why")],
+        rows=[Row([place_cell(site), Cell(site.reason)], site=site.id) for site in plan.left_out],
+    )

@@ -1,0 +1,182 @@
+"""The page of `simulate`."""
+
+from dataclasses import replace
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.simulation import SimulatedSite, Simulation
+from georepair.report.colours import Badge, depot_badges, risk_class
+from georepair.report.pages.plan_charts import late_chart
+from georepair.report.pages.plan_view import plan_view
+from georepair.report.pages.shared import (
+    NOTHING,
+    late_count,
+    left_out_table,
+    promise_terms,
+    risk_cell,
+    tone_of,
+    within_limit,
+)
+from georepair.report.parts import (
+    Cell,
+    Column,
+    Content,
+    KeyFigure,
+    Row,
+    Table,
+    Verdict,
+    place_cell,
+)
+from georepair.report.scene import Dot, Pin, Scene
+
+_VERDICTS = {
+    "kept": Verdict("Yearly promise kept", "good"),
+    "broken": Verdict("Yearly promise broken", "bad"),
+    "too_close_to_call": Verdict("Too close to call", "doubt"),
+}
+_NO_FAILURE = "no failure"
+
+
+def scene(simulation: Simulation) -> Scene:
+    plan = simulation.plan
+    view = plan_view(plan)
+    sites = {site.id: site for site in simulation.sites}
+    depots = {depot.id: depot for depot in simulation.depots}
+    below = set(simulation.sites_below_promise)
+
+    def simulated_dot(dot: Dot) -> Dot:
+        if dot.left_out:
+            return dot
+        share = sites[dot.id].late_share
+        return replace(
+            dot,
+            facts=[_NO_FAILURE if share is None else percent(share), *dot.facts],
+            risk=risk_class(share or 0, plan.service.on_time),
+            failed=dot.id in below,
+        )
+
+    def simulated_pin(pin: Pin) -> Pin:
+        facts = [
+            ("Late a year, simulated", late_count(depots[pin.id].mean_late)),
+            ("Calls that waited", percent(depots[pin.id].waited_share)),
+        ]
+        return replace(pin, facts=[*facts, *pin.facts])
+
+    simulated = replace(
+        view,
+        pins=[simulated_pin(pin) for pin in view.pins if not pin.suggested],
+        dots=[simulated_dot(dot) for dot in view.dots],
+        dot_labels=["Late, simulated", *view.dot_labels],
+        opens_on_risk=True,
+    )
+    return Scene(roads=plan.geometry.roads, views=[simulated])
+
+
+def content(simulation: Simulation) -> Content:
+    plan = simulation.plan
+    badges = depot_badges(plan)
+    return Content(
+        title="Simulation of a depot plan",
+        verdict=_VERDICTS[simulation.promise],
+        figures=_figures(simulation),
+        map_intro="Sites are coloured by the share of their simulated calls that were late.",
+        tables=[
+            _depot_table(simulation, badges),
+            _site_table(simulation, badges),
+            left_out_table(plan),
+        ],
+        charts=[late_chart(plan, simulation.years_by_late)],
+        terms=promise_terms(plan),
+    )
+
+
+def _figures(simulation: Simulation) -> list[KeyFigure]:
+    plan = simulation.plan
+    low, high = map(percent, simulation.p_within_max_late_ci)
+    fewest, most = map(late_count, simulation.mean_late_ci)
+    below = len(simulation.sites_below_promise)
+    return [
+        KeyFigure(
+            "Good years, simulated",
+            percent(simulation.p_within_max_late),
+            f"95% interval {low} to {high}, from {count(simulation.years, 'year')}",
+            _VERDICTS[simulation.promise].tone,
+        ),
+        KeyFigure(
+            "Good years, by the formula",
+            percent(plan.p_within_max_late),
+            f"{within_limit(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
+        ),
+        KeyFigure(
+            "Late arrivals a year",
+            late_count(simulation.mean_late),
+            f"95% interval {fewest} to {most}; the formula gives {late_count(plan.expected_late)}",
+        ),
+        KeyFigure(
+            "Sites late too often",
+            f"{below:,} of {len(simulation.sites):,}",
+            f"on time for less than {percent(plan.service.on_time)} of calls",
+            tone_of(not below),
+        ),
+    ]
+
+
+def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
+    planned = {depot.id: depot for depot in simulation.plan.depots}
+    simulated = {depot.id: depot for depot in simulation.depots}
+    most_late = max((depot.mean_late for depot in simulation.depots), default=0) or 1
+    rows = []
+    for key, badge in badges.items():
+        depot, played = planned[key], simulated[key]
+        cells = [
+            place_cell(depot, badge),
+            Cell(amount(depot.load), depot.load),
+            Cell(percent(played.waited_share), played.waited_share),
+            Cell(late_count(played.mean_late), played.mean_late, bar=played.mean_late / most_late),
+            Cell(late_count(depot.expected_late), depot.expected_late),
+        ]
+        rows.append(Row(cells, depot=key))
+    numbers = ("Calls a year", "Calls that waited", "Late a year, simulated", "By the formula")
+    return Table(
+        key="depots",
+        title="Depots",
+        intro="Crews are never busy here, so no call waits."
+        if simulation.crews is None
+        else f"Each depot has {count(simulation.crews, 'crew')}, and a repair takes "
+        f"{amount(simulation.repair_minutes)} minutes. A call waits when every crew is out.",
+        columns=[Column("Depot"), *(Column(label, numeric=True) for label in numbers)],
+        rows=rows,
+        shown=25,
+    )
+
+
+def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
+    plan = simulation.plan
+    depots: dict[str | None, Cell] = {
+        depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
+    }
+    p_late = {site.id: site.p_late for site in plan.sites}
+    below = set(simulation.sites_below_promise)
+
+    def row(site: SimulatedSite) -> Row:
+        cells = [
+            place_cell(site),
+            depots.get(site.depot, Cell(NOTHING)),
+            Cell(f"{site.failures:,}", site.failures),
+            Cell(_NO_FAILURE, -1)
+            if site.late_share is None
+            else risk_cell(site.late_share, plan.service.on_time, site.id not in below),
+            Cell(percent(p_late[site.id]), p_late[site.id]),
+        ]
+        return Row(cells, site=site.id)
+
+    numbers = ("Calls simulated", "Late, simulated", "By the formula")
+    return Table(
+        key="sites",
+        title="Sites",
+        intro=f"Riskiest first. A full bar is the {percent(1 - plan.service.on_time)} of late "
+        "arrivals that a site is allowed.",
+        columns=[Column("Site"), Column("Depot"), *(Column(n, numeric=True) for n in numbers)],
+        rows=[row(site) for site in sorted(simulation.sites, key=lambda s: -(s.late_share or 0))],
+        shown=10,
+        printed=20,
+    )

@@ -1,0 +1,192 @@
+"""The page of `sweep`."""
+
+import math
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.sweep import RecurringDepot, Scenario, Sweep
+from georepair.report.colours import Badge
+from georepair.report.pages.shared import NOTHING, late_count, named, number_cell
+from georepair.report.pages.sweep_charts import SETTINGS, cost_charts, setting_text, tightest_chart
+from georepair.report.parts import (
+    Cell,
+    Column,
+    Content,
+    KeyFigure,
+    Row,
+    Table,
+    Verdict,
+    place_cell,
+)
+from georepair.report.scene import Dot, Key, Pin, Scene, View
+
+# The least share of scenarios in each class, its colour, and its line in the legend.
+_RECURRENCE = (
+    (0.75, "#08306b", "In three plans of four, or more"),
+    (0.5, "#2171b5", "In half or more"),
+    (0.25, "#86bcdc", "In a quarter or more"),
+    (0.0, "#deebf7", "In fewer"),
+)
+
+
+def scene(sweep: Sweep) -> Scene:
+    plans = len(_feasible(sweep))
+    pins = [
+        Pin(
+            id=depot.id,
+            name=depot.name,
+            lon=depot.lon,
+            lat=depot.lat,
+            badges=[_badge(depot)],
+            facts=[("Opened in", f"{depot.scenarios:,} of {count(plans, 'plan')}")],
+        )
+        for depot in sweep.recurring
+    ]
+    view = View(
+        title="Recurring depots",
+        pins=pins,
+        dots=[Dot(id=site.id, name=site.name, lon=site.lon, lat=site.lat) for site in sweep.sites],
+        keys=[Key(badge=Badge("", colour), text=text) for _, colour, text in _RECURRENCE],
+    )
+    return Scene(roads=sweep.geometry.roads, views=[view])
+
+
+def content(sweep: Sweep) -> Content:
+    charts = [*cost_charts(sweep), tightest_chart(sweep)]
+    settings = sweep.scenarios[0].settings if sweep.scenarios else {}
+    fixed = [name for name in settings if name not in sweep.varied]
+    return Content(
+        title="Cost against service",
+        verdict=Verdict("Stopped early", "doubt") if sweep.interrupted else None,
+        figures=_figures(sweep),
+        map_intro="Every place that some scenario opens, with the number of plans that open it.",
+        tables=[_scenario_table(sweep), _tightest_table(sweep), _recurring_table(sweep)],
+        charts=[chart for chart in charts if chart],
+        terms=[(SETTINGS[name], setting_text(name, settings[name])) for name in fixed],
+        charts_first=True,
+    )
+
+
+def _feasible(sweep: Sweep) -> list[Scenario]:
+    return [scenario for scenario in sweep.scenarios if scenario.cost is not None]
+
+
+def _badge(depot: RecurringDepot) -> Badge:
+    colour = next(colour for least, colour, _ in _RECURRENCE if depot.share >= least)
+    return Badge(f"{depot.scenarios}×", colour)
+
+
+def _range(values: list[float]) -> str:
+    low, high = amount(min(values)), amount(max(values))
+    return low if low == high else f"{low} to {high}"
+
+
+def _figures(sweep: Sweep) -> list[KeyFigure]:
+    feasible = _feasible(sweep)
+    proven = sum(scenario.status == "optimal" for scenario in feasible)
+    note = f"{len(feasible):,} with a plan, {proven:,} proven cheapest"
+    figures = [KeyFigure("Scenarios", f"{len(sweep.scenarios):,}", note)]
+    if feasible:
+        span = "from the easiest scenario to the hardest"
+        figures += [
+            KeyFigure("Depots", _range([len(scenario.depots) for scenario in feasible]), span),
+            KeyFigure("Cost", _range([scenario.cost or 0 for scenario in feasible]), span),
+        ]
+    if sweep.recurring:
+        best = max(sweep.recurring, key=lambda depot: depot.scenarios)
+        value = f"{best.scenarios:,} of {len(feasible):,}"
+        figures.append(KeyFigure("Most chosen depot", value, f"plans open {named(best)}"))
+    return figures
+
+
+def _setting_cell(name: str, value: float | None) -> Cell:
+    return Cell(setting_text(name, value), value or 0)
+
+
+def _outcome_cells(scenario: Scenario, dearest: float) -> list[Cell]:
+    if scenario.cost is None:
+        blank = Cell(NOTHING, math.inf)
+        return [blank, blank, blank, blank, Cell("No plan", note=scenario.note, tone="bad")]
+    late, chance = scenario.expected_late or 0, scenario.p_within_max_late or 0
+    proof = "Not proven cheapest"
+    if scenario.status == "optimal":
+        proof = "Proven cheapest"
+    elif scenario.gap is not None:
+        proof = f"Within {percent(scenario.gap)} of the cheapest"
+    return [
+        number_cell(len(scenario.depots)),
+        Cell(amount(scenario.cost), scenario.cost, bar=scenario.cost / dearest),
+        Cell(late_count(late), late),
+        Cell(percent(chance), chance),
+        Cell(proof, note=scenario.note),
+    ]
+
+
+def _scenario_table(sweep: Sweep) -> Table:
+    shown = sweep.varied or ("deadline",)
+    dearest = max((scenario.cost or 0 for scenario in sweep.scenarios), default=0) or 1
+    rows = [
+        Row(
+            [
+                *(_setting_cell(name, scenario.settings[name]) for name in shown),
+                *_outcome_cells(scenario, dearest),
+            ]
+        )
+        for scenario in sweep.scenarios
+    ]
+    numbers = [*(SETTINGS[name] for name in shown), "Depots", "Cost", "Late a year", "Good year"]
+    return Table(
+        key="scenarios",
+        title="Scenarios",
+        intro="The cheapest plan found for each combination of settings.",
+        columns=[*(Column(label, numeric=True) for label in numbers), Column("Result")],
+        rows=rows,
+        shown=25,
+    )
+
+
+def _tightest_table(sweep: Sweep) -> Table:
+    shown = [name for name in sweep.varied if name != "deadline"]
+    rows = [
+        Row(
+            [
+                number_cell(answer.max_depots),
+                *(_setting_cell(name, answer.settings[name]) for name in shown),
+                Cell("none", math.inf, tone="bad")
+                if answer.deadline is None
+                else Cell(f"{answer.deadline:,.2f} min", answer.deadline),
+                Cell("Proven" if answer.proven else "Out of time: a tighter one may exist"),
+            ]
+        )
+        for answer in sweep.tightest
+    ]
+    numbers = ["Depots, at most", *(SETTINGS[name] for name in shown), "Tightest deadline"]
+    return Table(
+        key="tightest",
+        title="The tightest deadline",
+        intro="The least deadline that so many depots can keep.",
+        columns=[*(Column(label, numeric=True) for label in numbers), Column("Result")],
+        rows=rows,
+    )
+
+
+def _recurring_table(sweep: Sweep) -> Table:
+    rows = [
+        Row(
+            [
+                place_cell(depot, _badge(depot)),
+                number_cell(depot.scenarios),
+                Cell(percent(depot.share), depot.share, bar=depot.share),
+            ],
+            depot=depot.id,
+        )
+        for depot in sweep.recurring
+    ]
+    return Table(
+        key="depots",
+        title="Depots that recur",
+        intro="A place that most scenarios choose is a safe one to commit to first.",
+        columns=[Column("Depot"), Column("Plans", numeric=True), Column("Share", numeric=True)],
+        rows=rows,
+        shown=10,
+        printed=20,
+    )

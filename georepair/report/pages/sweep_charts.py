@@ -1,0 +1,117 @@
+"""A sweep's charts: cost against each setting that varies, and deadline against depots."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.sweep import Scenario, Sweep
+from georepair.report.charts import Axis, Chart, Point, Series, Swatch, Tick, round_axis
+from georepair.report.colours import PALETTE
+
+SETTINGS = {
+    "deadline": "Deadline",
+    "cv": "Spread (CV)",
+    "slowdown": "Slowdown",
+    "on_time": "On time",
+    "max_late": "Late allowed a year",
+    "confidence": "Confidence",
+    "delay": "Delay",
+}
+_Settings = Mapping[str, float | None]
+
+
+def setting_text(name: str, value: float | None) -> str:
+    if value is None:
+        return "by trip"
+    if name in ("on_time", "confidence"):
+        return percent(value)
+    return amount(value) + {"deadline": " min", "delay": " min", "slowdown": "×"}.get(name, "")
+
+
+def cost_charts(sweep: Sweep) -> list[Chart | None]:
+    return [_cost_chart(sweep, name) for name in sweep.varied]
+
+
+def tightest_chart(sweep: Sweep) -> Chart | None:
+    others = [name for name in sweep.varied if name != "deadline"]
+    lines: dict[str, list[Point]] = defaultdict(list)
+    for answer in sweep.tightest:
+        if answer.deadline is not None:
+            tip = f"{count(answer.max_depots, 'depot')}: {amount(answer.deadline)} min"
+            point = Point(answer.max_depots, answer.deadline, tip)
+            lines[_describe(answer.settings, others)].append(point)
+    depots = sorted({point.x for points in lines.values() for point in points})
+    if len(depots) < 2:
+        return None
+    return _line_chart(
+        "What more depots buy",
+        "The tightest deadline that each number of depots can keep.",
+        _value_axis("Depots, at most", [Tick(number, amount(number)) for number in depots]),
+        "Minutes",
+        lines,
+    )
+
+
+def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
+    """A line for each value of one other setting. The rest are held where most plans exist."""
+    others = [other for other in sweep.varied if other != name]
+    by_line, held = others[:1], others[1:]
+    slices: dict[str, list[Scenario]] = defaultdict(list)
+    for scenario in sweep.scenarios:
+        slices[_describe(scenario.settings, held)].append(scenario)
+    if not slices:
+        return None
+    holding = max(slices, key=lambda key: sum(one.cost is not None for one in slices[key]))
+    scenarios = slices[holding]
+    lines: dict[str, list[Point]] = defaultdict(list)
+    for scenario in scenarios:
+        if scenario.cost is not None:
+            tip = (
+                f"{_describe(scenario.settings, [name, *by_line])}: "
+                f"{count(len(scenario.depots), 'depot')}, cost {amount(scenario.cost)}"
+            )
+            point = Point(scenario.settings[name] or 0, scenario.cost, tip)
+            lines[_describe(scenario.settings, by_line)].append(point)
+    if not lines:
+        return None
+    caption = "Each dot is the cheapest plan found."
+    if held:
+        caption += f" Held fixed: {holding}."
+    if missing := sum(scenario.cost is None for scenario in scenarios):
+        caption += f" Not drawn: {count(missing, 'scenario')} with no plan."
+    values = sorted({scenario.settings[name] or 0 for scenario in scenarios})
+    label = SETTINGS[name]
+    axis = _value_axis(label, [Tick(value, setting_text(name, value)) for value in values])
+    return _line_chart(f"Cost against {label[0].lower()}{label[1:]}", caption, axis, "Cost", lines)
+
+
+def _line_chart(
+    title: str, caption: str, x: Axis, y_title: str, lines: dict[str, list[Point]]
+) -> Chart:
+    if len(lines) > len(PALETTE):
+        caption += f" The first {len(PALETTE)} of {len(lines)} lines are shown; the table has all."
+    shown = list(zip(lines.items(), PALETTE, strict=False))
+    highest = max(point.y for (_, points), _ in shown for point in points)
+    return Chart(
+        title=title,
+        caption=caption,
+        x=x,
+        y=round_axis(y_title, 0, 1.05 * highest),
+        series=[Series(colour, sorted(points)) for (_, points), colour in shown],
+        legend=[Swatch(label, colour, "solid") for (label, _), colour in shown if label],
+    )
+
+
+def _value_axis(title: str, ticks: list[Tick]) -> Axis:
+    """An axis marked at the values that were tried, less those whose labels would collide."""
+    low, high = ticks[0].value, ticks[-1].value
+    span = high - low or 1
+    kept = ticks[:1]
+    for tick in ticks[1:]:
+        if tick.value - kept[-1].value >= span / 5.5:
+            kept.append(tick)
+    return Axis(title, low - span / 12, high + span / 12, kept)
+
+
+def _describe(settings: _Settings, names: Sequence[str]) -> str:
+    return ", ".join(f"{SETTINGS[name]} {setting_text(name, settings[name])}" for name in names)

@@ -1,0 +1,98 @@
+"""The parts that every page is made of. Their text is plain: the templates escape it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from georepair.analysis.results.plan import Place
+from georepair.report.charts import Chart
+from georepair.report.colours import Badge
+from georepair.report.sketch import Sketch
+
+Tone = Literal["good", "bad", "doubt", ""]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    text: str
+    tone: Tone
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    note: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`order` sorts it in place of its text, and `bar` draws a share between 0 and 1."""
+
+    text: str
+    order: float | None = None
+    note: str = ""
+    tone: Tone = ""
+    bar: float | None = None
+    badges: Sequence[Badge] = ()
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that names a `site` or a `depot` shows it on the map when clicked."""
+
+    cells: Sequence[Cell]
+    site: str | None = None
+    depot: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """It opens with its first `shown` rows, and a search box where it has more."""
+
+    key: str
+    title: str
+    intro: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    shown: int = 15
+    printed: int = 250
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    """One of several plans that stand side by side."""
+
+    badge: Badge
+    title: str
+    verdict: Verdict
+    sketch: Sketch | None = None
+    facts: Sequence[tuple[str, Cell]] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Content:
+    """What one kind of result puts on the page, besides its sentences, map and provenance."""
+
+    title: str
+    verdict: Verdict | None
+    figures: Sequence[KeyFigure]
+    map_intro: str
+    tables: Sequence[Table]
+    charts: Sequence[Chart]
+    terms: Sequence[tuple[str, str]]
+    cards: Sequence[Card] = ()
+    charts_first: bool = False
+
+
+def place_cell(place: Place, *badges: Badge) -> Cell:
+    """A name with its id, which tells apart the many places that share a name."""
+    is_named = place.name not in ("", place.id)
+    return Cell(place.name or place.id, note=place.id if is_named else "", badges=badges)

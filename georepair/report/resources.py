@@ -1,0 +1,45 @@
+"""The styles and scripts that pages carry inside them, so that they open with no network."""
+
+import base64
+import json
+import re
+from functools import cache
+from importlib.resources import files
+
+_LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
+_MAP_SCRIPTS = ("map_lines.js", "map_markers.js", "map_panel.js", "map.js")
+
+
+def asset(name: str) -> str:
+    return (files("georepair.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+@cache
+def map_head() -> str:
+    """Leaflet and our own map code, as elements for a page's head."""
+    style = re.sub(
+        r"images/([\w.-]+)",
+        lambda match: _image(match[1]),
+        (_LEAFLET / "leaflet.css").read_text(encoding="utf-8"),
+    )
+    leaflet = (_LEAFLET / "leaflet.js").read_text(encoding="utf-8").split("//# sourceMapping")[0]
+    # For the markers that a user adds to the folium map.
+    icons = {
+        "iconUrl": _image("marker-icon.png"),
+        "iconRetinaUrl": _image("marker-icon-2x.png"),
+        "shadowUrl": _image("marker-shadow.png"),
+    }
+    ours = "\n".join(map(asset, _MAP_SCRIPTS))
+    return (
+        f"<style>{style}\n{asset('badge.css')}{asset('map.css')}</style>\n"
+        f"<script>{leaflet}\n"
+        f'L.Icon.Default.imagePath = ""; L.Icon.Default.mergeOptions({json.dumps(icons)});'
+        "</script>\n"
+        f'<script>window.drawScene = (() => {{\n"use strict";\n{ours}\nreturn drawScene;\n}})();'
+        "</script>"
+    )
+
+
+def _image(name: str) -> str:
+    encoded = base64.b64encode((_LEAFLET / "images" / name).read_bytes()).decode("ascii")
+    return f"data:image/png;base64,{encoded}"
