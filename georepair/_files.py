@@ -4,7 +4,7 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,6 +22,33 @@ def sha256_of(path: PathLike) -> str:
 def cache_folder() -> Path:
     """Where networks, downloads and geocoder replies are kept. It may not exist yet."""
     return Path(os.environ.get("GEOREPAIR_CACHE") or user_cache_path("georepair"))
+
+
+def refuse_inputs(targets: Iterable[PathLike], input_paths: Iterable[PathLike]) -> None:
+    """Raise InputError where a target cannot be a file, or is one of the run's inputs."""
+    inputs = [path for path in map(Path, input_paths) if path.exists()]
+    for target in map(Path, targets):
+        try:
+            _refuse_input(target, inputs)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {target}: {error.strerror}. Choose another output."
+            ) from error
+
+
+def _refuse_input(target: Path, inputs: list[Path]) -> None:
+    # Resolved first, so that "new/../sites.csv" is seen for what it is once "new" is made.
+    place = target.resolve()
+    if blocker := next((parent for parent in place.parents if parent.is_file()), None):
+        raise InputError(f"{blocker} is a file, not a folder. Choose another output.")
+    if place.is_dir():
+        raise InputError(f"{target} is a folder. Choose another output.")
+    # The file system knows best what is one file: links, and letter case where it is ignored.
+    if place.exists() and any(place.samefile(path) for path in inputs):
+        raise InputError(
+            f"{target} is an input of this run, and writing would replace it. "
+            "Choose another output."
+        )
 
 
 @contextmanager

@@ -38,3 +38,19 @@ def distance(metres: float) -> str:
     if metres < 1000:
         return f"{metres:.0f} m"
     return f"{metres / 1000:.1f} km" if metres < 100_000 else f"{metres / 1000:,.0f} km"
+
+
+def label(name: str, identifier: str) -> str:
+    """'Canal St (A34)', since names repeat, or the id alone where the name adds nothing."""
+    return identifier if name in ("", identifier) else f"{name} ({identifier})"
+
+
+def series(items: Sequence[str], most: int = 5) -> str:
+    """'A, B and C', or 'A, B and 7 more'."""
+    shown = list(items) if len(items) <= most else [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def setting_name(name: str) -> str:
+    """'max late' for max_late, 'CV' for cv."""
+    return "CV" if name == "cv" else name.replace("_", " ")

@@ -7,6 +7,7 @@ from typing import Any
 from georepair._records import dump_record, plain, read_record, structure
 from georepair._types import PathLike
 from georepair.analysis.results.base import Provenance, Result
+from georepair.analysis.results.calibration import Calibration
 from georepair.analysis.results.comparison import Approach, Comparison
 from georepair.analysis.results.plan import Plan, Score
 from georepair.analysis.results.simulation import Simulation
@@ -23,6 +24,9 @@ def to_json(result: Result) -> str:
     if isinstance(result, Simulation):
         wanted = ("expected_late", "late_budget", "p_within_max_late", "service")
         record["plan"] = {key: record["plan"][key] for key in wanted}
+    if isinstance(result, Calibration):
+        traffic = record.pop("traffic")
+        record = {key: traffic.pop(key) for key in ("slowdown", "cv")} | record | traffic
     provenance = record.pop("provenance")
     provenance.pop("_input_paths", None)
     # The bulky parts go last, so that the answer is on the file's first screen.

@@ -73,15 +73,11 @@ def problem_from_pairs(
     required: Bools | None = None,
     forbidden: Bools | None = None,
     capacity: Floats | None = None,
-    covering_only: bool = True,
 ) -> Problem:
-    """Keep the pairs that cover. `cv` by pair and `deadline` by site override the service.
-
-    Without `covering_only` every pair stays, which serves to rank depots but not to solve.
-    """
+    """Keep the pairs that cover. `cv` by pair and `deadline` by site override the service."""
     allowed = (service.deadline if deadline is None else deadline[site]) - service.delay
     chance = p_late(minutes, allowed, service.cv if cv is None else cv)
-    covers = service.covers(chance) | (not covering_only)
+    covers = service.covers(chance)
     if forbidden is not None:
         covers &= ~forbidden[depot]
     kept = np.flatnonzero(covers)

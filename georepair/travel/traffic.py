@@ -37,6 +37,11 @@ class LengthTerms:
         if max(abs(self.slowdown_power), abs(self.spread_power)) >= 1:
             raise InputError("The powers must lie between -1 and 1")
 
+    def relative(self, minutes: Floats) -> Floats:
+        return (
+            np.clip(minutes, self.shortest_minutes, self.longest_minutes) / self.reference_minutes
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Level:
@@ -144,9 +149,9 @@ class Conditions:
             sigma = log_sigma(self.level.cv)
             median = self.level.slowdown * np.exp(-(sigma**2) / 2)
             if (terms := self.by_length) is not None:
-                held = np.clip(minutes, terms.shortest_minutes, terms.longest_minutes)
-                median = median * (held / terms.reference_minutes) ** terms.slowdown_power
-                sigma = sigma * (held / terms.reference_minutes) ** terms.spread_power
+                length = terms.relative(minutes)
+                median = median * length**terms.slowdown_power
+                sigma = sigma * length**terms.spread_power
             factor = factor * median * np.exp(sigma**2 / 2)
             cv = np.sqrt(np.expm1(sigma**2)) if self.cv is None else self.cv
         return minutes * factor, np.broadcast_to(cv, np.shape(minutes))

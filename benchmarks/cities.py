@@ -1,0 +1,34 @@
+"""Solver problems on real roads, with equal costs."""
+
+from benchmarks.common import DATA
+from georepair import manhattan
+from georepair.analysis.journal import Journal
+from georepair.analysis.options import service_of
+from georepair.analysis.setup import open_study
+from georepair.model.problem import Problem
+
+MANHATTAN_SLOWDOWN = 2
+
+
+def road_problem(sites: object, **options: object) -> Problem:
+    study = open_study(Journal("plan", sites, options), service_of(options))
+    return study.terms.problem(study.pairs(study.terms.search_limit))
+
+
+def manhattan_problem(cv: float, deadline: float) -> Problem:
+    city = manhattan()
+    return road_problem(
+        city.sites, roads=city.roads, slowdown=MANHATTAN_SLOWDOWN, cv=cv, deadline=deadline
+    )
+
+
+def porto_alegre_problem() -> Problem:
+    return road_problem(
+        DATA / "cities" / "porto_alegre_stops.csv",
+        roads=DATA / "cities" / "porto_alegre.osm.pbf",
+        slowdown=2,
+        cv=0.3,
+        deadline=15,
+        rate=1,
+        max_late=5,
+    )

@@ -1,0 +1,166 @@
+"""Turn scored depots into the Plan that users see."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from georepair import _polyline, roads
+from georepair._text import amount, count, label, percent, series
+from georepair._types import Ints
+from georepair.analysis.results.base import Geometry, Provenance
+from georepair.analysis.results.plan import Depot, Plan, Score, ServedSite
+from georepair.analysis.scoring import NONE, Outcome, Scorer
+from georepair.analysis.study import Study, finite, place_fields
+from georepair.model.margins import headroom
+from georepair.model.solution import Solution
+from georepair.solvers import SolverOptions
+from georepair.travel.sources import RoadTimes
+
+# Seconds that all the what-if reassignments of one plan may take together.
+_REASSIGNMENT_SECONDS = 5.0
+# Degrees of base map around the places, about 2 km at the least.
+_MAP_MARGIN = 0.02
+
+
+def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance) -> Plan:
+    """The plan as evaluated. `with_proof` adds what a solver knows."""
+    study, terms = scorer.study, scorer.study.terms
+    responses = scorer.ranking.responses(outcome.is_open, outcome.trips)
+    return Plan(
+        status="evaluated",
+        cost=outcome.verdict.cost,
+        lower_bound=None,
+        gap=None,
+        meets_service=outcome.score.meets_service,
+        expected_late=outcome.score.expected_late,
+        late_budget=terms.service.late_budget,
+        p_within_max_late=outcome.score.p_within_max_late,
+        headroom=headroom(responses, terms.deadline),
+        breaches=_breaches(study, outcome),
+        best_addition=None,
+        solver=None,
+        stopped_by=None,
+        solve_seconds=0.0,
+        service=terms.service,
+        depots=_depots(scorer, outcome),
+        sites=_sites(scorer, outcome),
+        left_out=study.left_out,
+        provenance=provenance,
+        history=(),
+        geometry=_geometry(study, outcome, scorer.ranking.depot[outcome.trips]),
+    )
+
+
+def with_proof(plan: Plan, solution: Solution) -> Plan:
+    return replace(
+        plan,
+        status=solution.status,
+        lower_bound=solution.lower_bound,
+        gap=finite(solution.gap),
+        solver=solution.solver,
+        stopped_by=solution.stopped_by,
+        solve_seconds=solution.solve_seconds,
+        history=solution.history,
+    )
+
+
+def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
+    study, terms = scorer.study, scorer.study.terms
+    assignment = scorer.ranking.depot[outcome.trips]
+    lateness = terms.rate * scorer.ranking.p_late[outcome.trips]
+    return tuple(
+        Depot(
+            **place_fields(study.candidates, depot),
+            cost=float(terms.cost[depot]),
+            required=bool(terms.required[depot]),
+            capacity=finite(terms.capacity[depot]),
+            site_count=int((assignment == depot).sum()),
+            load=float(terms.rate[assignment == depot].sum()),
+            expected_late=float(lateness[assignment == depot].sum()),
+            if_lost=_without(scorer, outcome, depot),
+        )
+        for depot in np.flatnonzero(outcome.is_open).tolist()
+    )
+
+
+def _without(scorer: Scorer, outcome: Outcome, depot: int) -> Score:
+    is_open = outcome.is_open.copy()
+    is_open[depot] = False
+    search = SolverOptions(time_limit=_REASSIGNMENT_SECONDS / float(outcome.is_open.sum()))
+    return scorer.at_best(is_open, search).score
+
+
+def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:
+    study, terms, ranking = scorer.study, scorer.study.terms, scorer.ranking
+    depot_ids: list[str | None] = [*study.candidates.ids, None]
+    covers = terms.service.covers(ranking.p_late)
+    second = ranking.best(outcome.is_open, besides=ranking.depot[outcome.trips])
+    backup = np.where(covers[second], ranking.depot[second], NONE)
+    deadline = terms.deadline
+    return tuple(
+        ServedSite(
+            **place_fields(study.sites, site),
+            rate=float(terms.rate[site]),
+            deadline=float(deadline[site]),
+            depot=depot_ids[ranking.depot[trip]],
+            minutes=finite(ranking.minutes[trip]),
+            cv=float(ranking.cv[trip]),
+            p_late=float(ranking.p_late[trip]),
+            covered=bool(covers[trip]),
+            backup=depot_ids[backup[site]],
+        )
+        for site, trip in enumerate(outcome.trips)
+    )
+
+
+def _breaches(study: Study, outcome: Outcome) -> tuple[str, ...]:
+    service, verdict, score = study.terms.service, outcome.verdict, outcome.score
+    breaches = []
+    for places, indices, noun, fault in (
+        (study.sites, verdict.uncovered, "site", "not reached in time often enough"),
+        (study.sites, verdict.without_backup, "site", "without a second depot that covers"),
+        (study.candidates, verdict.overloaded, "depot", "over capacity"),
+    ):
+        if len(indices):
+            names = series([label(places.names[i], places.ids[i]) for i in indices], most=3)
+            verb = "is" if len(indices) == 1 else "are"
+            breaches.append(f"{count(len(indices), noun)} {verb} {fault}: {names}.")
+    if score.expected_late > service.late_budget:
+        breaches.append(
+            f"The yearly promise is broken: {amount(score.expected_late)} late arrivals are "
+            f"expected, so the chance of at most {service.max_late} is "
+            f"{percent(score.p_within_max_late)}, not {percent(service.confidence)}."
+        )
+    return tuple(breaches)
+
+
+def base_map(study: Study) -> Geometry:
+    """The roads around the study's places, where it has roads."""
+    if not isinstance(source := study.source, RoadTimes):
+        return Geometry()
+    lon = np.concatenate([source.sites.lon, source.candidates.lon])
+    lat = np.concatenate([source.sites.lat, source.candidates.lat])
+    margin = max(_MAP_MARGIN, 0.15 * max(np.ptp(lon), np.ptp(lat)))
+    bounds = (lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin)
+    lines = roads.lines(source.network, bounds)
+    return Geometry(roads={kind: _polyline.encode(group) for kind, group in lines.items()})
+
+
+def _geometry(study: Study, outcome: Outcome, assignment: Ints) -> Geometry:
+    if not isinstance(source := study.source, RoadTimes):
+        return Geometry()
+    served, depots = np.flatnonzero(assignment != NONE), np.flatnonzero(outcome.is_open)
+    origins, destinations = source.candidates.take(assignment[served]), source.sites.take(served)
+    routes = _polyline.encode(roads.routes(source.network, origins, destinations))
+    # Coverage is drawn for one deadline: the usual one among the sites.
+    usual = float(np.median(study.terms.deadline)) - study.terms.service.delay
+    limit = study.terms.conditions.search_limit(usual, study.terms.service.on_time)
+    reach = roads.reach(source.network, source.candidates.take(depots), limit)
+    return replace(
+        base_map(study),
+        routes={study.sites.ids[site]: line for site, line in zip(served, routes, strict=True)},
+        coverage={
+            study.candidates.ids[depot]: _polyline.encode(lines)
+            for depot, lines in zip(depots, reach, strict=True)
+        },
+    )

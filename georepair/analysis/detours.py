@@ -1,0 +1,73 @@
+"""Find the trips that straight lines misjudge most: detours and one-way streets."""
+
+import numpy as np
+
+from georepair import roads
+from georepair._types import Floats
+from georepair.analysis.results.comparison import Trip
+from georepair.analysis.results.plan import Place
+from georepair.analysis.study import Study, finite, place_fields
+from georepair.roads import Pairs
+from georepair.travel.sources import RoadTimes, StraightTimes, select
+
+_WORST_LISTED = 10
+
+
+def worst_detours(study: Study, straight: StraightTimes) -> tuple[Trip, ...]:
+    """Among the trips that look near enough on a straight line, those that lose most minutes."""
+    limit = study.terms.search_limit
+    longer = study.pairs(3 * limit)
+    direct = straight.minutes(longer.origin, longer.destination)
+    chosen = _worst_distinct(longer, np.where(direct <= limit, longer.minutes - direct, 0))
+    return _trips(study, straight, chosen)
+
+
+def worst_asymmetries(study: Study, straight: StraightTimes) -> tuple[Trip, ...]:
+    """Among the trips near enough to cover, those that differ most from the way back."""
+    if not isinstance(study.source, RoadTimes):
+        return ()
+    near = study.pairs(study.terms.search_limit)
+    back = _minutes_back(study.source, near, 3 * study.terms.search_limit)
+    return _trips(study, straight, _worst_distinct(near, np.abs(back - near.minutes)))
+
+
+def _minutes_back(source: RoadTimes, pairs: Pairs, limit: float) -> Floats:
+    """From each pair's site back to its candidate, counting anything longer as `limit`."""
+    back = roads.times(source.network, source.sites, source.candidates, limit_minutes=limit)
+    keys = back.destination.astype(np.int64) * len(source.sites) + back.origin
+    wanted = pairs.origin.astype(np.int64) * len(source.sites) + pairs.destination
+    _, found, where = np.intersect1d(wanted, keys, assume_unique=True, return_indices=True)
+    minutes = np.full(len(wanted), limit)
+    minutes[found] = back.minutes[where]
+    return minutes
+
+
+def _worst_distinct(pairs: Pairs, badness: Floats) -> Pairs:
+    """The worst pairs, no place twice, so that one awkward site does not fill the list."""
+    left, chosen = badness.copy(), []
+    while len(chosen) < _WORST_LISTED and left.max(initial=0) > 1e-6:
+        chosen.append(worst := int(left.argmax()))
+        left[pairs.origin == pairs.origin[worst]] = 0
+        left[pairs.destination == pairs.destination[worst]] = 0
+    return select(pairs, np.array(chosen, dtype=int))
+
+
+def _trips(study: Study, straight: StraightTimes, pairs: Pairs) -> tuple[Trip, ...]:
+    if not len(pairs.minutes):
+        return ()
+    back = np.full(len(pairs.minutes), np.inf)
+    if isinstance(source := study.source, RoadTimes):
+        sites = source.sites.take(pairs.destination)
+        back = roads.trips(source.network, sites, source.candidates.take(pairs.origin))[0]
+    direct = straight.minutes(pairs.origin, pairs.destination)
+    there, back, direct = study.terms.conditions.apply(np.array([pairs.minutes, back, direct]))[0]
+    return tuple(
+        Trip(
+            origin=Place(**place_fields(study.candidates, pairs.origin[k])),
+            destination=Place(**place_fields(study.sites, pairs.destination[k])),
+            minutes=float(there[k]),
+            minutes_back=finite(back[k]),
+            straight_minutes=float(direct[k]),
+        )
+        for k in range(len(there))
+    )

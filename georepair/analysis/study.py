@@ -1,0 +1,95 @@
+"""Sites, candidates and the travel times between them, ready for questions."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from georepair._types import Bools, Floats, Ints, Progress, silent
+from georepair.analysis.results.plan import LeftOut
+from georepair.model.problem import Problem, problem_from_pairs
+from georepair.model.service import Service
+from georepair.roads import Pairs
+from georepair.sites import Sites
+from georepair.travel.sources import TravelSource
+from georepair.travel.traffic import Conditions
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Terms:
+    """Everything about a problem but its travel times. `own_deadline` is NaN where not set."""
+
+    service: Service
+    conditions: Conditions
+    rate: Floats
+    own_deadline: Floats
+    cost: Floats
+    capacity: Floats
+    required: Bools
+    forbidden: Bools
+
+    @property
+    def deadline(self) -> Floats:
+        return self.deadlines_at(self.service.deadline)
+
+    def deadlines_at(self, default: float) -> Floats:
+        return np.where(np.isnan(self.own_deadline), default, self.own_deadline)
+
+    @property
+    def search_limit(self) -> float:
+        """Source minutes beyond which no pair covers."""
+        allowed = float(self.deadline.max()) - self.service.delay
+        return self.conditions.search_limit(allowed, self.service.on_time)
+
+    def with_deadline(self, deadline: float) -> "Terms":
+        return replace(self, service=replace(self.service, deadline=deadline))
+
+    def problem(self, pairs: Pairs) -> Problem:
+        minutes, cv = self.conditions.apply(pairs.minutes)
+        return problem_from_pairs(
+            pairs.origin,
+            pairs.destination,
+            minutes,
+            cv=cv,
+            cost=self.cost,
+            rate=self.rate,
+            service=self.service,
+            deadline=self.deadline,
+            required=self.required,
+            forbidden=self.forbidden,
+            capacity=self.capacity,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    sites: Sites
+    candidates: Sites
+    source: TravelSource
+    terms: Terms
+    left_out: tuple[LeftOut, ...] = ()
+
+    @property
+    def all_sites(self) -> Ints:
+        return np.arange(len(self.sites))
+
+    @property
+    def allowed_candidates(self) -> Ints:
+        return np.flatnonzero(~self.terms.forbidden)
+
+    def pairs(self, limit: float, progress: Progress = silent) -> Pairs:
+        return self.source.pairs(self.allowed_candidates, self.all_sites, limit, progress)
+
+
+def place_fields(places: Sites, index: int) -> dict[str, Any]:
+    """The id, name and position that every record of a place begins with."""
+    return {
+        "id": places.ids[index],
+        "name": places.names[index] or places.ids[index],
+        "lon": None if places.lon is None else finite(places.lon[index]),
+        "lat": None if places.lat is None else finite(places.lat[index]),
+    }
+
+
+def finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
