@@ -1,7 +1,7 @@
 """Reports and exports. Nothing here computes more than how a result looks."""
 
 from georepair.report.folium_map import check_tiles, draw_map
-from georepair.report.output import check_destination, save, write_report
+from georepair.report.output import check_destination, save, write_report, write_traffic
 from georepair.report.page import notebook_html, render
 from georepair.report.wording import sentences
 
@@ -14,4 +14,5 @@ __all__ = [
     "save",
     "sentences",
     "write_report",
+    "write_traffic",
 ]

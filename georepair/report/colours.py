@@ -15,6 +15,7 @@ RISK_COLOURS = ("#fdf3c4", "#f9c55b", "#e8803a", "#9c2f5d", "#3b0f3f")
 GOOD = "#0072b2"
 BAD = "#c8321e"
 NEUTRAL = "#8a94a0"
+INK = "#14202b"
 
 # The upper ends of the risk classes, as shares of the lateness that a site is allowed.
 _RISK_STEPS = (0.02, 0.2, 0.5, 1.0)
@@ -31,7 +32,7 @@ class Badge:
     def ink(self) -> str:
         """Dark or white, whichever reads better on the colour."""
         red, green, blue = bytes.fromhex(self.colour[1:])
-        return "#14202b" if 0.299 * red + 0.587 * green + 0.114 * blue > 130 else "#fff"
+        return INK if 0.299 * red + 0.587 * green + 0.114 * blue > 130 else "#fff"
 
 
 def depot_badges(plan: Plan) -> dict[str, Badge]:

@@ -22,7 +22,7 @@ def draw_map(result: Result, *, tiles: str | None = None) -> "folium.Map":
     check_tiles(tiles)
     scene = scene_of(result)
     if not scene.has_positions:
-        raise InputError("There is no map to draw: the sites have no longitude and latitude.")
+        raise InputError("There is no map to draw: this result holds no longitude and latitude.")
     return _folium_map(scene, tiles)
 
 

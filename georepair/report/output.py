@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from georepair._files import atomic, staged
+from georepair._files import atomic, refuse_inputs, staged
 from georepair._types import PathLike
 from georepair.analysis.plan_file import to_json
 from georepair.analysis.results.base import Result
+from georepair.analysis.results.calibration import Calibration
 from georepair.analysis.results.comparison import Comparison
 from georepair.analysis.results.plan import Plan
 from georepair.analysis.results.simulation import Simulation
@@ -28,6 +29,7 @@ _FILES: dict[type, tuple[str, ...]] = {
     Comparison: ("compare.json", "report.html", "compare.csv"),
     Sweep: ("sweep.csv", "report.html", "recurring_depots.csv", "tightest_deadlines.csv"),
     Simulation: ("simulation.json", "report.html"),
+    Calibration: ("traffic.json", "report.html"),
 }
 # QGIS leaves these beside an open GeoPackage, and SQLite would replay them into the new one.
 _JOURNALS = ("plan.gpkg-wal", "plan.gpkg-shm")
@@ -53,46 +55,31 @@ def save(result: Result, folder: PathLike, *, tiles: str | None = None) -> tuple
 def write_report(result: Result, path: PathLike, *, tiles: str | None = None) -> Path:
     """Write the report alone, as one HTML file, and return its path."""
     path = Path(path)
-    _check_targets([path], result.provenance._input_paths)
+    refuse_inputs([path], result.provenance._input_paths)
     page = render(result, tiles=tiles)
     with atomic(path) as scratch:
         _write_text(scratch, page)
     return path
 
 
+def write_traffic(calibration: Calibration, path: PathLike) -> tuple[Path, Path]:
+    """Write the fit to `path` and its page beside it as NAME.report.html. Return both paths."""
+    path = Path(path)
+    page = path.parent / f"{path.stem}.report.html"
+    refuse_inputs([path, page], calibration.provenance._input_paths)
+    with staged(path.parent) as scratch:
+        _write_text(scratch / path.name, to_json(calibration))
+        _write_text(scratch / page.name, render(calibration))
+    return path, page
+
+
 def check_destination(kind: type, folder: PathLike, input_paths: Iterable[PathLike]) -> None:
     """Refuse, before any long work, a folder in which this kind of result cannot be saved."""
-    _check_targets([Path(folder) / name for name in _FILES[kind]], input_paths)
-
-
-def _check_targets(targets: list[Path], input_paths: Iterable[PathLike]) -> None:
-    inputs = [path for path in map(Path, input_paths) if path.exists()]
-    for target in targets:
-        try:
-            _check_target(target, inputs)
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {target}: {error.strerror}. Choose another output."
-            ) from error
-
-
-def _check_target(target: Path, inputs: list[Path]) -> None:
-    # Resolved first, so that "new/../sites.csv" is seen for what it is once "new" is made.
-    place = target.resolve()
-    if blocker := next((parent for parent in place.parents if parent.is_file()), None):
-        raise InputError(f"{blocker} is a file, not a folder. Choose another output.")
-    if place.is_dir():
-        raise InputError(f"{target} is a folder. Choose another output.")
-    # The file system knows best what is one file: links, and letter case where it is ignored.
-    if place.exists() and any(place.samefile(path) for path in inputs):
-        raise InputError(
-            f"{target} is an input of this run, and writing would replace it. "
-            "Choose another output."
-        )
+    refuse_inputs([Path(folder) / name for name in _FILES[kind]], input_paths)
 
 
 def _write_data(result: Result, folder: Path) -> None:
-    if isinstance(result, Plan | Comparison | Simulation):
+    if not isinstance(result, Sweep):
         _write_text(folder / _FILES[type(result)][0], to_json(result))
     if isinstance(result, Plan):
         spreadsheets.write_depots(result, folder / "depots.csv")

@@ -84,10 +84,10 @@ class Content:
     title: str
     verdict: Verdict | None
     figures: Sequence[KeyFigure]
-    map_intro: str
     tables: Sequence[Table]
     charts: Sequence[Chart]
-    terms: Sequence[tuple[str, str]]
+    map_intro: str = ""
+    terms: Sequence[tuple[str, str]] = ()
     cards: Sequence[Card] = ()
     charts_first: bool = False
 

@@ -3,11 +3,12 @@
 from types import ModuleType
 
 from georepair.analysis.results.base import Result
+from georepair.analysis.results.calibration import Calibration
 from georepair.analysis.results.comparison import Comparison
 from georepair.analysis.results.plan import Plan
 from georepair.analysis.results.simulation import Simulation
 from georepair.analysis.results.sweep import Sweep
-from georepair.report.pages import comparison, plan, simulation, sweep
+from georepair.report.pages import calibration, comparison, plan, simulation, sweep
 from georepair.report.parts import Content
 from georepair.report.scene import Scene
 
@@ -16,6 +17,7 @@ _PAGES: dict[type, ModuleType] = {
     Comparison: comparison,
     Sweep: sweep,
     Simulation: simulation,
+    Calibration: calibration,
 }
 
 

@@ -4,7 +4,7 @@ from georepair._text import amount, count, percent
 from georepair.analysis.results.comparison import Approach, Comparison, Trip
 from georepair.analysis.results.plan import Plan
 from georepair.report.charts import Axis, Bar, Chart, Rule, Swatch, Tick, round_axis
-from georepair.report.colours import NEUTRAL, PALETTE
+from georepair.report.colours import INK, NEUTRAL, PALETTE
 from georepair.report.pages.comparison_views import (
     BADGES,
     SHORT_NAMES,
@@ -233,5 +233,5 @@ def _belief_chart(comparison: Comparison, first: Plan) -> Chart:
         y=round_axis("Late arrivals a year", 0, 1.1 * max(budget, *(bar.height for bar in bars))),
         bars=bars,
         rules=[Rule("y", budget, "")],
-        legend=[*_READINGS, Swatch("The most allowed", "#14202b", "dashed")],
+        legend=[*_READINGS, Swatch("The most allowed", INK, "dashed")],
     )

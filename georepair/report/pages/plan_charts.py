@@ -19,12 +19,11 @@ from georepair.report.charts import (
     round_axis,
     round_step,
 )
-from georepair.report.colours import BAD, GOOD, PALETTE
+from georepair.report.colours import BAD, GOOD, INK, PALETTE
 from georepair.report.pages.shared import late_count, within_limit
 
 _MOST_BARS = 24
 _MOST_LABELLED_BARS = 7
-_FORMULA = "#14202b"
 
 
 def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
@@ -72,8 +71,8 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
         caption=f"The bars are {count(years, 'simulated year')}. The dots are what the plan's "
         "formula expects.",
         bars=[bar._replace(label="") for bar in bars],
-        series=[Series(_FORMULA, points, line="none")],
-        legend=[*chart.legend, Swatch("The formula", _FORMULA, "dot")],
+        series=[Series(INK, points, line="none")],
+        legend=[*chart.legend, Swatch("The formula", INK, "dot")],
     )
 
 
