@@ -1,0 +1,93 @@
+"""Lay the typed options over those of a config file. See docs/file-formats.md."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from georepair.cli.flags import COMMANDS, CONFIG, SOURCES, Command, Flag
+from georepair.cli.values import value_of
+from georepair.errors import InputError
+from georepair.sites import read_config
+
+FORMAT_VERSION = 1
+
+
+def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Top-level keys serve every command that takes them, and a [command] table that one alone."""
+    path = Path(typed["config"])
+    table = read_config(path)
+    if table.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: this georepair reads format_version {FORMAT_VERSION}. Upgrade georepair."
+        )
+    sections = {
+        name: section
+        for name, section in table.items()
+        if name in COMMANDS and isinstance(section, dict)
+    }
+    own = _options(command, sections.get(command.name, {}), path, shared=False)
+    top = {key: value for key, value in table.items() if key not in sections}
+    return _over(_over(_options(command, top, path, shared=True), own), typed)
+
+
+def _keys(command: Command) -> dict[str, Flag]:
+    flags = [flag for flag in (command.subject, *command.flags) if flag and flag is not CONFIG]
+    return {key: flag for flag in flags for key in (flag.name, _normal(flag.spelling))}
+
+
+def _normal(key: str) -> str:
+    return key.strip().removeprefix("--").lower().replace("-", "_").replace(" ", "_")
+
+
+def _options(
+    command: Command, table: Mapping[str, object], path: Path, *, shared: bool
+) -> dict[str, Any]:
+    usable = _keys(command)
+    known = {key for other in COMMANDS.values() for key in _keys(other)} if shared else set(usable)
+    options: dict[str, Any] = {}
+    for key, given in table.items():
+        if _normal(key) not in known:
+            raise InputError(f"{path}: {_unknown(command, key, given, sorted(known))}")
+        if (flag := usable.get(_normal(key))) is None:
+            continue
+        if flag.name in options:
+            raise InputError(f'{path}: "{key}" is set twice, in two spellings. Keep one.')
+        value = value_of(flag, given, f'{path}: "{key}"')
+        options[flag.name] = _located(flag, value, path.parent) if flag.kind == "path" else value
+    return options
+
+
+def _unknown(command: Command, key: str, given: object, known: list[str]) -> str:
+    if close := difflib.get_close_matches(_normal(key), known, 1, 0.7):
+        return f'`{command.name}` has no option "{key}". Did you mean "{close[0]}"?'
+    if isinstance(given, dict):
+        return f"[{key}] is not a command. Remove that line, and keep its options at the top."
+    return f'`{command.name}` has no option "{key}". See `georepair {command.name} --help`.'
+
+
+def _located(flag: Flag, value: str, folder: Path) -> str:
+    """A path starts at the config's folder, unless it is an input found only from here."""
+    if value.startswith("osm:"):
+        return value
+    if os.sep != "\\" and not os.path.exists(folder / value):  # noqa: PTH110
+        value = value.replace("\\", "/")
+    # os.path, because pathlib raises on text that cannot be a file name.
+    only_here = os.path.exists(value) and not os.path.exists(folder / value)  # noqa: PTH110
+    return value if only_here and flag.name != "out" else str(folder / value)
+
+
+def _over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    kept = dict(below)
+    # A new source of travel times replaces the old one, with what only the old one could use.
+    if any(above.get(flag.name) for flag in SOURCES):
+        stale = [flag.name for flag in SOURCES]
+        if below.get("straight_line") and not above.get("straight_line"):
+            stale.append("speed")
+        if not ("roads" in above or "place" in above):
+            stale += ["closures", "road_speeds"]
+        kept = {name: value for name, value in kept.items() if name not in stale}
+    for name, value in above.items():
+        kept[name] = kept.get(name, {}) | value if isinstance(value, dict) else value
+    return kept
