@@ -52,9 +52,8 @@ def _is_plan_file(source: object) -> bool:
     if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() != ".json":
         return False
     # GeoJSON is often saved as .json too. Dropping NULs lets the test read UTF-16.
-    return not Path(source).is_file() or b'"Feature' not in Path(source).read_bytes()[
-        :4096
-    ].replace(b"\0", b"")
+    start = Path(source).read_bytes()[:4096] if Path(source).is_file() else b""
+    return b'"Feature' not in start.replace(b"\0", b"")
 
 
 def _listed(reader: Reader, source: Any) -> Sites:

@@ -21,6 +21,10 @@ from georepair.errors import GeorepairError
 from georepair.solvers import PaperParameters
 
 OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
+MODEL_ASSUMPTIONS = (
+    "Failures are independent, a crew is always free, and each trip's time is lognormal and "
+    "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
+)
 _REPEATED_FLAGS = {"columns": "--column", "road_speeds": "--road-speed", "paper": "--paper"}
 _IN_MEMORY = "(an object in memory)"
 _LIBRARIES = ("numpy", "scipy", "highspy", "numba")
@@ -61,7 +65,8 @@ class Journal:
             yield
         except GeorepairError as error:
             for line in dict.fromkeys([*self.warnings, *self.assumptions]):
-                error.add_note(line)
+                if line != MODEL_ASSUMPTIONS:
+                    error.add_note(line)
             raise
 
     def provenance(self, resolved: Mapping[str, Any]) -> Provenance:

@@ -1,5 +1,6 @@
 """The jobs of a sweep. Each takes and returns plain data, so any executor can run it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -92,9 +93,12 @@ def run_chain(job: Job, chain: Sequence[Terms]) -> list[Scenario]:
 
 
 def find_tightest(
-    job: Job, terms: Terms, max_depots: int, longest: float
+    job: Job, terms: Terms, max_depots: int, longest: float, known: Scenario | None
 ) -> list[TightestDeadline]:
-    """Bisect on the deadline, up to `longest`, asking each time for the fewest depots."""
+    """Bisect on the deadline, up to `longest`, asking each time for the fewest depots.
+
+    `known` is a scenario that so many depots keep already, which the answer must not contradict.
+    """
     terms = replace(terms, cost=np.ones(len(terms.cost)))
     job = replace(job, search=replace(job.search, time_limit=job.search.time_limit / _HARD_SOLVES))
     settings = settings_in(terms)
@@ -111,13 +115,15 @@ def find_tightest(
 
     failed, kept, start, doubted = least - 1, None, None, False
     trial = max(least, round(terms.service.deadline * DEADLINE_STEPS_A_MINUTE))
+    if known is not None:
+        start = np.flatnonzero(np.isin(job.ids, known.depots))
+        asked = math.ceil((known.settings["deadline"] or 0) * DEADLINE_STEPS_A_MINUTE - 1e-9)
+        kept = _kept_steps(job, terms, start, asked)
+        trial = (failed + kept) // 2
     while (trial <= ceiling) if kept is None else (kept - failed > 1):
         solution = _fewest(job, terms.with_deadline(trial / DEADLINE_STEPS_A_MINUTE), start)
         if solution is not None and len(solution.depots) <= max_depots:
-            kept, start = trial, solution.depots
-            if np.isinf(terms.capacity).all():
-                # These depots may keep a much tighter deadline than the one asked of them.
-                kept = _least_steps(job, terms, mask_of(start, len(terms.cost))) or trial
+            kept, start = _kept_steps(job, terms, solution.depots, trial), solution.depots
         else:
             # Only the last failure matters: ruling it out rules out every tighter deadline.
             failed, doubted = trial, solution is not None and solution.lower_bound <= max_depots
@@ -126,6 +132,13 @@ def find_tightest(
         return [replace(answer, proven=not doubted and np.isinf(longest).item())]
     deadline = kept / DEADLINE_STEPS_A_MINUTE
     return [replace(answer, deadline=deadline, depots=job.named(start), proven=not doubted)]
+
+
+def _kept_steps(job: Job, terms: Terms, depots: Ints, asked: int) -> int:
+    """Depots may keep a much tighter deadline than the one asked of them."""
+    if np.isfinite(terms.capacity).any():
+        return asked
+    return _least_steps(job, terms, mask_of(depots, len(terms.cost))) or asked
 
 
 def _fewest(job: Job, terms: Terms, start: Ints | None) -> Solution | None:

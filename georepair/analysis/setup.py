@@ -8,7 +8,7 @@ import numpy as np
 from georepair._options import check_number
 from georepair._text import amount, count, listing, setting_name
 from georepair._types import Bools, Floats
-from georepair.analysis.journal import Journal
+from georepair.analysis.journal import MODEL_ASSUMPTIONS, Journal
 from georepair.analysis.options import DEFAULT_COST, DEFAULT_RATE, Given, pick, service_of
 from georepair.analysis.reading import TABLE_OPTIONS, Reader, positions
 from georepair.analysis.results.calibration import Calibration
@@ -22,10 +22,6 @@ from georepair.sites.sites import locate, take
 from georepair.travel.sources import GivenTimes, RoadTimes, TravelSource, straight_times
 from georepair.travel.traffic import Conditions, Traffic, load_traffic, period_level
 
-MODEL_ASSUMPTIONS = (
-    "Failures are independent, a crew is always free, and each trip's time is lognormal and "
-    "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
-)
 UNCALIBRATED = (
     "Travel times are free-flow and uncalibrated. City traffic is often two to three times "
     "slower, so these figures promise too much. Give --slowdown, or fit real trips with "

@@ -4,7 +4,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import bdtrc, betaincinv
@@ -13,12 +13,11 @@ from georepair._files import sha256_of
 from georepair._options import check_number, check_whole
 from georepair._text import series
 from georepair._types import Ints, PathLike, Progress
-from georepair.analysis.journal import Journal
+from georepair.analysis.journal import MODEL_ASSUMPTIONS, Journal
 from georepair.analysis.plan_file import load_plan
 from georepair.analysis.playing import MINUTES_A_YEAR, City, Tally, play
 from georepair.analysis.results.plan import Place, Plan
 from georepair.analysis.results.simulation import SimulatedDepot, SimulatedSite, Simulation
-from georepair.analysis.setup import MODEL_ASSUMPTIONS
 from georepair.errors import InputError
 from georepair.model.lognormal import log_sigma
 
@@ -73,18 +72,13 @@ def simulate(
     low, high = _exact_interval(kept, years)
     mean = float(tally.late_by_year.mean())
     error = _Z_95 * float(tally.late_by_year.std()) / years**0.5
-    confidence = plan.service.confidence
     return Simulation(
         years=years,
         p_within_max_late=kept / years,
         p_within_max_late_ci=(low, high),
         mean_late=mean,
         mean_late_ci=(max(mean - error, 0.0), mean + error),
-        promise="kept"
-        if low >= confidence
-        else "broken"
-        if high < confidence
-        else "too_close_to_call",
+        promise=_verdict(low, high, plan.service.confidence),
         years_by_late=tuple(np.bincount(tally.late_by_year).tolist()),
         sites_below_promise=_below_promise(plan, tally),
         correlation=correlation,
@@ -161,6 +155,14 @@ def _exact_interval(successes: int, trials: int) -> tuple[float, float]:
     low = float(betaincinv(successes, failures + 1, 0.025)) if successes else 0.0
     high = float(betaincinv(successes + 1, failures, 0.975)) if failures else 1.0
     return low, high
+
+
+def _verdict(
+    low: float, high: float, confidence: float
+) -> Literal["kept", "broken", "too_close_to_call"]:
+    if low >= confidence:
+        return "kept"
+    return "broken" if high < confidence else "too_close_to_call"
 
 
 def _below_promise(plan: Plan, tally: Tally) -> tuple[str, ...]:

@@ -3,11 +3,9 @@
 import itertools
 import math
 import os
-import signal
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
-from contextlib import contextmanager
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -22,6 +20,7 @@ from georepair.analysis.options import Given, SweepOptions, given_options, searc
 from georepair.analysis.planning import search_settings
 from georepair.analysis.results.plan import Place
 from georepair.analysis.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
+from georepair.analysis.runner import Runner, Task
 from georepair.analysis.scenarios import Job, find_tightest, run_chain, settings_in, within
 from georepair.analysis.setup import (
     UNCALIBRATED,
@@ -32,7 +31,7 @@ from georepair.analysis.setup import (
 )
 from georepair.analysis.study import Study, Terms, place_fields
 from georepair.errors import InputError
-from georepair.solvers import SolverOptions
+from georepair.roads import Pairs
 
 SWEPT = ("deadline", "cv", "slowdown", "on_time", "max_late", "confidence", "delay")
 _MOST_SCENARIOS = 10_000
@@ -41,8 +40,6 @@ _CHAIN_LENGTH = 3
 # Up to this many pairs, the search for the tightest deadline may look at all of them.
 _ALL_PAIRS = 25_000_000
 _LONGEST_DEADLINE_FACTOR = 4
-
-Task = Callable[[], Sequence[Scenario | TightestDeadline]]
 
 
 def sweep(
@@ -75,23 +72,28 @@ def sweep(
     if UNCALIBRATED in journal.warnings and len(axes.get("slowdown", ())) > 1:
         journal.warnings.remove(UNCALIBRATED)
     variants = [_varied(study.terms, combination) for combination in combinations]
-    in_parallel = (executor is not None or workers > 1) and (
-        len(variants) > _CHAIN_LENGTH or counts
-    )
-    each = replace(search, threads=1) if in_parallel else search
-    tasks = _tasks(study, variants, counts, each, journal.progress)
-    answers, interrupted = _run(tasks, executor, workers, journal.progress)
+    workers = min(workers, math.ceil(len(variants) / _CHAIN_LENGTH))
+    in_parallel = executor is not None or workers > 1
+    pairs, longest = _route(study, variants, bool(counts), journal.progress)
+    job = Job(pairs, study.candidates.ids, replace(search, threads=1) if in_parallel else search)
+    tightest: list[TightestDeadline] = []
+    with Runner(executor, workers, journal.progress) as runner:
+        scenarios = runner.run(_chains(job, variants), "batches of scenarios")
+        if not scenarios:
+            raise KeyboardInterrupt
+        if counts and not runner.interrupted:
+            searches = _bisections(job, variants, scenarios, counts, longest)
+            tightest = runner.run(searches, "searches for the tightest deadline")
 
-    scenarios = tuple(answer for answer in answers if isinstance(answer, Scenario))
     listed = axes | ({"max_depots": counts} if counts else {})
     journal.given = given | listed
     return Sweep(
         varied=tuple(name for name, values in axes.items() if len(values) > 1),
-        scenarios=scenarios,
+        scenarios=tuple(scenarios),
         recurring=_recurring(study, scenarios),
-        tightest=tuple(answer for answer in answers if isinstance(answer, TightestDeadline)),
+        tightest=tuple(tightest),
         sites=tuple(Place(**place_fields(study.sites, site)) for site in range(len(study.sites))),
-        interrupted=interrupted,
+        interrupted=runner.interrupted,
         provenance=journal.provenance(
             settings_of(journal, study.terms) | search_settings(search) | listed
         ),
@@ -127,72 +129,38 @@ def _varied(terms: Terms, combination: Given) -> Terms:
     return replace(terms, service=service_of(combination), conditions=conditions)
 
 
-def _tasks(
-    study: Study,
-    variants: list[Terms],
-    counts: list[int],
-    search: SolverOptions,
-    progress: Progress,
-) -> list[Task]:
-    """Route once, as far as any scenario needs, and hand each task the pairs that it may use."""
+def _route(
+    study: Study, variants: list[Terms], for_tightest: bool, progress: Progress
+) -> tuple[Pairs, float]:
+    """Every pair that any scenario may use, and the longest deadline that they serve."""
     limit, longest = max(terms.search_limit for terms in variants), np.inf
-    if counts and len(study.sites) * len(study.candidates) <= _ALL_PAIRS:
+    if for_tightest and len(study.sites) * len(study.candidates) <= _ALL_PAIRS:
         limit = np.inf
-    elif counts:
+    elif for_tightest:
         longest = _LONGEST_DEADLINE_FACTOR * max(terms.service.deadline for terms in variants)
         limit = max(terms.with_deadline(longest).search_limit for terms in variants)
-    job = Job(study.pairs(limit, progress), study.candidates.ids, search)
+    return study.pairs(limit, progress), longest
 
-    chains = [variants[k : k + _CHAIN_LENGTH] for k in range(0, len(variants), _CHAIN_LENGTH)]
+
+def _chains(job: Job, variants: list[Terms]) -> list[Task[Scenario]]:
     near = replace(job, pairs=within(job.pairs, max(terms.search_limit for terms in variants)))
-    tasks: list[Task] = [partial(run_chain, near, chain) for chain in chains]
-    apart_from_deadline = {
-        tuple(settings_in(terms.with_deadline(1)).values()): terms for terms in variants
-    }
-    for terms, number in itertools.product(apart_from_deadline.values(), counts):
-        tasks.append(partial(find_tightest, job, terms, number, longest))
+    starts = range(0, len(variants), _CHAIN_LENGTH)
+    return [partial(run_chain, near, variants[k : k + _CHAIN_LENGTH]) for k in starts]
+
+
+def _bisections(
+    job: Job, variants: list[Terms], scenarios: list[Scenario], counts: list[int], longest: float
+) -> list[Task[TightestDeadline]]:
+    """A search for each number of depots and each combination of the other settings."""
+    groups = defaultdict(list)
+    for terms, scenario in zip(variants, scenarios, strict=True):
+        groups[tuple(settings_in(terms.with_deadline(1)).values())].append((terms, scenario))
+    tasks: list[Task[TightestDeadline]] = []
+    for group, number in itertools.product(groups.values(), counts):
+        group.sort(key=lambda entry: entry[0].service.deadline)
+        known = next((found for _, found in group if 0 < len(found.depots) <= number), None)
+        tasks.append(partial(find_tightest, job, group[-1][0], number, longest, known))
     return tasks
-
-
-def _run(
-    tasks: list[Task], executor: Executor | None, workers: int, progress: Progress
-) -> tuple[list[Scenario | TightestDeadline], bool]:
-    """The answers in the tasks' order, and whether Ctrl-C cut them short."""
-    done: dict[int, Sequence[Scenario | TightestDeadline]] = {}
-    progress(f"Solving: 0 of {len(tasks)} batches of scenarios done")
-    try:
-        with _finishing(tasks, executor, min(workers, len(tasks))) as finished:
-            for index, answers in finished:
-                done[index] = answers
-                progress(f"Solving: {len(done)} of {len(tasks)} batches of scenarios done")
-    except KeyboardInterrupt:
-        if not any(isinstance(answers[0], Scenario) for answers in done.values()):
-            raise
-    return [answer for index in sorted(done) for answer in done[index]], len(done) < len(tasks)
-
-
-@contextmanager
-def _finishing(
-    tasks: list[Task], executor: Executor | None, workers: int
-) -> Iterator[Iterator[tuple[int, Sequence[Scenario | TightestDeadline]]]]:
-    if executor is None and workers == 1:
-        yield ((index, task()) for index, task in enumerate(tasks))
-        return
-    from loky import ProcessPoolExecutor
-
-    # Ctrl-C reaches the workers too. They ignore it, and are stopped from here.
-    pool = executor or ProcessPoolExecutor(
-        workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
-    futures = {pool.submit(task): index for index, task in enumerate(tasks)}
-    try:
-        yield ((futures[future], future.result()) for future in as_completed(futures))
-    finally:
-        if executor is None:
-            pool.shutdown(kill_workers=not all(future.done() for future in futures))  # type: ignore[call-arg]
-        else:
-            for future in futures:
-                future.cancel()
 
 
 def _recurring(study: Study, scenarios: Sequence[Scenario]) -> tuple[RecurringDepot, ...]:

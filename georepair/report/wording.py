@@ -1,5 +1,6 @@
 """Each result in a few plain sentences, for the terminal and the top of its report."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import singledispatch
 
@@ -38,9 +39,15 @@ def _yearly(max_late: int) -> str:
     return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
 
 
+def _chance(share: float) -> str:
+    text = percent(share)
+    article = "an" if re.match(r"[8ou]|1[18][.%]", text) else "a"
+    return f"{article} {text} chance"
+
+
 def _fares(score: Score | Plan) -> str:
     lost = f"{count(len(score.uncovered), 'site')} uncovered and " if score.uncovered else ""
-    return f"{lost}a {percent(score.p_within_max_late)} chance of keeping the yearly promise"
+    return f"{lost}{_chance(score.p_within_max_late)} of keeping the yearly promise"
 
 
 @sentences.register
@@ -59,7 +66,8 @@ def _(plan: Plan) -> list[str]:
     if plan.expected_late <= plan.late_budget:
         lines.append(
             f"The chance of {_yearly(service.max_late)} in a year is "
-            f"{percent(plan.p_within_max_late)}, against a promise of {percent(service.confidence)}."
+            f"{percent(plan.p_within_max_late)}, against a promise of "
+            f"{percent(service.confidence)}."
         )
     lines += [_worst_site(plan), _headroom(plan)]
     if plan.meets_service and not one:
@@ -106,12 +114,10 @@ def _headroom(plan: Plan) -> str:
     if plan.headroom == 0:
         return "Headroom: none, and faster traffic would not help."
     slowdown = plan.provenance.settings.get("slowdown", 1) * plan.headroom
-    change = f"{percent(abs(plan.headroom - 1))}"
+    change, flag = percent(abs(plan.headroom - 1)), f"(--slowdown {slowdown:.3f})"
     if plan.headroom < 1:
-        return f"Headroom: none. Trips would have to be {change} shorter (slowdown {slowdown:.3f})."
-    return (
-        f"Headroom: the promise breaks once trips take {change} longer (slowdown {slowdown:.3f})."
-    )
+        return f"Headroom: none. Trips would have to be {change} shorter {flag}."
+    return f"Headroom: the promise breaks once trips take {change} longer {flag}."
 
 
 def _losses(plan: Plan) -> str:
@@ -169,8 +175,8 @@ def _approach(opening: str, approach: Approach) -> str:
     text = f"{opening}: {count(len(plan.depots), 'depot')} at a cost of {amount(plan.cost)}{proof}"
     if plan.status != "evaluated":
         return f"{text}, with {_fares(plan)}."
-    believed = percent(approach.believed.p_within_max_late)
-    text += f". It believes in a {believed} chance; on the roads it gets {_fares(plan)}."
+    believed = _chance(approach.believed.p_within_max_late)
+    text += f". It believes in {believed}; on the roads it gets {_fares(plan)}."
     if plan.meets_service and not approach.as_assigned.meets_service:
         text += " That takes moving sites to other depots: as it assigned them, it fails."
     if (repair := approach.repair) is not None:
@@ -190,9 +196,8 @@ def _(sweep: Sweep) -> list[str]:
     else:
         costed.sort(key=lambda scenario: scenario.cost or 0)
         low, high = (amount(scenario.cost or 0) for scenario in (costed[0], costed[-1]))
-        lines = [
-            f"Across {total}, the cost {f'is {low}' if low == high else f'runs from {low} to {high}'}."
-        ]
+        span = f"is {low}" if low == high else f"runs from {low} to {high}"
+        lines = [f"Across {total}, the cost {span}."]
         if low != high:
             lines.append(
                 f"The cheapest needs {_scenario(costed[0], sweep)}, "
