@@ -12,15 +12,14 @@ import numpy as np
 from georepair import roads
 from georepair._files import sha256_of
 from georepair._options import check_number
-from georepair._types import Floats
+from georepair._types import Bounds, Floats
 from georepair.analysis.journal import OSM_CREDIT, Journal
 from georepair.analysis.options import pick
 from georepair.errors import InputError
 from georepair.roads import RoadNetwork, Snaps
-from georepair.sites import Sites, read_sites
+from georepair.sites import Sites, osm_tag, read_sites, unlocated
 
 TABLE_OPTIONS = ("columns", "encoding", "sheet", "decimal")
-_OSM_PREFIX = "osm:"
 
 
 @dataclass
@@ -51,11 +50,7 @@ class Reader:
         if "place" not in given:
             return None
         sources = (self.journal.subject, given.get("candidates"), given.get("depots"))
-        tags = [
-            source.removeprefix(_OSM_PREFIX)
-            for source in sources
-            if isinstance(source, str) and source.startswith(_OSM_PREFIX)
-        ]
+        tags = [f"{key}={value or '*'}" for key, value in filter(None, map(osm_tag, sources))]
         place = roads.download_place(
             given["place"], tags=tags, **pick(given, "nominatim_url", "overpass_url", "progress")
         )
@@ -73,11 +68,23 @@ class Reader:
         chosen = pick(given, *TABLE_OPTIONS, "crs", "merge", "geocoder", "progress") | {
             "osm": self._road_source if is_file else None,
             "within": self._place.boundary if self._place else None,
+            "extent": self._extent if self.has_roads else None,
             "need_coordinates": "times" not in given,
             # One --column serves several files, and not each has that header.
             "lenient_columns": source is not self.journal.subject or "times" in given,
         }
-        return read_sites(source, **(chosen | options))
+        places = read_sites(source, **(chosen | options))
+        is_partial = 0 < len(unlocated(places)) < len(places)
+        if is_partial and "times" not in given and options.get("need_coordinates") is False:
+            # A list may do without positions, but one that gives some is placed by them.
+            return read_sites(source, **(chosen | options | {"need_coordinates": True}))
+        return places
+
+    def _extent(self) -> Bounds:
+        source = self._road_source
+        if not isinstance(source, RoadNetwork):
+            source = roads.load_roads(source, progress=self.journal.progress)
+        return source.bounds
 
     def noted(self, role: str, places: Sites) -> Sites:
         self.journal.record(role, places.source, places.sha256, places.notes, places.warnings)

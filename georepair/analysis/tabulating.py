@@ -11,8 +11,7 @@ from georepair.analysis.results.tables import SiteTable, TravelMatrix
 from georepair.analysis.setup import open_study
 from georepair.analysis.study import finite
 from georepair.model.service import Service
-from georepair.sites import Sites
-from georepair.sites.sites import locate, take
+from georepair.sites import Sites, locate, take, unlocated
 
 _PAIRS_A_BATCH = 5_000_000
 
@@ -49,22 +48,22 @@ def locate_sites(sites: Any, **options: Unpack[SiteOptions]) -> SiteTable:
                 columns[name] = [finite(value) for value in column]
             elif name in ("lon", "lat"):
                 columns[name] = [None] * len(places)
-        for name in ("status", "matched"):
+        for name in ("status", "address", "matched"):
             if (column := getattr(places, name)) is not None:
                 columns[name] = list(column)
-        located = "lon" if places.x_km is None else "x_km"
-        problems = ["not located" if value is None else "" for value in columns[located]]
+        if "crs" in journal.given:
+            columns["crs"] = ["wgs84"] * len(places)
+        problems = [""] * len(places)
+        for row in unlocated(places):
+            problems[row] = (places.matched and places.matched[row]) or "it has no coordinates"
         if reader.has_roads:
             columns["snap_metres"] = _snap(reader, places, problems)
     if any(problems):
         columns["problem"] = problems
-    matched = places.matched or [""] * len(places)
     return SiteTable(
         columns={name: tuple(column) for name, column in columns.items()},
         problems=tuple(
-            f"{locate(places, row)}: {matched[row] if problem == 'not located' and matched[row] else problem}"
-            for row, problem in enumerate(problems)
-            if problem
+            f"{locate(places, row)}: {problem}" for row, problem in enumerate(problems) if problem
         ),
         provenance=journal.provenance({}),
     )

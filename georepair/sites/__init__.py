@@ -4,7 +4,7 @@ from georepair.sites.config import read_config
 from georepair.sites.csv_out import write_csv
 from georepair.sites.matrix import Matrix, read_matrix
 from georepair.sites.read import read_sites
-from georepair.sites.sites import Sites, locate, take
+from georepair.sites.sites import Sites, locate, osm_tag, take, unlocated
 from georepair.sites.trips import Trips, read_trips
 
 __all__ = [
@@ -12,10 +12,12 @@ __all__ = [
     "Sites",
     "Trips",
     "locate",
+    "osm_tag",
     "read_config",
     "read_matrix",
     "read_sites",
     "read_trips",
     "take",
+    "unlocated",
     "write_csv",
 ]

@@ -30,9 +30,9 @@ def read_numbers(columns: Columns, decimal: str | None, bad: BadRows) -> dict[st
             cells = [_MINUTES_SUFFIX.sub("", c) if _MINUTES_SUFFIX.search(c) else c for c in cells]
         values, faults = reader.read(cells)
         too_low = values <= 0 if role == "deadline" else values < 0
-        for index in np.flatnonzero(too_low | np.isinf(values)):
+        for index in np.flatnonzero(too_low | np.isinf(values)).tolist():
             least = "above 0" if role == "deadline" else "at least 0"
-            faults[int(index)] = f"must be a finite number {least}, not {values[index]:g}"
+            faults[index] = f"must be a finite number {least}, not {values[index]:g}"
         for index, fault in faults.items():
             bad.add(
                 index, f"{role} {fault}", "Correct such a cell, or leave it blank for the default."

@@ -13,7 +13,7 @@ from georepair.sites.geography.positions import (
     reject_swapped_rows,
     to_wgs84,
 )
-from georepair.sites.geography.systems import System
+from georepair.sites.geography.systems import WGS84, System
 from georepair.sites.tables.columns import Columns
 from georepair.sites.tables.numbers import NumberReader
 from georepair.sites.tables.table import Table, quote
@@ -32,6 +32,8 @@ def read_coordinates(
 ) -> Positions | None:
     """The sites' positions in WGS84, or None if the table gives none."""
     table = columns.table
+    if _says_wgs84(table):
+        declared = WGS84
     projected = declared is not None and declared.is_projected
     form = _choose_form(columns, projected)
     if form is None:
@@ -52,11 +54,6 @@ def read_coordinates(
     reject_swapped_rows(positions)
     if not is_declared:
         warn_of_china(table, positions, " ".join(table.header[column] for column in used))
-    elif declared and declared.is_shifted and {"snap_metres", "matched"} & set(table.header):
-        table.warn(
-            f"this looks like georepair's own output, which is in WGS84. If so, drop --crs "
-            f"{declared.name}, which shifts it a second time."
-        )
     return positions
 
 
@@ -77,6 +74,11 @@ def warn_of_china(table: Table, positions: Positions, headers: str) -> None:
         )
 
 
+def _says_wgs84(table: Table) -> bool:
+    """Our own output says so once it is converted, lest the same --crs shift it again."""
+    return "crs" in table.header and set(table.text(table.header.index("crs"))) - {""} == {"wgs84"}
+
+
 def _choose_form(columns: Columns, projected: bool) -> str | None:
     table = columns.table
     order = ["grid", "point", "degrees"] if projected else ["degrees", "point", "grid"]
@@ -88,16 +90,7 @@ def _choose_form(columns: Columns, projected: bool) -> str | None:
     for form in chosen[:1] or order:
         if _use_all(columns, _FORMS[form]):
             return form
-    for roles in (_FORMS[chosen[0]] if chosen else _FORMS["degrees"],):
-        found = {role: columns.find(role, lambda c: _holds(table, c, False)) for role in roles}
-        for role, column in found.items():
-            if column is not None and None in found.values():
-                other = next(name for name in roles if name != role)
-                raise InputError(
-                    f"{table.source} has a column for {role}, {quote(table.header[column])}, but "
-                    f"none for {other}. Name it with --column {other}=HEADER. "
-                    f"The columns are {columns.listed()}."
-                )
+    _refuse_half_a_pair(columns, _FORMS[chosen[0] if chosen else "degrees"])
     # A column of WKT shows what it is, whatever its header.
     for column in range(len(table.header)):
         sample = next(filter(None, table.raw(column)), "")
@@ -107,10 +100,25 @@ def _choose_form(columns: Columns, projected: bool) -> str | None:
     return None
 
 
+def _refuse_half_a_pair(columns: Columns, roles: tuple[str, ...]) -> None:
+    table = columns.table
+    found = {role: columns.find(role, lambda c: _holds(table, c, False)) for role in roles}
+    for role, column in found.items():
+        if column is not None and None in found.values():
+            other = next(name for name in roles if name != role)
+            if columns.is_ignored(other):
+                return
+            raise InputError(
+                f"{table.source} has a column for {role}, {quote(table.header[column])}, but "
+                f"none for {other}. Name it with --column {other}=HEADER. "
+                f"The columns are {columns.listed()}."
+            )
+
+
 def _use_all(columns: Columns, roles: tuple[str, ...]) -> bool:
     """Take these roles' columns if they are all there, and not empty."""
     table = columns.table
-    found = {}
+    found: dict[str, int] = {}
     for role in roles:
         column = columns.find(role, lambda c: _holds(table, c, pairs=roles == ("point",)))
         if column is None or column in found.values():

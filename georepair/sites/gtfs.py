@@ -18,7 +18,7 @@ def stations_only(table: Table) -> Table:
         for name in ("stopid", "locationtype", "parentstation")
     )
     listed = set(ids)
-    stand_ins: dict[str, int] = {}
+    stand_ins: set[str] = set()
     kept = []
     for index, (kind, parent) in enumerate(zip(kinds, parents, strict=True)):
         kind = kind.removesuffix(".0") or str(_STOP)
@@ -26,10 +26,11 @@ def stations_only(table: Table) -> Table:
             return table  # the same headers, with another meaning
         if int(kind) == _STATION or (int(kind) == _STOP and parent in ("", ids[index])):
             kept.append(index)
-        elif int(kind) == _STOP and parent not in listed:
+        elif int(kind) == _STOP and parent not in listed and parent not in stand_ins:
+            kept.append(index)
             # A column of "0" for "no parent" must not fold a whole feed into one site.
-            if parent == "0" or stand_ins.setdefault(parent, index) == index:
-                kept.append(index)
+            if parent != "0":
+                stand_ins.add(parent)
     if not kept:
         raise InputError(f"{table.source} lists entrances or other parts, but no stop or station.")
     if stand_ins:

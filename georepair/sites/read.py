@@ -1,18 +1,25 @@
 """A site list from any source."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from georepair._options import check_flag
-from georepair._types import PathLike, Progress, silent
-from georepair.errors import InputError
+from georepair._types import Bounds, PathLike, Progress, silent
 from georepair.sites import limits
 from georepair.sites.attributes import NUMBER_ROLES, read_numbers, read_status
-from georepair.sites.coordinates import read_coordinates, read_planar
-from georepair.sites.geography.systems import parse_system
+from georepair.sites.coordinates import NotOnEarthError, read_coordinates, read_planar
+from georepair.sites.geocoding.atlas import Atlas
+from georepair.sites.geocoding.nominatim import check_geocoder
+from georepair.sites.geography.positions import Positions
+from georepair.sites.geography.systems import System, parse_system
 from georepair.sites.gtfs import stations_only
+from georepair.sites.identifying import read_ids, reject_duplicate_ids, use_id_column
+from georepair.sites.locating import check_locatable, fill_in, read_addresses, why_unlocated
 from georepair.sites.repeats import merge_groups, same_spot_groups, warn_of_repeats
-from georepair.sites.sites import Sites
+from georepair.sites.sites import Sites, osm_tag, unlocated
 from georepair.sites.tables.columns import Columns, check_overrides, header_test
 from georepair.sites.tables.headers import SITE_ROLES
 from georepair.sites.tables.numbers import check_decimal
@@ -32,54 +39,99 @@ def read_sites(
     osm: PathLike | None = None,
     within: Any = None,
     geocoder: str | None = None,
+    extent: Callable[[], Bounds] | None = None,
     need_coordinates: bool = True,
     keep_unlocated: bool = False,
     lenient_columns: bool = False,
     progress: Progress = silent,
 ) -> Sites:
-    """Read equipment sites, candidates or depots."""
+    """Read equipment sites, candidates or depots from a file, a frame or "osm:key=value".
+
+    Args:
+        osm: The extract in which names and tags are looked up.
+        within: The city's boundary, as a shapely polygon.
+        geocoder: A Nominatim server, for what the extract lacks.
+        extent: Gives the bounds of the roads, which confine the geocoder if `within` does not.
+        need_coordinates: If false, nothing is looked up and a position may be NaN.
+        keep_unlocated: Keep a row that cannot be found, with NaN, rather than refuse the list.
+        lenient_columns: Pass over any of `columns` whose header the table lacks.
+    """
     if isinstance(source, Sites):
         return source
     overrides = check_overrides(columns, SITE_ROLES)
     decimal, merge = check_decimal(decimal), check_flag("merge", merge)
     system = None if crs is None else parse_system(crs)
-    reading = Reading(header_test(SITE_ROLES, overrides), limits.MAX_SITE_ROWS, encoding, sheet)
-    table = stations_only(read_table(source, reading))
-    found = Columns(table, overrides, lenient_columns)
-    given = found.use("id", lambda c: len(set(table.text(c)) - {""}) == len(table))
-    named = found.use("name")
-    names = [""] * len(table) if named is None else table.text(named)
-    ids = table.text(given) if given is not None else names
-    if given is None and len(set(ids) - {""}) < len(ids):
-        ids = [f"row{row}" for row in table.rows]
-    bad = BadRows(table, names)
-    positions = read_coordinates(found, system, decimal)
-    planar = read_planar(found, decimal)
+    server = None if geocoder is None else check_geocoder(geocoder)
+    if tag := osm_tag(source):
+        from georepair.sites.geocoding.tagged import read_tagged
+
+        sites = read_tagged(source, tag, osm, within)
+        spots = same_spot_groups(sites)
+    else:
+        reading = Reading(header_test(SITE_ROLES, overrides), limits.MAX_SITE_ROWS, encoding, sheet)
+        table = stations_only(read_table(source, reading))
+        atlas = Atlas(osm, within, server, extent, progress) if need_coordinates else None
+        with table.explaining():
+            found = Columns(table, overrides, lenient_columns)
+            sites, bad = _read_rows(found, system, decimal, atlas)
+            if atlas and not keep_unlocated:
+                _reject_unlocated(sites, atlas, bad)
+            spots = same_spot_groups(sites)
+            reject_duplicate_ids(found, sites.ids, spots, merge, bad)
+            bad.raise_if_any()
+    return (merge_groups if merge else warn_of_repeats)(sites, spots)
+
+
+def _read_rows(
+    columns: Columns, system: System | None, decimal: str | None, atlas: Atlas | None
+) -> tuple[Sites, BadRows]:
+    """Every row as far as it can be read. Without an `atlas`, positions are optional."""
+    table = columns.table
+    blanks = [""] * len(table)
+    has_ids = use_id_column(columns) is not None
+    names = blanks if (column := columns.use("name")) is None else table.text(column)
+    ids = read_ids(columns, names)
+    planar = read_planar(columns, decimal)
+    try:
+        positions = read_coordinates(columns, system, decimal)
+    except NotOnEarthError:
+        if atlas:
+            raise
+        positions = None
+    needs_lookup = atlas and not planar and not (positions and positions.given.all())
+    addresses = read_addresses(columns) if needs_lookup else None
+    labels = [name or address for name, address in zip(names, addresses or blanks, strict=True)]
+    bad = BadRows(table, [label or own * has_ids for label, own in zip(labels, ids, strict=True)])
     for place in filter(None, (positions, planar)):
-        for index, fault in place.faults.items():
-            bad.add(index, *fault)
-    if need_coordinates and not (positions or planar):
-        raise InputError(f"{table.source} has no coordinates.")
-    if len(set(ids)) < len(ids):
-        raise InputError(f"{table.source} has duplicate ids.")
-    numbers = read_numbers(found, decimal, bad)
-    status = read_status(found, bad)
-    bad.raise_if_any()
-    found.report(NUMBER_ROLES)
+        bad.add_misplaced(place.faults)
+    numbers, status = read_numbers(columns, decimal, bad), read_status(columns, bad)
+    columns.report(NUMBER_ROLES)
+    matched = None
+    if atlas and needs_lookup:
+        if positions is None:
+            check_locatable(columns, any(labels), atlas)
+            positions = Positions(np.full(len(table), np.nan), np.full(len(table), np.nan))
+        matched = fill_in(table, positions, names, addresses or blanks, atlas)
     sites = Sites(
-        tuple(ids),
-        tuple(n or i for n, i in zip(names, ids, strict=True)),
-        tuple(table.rows),
-        table.source,
-        table.sha256,
-        lon=positions.x if positions else None,
-        lat=positions.y if positions else None,
-        x_km=planar.x if planar else None,
-        y_km=planar.y if planar else None,
+        ids=tuple(ids),
+        names=tuple(label or own for label, own in zip(labels, ids, strict=True)),
+        rows=tuple(table.rows),
+        source=table.source,
+        sha256=table.sha256,
         status=status,
-        ids_given=given is not None,
+        address=None if addresses is None else tuple(addresses),
+        matched=matched,
+        ids_given=has_ids,
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),
         **numbers,
     )
-    return (merge_groups if merge else warn_of_repeats)(sites, same_spot_groups(sites))
+    if positions:
+        sites = replace(sites, lon=positions.x, lat=positions.y)
+    return replace(sites, x_km=planar.x, y_km=planar.y) if planar else sites, bad
+
+
+def _reject_unlocated(sites: Sites, atlas: Atlas, bad: BadRows) -> None:
+    for index in unlocated(sites):
+        if index not in bad.misplaced:
+            bad.add(index, *why_unlocated(sites.matched[index] if sites.matched else "", atlas))

@@ -133,8 +133,8 @@ def _rows(sites: Sites, group: list[int]) -> str:
 
 
 def _examples(sites: Sites, groups: list[list[int]]) -> str:
-    lines = [
-        f"{_rows(sites, group)}: {quote_some(list(dict.fromkeys(sites.names[i] for i in group)), 3)}"
-        for group in groups
-    ]
+    lines = []
+    for group in groups:
+        names = list(dict.fromkeys(sites.names[index] for index in group))
+        lines.append(f"{_rows(sites, group)}: {quote_some(names, 3)}")
     return listing(lines, 5)

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from georepair._types import Floats, Ints
+from georepair.errors import InputError
 
+_OSM_PREFIX = "osm:"
 _NOT_PER_SITE = frozenset({"source", "sha256", "ids_given", "notes", "warnings"})
 
 
@@ -34,6 +36,7 @@ class Sites:
     cost: Floats | None = None
     capacity: Floats | None = None
     status: tuple[str, ...] | None = None
+    address: tuple[str, ...] | None = None
     matched: tuple[str, ...] | None = None
     ids_given: bool = True
     notes: tuple[str, ...] = ()
@@ -49,6 +52,22 @@ class Sites:
 def locate(sites: Sites, index: int) -> str:
     """Say where a site stands in its file: 'stations.csv, row 14 ("Canal St")'."""
     return f'{sites.source}, row {sites.rows[index]} ("{sites.names[index] or sites.ids[index]}")'
+
+
+def unlocated(sites: Sites) -> list[int]:
+    """The rows without a position. Where a list has both kinds, the plane's counts."""
+    x = sites.lon if sites.x_km is None else sites.x_km
+    return list(range(len(sites))) if x is None else np.flatnonzero(np.isnan(x)).tolist()
+
+
+def osm_tag(source: object) -> tuple[str, str | None] | None:
+    """The key and value of "osm:key=value", or None for any other source. "*" is any value."""
+    if not isinstance(source, str) or not source.lower().startswith(_OSM_PREFIX):
+        return None
+    key, _, value = (part.strip() for part in source[len(_OSM_PREFIX) :].partition("="))
+    if not key:
+        raise InputError(f'"{source}" names no tag. Write it like osm:railway=station.')
+    return key, None if value in ("", "*") else value
 
 
 def take(sites: Sites, indices: Ints) -> Sites:

@@ -81,7 +81,11 @@ def read_trips(
         raise InputError(f"{table.source} has no usable trip: {reasons}.{example}".rstrip())
     found.report()
     return Trips(
-        *(values[usable] for values in (start.x, start.y, end.x, end.y, minutes)),
+        from_lon=start.x[usable],
+        from_lat=start.y[usable],
+        to_lon=end.x[usable],
+        to_lat=end.y[usable],
+        minutes=minutes[usable],
         hour=None if hour is None else hour[usable],
         unit_known=unit_known,
         rows_read=len(table),

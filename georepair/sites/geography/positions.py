@@ -45,7 +45,7 @@ class Positions:
         return (sizes[0] <= 90) & (sizes[1] <= 180)
 
     def reject(self, index: int, fault: str, advice: str = "") -> None:
-        self.faults.setdefault(int(index), (fault, advice))
+        self.faults.setdefault(index, (fault, advice))
         self.x[index] = self.y[index] = math.nan
 
     def shown(self, index: int) -> str:
@@ -54,17 +54,18 @@ class Positions:
 
 def from_columns(table: Table, x: int, y: int, numbers: NumberReader | None = None) -> Positions:
     """Read two columns, as angles or, given `numbers`, as plain numbers."""
-    values, faults = [], {}
+    values = []
+    faults: dict[int, str] = {}
     for axis, column in (("lon", x), ("lat", y)):
         cells = table.raw(column)
         parsed, wrong = _read_angles(cells, axis) if numbers is None else numbers.read(cells)
         wrong |= {int(i): "is not finite" for i in np.flatnonzero(np.isinf(parsed))}
         values.append(parsed)
         faults |= {i: f"{table.header[column]} {fault}" for i, fault in wrong.items()}
-    positions = Positions(*values)
+    positions = Positions(values[0], values[1])
     for index, fault in faults.items():
         positions.reject(index, fault)
-    for index in np.flatnonzero(np.isnan(positions.x) != np.isnan(positions.y)):
+    for index in np.flatnonzero(np.isnan(positions.x) != np.isnan(positions.y)).tolist():
         positions.reject(
             index, f"{table.header[x if np.isnan(positions.x[index]) else y]} is blank"
         )
@@ -90,7 +91,8 @@ def from_pairs(table: Table, column: int, projected: bool) -> Positions:
     srids = {pair.srid for pair in pairs if pair and pair.srid}
     if len(srids) > 1:
         raise InputError(f"{table.source}: {quote(header)} mixes SRIDs. Convert it to one of them.")
-    positions = Positions(*values.T.copy(), parse_system(srids.pop()) if srids else None)
+    x, y = values.T.copy()
+    positions = Positions(x, y, parse_system(srids.pop()) if srids else None)
     for index, (cell, pair) in enumerate(zip(cells, pairs, strict=True)):
         if cell and (pair is None or not np.isfinite(pair[:2]).all()):
             positions.reject(index, f'{header} {quote(cell)} is neither "lat, lon" nor WKT')
@@ -110,7 +112,7 @@ def from_geometry(table: Table) -> Positions:
 def to_wgs84(table: Table, positions: Positions, declared: System | None) -> Positions:
     """Convert the positions, and reject those that cannot be right."""
     system = _settle_system(table, positions, declared)
-    for index in np.flatnonzero((positions.x == 0) & (positions.y == 0)):
+    for index in np.flatnonzero((positions.x == 0) & (positions.y == 0)).tolist():
         positions.reject(
             index,
             "the position is (0, 0), which stands for a missing value",
@@ -119,7 +121,7 @@ def to_wgs84(table: Table, positions: Positions, declared: System | None) -> Pos
     if not system.is_projected:
         _reject_out_of_range(positions)
     converted = Positions(*system.to_wgs84(positions.x, positions.y), system, positions.faults)
-    for index in np.flatnonzero(system.is_outside(converted.x, converted.y)):
+    for index in np.flatnonzero(system.is_outside(converted.x, converted.y)).tolist():
         converted.reject(
             index,
             f"{positions.shown(index)} lies outside the area where {system.name} is used",
@@ -139,7 +141,7 @@ def reject_swapped_rows(positions: Positions) -> None:
     away = metres_between(positions.x, positions.y, *centre)
     swapped = metres_between(positions.y, positions.x, *centre)
     reach = max(5 * float(np.median(away[given])), 30_000)
-    for index in np.flatnonzero((swapped < reach) & (away > 5 * reach)):
+    for index in np.flatnonzero((swapped < reach) & (away > 5 * reach)).tolist():
         positions.reject(
             index,
             f"{distance(away[index])} from the other rows, but among them with lon and lat swapped",
@@ -161,7 +163,7 @@ def _settle_system(table: Table, positions: Positions, declared: System | None) 
 
 def _reject_out_of_range(positions: Positions) -> None:
     in_either_order = positions.fits_degrees
-    for index in np.flatnonzero((np.abs(positions.x) > 180) | (np.abs(positions.y) > 90)):
+    for index in np.flatnonzero((np.abs(positions.x) > 180) | (np.abs(positions.y) > 90)).tolist():
         if in_either_order[index]:
             fault = f"latitude {positions.y[index]:.10g} is beyond 90, so lon and lat look swapped"
             positions.reject(index, fault, SWAPPED)

@@ -28,6 +28,13 @@ def inner_points(geometry: Any) -> tuple[Floats, Floats]:
     return shapely.get_x(points), shapely.get_y(points)
 
 
+def is_inside(boundary: Any, lon: float, lat: float) -> bool:
+    """Whether a point is in a shapely polygon. Without a boundary, every point is."""
+    import shapely
+
+    return boundary is None or bool(shapely.intersects_xy(boundary, lon, lat))
+
+
 def metres_between(
     lon_a: ArrayLike, lat_a: ArrayLike, lon_b: ArrayLike, lat_b: ArrayLike
 ) -> Floats:

@@ -57,6 +57,10 @@ class Columns:
         """Whether the user named this role's column."""
         return role in self._chosen
 
+    def is_ignored(self, role: str) -> bool:
+        """Whether the user asked that no column take this role."""
+        return role in self._ignored
+
     def find(self, role: str, suits: Callable[[int], bool] | None = None) -> int | None:
         """The role's column, if any. One that fits only loosely must also pass `suits`."""
         if role in self._chosen or role in self._ignored:

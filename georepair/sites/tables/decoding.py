@@ -119,7 +119,7 @@ def _decode_legacy(source: str, content: bytes) -> Decoded:
 
 
 def _is_damaged_utf8(lines: list[bytes]) -> bool:
-    """Whether whole words of sound UTF-8 stand beside the faulty bytes, which chance rarely gives."""
+    """Whether words of sound UTF-8, which chance rarely gives, stand beside the faulty bytes."""
     runs = re.findall(rb"[\x80-\xff]+", b" ".join(lines))
     texts = [run.decode("utf-8", "replace") for run in runs]
     sound = sum(bool(re.fullmatch("[\xa0-\u017f\u0800-\ufffc]+|[Ά-ӿ]{3,}", t)) for t in texts)
@@ -177,7 +177,7 @@ def _sound_letters(word: str, alphabet: str) -> float:
     if len(beyond) < len(word):
         return 0
     # Two-byte text read as Cyrillic or Greek comes out in capitals more often than names do.
-    return len(word) * (1 if word.istitle() or word.islower() and len(word) > 1 else 0.7)
+    return len(word) * (1 if word.istitle() or (word.islower() and len(word) > 1) else 0.7)
 
 
 def _sound_ideographs(word: str, encoding: str) -> float:

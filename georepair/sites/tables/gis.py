@@ -36,8 +36,12 @@ def _read_layers(source: str, dataset: Path | bytes, reading: Reading) -> Table:
     import pyogrio
 
     names = [str(name) for name, _ in pyogrio.list_layers(dataset)]
-    # Latin-1 never fails, and the layer's text is not wanted yet.
-    about = {name: pyogrio.read_info(dataset, layer=name) for name in names}
+    # By number, since a nameless layer in memory gets a new name each time it is opened.
+    about = {
+        name: pyogrio.read_info(dataset, layer=number, force_feature_count=True)
+        | {"number": number}
+        for number, name in enumerate(names)
+    }
     names = [name for name in names if about[name]["features"]]
     if not names:
         raise InputError(f"{source} is empty: it has no features.")
@@ -79,7 +83,7 @@ def _choose_layers(source: str, layers: dict[str, Any], wanted: str | int | None
 def _read_layer(source: str, dataset: Path | bytes, about: Any, encoding: str | None) -> Any:
     import pyogrio
 
-    options = {"layer": about["layer_name"], "on_invalid": "fix", "force_2d": True}
+    options = {"layer": about["number"], "on_invalid": "fix", "force_2d": True}
     declares_encoding = about["driver"] != "ESRI Shapefile" or about["encoding"] == "UTF-8"
     if declares_encoding and (encoding is None or about["driver"] != "ESRI Shapefile"):
         return pyogrio.read_dataframe(dataset, **options)

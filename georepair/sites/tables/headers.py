@@ -1,11 +1,10 @@
 """How well a header fits a role, by the word lists."""
 
-import re
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache, lru_cache
 
-from georepair.sites.words import fold, header_words, meanings, phrases, word_list
+from georepair.sites.words import REMARK, fold, header_words, meanings, phrases, word_list
 
 SITE_ROLES = (
     *("id", "name", "address", "house_number"),
@@ -30,7 +29,6 @@ _END_ROLES = {
     "to_point": ("to", "point"),
     "end": ("to", "moment"),
 }
-_REMARK = re.compile(r"[(\[（【].*?[)\]）】]")
 _LONGEST_HEADER = 80
 
 
@@ -83,7 +81,7 @@ def _meaning(header: str, group: str) -> str | None:
 @lru_cache(maxsize=10_000)
 def _forms(header: str) -> tuple[frozenset[str], tuple[str, ...]]:
     """The header folded with and without its remark, and its words."""
-    return frozenset({fold(header), fold(_REMARK.sub("", header))}), tuple(header_words(header))
+    return frozenset({fold(header), fold(REMARK.sub("", header))}), tuple(header_words(header))
 
 
 @cache
@@ -122,7 +120,7 @@ def _fit_at_end(header: str, end: str, *roles: str) -> Fit:
 
 def _beside_end(header: str, end: str) -> Iterator[str]:
     """What is left of the header once a word for this end of a trip is taken out."""
-    words = tuple(header_words(_REMARK.sub("", header)))
+    words = tuple(header_words(REMARK.sub("", header)))
     for phrase in _listed("ends", end):
         if (rest := _without(words, phrase)) is not None:
             yield " ".join(rest)

@@ -17,7 +17,8 @@ from georepair.sites.tables.gis import read_gis
 from georepair.sites.tables.table import Reading, Table, quote_some
 from georepair.sites.tables.workbook import read_workbook
 
-_ZIP, _OLD_EXCEL, _SQLITE, _FLATGEOBUF = b"PK", b"\xd0\xcf\x11\xe0", b"SQLite format 3", b"fgb\x03"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_EXCEL, _SQLITE, _FLATGEOBUF = b"\xd0\xcf\x11\xe0", b"SQLite format 3", b"fgb\x03"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".geojson", ".json", ".kml"}
 _GTFS_STOPS = "stops.txt"
@@ -56,7 +57,7 @@ def _read_path(path: Path, reading: Reading) -> Table:
             "that are your sites, as in osm:railway=station."
         )
     content = limits.read_bytes(path, limits.MAX_FILE_BYTES)
-    if content.startswith(_ZIP + b"\x03\x04") or content.startswith(_ZIP + b"\x05\x06"):
+    if content.startswith(_ZIP):
         table = _read_archive(path.name, content, reading)
     else:
         table = _read_content(path.name, content, reading)
@@ -122,7 +123,7 @@ def _read_archive(source: str, content: bytes, reading: Reading) -> Table:
                 f"{_GTFS_STOPS}, shapefile or table. Unpack it and name the file to read."
             )
         inner = archive.read(members[wanted[0]])
-    if inner.startswith(_ZIP + b"\x03\x04"):
+    if inner.startswith(_ZIP):
         raise InputError(f"{source} holds {wanted[0]}, which is packed itself. Unpack it first.")
     return _read_content(f"{source} ({paths[wanted[0]].name})", inner, reading)
 

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Any
 
 from georepair._text import count, listing
-from georepair.errors import InputError
+from georepair.errors import GeorepairError, InputError
 from georepair.sites import limits
 from georepair.sites.csv_out import unguard
 
@@ -83,6 +84,16 @@ class Table:
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.source}: {text}")
 
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Attach how the table was read to an error, for a misreading is often its cause."""
+        try:
+            yield
+        except GeorepairError as error:
+            for line in (*self.warnings, *self.notes):
+                error.add_note(line)
+            raise
+
 
 class BadRows:
     """Gathers what is wrong with a table's rows, so that the user hears of it all at once."""
@@ -91,12 +102,19 @@ class BadRows:
         self._table = table
         self._labels = labels
         self.faults: dict[int, list[str]] = {}
+        self.misplaced: set[int] = set()
         self._advice: dict[str, None] = {}
 
     def add(self, index: int, fault: str, advice: str = "") -> None:
         self.faults.setdefault(int(index), []).append(fault)
         if advice:
             self._advice[advice] = None
+
+    def add_misplaced(self, faults: Mapping[int, tuple[str, str]]) -> None:
+        """Rows whose coordinates are wrong, each with its fault and its advice."""
+        self.misplaced.update(faults)
+        for index, fault in faults.items():
+            self.add(index, *fault)
 
     def raise_if_any(self) -> None:
         if not self.faults:

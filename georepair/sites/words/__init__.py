@@ -13,6 +13,7 @@ _PLAIN_LETTERS = str.maketrans(
 )
 # Accents only: the marks of kana and of Indic scripts tell words apart.
 _ACCENTS_AND_APOSTROPHES = re.compile("[\u0300-\u036f'’ʼ`]")
+REMARK = re.compile(r"[(\[（【].*?[)\]）】]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)")
 
 
@@ -44,7 +45,7 @@ def phrases(listed: str) -> list[str]:
 
 
 @cache
-def meanings(group: str) -> dict[str, str]:
-    """Each folded word of one group of values.toml, with what it means."""
-    listed = word_list("values")[group]
+def meanings(group: str, file: str = "values") -> dict[str, str]:
+    """Each folded word of one group of a word list, with what it means."""
+    listed = word_list(file)[group]
     return {fold(word): meaning for meaning in listed for word in phrases(listed[meaning])}
