@@ -44,7 +44,8 @@ def _minutes_back(source: RoadTimes, pairs: Pairs, limit: float) -> Floats:
 
 def _worst_distinct(pairs: Pairs, badness: Floats) -> Pairs:
     """The worst pairs, no place twice, so that one awkward site does not fill the list."""
-    left, chosen = badness.copy(), []
+    left = badness.copy()
+    chosen: list[int] = []
     while len(chosen) < _WORST_LISTED and left.max(initial=0) > 1e-6:
         chosen.append(worst := int(left.argmax()))
         left[pairs.origin == pairs.origin[worst]] = 0

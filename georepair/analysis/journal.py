@@ -35,7 +35,7 @@ class Journal:
     """The record of one run of `command` on `subject`, its positional argument."""
 
     command: str
-    subject: object
+    subject: Any
     given: Given
     inputs: list[InputFile] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)

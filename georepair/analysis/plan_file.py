@@ -39,8 +39,8 @@ def _approach(approach: Approach) -> dict[str, Any]:
     del record["plan"]
     plan = approach.plan
     if plan is None:
-        nothing = {"cost": None, "depots": [], "meets_service": False, "uncovered": []}
-        return nothing | {"expected_late": None, "p_within_max_late": None} | record
+        unknown = dict.fromkeys(("cost", "expected_late", "p_within_max_late"))
+        return {**unknown, "depots": [], "meets_service": False, "uncovered": [], **record}
     score = {field.name: getattr(plan, field.name) for field in fields(Score)}
     return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record
 

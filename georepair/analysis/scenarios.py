@@ -113,7 +113,8 @@ def find_tightest(
     farthest = terms.conditions.apply(job.pairs.minutes.max(keepdims=True))[0][0]
     ceiling = min(longest, 1e4 * (farthest + terms.service.delay + 1)) * DEADLINE_STEPS_A_MINUTE
 
-    failed, kept, start, doubted = least - 1, None, None, False
+    failed, kept, doubted = least - 1, None, False
+    start: Ints | None = None
     trial = max(least, round(terms.service.deadline * DEADLINE_STEPS_A_MINUTE))
     if known is not None:
         start = np.flatnonzero(np.isin(job.ids, known.depots))

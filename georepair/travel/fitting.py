@@ -56,7 +56,7 @@ def is_plausible(log_ratio: Floats) -> Bools:
 def fit_traffic(sample: Sample, seed: int) -> tuple[Traffic, Floats]:
     """The fit to all trips, and each trip's z-score from a fit that did not see it."""
     fold = np.random.default_rng(seed).permutation(len(sample.routed)) % FOLDS
-    chosen = (False, False)
+    chosen: tuple[bool, ...] = (False, False)
     scores, losses = _held_out(sample, fold, *chosen)
     for terms in list(itertools.product((False, True), repeat=2))[1:]:
         new_scores, new_losses = _held_out(sample, fold, *terms)
