@@ -65,8 +65,7 @@ def staged(folder: PathLike) -> Iterator[Path]:
             for file in written:
                 if (folder / file.name).is_dir():
                     raise InputError(f"{folder / file.name} is a folder. Choose another output.")
-            for file in written:
-                file.replace(folder / file.name)
+            _move_all(written, folder, Path(tempfile.mkdtemp(dir=scratch)))
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
@@ -74,6 +73,26 @@ def staged(folder: PathLike) -> Iterator[Path]:
             f"Cannot write in {folder}: {error.strerror or error}. "
             "Close any program that has its files open, or choose another place."
         ) from error
+
+
+def _move_all(files: list[Path], folder: Path, spare: Path) -> None:
+    """Put the earlier files back if one move fails, as it does while Excel holds a file open."""
+    if len(files) == 1:
+        files[0].replace(folder / files[0].name)
+        return
+    for file in files:
+        if (earlier := folder / file.name).exists():
+            shutil.copy2(earlier, spare / file.name)
+    try:
+        for file in files:
+            file.replace(folder / file.name)
+    except BaseException:
+        for moved in (file.name for file in files if not file.exists()):
+            if (spare / moved).exists():
+                (spare / moved).replace(folder / moved)
+            else:
+                (folder / moved).unlink()
+        raise
 
 
 @contextmanager
