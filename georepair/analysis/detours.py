@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from georepair import roads
+from georepair import _polyline, roads
 from georepair._types import Floats
 from georepair.analysis.results.comparison import Trip
 from georepair.analysis.results.plan import Place
@@ -18,7 +18,7 @@ def worst_detours(study: Study, straight: StraightTimes) -> tuple[Trip, ...]:
     limit = study.terms.search_limit
     longer = study.pairs(3 * limit)
     direct = straight.minutes(longer.origin, longer.destination)
-    chosen = _worst_distinct(longer, np.where(direct <= limit, longer.minutes - direct, 0))
+    chosen = _worst_distinct(study, longer, np.where(direct <= limit, longer.minutes - direct, 0))
     return _trips(study, straight, chosen)
 
 
@@ -28,7 +28,7 @@ def worst_asymmetries(study: Study, straight: StraightTimes) -> tuple[Trip, ...]
         return ()
     near = study.pairs(study.terms.search_limit)
     back = _minutes_back(study.source, near, 3 * study.terms.search_limit)
-    return _trips(study, straight, _worst_distinct(near, np.abs(back - near.minutes)))
+    return _trips(study, straight, _worst_distinct(study, near, np.abs(back - near.minutes)))
 
 
 def _minutes_back(source: RoadTimes, pairs: Pairs, limit: float) -> Floats:
@@ -42,14 +42,18 @@ def _minutes_back(source: RoadTimes, pairs: Pairs, limit: float) -> Floats:
     return minutes
 
 
-def _worst_distinct(pairs: Pairs, badness: Floats) -> Pairs:
+def _worst_distinct(study: Study, pairs: Pairs, badness: Floats) -> Pairs:
     """The worst pairs, no place twice, so that one awkward site does not fill the list."""
     left = badness.copy()
     chosen: list[int] = []
     while len(chosen) < _WORST_LISTED and left.max(initial=0) > 1e-6:
         chosen.append(worst := int(left.argmax()))
-        left[pairs.origin == pairs.origin[worst]] = 0
-        left[pairs.destination == pairs.destination[worst]] = 0
+        ends = [
+            study.candidates.ids[pairs.origin[worst]],
+            study.sites.ids[pairs.destination[worst]],
+        ]
+        left[np.isin(study.candidates.ids, ends)[pairs.origin]] = 0
+        left[np.isin(study.sites.ids, ends)[pairs.destination]] = 0
     return select(pairs, np.array(chosen, dtype=int))
 
 
@@ -57,9 +61,12 @@ def _trips(study: Study, straight: StraightTimes, pairs: Pairs) -> tuple[Trip, .
     if not len(pairs.minutes):
         return ()
     back = np.full(len(pairs.minutes), np.inf)
+    routes = routes_back = ("",) * len(back)
     if isinstance(source := study.source, RoadTimes):
-        sites = source.sites.take(pairs.destination)
-        back = roads.trips(source.network, sites, source.candidates.take(pairs.origin))[0]
+        starts, ends = source.candidates.take(pairs.origin), source.sites.take(pairs.destination)
+        back = roads.trips(source.network, ends, starts)[0]
+        routes = _polyline.encode(roads.routes(source.network, starts, ends))
+        routes_back = _polyline.encode(roads.routes(source.network, ends, starts))
     direct = straight.minutes(pairs.origin, pairs.destination)
     there, back, direct = study.terms.conditions.apply(np.array([pairs.minutes, back, direct]))[0]
     return tuple(
@@ -69,6 +76,8 @@ def _trips(study: Study, straight: StraightTimes, pairs: Pairs) -> tuple[Trip, .
             minutes=float(there[k]),
             minutes_back=finite(back[k]),
             straight_minutes=float(direct[k]),
+            route=routes[k] or None,
+            route_back=(routes_back[k] or None) if np.isfinite(back[k]) else None,
         )
         for k in range(len(there))
     )

@@ -55,7 +55,8 @@ def _everything_open(study: Study) -> tuple[Ranking, Ints]:
 
 def _trip(study: Study, ranking: Ranking, site: int, trip: int, which: str) -> str:
     if trip == NONE:
-        return f"{_name(study.sites, site)}: no {which} candidate has a route to it"
+        others = "" if which == "best" else "second "
+        return f"{_name(study.sites, site)}: no {others}candidate has a route to it"
     return (
         f"{_name(study.sites, site)}: its {which} candidate, "
         f"{_name(study.candidates, ranking.depot[trip])}, takes {ranking.minutes[trip]:,.1f} "

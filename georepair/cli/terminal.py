@@ -6,11 +6,9 @@ import shutil
 import sys
 import textwrap
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
-
-from georepair._types import Progress
 
 # A name in a file must not be able to move the cursor or retitle the window.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -83,7 +81,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], *, text_columns:
 
 
 @contextmanager
-def progress() -> Iterator[Progress]:
+def progress() -> Iterator[Callable[[str], None]]:
     """A live line on a terminal. In a log, one line for each stage that lasts."""
     if sys.stderr.isatty():
         from rich.console import Console

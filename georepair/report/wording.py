@@ -113,11 +113,13 @@ def _headroom(plan: Plan) -> str:
         return "Headroom: no slowdown would make an arrival late, since no site needs a drive."
     if plan.headroom == 0:
         return "Headroom: none, and faster traffic would not help."
-    slowdown = plan.provenance.settings.get("slowdown", 1) * plan.headroom
-    change, flag = percent(abs(plan.headroom - 1)), f"(--slowdown {slowdown:.3f})"
+    settings, change = plan.provenance.settings, percent(abs(plan.headroom - 1))
+    # A fitted slowdown differs from trip to trip, so there is no one figure to give.
+    slowdown = settings.get("slowdown", 1) * plan.headroom
+    at = "" if "traffic" in settings else f", at a slowdown of {slowdown:.3f}"
     if plan.headroom < 1:
-        return f"Headroom: none. Trips would have to be {change} shorter {flag}."
-    return f"Headroom: the promise breaks once trips take {change} longer {flag}."
+        return f"Headroom: none. Trips would have to be {change} shorter{at}."
+    return f"Headroom: the promise breaks once trips take {change} longer{at}."
 
 
 def _losses(plan: Plan) -> str:
@@ -253,7 +255,8 @@ def _(simulation: Simulation) -> list[str]:
     lines = [
         f"The yearly promise {verdict[simulation.promise]}: "
         f"{percent(simulation.p_within_max_late)} of {count(simulation.years, 'simulated year')} "
-        f"have {_yearly(plan.service.max_late)}, against {percent(plan.service.confidence)}.",
+        f"have {_yearly(plan.service.max_late)}, against the "
+        f"{percent(plan.service.confidence)} promised.",
         f"That is with {series(changes)}." if changes else "That is under the model's assumptions.",
         f"The 95% interval is {percent(low)} to {percent(high)}; the formula gives "
         f"{percent(plan.p_within_max_late)}.",

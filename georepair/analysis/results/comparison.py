@@ -38,13 +38,18 @@ class Approach:
 
 @dataclass(frozen=True, kw_only=True)
 class Trip:
-    """A trip that straight lines misjudge. `minutes_back` is None where there is no way back."""
+    """A trip that straight lines misjudge. `minutes_back` is None where there is no way back.
+
+    `route` and `route_back` are encoded polylines, where there are roads to follow.
+    """
 
     origin: Place
     destination: Place
     minutes: float
     minutes_back: float | None
     straight_minutes: float
+    route: str | None = None
+    route_back: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
