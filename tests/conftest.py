@@ -1,10 +1,10 @@
-import ipaddress
 import os
-import socket
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests.offline import sitecustomize
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -31,41 +31,11 @@ def private_cache(tmp_path_factory):
         yield
 
 
-def require_loopback(host):
-    host = host.decode() if isinstance(host, bytes) else host
-    try:
-        allowed = host in (None, "", "localhost") or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        allowed = False
-    if not allowed:
-        # Not an OSError, so that no retry loop can swallow it.
-        pytest.fail(f"tests may reach only loopback servers, not {host}")
-
-
-def guarded(method, address_of):
-    def call(self, *args):
-        if self.family in (socket.AF_INET, socket.AF_INET6):
-            require_loopback(address_of(args)[0])
-        return method(self, *args)
-
-    return call
-
-
 @pytest.fixture(scope="session", autouse=True)
 def loopback_only():
-    def guarded_lookup(lookup):
-        def call(host, *args, **kwargs):
-            require_loopback(host)
-            return lookup(host, *args, **kwargs)
-
-        return call
-
+    """Importing the guard covers this process. This covers its children."""
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("connect", "connect_ex", "sendto"):
-            method = getattr(socket.socket, name)
-            patch.setattr(socket.socket, name, guarded(method, lambda args: args[-1]))
-        for name in ("getaddrinfo", "gethostbyname"):
-            patch.setattr(socket, name, guarded_lookup(getattr(socket, name)))
+        patch.setenv("PYTHONPATH", str(Path(sitecustomize.__file__).parent), prepend=os.pathsep)
         # A proxy on loopback would carry a request past the guard.
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)

@@ -1,0 +1,84 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import georepair
+from georepair import InputError
+from tests.town import town_sites
+
+
+@pytest.fixture(scope="module")
+def trips(town):
+    """Drawn at 2.5 times the routed time, with a CV of 0.3."""
+    sites, random = town_sites(), np.random.default_rng(0)
+    routed = georepair.travel_matrix(sites, roads=town).minutes
+    start = random.integers(0, 12, 3000)
+    end = (start + random.integers(1, 12, 3000)) % 12
+    luck = random.lognormal(-np.log(1.09) / 2, np.log(1.09) ** 0.5, 3000)
+    lon, lat = sites["lon"].to_numpy(), sites["lat"].to_numpy()
+    ends = {"from_lon": lon[start], "from_lat": lat[start], "to_lon": lon[end], "to_lat": lat[end]}
+    return pd.DataFrame(ends | {"minutes": 2.5 * routed[start, end] * luck})
+
+
+def test_it_recovers_the_truth_and_junk_rows_do_not_move_it(town, trips):
+    clean = georepair.calibrate(trips, roads=town)
+    assert (clean.slowdown, clean.cv) == pytest.approx((2.5, 0.3), rel=0.03)
+    assert (clean.trips_used, clean.skipped) == (3000, {})
+    assert 0.04 < clean.holdout_late_share < 0.06
+    junk = [
+        trips[:100].assign(minutes=1440),
+        trips[:50].assign(minutes=0),
+        trips[:50].assign(minutes=np.nan),
+        trips[:50].assign(to_lon=0, to_lat=0),
+        trips[:50].assign(from_lat=50),
+    ]
+    dirty = georepair.calibrate(pd.concat([trips, *junk], ignore_index=True), roads=town)
+    assert (dirty.slowdown, dirty.cv) == pytest.approx((clean.slowdown, clean.cv))
+    assert sum(dirty.skipped.values()) == 300
+
+
+def test_seconds_and_timestamps_give_the_same_fit(town, trips):
+    ends, start = trips.drop(columns="minutes"), pd.Timestamp("2024-05-06 09:00")
+    finish = (start + pd.to_timedelta(trips["minutes"], "min")).dt.round("s")
+    expected = georepair.calibrate(trips, roads=town).slowdown
+    for table in (
+        ends.assign(duration=trips["minutes"] * 60),
+        ends.assign(start_time=start, end_time=finish),
+    ):
+        assert georepair.calibrate(table, roads=town).slowdown == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_heavy_tail_is_called_out(town, trips):
+    jammed = trips["minutes"] * np.where(np.arange(3000) % 40 == 0, 2.8, 1)
+    fit = georepair.calibrate(trips.assign(minutes=jammed), roads=town)
+    assert fit.holdout_late_share_99 > 0.015
+    assert "tail is too thin" in str(fit)
+    assert "tail is too thin" not in str(georepair.calibrate(trips, roads=town))
+
+
+def test_a_fit_plans_like_its_two_figures(town, trips):
+    fit = georepair.calibrate(trips, roads=town)
+    fitted = georepair.plan(town_sites(), roads=town, traffic=fit)
+    typed = georepair.plan(town_sites(), roads=town, slowdown=fit.slowdown, cv=fit.cv)
+    assert fitted.expected_late == pytest.approx(typed.expected_late)
+    assert fitted.provenance.warnings == ()
+
+
+def test_a_fit_from_another_city_is_doubted(town):
+    plan = georepair.plan(town_sites(), roads=town, traffic=georepair.manhattan().traffic)
+    assert "may not apply" in plan.provenance.warnings[0]
+
+
+def test_too_few_trips_are_refused_with_the_reasons(town, trips):
+    with pytest.raises(InputError, match=r"(?s)0 usable trips.*off the road network"):
+        georepair.calibrate(trips.assign(to_lat=1), roads=town)
+
+
+def test_real_taxi_trips_hold_the_95th_percentile_and_give_the_bundled_fit(shared_data):
+    city = georepair.manhattan()
+    fit = georepair.calibrate(shared_data / "trips" / "nyc_taxi_10k.csv", roads=city.roads)
+    assert 0.04 <= fit.holdout_late_share <= 0.06
+    bundled = json.loads(city.traffic.read_text(encoding="utf-8"))
+    assert (bundled["slowdown"], bundled["cv"]) == pytest.approx((fit.slowdown, fit.cv), rel=1e-3)

@@ -1,0 +1,71 @@
+import json
+from pathlib import Path
+
+import pytest
+
+
+def settings(run, text, flags="", command="plan"):
+    Path("study.toml").write_text(text)
+    run(f"{command} sites.csv --config study.toml --out out {flags}")
+    return json.loads(Path("out/plan.json").read_text(encoding="utf-8"))["settings"]
+
+
+def test_flags_win_over_a_commands_table_which_wins_over_the_top(run):
+    text = """
+        roads = "town.graphml"
+        deadline = 11
+        max-late = 1
+        cv = 0.1
+        backup = true
+        years = 10
+        [plan]
+        deadline = 12
+        cv = 0.2
+        [sweep]
+        deadline = [1, 2]
+    """
+    found = settings(run, text, "--cv 0.25 --no-backup")
+    assert [found[key] for key in ("deadline", "max_late", "cv", "backup")] == [12, 1, 0.25, False]
+
+
+def test_a_typed_source_of_times_replaces_the_files(run):
+    found = settings(run, "straight_line = true\nspeed = 30", "--roads town.graphml")
+    assert ("roads" in found, "speed" in found) == (True, False)
+    text = 'roads = "town.graphml"\n[road_speed]\nresidential = 20'
+    assert "roads" not in settings(run, text, "--straight-line --speed 30")
+
+
+def test_pairs_merge_key_by_key(run):
+    text = 'roads = "town.graphml"\nroad-speed = ["residential=20", "primary=40"]'
+    found = settings(run, text, "--road-speed primary=50")
+    assert found["road_speeds"] == {"residential": 20, "primary": 50}
+
+
+def test_paths_start_at_the_files_folder(run):
+    Path("study").mkdir()
+    Path("sites.csv").rename("study/sites.csv")
+    Path("study/a.toml").write_text("sites = 'sites.csv'\nroads = '..\\town.graphml'\nout = 'o'")
+    run("plan --config study/a.toml")
+    assert Path("study/o/plan.json").is_file()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("dedline = 20", 'Did you mean "deadline"'),
+        ('deadline = "soon"', '"deadline" must be a number'),
+        ("deadline = [20, 30]", "Only `georepair sweep` takes lists"),
+        ("deadline = true", "must be a number"),
+        ('backup = "maybe"', "true or false"),
+        ("max-late = 1\nmax_late = 2", "twice"),
+        ("[options]\ncv = 1", "[options] is not a command"),
+        ("[plan]\nyears = 1", 'no option "years"'),
+        ("format_version = 2", "Upgrade"),
+        ("cv 0.3", "line 1"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_key(run, text, message):
+    Path("study.toml").write_text(text)
+    error = run("plan sites.csv --roads town.graphml --config study.toml", expect=2).err
+    assert "study.toml" in error
+    assert message in error

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from georepair.model.lognormal import log_sigma, p_late, quantile_ratio
+from tests.oracle import chance_late
+
+
+@pytest.mark.parametrize(("cv", "ratio"), [(0.1, 1.172), (0.2, 1.358), (0.3, 1.552), (0.5, 1.945)])
+def test_the_95th_percentile_as_a_multiple_of_the_mean(cv, ratio):
+    assert quantile_ratio(0.95, cv) == pytest.approx(ratio, abs=5e-4)
+
+
+@given(st.floats(0.01, 500), st.floats(0.01, 500), st.floats(0.01, 3))
+def test_chance_of_lateness_equals_scipy_stats(mean, allowed, cv):
+    assert p_late(mean, allowed, cv) == pytest.approx(chance_late(mean, allowed, cv), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("mean", "allowed", "cv", "chance"),
+    [
+        (0, 30, 0.3, 0),
+        (np.inf, 30, 0.3, 1),
+        (np.inf, 30, 0, 1),
+        (30, 30, 0, 0),
+        (30.000001, 30, 0, 1),
+        (0, 0, 0.3, 0),
+        (1, 0, 0.3, 1),
+        (0, -1, 0.3, 1),
+    ],
+)
+def test_limits(mean, allowed, cv, chance):
+    assert p_late(mean, allowed, cv) == chance
+
+
+def test_the_routed_time_is_the_mean_not_the_median():
+    sigma = log_sigma(0.5)
+    trips = np.random.default_rng(0).lognormal(np.log(20) - sigma**2 / 2, sigma, 400_000)
+    assert (trips.mean(), trips.std()) == pytest.approx((20, 10), rel=0.01)
+    assert p_late(20, 30, 0.5) == pytest.approx((trips > 30).mean(), rel=0.02)

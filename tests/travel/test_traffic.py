@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from georepair import InputError
+from georepair.model.lognormal import p_late
+from georepair.travel.traffic import (
+    Conditions,
+    LengthTerms,
+    Level,
+    Traffic,
+    load_traffic,
+    parse_hours,
+    period_level,
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("8-11", [8, 9, 10]),
+        ("08:00-10:00", [8, 9]),
+        ("22-2", [0, 1, 22, 23]),
+        ("7-8, 16-18", [7, 16, 17]),
+        ("0-24", list(range(24))),
+    ],
+)
+def test_hours(text, hours):
+    assert parse_hours(text) == hours
+
+
+@pytest.mark.parametrize("text", ["8", "8-8", "8:30-9", "7-25", "morning", ""])
+def test_unclear_hours_are_refused(text):
+    with pytest.raises(InputError, match="--hours"):
+        parse_hours(text)
+
+
+def day_and_night():
+    levels = [Level(slowdown=3 if 8 <= h < 20 else 1.5, cv=0.2, trips=10) for h in range(24)]
+    return Traffic(slowdown=2.25, cv=0.4, levels=tuple(levels))
+
+
+def test_a_period_mixes_its_hours():
+    day, whole = period_level(day_and_night(), "8-20"), period_level(day_and_night())
+    assert (day.slowdown, day.cv) == pytest.approx((3, 0.2))
+    # Half the log times sit ln(2)/2 above the middle and half as far below.
+    assert whole.cv == pytest.approx(np.sqrt(1.04 * np.exp(np.log(2) ** 2 / 4) - 1))
+
+
+def test_hours_need_a_fit_that_has_them():
+    with pytest.raises(InputError, match="does not vary with the time of day"):
+        period_level(Traffic(slowdown=2, cv=0.3), "8-19")
+
+
+def test_slowdown_multiplies_a_fit_and_cv_replaces_its_own():
+    fit = Traffic(slowdown=2, cv=0.4)
+    minutes, cv = Conditions(slowdown=1.5).with_traffic(fit).apply(np.array([10.0]))
+    assert (minutes[0], cv[0]) == pytest.approx((30, 0.4))
+    minutes, cv = Conditions(cv=0.1).with_traffic(fit).apply(np.array([10.0]))
+    assert (minutes[0], cv[0]) == pytest.approx((20, 0.1))
+
+
+@given(
+    st.floats(0.5, 5),
+    st.floats(0, 1.5),
+    st.floats(-0.9, 0.9),
+    st.floats(-0.9, 0.9),
+    st.floats(0.3, 0.999),
+)
+def test_no_trip_beyond_the_search_limit_covers(slowdown, cv, slower, wider, on_time):
+    terms = LengthTerms(
+        reference_minutes=5,
+        shortest_minutes=1,
+        longest_minutes=20,
+        slowdown_power=slower,
+        spread_power=wider,
+    )
+    conditions = Conditions().with_traffic(Traffic(slowdown=slowdown, cv=cv, by_length=terms))
+    beyond = conditions.search_limit(30, on_time) * np.geomspace(1, 100, 500)
+    mean, spread = conditions.apply(beyond)
+    assert (p_late(mean, 30, spread) > 1 - on_time).all()
+
+
+def test_the_search_limit_is_tight():
+    assert Conditions(slowdown=2, cv=0.3).search_limit(30, 0.95) == pytest.approx(
+        30 / 2 / 1.552, rel=0.006
+    )
+
+
+def test_a_file_may_hold_just_the_two_figures(tmp_path):
+    path = tmp_path / "traffic.json"
+    path.write_text('{"slowdown": 2, "cv": 0.4}', encoding="utf-16")
+    assert load_traffic(path) == Traffic(slowdown=2, cv=0.4)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "not valid JSON"),
+        ('{"slowdown": NaN, "cv": 0.4}', "NaN"),
+        ('{"slowdown": 2}', "cv"),
+        ('{"slowdown": -2, "cv": 0.4}', "above 0"),
+        (json.dumps({"format_version": 99}), "Upgrade"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_cause(tmp_path, text, cause):
+    (tmp_path / "traffic.json").write_text(text)
+    with pytest.raises(InputError, match=rf"traffic\.json.*{cause}"):
+        load_traffic(tmp_path / "traffic.json")
