@@ -60,7 +60,7 @@ class Rule(NamedTuple):
 class Swatch(NamedTuple):
     text: str
     colour: str
-    shape: Literal["box", "solid", "dashed", "dot"] = "box"
+    shape: Literal["box", "solid", "dashed", "dot", "hollow"] = "box"
 
 
 @dataclass(frozen=True, kw_only=True)

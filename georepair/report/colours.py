@@ -11,14 +11,14 @@ from georepair.analysis.results.plan import Plan
 # Any two stay apart under protanopia, deuteranopia and tritanopia. Red is kept for failure.
 PALETTE = ("#0072b2", "#e69f00", "#44aa99", "#882255", "#8e7cf0", "#997700", "#332288")
 # Ever darker, so that the order survives colour blindness and a grey printer.
-RISK_COLOURS = ("#fdf3c4", "#f9c55b", "#e8803a", "#9c2f5d", "#3b0f3f")
+RISK_COLOURS = ("#fffbe0", "#fcdc7a", "#f5a142", "#cf5a44", "#86265c", "#33103f")
 GOOD = "#0072b2"
 BAD = "#c8321e"
 NEUTRAL = "#8a94a0"
 INK = "#14202b"
 
 # The upper ends of the risk classes, as shares of the lateness that a site is allowed.
-_RISK_STEPS = (0.02, 0.2, 0.5, 1.0)
+_RISK_STEPS = (0.01, 0.05, 0.2, 0.5, 1.0)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The report: one self-contained HTML page."""
 
 import html
+import re
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,8 @@ from georepair.report.wording import sentences
 
 if TYPE_CHECKING:
     import jinja2
+
+_CODE = re.compile(r"`(georepair [a-z]+)`|(?<![\w!-])(--[a-z][a-z-]+)")
 
 
 def render(result: Result, *, tiles: str | None = None) -> str:
@@ -41,6 +44,13 @@ def notebook_html(result: Result) -> str:
     )
 
 
+def _with_code(text: str) -> str:
+    """Escape a sentence, and set our commands and flags as code, which no line break splits."""
+    from markupsafe import Markup
+
+    return Markup(_CODE.sub(r"<code>\1\2</code>", html.escape(text)))
+
+
 @cache
 def _template() -> "jinja2.Template":
     import jinja2
@@ -52,4 +62,5 @@ def _template() -> "jinja2.Template":
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["with_code"] = _with_code
     return environment.get_template("page.html")

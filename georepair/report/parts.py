@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from georepair.analysis.results.plan import Place
-from georepair.report.charts import Chart
+from georepair.report.charts import Chart, Swatch
 from georepair.report.colours import Badge
 from georepair.report.sketch import Sketch
 
@@ -46,16 +46,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Row:
-    """A row that names a `site` or a `depot` shows it on the map when clicked."""
+    """A row that names a `site`, a `depot` or a `spotlight` shows it on the map when clicked."""
 
     cells: Sequence[Cell]
     site: str | None = None
     depot: str | None = None
+    spotlight: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """It opens with its first `shown` rows, and a search box where it has more."""
+    """It opens with its first `shown` rows, and prints its first `printed`."""
 
     key: str
     title: str
@@ -64,6 +65,10 @@ class Table:
     rows: Sequence[Row]
     shown: int = 15
     printed: int = 250
+
+    @property
+    def is_linked(self) -> bool:
+        return any(row.site or row.depot or row.spotlight for row in self.rows)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +93,9 @@ class Content:
     charts: Sequence[Chart]
     map_intro: str = ""
     terms: Sequence[tuple[str, str]] = ()
+    terms_title: str = "The promise"
     cards: Sequence[Card] = ()
+    card_legend: Sequence[Swatch] = ()
     charts_first: bool = False
 
 

@@ -7,7 +7,14 @@ from functools import cache
 from importlib.resources import files
 
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
-_MAP_SCRIPTS = ("map_lines.js", "map_markers.js", "map_panel.js", "map.js")
+_MAP_SCRIPTS = (
+    "map_lines.js",
+    "map_markers.js",
+    "map_labels.js",
+    "map_panel.js",
+    "map_frame.js",
+    "map.js",
+)
 
 
 def asset(name: str) -> str:

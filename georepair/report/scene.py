@@ -2,21 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypedDict
 
+from georepair.analysis.results.plan import Place
 from georepair.report.colours import Badge
 
 Facts = Sequence[tuple[str, str]]
 """Labels with their values, shown when something on the map is picked."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Pin:
-    """A depot. It has a badge for each plan that opens it, and the first gives its colour."""
-
+class Position(TypedDict):
     id: str
     name: str
     lon: float | None
     lat: float | None
+
+
+def position_of(place: Place) -> Position:
+    return Position(id=place.id, name=place.name, lon=place.lon, lat=place.lat)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pin(Place):
+    """A depot. It has a badge for each plan that opens it, and the first gives its colour."""
+
     badges: Sequence[Badge]
     facts: Facts
     coverage: Sequence[str] = ()
@@ -24,13 +33,9 @@ class Pin:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dot:
+class Dot(Place):
     """A site. `facts` holds a value for each of its view's `dot_labels`."""
 
-    id: str
-    name: str
-    lon: float | None
-    lat: float | None
     facts: Sequence[str] = ()
     depot: str | None = None
     route: str | None = None
@@ -49,7 +54,10 @@ class Key:
 
 @dataclass(frozen=True, kw_only=True)
 class View:
-    """One picture of the sites. With no `keys`, the legend lists the pins."""
+    """One picture of the sites. With no `keys`, the legend lists the pins.
+
+    `most_badges` says that the pins are ranked, and shrinks all but the first so many in view.
+    """
 
     title: str
     pins: Sequence[Pin]
@@ -57,8 +65,23 @@ class View:
     dot_labels: Sequence[str] = ()
     keys: Sequence[Key] = ()
     risks: Sequence[Key] = ()
+    risk_title: str = "Chance of a late arrival"
     failed_label: str = ""
     opens_on_risk: bool = False
+    most_badges: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spotlight:
+    """What a table row shows on the map: only some `depots`, or a trip between two `ends`."""
+
+    id: str
+    title: str
+    facts: Facts
+    depots: Sequence[str] = ()
+    ends: Sequence[Place] = ()
+    route: str | None = None
+    route_back: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +90,7 @@ class Scene:
 
     roads: Mapping[str, Sequence[str]]
     views: Sequence[View]
+    spotlights: Sequence[Spotlight] = ()
 
     @property
     def has_positions(self) -> bool:

@@ -1,55 +1,105 @@
-"""A thumbnail of a plan, so that several can stand side by side, on paper too."""
+"""Small pictures of plans, so that several can stand side by side, on paper too."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from georepair.report.colours import NEUTRAL
-from georepair.report.scene import Dot, Pin, View
+import numpy as np
 
-_SIZE = 300
-_Point = tuple[float, float]
+from georepair._polyline import decode
+from georepair._types import Floats, Ints
+from georepair.analysis.results.plan import Place
+from georepair.report.scene import View
+
+# In units of about half a pixel, so that whole numbers are fine enough.
+_SIZE = 800
+_MARGIN = 24
+# Characters of encoded road, past which the lesser classes would only be a grey smear.
+_MOST_ROAD = 500_000
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """Positions in a box of `width` by `height`. `sites` is keyed by colour."""
+    """Points and SVG paths in a box. `sites` holds a colour, a size and a path a risk class."""
 
-    width: float
-    height: float
-    dot_size: float
-    sites: dict[str, list[_Point]]
-    failed: list[_Point]
-    depots: list[tuple[_Point, str]]
+    width: int
+    height: int
+    roads: Mapping[str, str]
+    sites: Sequence[tuple[str, float, str]]
+    failed: Sequence[Sequence[int]]
+    depots: Sequence[Sequence[int]]
+    added: Sequence[Sequence[int]]
 
 
-def sketch(view: View, frame: Sequence[Dot | Pin]) -> Sketch | None:
-    """Draw a view in the box that holds all of `frame`. None where nothing has a position."""
-    lons = [place.lon for place in frame if place.lon is not None]
-    lats = [place.lat for place in frame if place.lat is not None]
-    if not lons:
-        return None
-    west, north = min(lons), max(lats)
-    squeeze = math.cos(math.radians(north))
-    width, height = (max(lons) - west) * squeeze, north - min(lats)
-    scale = _SIZE / (max(width, height) or 1)
+class _Frame:
+    """The box that holds some positions, with north up."""
 
-    def at(place: Dot | Pin) -> _Point:
-        assert place.lon is not None and place.lat is not None
-        return round((place.lon - west) * squeeze * scale, 1), round((north - place.lat) * scale, 1)
+    def __init__(self, positions: Floats) -> None:
+        self._centre = positions[0]
+        self._scale = np.array([math.cos(math.radians(self._centre[1])), -1])
+        self._scale *= _SIZE / (np.ptp(self._offsets(positions), axis=0).max() or 1)
+        self._corner = self._offsets(positions).min(axis=0) - _MARGIN
+        self.size = self.project(positions).max(axis=0) + _MARGIN
 
-    colours: dict[str | None, str] = {pin.id: pin.badges[0].colour for pin in view.pins}
-    dots = [dot for dot in view.dots if dot.lon is not None and not dot.left_out]
-    pins = [pin for pin in view.pins if pin.lon is not None and not pin.suggested]
-    sites = defaultdict(list)
-    for dot in dots:
-        sites[colours.get(dot.depot, NEUTRAL)].append(at(dot))
+    def project(self, positions: Floats) -> Ints:
+        return np.rint(self._offsets(positions) - self._corner).astype(int)
+
+    def _offsets(self, positions: Floats) -> Floats:
+        # Wrapped, so that a city across the date line stays in one piece.
+        return ((positions - self._centre + 180) % 360 - 180) * self._scale
+
+
+def sketches(views: Mapping[str, View], roads: Mapping[str, Sequence[str]]) -> dict[str, Sketch]:
+    """Draw each view in the same box. Only the first carries the roads, which all of them share."""
+    shown = [
+        [*view.pins, *(dot for dot in view.dots if not dot.left_out)] for view in views.values()
+    ]
+    positions = _positions(place for places in shown for place in places)
+    if not len(positions):
+        return {}
+    frame = _Frame(positions)
+    return {
+        key: _sketch(view, frame, {} if index else _road_paths(roads, frame))
+        for index, (key, view) in enumerate(views.items())
+    }
+
+
+def _sketch(view: View, frame: _Frame, roads: Mapping[str, str]) -> Sketch:
+    def points(places: Iterable[Place]) -> list[list[int]]:
+        return frame.project(_positions(places)).tolist()
+
+    size = 9 * min(1, (250 / len(view.dots)) ** 0.3)
+    sites = []
+    for risk, key in enumerate(view.risks):
+        dots = points(dot for dot in view.dots if dot.risk == risk and not dot.failed)
+        path = "".join(f"M{x} {y}h0" for x, y in dots)
+        sites.append((key.badge.colour, size * (0.8 + 0.25 * risk), path))
     return Sketch(
-        width=round(width * scale, 1),
-        height=round(height * scale, 1),
-        dot_size=5 if len(dots) < 500 else 2.5,
+        width=int(frame.size[0]),
+        height=int(frame.size[1]),
+        roads=roads,
         sites=sites,
-        failed=[at(dot) for dot in dots if dot.failed],
-        depots=[(at(pin), colours[pin.id]) for pin in pins],
+        failed=points(dot for dot in view.dots if dot.failed),
+        depots=points(pin for pin in view.pins if not pin.suggested),
+        added=points(pin for pin in view.pins if pin.suggested),
     )
+
+
+def _positions(places: Iterable[Place]) -> Floats:
+    return np.array([(p.lon, p.lat) for p in places if p.lon is not None]).reshape(-1, 2)
+
+
+def _road_paths(roads: Mapping[str, Sequence[str]], frame: _Frame) -> dict[str, str]:
+    """An SVG path a class of road, the lesser first so that they lie beneath."""
+    paths, length = {}, 0
+    for kind in ("motorway", "major", "minor"):
+        lines = roads.get(kind, ())
+        length += sum(map(len, lines))
+        if lines and length <= _MOST_ROAD:
+            paths[kind] = "".join(_path(frame.project(decode(line))) for line in lines if line)
+    return dict(reversed(paths.items()))
+
+
+def _path(points: Ints) -> str:
+    steps = [f"{x} {y}" for x, y in np.diff(points, axis=0).tolist() if x or y]
+    return f"M{points[0, 0]} {points[0, 1]}l{' '.join(steps)}" if steps else ""

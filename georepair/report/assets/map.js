@@ -2,21 +2,34 @@
 
 function drawScene(map, scene) {
   const isPlaced = (place) => place.lon !== undefined;
-  const views = scene.views.map((view) =>
-    ({ ...view, pins: view.pins.filter(isPlaced), dots: view.dots.filter(isPlaced) }));
+  const views = scene.views.map((view) => ({
+    ...view,
+    pins: view.pins.filter(isPlaced),
+    dots: view.dots.filter(isPlaced),
+    hasTerritories: view.dots.some((dot) => dot.depot !== undefined),
+  }));
   const places = views.flatMap((view) => [...view.dots.filter((dot) => !dot.left_out), ...view.pins]);
   // A city that lies across the date line stays in one piece.
   const locate = ({ lat, lon }) => L.latLng(lat, lon + 360 * Math.round((places[0].lon - lon) / 360));
   const stage = { map, locate, pick, canvases: makeCanvases(map) };
   const panel = makePanel(map);
   const roads = drawRoads(stage, scene.roads);
+  const trip = drawTrip(stage);
   const tiles = scene.tiles && L.tileLayer(scene.tiles, { maxZoom: 19, className: "map-tiles" });
   const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Roads: !tiles, Tiles: true };
   const drawings = new Map();
+  // `pin`, `dot` and `spotlight` hold what is picked, if anything is.
   const look = {
-    byRisk: Boolean(views[0].opens_on_risk),
-    isDimmed: (depot) => Boolean(look.pin && view.risks.length && !look.pin.suggested) && depot !== look.pin.id,
+    get byRisk() {
+      return view.risks.length > 0 && (prefersRisk || !view.hasTerritories);
+    },
+    isDimmed(depot) {
+      if (look.spotlight) return look.spotlight.ends.length > 0;
+      return Boolean(look.pin && !look.pin.suggested) && view.hasTerritories && depot !== look.pin.id;
+    },
+    isHidden: (depot) => Boolean(look.spotlight) && !look.spotlight.depots.includes(depot),
   };
+  let prefersRisk = Boolean(views[0].opens_on_risk);
   let view, drawn;
   let onMap = [];
 
@@ -30,13 +43,12 @@ function drawScene(map, scene) {
   }
 
   function restyle() {
-    roads.restyle();
-    Object.values(drawn).forEach((drawing) => drawing.restyle(look));
+    [roads, trip, ...Object.values(drawn)].forEach((drawing) => drawing.restyle(look));
   }
 
   function refresh() {
     const switchedOn = switchable().filter(([name]) => isOn[name] || name === "Names");
-    const wanted = [...switchedOn.map(([, layer]) => layer), drawn.routes.picked, drawn.sites.picked];
+    const wanted = [...switchedOn.map(([, layer]) => layer), drawn.routes.picked, drawn.sites.picked, trip.layer];
     onMap.filter((layer) => !wanted.includes(layer)).forEach((layer) => layer.remove());
     look.showsNames = isOn.Names;
     restyle();
@@ -51,17 +63,18 @@ function drawScene(map, scene) {
       refresh();
     }));
     const colourBy = (index) => {
-      look.byRisk = index === 1;
+      prefersRisk = index === 1;
       refresh();
     };
     const titles = views.map(({ title }) => title);
     panel.fill([
+      (look.pin || look.dot || look.spotlight) && pickedCard(view, look, pick),
       views.length > 1 && group("control", "Plan", choice(titles, views.indexOf(view), showView)),
-      (look.pin || look.dot) && pickedCard(view, look, pick),
-      view.risks.length && group("control", "Colour sites by", choice(["Depot", "Risk"], Number(look.byRisk), colourBy)),
+      view.hasTerritories && group("control", "Colour sites by", choice(["Depot", "Risk"], Number(look.byRisk), colourBy)),
       group("control", "Layers", element("div", "map-switches", ...switches)),
+      look.byRisk && group("", view.risk_title, ...riskLines(view)),
       group("", "Legend", ...symbolLines(view, look, drawn, isOn)),
-      group("map-depots", views.length > 1 && !view.keys.length ? `Depots: ${view.title}` : "Depots", ...depotLines(view, pick)),
+      depotGroup(view, views.length > 1, pick),
     ]);
   }
 
@@ -73,34 +86,34 @@ function drawScene(map, scene) {
       drawings.set(view, { coverage, routes, sites, depots });
     }
     drawn = drawings.get(view);
-    look.byRisk &&= view.risks.length > 0;
     pick({ dot: view.dots.find((dot) => dot.id === look.dot?.id) });
   }
 
-  function pick({ pin, dot }, bringsIntoView = false) {
-    look.pin = pin === look.pin && !bringsIntoView ? undefined : pin;
-    look.dot = dot;
-    if (bringsIntoView) {
-      const served = view.dots.filter(({ depot }) => pin && depot === pin.id);
-      fit([locate(pin ?? dot), ...served.map(locate), ...(dot ? drawn.routes.lineTo(dot) : [])], 60, 14.5);
-    }
+  function pick({ pin, dot, spotlight }, bringsIntoView = false) {
+    Object.assign(look, { pin: pin === look.pin && !bringsIntoView ? undefined : pin, dot, spotlight });
+    if (spotlight && !spotlight.ends.length) showAll();
+    else if (bringsIntoView) fit(map, extentOfPicked(), 50, 15);
     refresh();
-    const detail = { site: look.dot?.id, depot: look.pin?.id };
+    const detail = { site: dot?.id, depot: look.pin?.id, spotlight: spotlight?.id };
     document.dispatchEvent(new CustomEvent("georepair:picked", { detail }));
   }
 
-  function fit(points, padding, maxZoom) {
-    map.fitBounds(L.latLngBounds(points), { padding: [padding, padding], maxZoom, animate: false });
+  function extentOfPicked() {
+    const { pin, dot, spotlight } = look;
+    if (dot) return [locate(dot), ...drawn.routes.lineTo(dot)];
+    if (pin) return [pin, ...view.dots.filter(({ depot }) => depot === pin.id)].map(locate);
+    return trip.linesOf(spotlight).flat();
   }
 
   function showAll() {
-    fit(places.map(locate), 28, 16);
+    fit(map, places.map(locate), 24, 16);
   }
 
   function showFromTable({ detail }) {
     const find = (where) => ({
       dot: where.dots.find(({ id }) => id === detail.site),
       pin: where.pins.find(({ id }) => id === detail.depot),
+      spotlight: scene.spotlights.find(({ id }) => id === detail.spotlight),
     });
     const holder = [view, ...views].find((where) => Object.values(find(where)).some(Boolean));
     if (!holder) return;
@@ -115,66 +128,11 @@ function drawScene(map, scene) {
   showAll();
   showView(0);
   map.on("zoomend", restyle).on("moveend", () => drawn.depots.arrange(look));
-  map.on("click", () => (look.pin || look.dot) && pick({}));
+  map.on("click", () => (look.pin || look.dot || look.spotlight) && pick({}));
+  fitOnceSized(map, showAll);
   if (panel.isBeside) {
     document.addEventListener("georepair:show", showFromTable);
     leavePageScrolling(map);
     redrawForPrint(map, showAll);
   }
-  // A frame in a notebook, or a hidden tab, may have no size until later.
-  if (!map.getSize().x || !map.getSize().y) {
-    const watcher = new ResizeObserver(([{ contentRect }]) => {
-      if (!contentRect.width || !contentRect.height) return;
-      watcher.disconnect();
-      map.invalidateSize();
-      showAll();
-    });
-    watcher.observe(map.getContainer());
-  }
-}
-
-function credit(map, tiles, hasRoads) {
-  const control = map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
-  if (hasRoads || tiles) {
-    control.addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
-  }
-  if (tiles) {
-    const host = tiles.split("/")[2].split("@").pop().replace("{s}.", "");
-    control.addAttribution(element("span", "", `Tiles: ${host}`).outerHTML);
-  }
-}
-
-function addHomeButton(map, showAll) {
-  const home = button("map-home", showAll, "Fit");
-  home.title = "Show all sites";
-  const bar = element("div", "leaflet-bar", home);
-  L.DomEvent.disableClickPropagation(bar);
-  Object.assign(L.control({ position: "topleft" }), { onAdd: () => bar }).addTo(map);
-}
-
-// The wheel scrolls the page past the map until the reader clicks in it.
-function leavePageScrolling(map) {
-  map.scrollWheelZoom.disable();
-  map.getContainer().addEventListener("pointerdown", () => map.scrollWheelZoom.enable());
-  map.getContainer().addEventListener("pointerleave", () => map.scrollWheelZoom.disable());
-}
-
-function redrawForPrint(map, showAll) {
-  let before;
-  const resize = (isPrinting, retina) => {
-    document.documentElement.classList.toggle("printing", isPrinting);
-    // Leaflet then draws its canvases at twice the size, which paper needs.
-    L.Browser.retina = retina;
-    map.invalidateSize({ animate: false });
-  };
-  addEventListener("beforeprint", () => {
-    before ??= { centre: map.getCenter(), zoom: map.getZoom(), retina: L.Browser.retina };
-    resize(true, true);
-    showAll();
-  });
-  addEventListener("afterprint", () => {
-    resize(false, before.retina);
-    map.setView(before.centre, before.zoom, { animate: false });
-    before = undefined;
-  });
 }

@@ -1,12 +1,13 @@
 // The lines of the map: the city's roads, each depot's coverage, and the routes.
 
+const INK = "#14202b";
 const GREY = "#9aa4af";
 // Least important first, so that a motorway is drawn over the streets that it crosses.
 const ROAD_STYLES = {
   service: { color: "#dfe2e6", weight: 0.5 },
   minor: { color: "#cfd4da", weight: 0.7 },
-  major: { color: "#b3bac3", weight: 1.3 },
-  motorway: { color: "#959ea9", weight: 2 },
+  major: { color: "#b9c0c8", weight: 1.2 },
+  motorway: { color: "#a3acb6", weight: 1.7 },
 };
 // One path of thousands of crossing lines is far slower to stroke than many short ones.
 const LINES_PER_PATH = 60;
@@ -29,6 +30,15 @@ function decodeLine(text, locate) {
   return points;
 }
 
+// Chromium prints a canvas by replaying its drawing on solid white, which hides the layers beneath.
+// Writing pixels to it makes it print as an image, transparent where it should be.
+const PrintableCanvas = L.Canvas.extend({
+  _draw() {
+    L.Canvas.prototype._draw.call(this);
+    if (isPrinting()) this._ctx.putImageData(new ImageData(1, 1), 0, 0);
+  },
+});
+
 // A canvas for each kind of layer: switching one off then redraws none of the others.
 // All lie beneath Leaflet's overlay pane, so that what a user adds to the map stays on top.
 function makeCanvases(map) {
@@ -36,7 +46,7 @@ function makeCanvases(map) {
   return Object.fromEntries(names.map((name, level) => {
     const pane = map.createPane(name);
     pane.style.zIndex = 300 + level;
-    return [name, L.canvas({ pane: name, padding: 0.2, tolerance: name === "sites" ? 5 : 0 })];
+    return [name, new PrintableCanvas({ pane: name, padding: 0.2, tolerance: name === "sites" ? 5 : 0 })];
   }));
 }
 
@@ -49,9 +59,16 @@ function lineGroup(lines, renderer, style) {
   return L.featureGroup(paths);
 }
 
+// Leaflet redraws whatever is given a style, even the one that it has.
+function restyleLayer(layer, style) {
+  const signature = JSON.stringify(style);
+  if (layer.styleSignature !== signature) layer.setStyle(style);
+  layer.styleSignature = signature;
+}
+
 // Lines and dots swell as the reader zooms in, but more slowly than the ground does.
 function swelling(map) {
-  return Math.min(3, Math.max(0.6, (30 / metresPerPixel(map)) ** 0.45));
+  return Math.min(2.2, Math.max(0.6, (30 / metresPerPixel(map)) ** 0.45));
 }
 
 function metresPerPixel(map) {
@@ -66,7 +83,7 @@ function drawRoads({ map, canvases, locate }, roads) {
     layer: groups.length ? L.layerGroup(groups) : null,
     restyle() {
       const scale = swelling(map);
-      groups.forEach((group, index) => group.setStyle({ weight: classes[index][1].weight * scale }));
+      groups.forEach((group, index) => restyleLayer(group, { weight: classes[index][1].weight * scale }));
     },
   };
 }
@@ -87,8 +104,8 @@ function drawCoverage({ map, canvases, locate }, view) {
       for (const { pin, wash, streets } of territories) {
         const color = look.byRisk ? GREY : pin.badges[0].colour;
         const stroke = !look.isDimmed(pin.id);
-        wash.setStyle({ color, stroke, weight: width });
-        streets.setStyle({ color, stroke, weight });
+        restyleLayer(wash, { color, stroke, weight: width });
+        restyleLayer(streets, { color, stroke, weight });
       }
     },
   };
@@ -107,9 +124,9 @@ function drawRoutes({ map, canvases, locate }, view) {
   const dashArray = areReal ? null : "3 4";
   const fans = view.pins.filter((pin) => byDepot.get(pin.id).length).map((pin) =>
     ({ pin, group: lineGroup(byDepot.get(pin.id), canvases.routes, { dashArray }) }));
-  const picked = [["#fff", 7], ["#14202b", 3.5]].map(([color, weight]) =>
+  const picked = [["#fff", 7], [INK, 3.5]].map(([color, weight]) =>
     L.polyline([], { color, weight, dashArray: areReal ? null : "2 8", interactive: false }));
-  const thinning = view.dots.length > 500 || !areReal ? 0.6 : 1;
+  const thinning = view.dots.length > 500 || !areReal ? 0.7 : 1;
   return {
     layer: fans.length ? L.layerGroup(fans.map(({ group }) => group)) : null,
     picked: L.layerGroup(picked),
@@ -119,9 +136,40 @@ function drawRoutes({ map, canvases, locate }, view) {
       const weight = 1.9 * thinning * swelling(map);
       for (const { pin, group } of fans) {
         const color = look.byRisk ? GREY : pin.badges[0].colour;
-        group.setStyle({ color, weight, stroke: !look.isDimmed(pin.id) });
+        restyleLayer(group, { color, weight, stroke: !look.isDimmed(pin.id) });
       }
       picked.forEach((line) => line.setLatLngs(look.dot ? lineTo(look.dot) : []));
+    },
+  };
+}
+
+// A trip that a table row points at: the straight line, the way back, and the way there on top.
+function drawTrip({ locate }) {
+  const styles = [
+    { color: "#566270", weight: 2, dashArray: "5 6" },
+    { color: "#e69f00", weight: 6 },
+    { color: INK, weight: 3 },
+  ];
+  const layer = L.layerGroup();
+  const linesOf = ({ ends, route_back: back, route }) =>
+    [ends.map(locate), decodeLine(back ?? "", locate), decodeLine(route ?? "", locate)];
+  let shown;
+  return {
+    layer,
+    linesOf,
+    restyle({ spotlight }) {
+      if (spotlight === shown) return;
+      shown = spotlight;
+      layer.clearLayers();
+      if (!spotlight?.ends.length) return;
+      linesOf(spotlight).forEach((line, index) => L.polyline(line, { ...styles[index], interactive: false }).addTo(layer));
+      const [from, to] = spotlight.ends;
+      for (const [end, word, other] of [[from, "From ", to], [to, "To ", from]]) {
+        const direction = end.lat > other.lat ? "top" : "bottom";
+        L.circleMarker(locate(end), { radius: 6, color: INK, fillColor: "#fff", fillOpacity: 1, interactive: false })
+          .bindTooltip(element("span", "", word, nameElement(end)), { permanent: true, direction })
+          .addTo(layer);
+      }
     },
   };
 }

@@ -1,5 +1,8 @@
 // The panel beside the map: switches, the legend, and the facts of what is picked.
 
+const MOST_LISTED = 200;
+const MOST_PRINTED = 22;
+
 function button(className, onClick, ...children) {
   const node = element("button", className, ...children);
   node.type = "button";
@@ -8,7 +11,7 @@ function button(className, onClick, ...children) {
 }
 
 function group(className, title, ...children) {
-  return element("div", `map-group ${className}`, element("h4", "", title), ...children);
+  return children.length && element("div", `map-group ${className}`, element("h4", "", title), ...children);
 }
 
 function choice(labels, chosen, onChoose) {
@@ -29,41 +32,60 @@ function keyLine(symbol, text, colour) {
   return element("div", "map-key", mark, element("span", "", text));
 }
 
-function pickedCard(view, { pin, dot }, pick) {
-  const facts = pin ? pin.facts : dot.facts.map((value, index) =>
+function pickedCard(view, { pin, dot, spotlight }, pick) {
+  const facts = (pin ?? spotlight)?.facts ?? dot.facts.map((value, index) =>
     [dot.left_out ? "Left out" : view.dot_labels[index], value]);
   const close = button("map-close", () => pick({}), "×");
   close.setAttribute("aria-label", "Show everything again");
-  const title = element("div", "map-key", ...(pin?.badges ?? []).map(badgeElement), nameElement(pin ?? dot), close);
+  const name = spotlight ? element("span", "map-name", spotlight.title) : nameElement(pin ?? dot);
+  const title = element("div", "map-key", ...(pin?.badges ?? []).map(badgeElement), name, close);
   const rows = facts.flatMap(([label, value]) => [element("dt", "", label), element("dd", "", value)]);
-  return element("div", "map-picked", title, element("dl", "", ...rows));
+  const card = element("div", "map-picked", title, element("dl", "", ...rows));
+  card.setAttribute("role", "status");
+  return card;
+}
+
+// The last class is over the limit, where a site is usually drawn as failed instead.
+function riskLines(view) {
+  const last = view.risks.length - 1;
+  const needsLast = view.dots.some((dot) => dot.risk === last && !dot.failed);
+  const lines = view.risks.slice(0, last + needsLast).map(({ badge, text }) => keyLine("site", text, badge.colour));
+  return [element("div", "map-risks", ...lines)];
 }
 
 function symbolLines(view, look, drawn, isOn) {
-  const lines = look.byRisk
-    ? view.risks.slice(0, view.dots.some((dot) => dot.risk === view.risks.length - 1 && !dot.failed) ? undefined : -1)
-      .map(({ badge, text }) => keyLine("site", `Chance late: ${text}`, badge.colour))
-    : [keyLine("site", view.risks.length ? "Site, in its depot's colour" : "Site")];
-  if (view.dots.some((dot) => dot.failed)) lines.push(keyLine("failed", view.failed_label));
-  if (view.dots.some((dot) => dot.left_out)) lines.push(keyLine("left-out", "Site left out of the plan"));
-  if (drawn.coverage.layer && isOn.Coverage) lines.push(keyLine("coverage", "Roads reached in time"));
-  if (drawn.routes.layer && isOn.Routes) {
-    const real = drawn.routes.areReal;
-    lines.push(real ? keyLine("route", "Route from the depot") : keyLine("spoke", "Link to the depot, not a route"));
-  }
-  return lines;
+  const { spotlight } = look;
+  const hasRoutes = drawn.routes.layer && isOn.Routes;
+  const symbols = [
+    [!look.byRisk, "site", view.hasTerritories ? "Site, in its depot's colour" : "Site"],
+    [view.dots.some((dot) => dot.failed), "failed", view.failed_label],
+    [view.dots.some((dot) => dot.left_out), "left-out", "Site left out of the plan"],
+    [drawn.coverage.layer && isOn.Coverage, "coverage", "Roads reached in time"],
+    [hasRoutes && drawn.routes.areReal, "route", "Route from the depot"],
+    [hasRoutes && !drawn.routes.areReal, "spoke", "Link to the depot, not a route"],
+    [spotlight?.route, "there", "The way there"],
+    [spotlight?.route_back, "back", "The way back"],
+    [spotlight?.ends.length, "spoke", "The straight line"],
+  ];
+  return symbols.filter(([applies]) => applies).map(([, symbol, text]) => keyLine(symbol, text));
 }
 
-function depotLines(view, pick) {
+function depotGroup(view, isOneOfMany, pick) {
   if (view.keys.length) {
-    return view.keys.map(({ badge, text }) => element("div", "map-key", badgeElement(badge), element("span", "", text)));
+    return group("", "Depots", ...view.keys.map(({ badge, text }) =>
+      element("div", "map-key", badgeElement(badge), element("span", "", text))));
   }
-  return view.pins.map((pin) => {
+  const lines = view.pins.slice(0, MOST_LISTED).map((pin) => {
     const line = button("map-key", () => pick({ pin }, true), badgeElement(pin.badges[0]), nameElement(pin));
     line.classList.toggle("suggested", Boolean(pin.suggested));
-    if (pin.suggested) line.lastChild.prepend("Suggested: ");
+    if (pin.suggested) line.lastChild.prepend("Add: ");
+    line.title = fullName(pin);
     return line;
   });
+  const unlisted = view.pins.length - lines.length;
+  if (unlisted) lines.push(element("div", "map-key", `and ${unlisted.toLocaleString("en")} more`));
+  const size = lines.length > MOST_PRINTED ? "long" : "";
+  return group(`map-depots ${size}`, isOneOfMany ? `Depots: ${view.title}` : "Depots", ...lines);
 }
 
 // A report has a place for the panel beside the map. A map on its own gets it as a control.

@@ -1,7 +1,9 @@
-// Sorting, searching and paging, and the link between rows and the map.
+// Sorting, searching and paging, and the links within the page.
 (() => {
   "use strict";
   const MORE_ROWS = 250;
+  const LINKS = ["site", "depot", "spotlight"];
+  const LINKED = LINKS.map((kind) => `tr[data-${kind}]`).join();
   const collator = new Intl.Collator(undefined, { numeric: true });
   const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
   const textOf = (cell) => [...cell.querySelectorAll("bdi, small")].map((n) => n.textContent).join(" ");
@@ -30,10 +32,9 @@
     }
 
     function mark(row) {
-      const { site, depot } = row.dataset;
-      if (site === undefined && depot === undefined) return;
+      if (!row.matches(LINKED)) return;
       row.tabIndex = 0;
-      row.setAttribute("aria-current", site === picked.site && depot === picked.depot);
+      row.setAttribute("aria-current", LINKS.every((kind) => row.dataset[kind] === picked[kind]));
     }
 
     // Only the rows in view stay in the document, which keeps a table of any length quick.
@@ -68,7 +69,7 @@
     }
 
     function showOnMap({ target }) {
-      const row = target.closest("tr[data-site], tr[data-depot]");
+      const row = target.closest(LINKED);
       if (!row || !getSelection().isCollapsed) return;
       document.dispatchEvent(new CustomEvent("georepair:show", { detail: { ...row.dataset } }));
     }
@@ -91,4 +92,9 @@
   }
 
   document.querySelectorAll("section.table").forEach(enliven);
+  // In a notebook's frame, following the link would load the notebook itself into the frame.
+  document.querySelector('a[href="#warnings"]')?.addEventListener("click", (event) => {
+    event.preventDefault();
+    document.getElementById("warnings").scrollIntoView({ block: "center" });
+  });
 })();

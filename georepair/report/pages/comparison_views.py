@@ -1,16 +1,19 @@
 """A comparison on the map: all plans together, then each alone."""
 
-from georepair._text import percent
-from georepair.analysis.results.comparison import Approach, Comparison
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from georepair._text import amount, count, percent
+from georepair.analysis.results.comparison import Approach, Comparison, Trip
 from georepair.analysis.results.plan import Depot, Plan, ServedSite
-from georepair.report.colours import PALETTE, Badge
-from georepair.report.pages.plan_view import left_out_dots, plan_view
-from georepair.report.pages.shared import minutes
-from georepair.report.scene import Dot, Key, Pin, Scene, View
+from georepair.report.colours import PALETTE, Badge, risk_class
+from georepair.report.pages.plan_view import left_out_dots, plan_view, risk_keys, suggested_pin
+from georepair.report.pages.shared import minutes, named
+from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 
 BADGES = {
     "network": Badge("R", PALETTE[0]),
-    "straight_line": Badge("S", PALETTE[1]),
+    "straight_line": Badge("S", PALETTE[4]),
     "straight_line_fitted": Badge("F", PALETTE[2]),
 }
 SHORT_NAMES = {
@@ -23,6 +26,10 @@ SHORT_NAMES = {
 def plans_of(comparison: Comparison) -> dict[str, Plan]:
     """The plans that were found, by approach."""
     return {key: way.plan for key, way in comparison.approaches.items() if way.plan is not None}
+
+
+def roads_of(comparison: Comparison) -> Mapping[str, Sequence[str]]:
+    return max((plan.geometry.roads for plan in plans_of(comparison).values()), key=len, default={})
 
 
 def title_of(approach: Approach) -> str:
@@ -47,19 +54,59 @@ def scene(comparison: Comparison) -> Scene:
     plans = plans_of(comparison)
     if not plans:
         return Scene(roads={}, views=[])
-    roads = max((plan.geometry.roads for plan in plans.values()), key=len)
-    alone = [plan_view(plan, SHORT_NAMES[key]) for key, plan in plans.items()]
-    return Scene(roads=roads, views=[_together(comparison, plans), *alone])
+    views = [_together(comparison, plans), *views_alone(comparison).values()]
+    trips = {"detour": comparison.worst_detours, "one-way": comparison.worst_asymmetries}
+    spotlights = [
+        _spotlight(trip_key(kind, rank), trip, with_way_back=kind == "one-way")
+        for kind, worst in trips.items()
+        for rank, trip in enumerate(worst)
+    ]
+    return Scene(roads=roads_of(comparison), views=views, spotlights=spotlights)
+
+
+def trip_key(kind: str, rank: int) -> str:
+    return f"{kind}-{rank}"
+
+
+def views_alone(comparison: Comparison) -> dict[str, View]:
+    """Each plan's territories, with the depots that would repair it."""
+    views = {}
+    for key, plan in plans_of(comparison).items():
+        view = views[key] = plan_view(plan, SHORT_NAMES[key])
+        if repair := comparison.approaches[key].repair:
+            facts = [
+                ("The repair adds", count(len(repair.added), "depot")),
+                ("At a cost of", amount(repair.added_cost)),
+            ]
+            added = [suggested_pin(place, facts) for place in repair.added]
+            views[key] = replace(view, pins=[*view.pins, *added])
+    return views
+
+
+def _spotlight(key: str, trip: Trip, *, with_way_back: bool) -> Spotlight:
+    return Spotlight(
+        id=key,
+        title=f"{named(trip.origin)} to {named(trip.destination)}",
+        facts=[
+            ("By road", minutes(trip.minutes)),
+            ("The way back", minutes(trip.minutes_back)),
+            ("Straight line", minutes(trip.straight_minutes)),
+        ],
+        ends=[trip.origin, trip.destination],
+        route=getattr(trip, "route", None),
+        route_back=getattr(trip, "route_back", None) if with_way_back else None,
+    )
 
 
 def _together(comparison: Comparison, plans: dict[str, Plan]) -> View:
     titles = {key: title_of(comparison.approaches[key]) for key in plans}
+    first = next(iter(plans.values()))
+    on_time = first.service.on_time
+    # The network's own plan stands in where straight lines found none.
+    rivals = [at for at, key in enumerate(plans) if key != "network"] or [0]
     pins = [
         Pin(
-            id=depot.id,
-            name=depot.name,
-            lon=depot.lon,
-            lat=depot.lat,
+            **position_of(depot),
             badges=[BADGES[key] for key in keys],
             facts=[(SHORT_NAMES[key], "opens it" if key in keys else "does not") for key in plans],
         )
@@ -67,11 +114,9 @@ def _together(comparison: Comparison, plans: dict[str, Plan]) -> View:
     ]
     dots = [
         Dot(
-            id=served[0].id,
-            name=served[0].name,
-            lon=served[0].lon,
-            lat=served[0].lat,
+            **position_of(served[0]),
             facts=[f"{minutes(site.minutes)}, {percent(site.p_late)} late" for site in served],
+            risk=risk_class(max(served[at].p_late for at in rivals), on_time),
             failed=not all(site.covered for site in served),
         )
         for served in sites_of(plans)
@@ -79,8 +124,11 @@ def _together(comparison: Comparison, plans: dict[str, Plan]) -> View:
     return View(
         title="All",
         pins=pins,
-        dots=[*dots, *left_out_dots(next(iter(plans.values())))],
+        dots=[*dots, *left_out_dots(first)],
         dot_labels=[SHORT_NAMES[key] for key in plans],
         keys=[Key(badge=BADGES[key], text=title) for key, title in titles.items()],
+        risks=risk_keys(on_time),
+        risk_title="Chance late, on "
+        + ("roads" if list(plans) == ["network"] else "straight lines"),
         failed_label="Site that a straight-line plan fails",
     )

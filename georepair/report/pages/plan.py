@@ -10,11 +10,11 @@ from georepair.report.pages.plan_charts import bounds_chart, late_chart, times_c
 from georepair.report.pages.plan_view import loss_of, plan_view
 from georepair.report.pages.shared import (
     NOTHING,
+    amounts,
     late_count,
     left_out_table,
     minutes,
     minutes_cell,
-    number_cell,
     promise_terms,
     risk_cell,
     tone_of,
@@ -44,7 +44,7 @@ def content(plan: Plan) -> Content:
 
 
 def _depots(plan: Plan) -> KeyFigure:
-    note = f"cost {amount(plan.cost)}"
+    note = f"at a cost of {amount(plan.cost)}"
     if plan.status == "optimal":
         note += ", proven the least possible"
     elif plan.gap is not None:
@@ -88,19 +88,24 @@ def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
     for site in plan.sites:
         longest[site.depot] = max(longest[site.depot], site.minutes or 0)
     most_sites = max((depot.site_count for depot in plan.depots), default=0) or 1
+    load, cost = amounts(d.load for d in plan.depots), amounts(d.cost for d in plan.depots)
+    # Ranked, so that one column sorts by the sites lost and then by the lateness gained.
+    mildest_first = sorted(
+        plan.depots, key=lambda d: (len(d.if_lost.uncovered), d.if_lost.expected_late)
+    )
+    harm = {depot.id: rank for rank, depot in enumerate(mildest_first)}
     rows = []
     for key, badge in badges.items():
         depot = depots[key]
         limit = "" if depot.capacity is None else f"of {amount(depot.capacity)}"
-        harm = len(depot.if_lost.uncovered) + (not depot.if_lost.meets_service)
         cells = [
             place_cell(depot, badge),
             Cell(f"{depot.site_count:,}", depot.site_count, bar=depot.site_count / most_sites),
-            Cell(amount(depot.load), depot.load, note=limit),
+            Cell(load(depot.load), depot.load, note=limit),
             Cell(minutes(longest[key]) if depot.site_count else NOTHING, longest[key]),
             Cell(late_count(depot.expected_late), depot.expected_late),
-            Cell(amount(depot.cost), depot.cost, note="required" if depot.required else ""),
-            Cell(loss_of(depot), harm),
+            Cell(cost(depot.cost), depot.cost, note="required" if depot.required else ""),
+            Cell(loss_of(depot, plan), harm[key]),
         ]
         rows.append(Row(cells, depot=key))
     numbers = ("Sites", "Calls a year", "Longest mean time", "Late a year", "Cost")
@@ -126,29 +131,35 @@ def _site_table(plan: Plan, badges: dict[str, Badge]) -> Table:
         key: Cell("", int(badge.text), badges=[badge]) for key, badge in badges.items()
     }
     on_time = plan.service.on_time
+    rate = amounts(site.rate for site in plan.sites)
     riskiest_first = sorted(plan.sites, key=lambda site: (-site.p_late, -(site.minutes or 0)))
     rows = [
         Row(
             [
                 place_cell(site),
+                risk_cell(site.p_late, on_time, site.covered),
                 depots.get(site.depot, Cell(NOTHING)),
                 minutes_cell(site.minutes),
                 Cell(f"{amount(site.deadline)} min", site.deadline),
-                risk_cell(site.p_late, on_time, site.covered),
-                number_cell(site.rate),
+                Cell(rate(site.rate), site.rate),
                 backups.get(site.backup, Cell("none", math.inf)),
             ],
             site=site.id,
         )
         for site in riskiest_first
     ]
-    numbers = ("Mean time", "Deadline", "Chance late", "Failures a year", "Backup depot")
+    numbers = ("Mean time", "Deadline", "Failures a year", "Backup depot")
     return Table(
         key="sites",
         title="Sites",
         intro=f"Riskiest first. A full bar is the {percent(1 - on_time)} chance of a late "
         "arrival that a site is allowed.",
-        columns=[Column("Site"), Column("Depot"), *(Column(n, numeric=True) for n in numbers)],
+        columns=[
+            Column("Site"),
+            Column("Chance late", numeric=True),
+            Column("Depot"),
+            *(Column(label, numeric=True) for label in numbers),
+        ],
         rows=rows,
         shown=10,
         printed=20,

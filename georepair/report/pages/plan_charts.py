@@ -22,7 +22,7 @@ from georepair.report.charts import (
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
 from georepair.report.pages.shared import late_count, within_limit
 
-_MOST_BARS = 24
+_MOST_BARS = 30
 _MOST_LABELLED_BARS = 7
 
 
@@ -58,13 +58,14 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
         y=round_axis("Share of years", 0, min(100, 110 * max(shares + expected)), unit="%"),
         bars=bars,
         rules=[Rule("x", limit + 0.5, f"limit: {limit:,}")],
-        legend=[Swatch("Within the limit", GOOD), Swatch("Over it", BAD)],
+        legend=[Swatch("A good year", GOOD), Swatch("Over the limit", BAD)],
     )
     if not years:
         return chart
     points = [
         Point((bar.left + bar.right) / 2, 100 * share, f"By the formula: {percent(share)}")
         for bar, share in zip(bars, expected, strict=True)
+        if share >= 0.001
     ]
     return replace(
         chart,
@@ -86,7 +87,7 @@ def times_chart(plan: Plan) -> Chart | None:
     allowed = [deadlines.pop() - plan.service.delay] if len(deadlines) == 1 else []
     times = sorted(time for time, _ in reached)
     most = max([times[-1], *allowed])
-    width = round_step(most, _MOST_BARS + 6)
+    width = round_step(most, _MOST_BARS)
     sites = Counter(int(time / width) for time in times)
     missed = Counter(int(time / width) for time, covered in reached if not covered)
     bars = [
@@ -107,7 +108,7 @@ def times_chart(plan: Plan) -> Chart | None:
         f"on average, and the farthest is {times[-1]:,.1f}. "
         + ("Trips vary, so the mean must stay well inside the deadline." * bool(plan.service.cv)),
         x=round_axis("Mean minutes from the depot", 0, max(most, (max(sites) + 1) * width)),
-        y=round_axis("Sites", 0, max(sites.values()), whole=True),
+        y=round_axis("Sites", 0, 1.05 * max(sites.values()), whole=True),
         bars=bars,
         rules=[Rule("x", value, limit) for value in allowed if value > 0],
         legend=[Swatch("Covered", GOOD), *[Swatch("Not covered", BAD)] * bool(missed)],
@@ -120,7 +121,9 @@ def bounds_chart(plan: Plan) -> Chart | None:
         return None
     end = max(plan.solve_seconds, plan.history[-1].seconds)
     costs = [Point(step.seconds, step.cost) for step in plan.history if step.cost is not None]
-    bounds = [Point(step.seconds, max(0, step.lower_bound)) for step in plan.history]
+    bounds = [
+        Point(step.seconds, step.lower_bound) for step in plan.history if step.lower_bound > 0
+    ]
     # A wild first plan would flatten the rest, so the axis stops at twice the final cost.
     top = min(max((point.y for point in costs), default=plan.cost), 2 * plan.cost)
     if plan.status == "optimal":

@@ -1,10 +1,12 @@
 """A plan on the map. Comparisons and simulations start from the same view."""
 
+from dataclasses import replace
+
 from georepair._text import amount, count, percent
-from georepair.analysis.results.plan import Depot, Plan, Score
+from georepair.analysis.results.plan import Depot, Place, Plan, Score
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
 from georepair.report.pages.shared import NOTHING, late_count, minutes, named
-from georepair.report.scene import Dot, Key, Pin, View
+from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
 
 _SUGGESTED = Badge("+", "#ffffff")
 
@@ -16,31 +18,39 @@ def plan_view(plan: Plan, title: str = "Plan") -> View:
         pins=[*_depot_pins(plan), *_suggested_pins(plan)],
         dots=[*_site_dots(plan), *left_out_dots(plan)],
         dot_labels=("Depot", "Mean time", "Deadline", "Chance late", "Failures a year", "Backup"),
-        risks=[
-            Key(badge=Badge("", colour), text=label)
-            for colour, label in zip(RISK_COLOURS, risk_labels(on_time), strict=True)
-        ],
+        risks=risk_keys(on_time),
         failed_label=f"On time less than {percent(on_time)} of calls",
     )
 
 
 def left_out_dots(plan: Plan) -> list[Dot]:
-    return [
-        Dot(id=s.id, name=s.name, lon=s.lon, lat=s.lat, facts=[s.reason], left_out=True)
-        for s in plan.left_out
-    ]
+    return [Dot(**position_of(s), facts=[s.reason], left_out=True) for s in plan.left_out]
 
 
-def loss_of(depot: Depot) -> str:
+def loss_of(depot: Depot, plan: Plan) -> str:
     """What closing this depot alone would do."""
-    if depot.if_lost.meets_service:
-        return "Promise still kept"
-    return _failure(depot.if_lost)
+    score = depot.if_lost
+    if lost := len(score.uncovered) - len(plan.uncovered):
+        return f"{count(lost, 'more site' if plan.uncovered else 'site')} uncovered"
+    return _outcome(replace(score, uncovered=()), plan)
 
 
-def _failure(score: Score) -> str:
+def risk_keys(on_time: float) -> list[Key]:
+    labels = zip(RISK_COLOURS, risk_labels(on_time), strict=True)
+    return [Key(badge=Badge("", colour), text=label) for colour, label in labels]
+
+
+def suggested_pin(place: Place, facts: Facts) -> Pin:
+    return Pin(**position_of(place), badges=[_SUGGESTED], facts=facts, suggested=True)
+
+
+def _outcome(score: Score, plan: Plan) -> str:
+    if score.meets_service:
+        return "Promise kept"
     if score.uncovered:
         return f"{count(len(score.uncovered), 'site')} uncovered"
+    if score.expected_late > plan.late_budget:
+        return f"{percent(score.p_within_max_late)} chance of a good year"
     return "Promise broken"
 
 
@@ -48,17 +58,14 @@ def _depot_pins(plan: Plan) -> list[Pin]:
     depots = {depot.id: depot for depot in plan.depots}
     return [
         Pin(
-            id=depot.id,
-            name=depot.name,
-            lon=depot.lon,
-            lat=depot.lat,
+            **position_of(depot),
             badges=[badge],
             facts=[
                 ("Sites", f"{depot.site_count:,}"),
                 ("Calls a year", amount(depot.load)),
                 ("Late a year", late_count(depot.expected_late)),
                 ("Cost", amount(depot.cost)),
-                ("If it closes", loss_of(depot)),
+                ("If it closes", loss_of(depot, plan)),
             ],
             coverage=plan.geometry.coverage.get(depot.id, ()),
         )
@@ -72,30 +79,17 @@ def _suggested_pins(plan: Plan) -> list[Pin]:
     facts = [
         ("Best single addition", "not open"),
         ("Cost", amount(best.cost)),
-        ("With it", "Promise kept" if best.score.meets_service else _failure(best.score)),
+        ("With it", _outcome(best.score, plan)),
         ("Late a year", late_count(best.score.expected_late)),
     ]
-    return [
-        Pin(
-            id=best.id,
-            name=best.name,
-            lon=best.lon,
-            lat=best.lat,
-            badges=[_SUGGESTED],
-            facts=facts,
-            suggested=True,
-        )
-    ]
+    return [suggested_pin(best, facts)]
 
 
 def _site_dots(plan: Plan) -> list[Dot]:
     names: dict[str | None, str] = {depot.id: named(depot) for depot in plan.depots}
     return [
         Dot(
-            id=site.id,
-            name=site.name,
-            lon=site.lon,
-            lat=site.lat,
+            **position_of(site),
             facts=[
                 names.get(site.depot, NOTHING),
                 minutes(site.minutes),

@@ -1,6 +1,8 @@
 """Figures, cells and phrases that several pages use."""
 
 import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from georepair._text import amount, count, label, percent
 from georepair.analysis.results.plan import Place, Plan
@@ -35,8 +37,21 @@ def within_limit(max_late: int) -> str:
     return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
 
 
-def number_cell(value: float | None) -> Cell:
-    return Cell(NOTHING, math.inf) if value is None else Cell(amount(value), value)
+def number_cell(value: float) -> Cell:
+    return Cell(amount(value), value)
+
+
+def amounts(column: Iterable[float]) -> Callable[[float], str]:
+    """A way to write a column's amounts with the same decimals, so that they line up."""
+    decimals = max(
+        (len(f"{value:.2f}".rstrip("0").partition(".")[2]) for value in column), default=0
+    )
+    return lambda value: amount(value) if 0 < value < 0.1 else f"{value:,.{decimals}f}"
+
+
+def chance_cell(chance: float) -> Cell:
+    """A chance, with the same decimals all down a column."""
+    return Cell(f"{chance:.2%}" if 0.0001 <= chance <= 0.9999 else percent(chance), chance)
 
 
 def minutes_cell(value: float | None) -> Cell:
@@ -46,7 +61,7 @@ def minutes_cell(value: float | None) -> Cell:
 def risk_cell(p_late: float, on_time: float, is_kept: bool) -> Cell:
     """A chance of being late, with a bar that is full at the most that is allowed."""
     bar = min(1, p_late / (1 - on_time))
-    return Cell(percent(p_late), p_late, tone="" if is_kept else "bad", bar=bar)
+    return replace(chance_cell(p_late), tone="" if is_kept else "bad", bar=bar)
 
 
 def promise_terms(plan: Plan) -> list[tuple[str, str]]:
@@ -81,4 +96,6 @@ def left_out_table(plan: Plan) -> Table:
         intro="These could not be put on the road network. No promise holds for them.",
         columns=[Column("Site"), Column("Why")],
         rows=[Row([place_cell(site), Cell(site.reason)], site=site.id) for site in plan.left_out],
+        shown=5,
+        printed=20,
     )

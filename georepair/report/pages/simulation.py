@@ -4,13 +4,17 @@ from dataclasses import replace
 
 from georepair._text import amount, count, percent
 from georepair.analysis.results.simulation import SimulatedSite, Simulation
-from georepair.report.colours import Badge, depot_badges, risk_class
+from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
+from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
 from georepair.report.pages.plan_charts import late_chart
 from georepair.report.pages.plan_view import plan_view
 from georepair.report.pages.shared import (
     NOTHING,
+    amounts,
+    chance_cell,
     late_count,
     left_out_table,
+    named,
     promise_terms,
     risk_cell,
     tone_of,
@@ -34,6 +38,7 @@ _VERDICTS = {
     "too_close_to_call": Verdict("Too close to call", "doubt"),
 }
 _NO_FAILURE = "no failure"
+_MOST_DEPOTS_CHARTED = 12
 
 
 def scene(simulation: Simulation) -> Scene:
@@ -66,6 +71,7 @@ def scene(simulation: Simulation) -> Scene:
         pins=[simulated_pin(pin) for pin in view.pins if not pin.suggested],
         dots=[simulated_dot(dot) for dot in view.dots],
         dot_labels=["Late, simulated", *view.dot_labels],
+        risk_title="Calls late, simulated",
         opens_on_risk=True,
     )
     return Scene(roads=plan.geometry.roads, views=[simulated])
@@ -84,7 +90,7 @@ def content(simulation: Simulation) -> Content:
             _site_table(simulation, badges),
             left_out_table(plan),
         ],
-        charts=[late_chart(plan, simulation.years_by_late)],
+        charts=[late_chart(plan, simulation.years_by_late), _depot_chart(simulation, badges)],
         terms=promise_terms(plan),
     )
 
@@ -92,7 +98,7 @@ def content(simulation: Simulation) -> Content:
 def _figures(simulation: Simulation) -> list[KeyFigure]:
     plan = simulation.plan
     low, high = map(percent, simulation.p_within_max_late_ci)
-    fewest, most = map(late_count, simulation.mean_late_ci)
+    fewest, most = map(amount, simulation.mean_late_ci)
     below = len(simulation.sites_below_promise)
     return [
         KeyFigure(
@@ -108,8 +114,8 @@ def _figures(simulation: Simulation) -> list[KeyFigure]:
         ),
         KeyFigure(
             "Late arrivals a year",
-            late_count(simulation.mean_late),
-            f"95% interval {fewest} to {most}; the formula gives {late_count(plan.expected_late)}",
+            amount(simulation.mean_late),
+            f"95% interval {fewest} to {most}; the formula gives {amount(plan.expected_late)}",
         ),
         KeyFigure(
             "Sites late too often",
@@ -120,17 +126,42 @@ def _figures(simulation: Simulation) -> list[KeyFigure]:
     ]
 
 
+def _depot_chart(simulation: Simulation, badges: dict[str, Badge]) -> Chart:
+    expected = {depot.id: depot.expected_late for depot in simulation.plan.depots}
+    worst = sorted(simulation.depots, key=lambda depot: -depot.mean_late)[:_MOST_DEPOTS_CHARTED]
+    bars, points, ticks = [], [], []
+    for at, depot in enumerate(worst):
+        tip = f"{named(depot)}: {late_count(depot.mean_late)}"
+        bars.append(Bar(at - 0.45, at + 0.45, depot.mean_late, GOOD, tip))
+        formula = expected[depot.id]
+        points.append(Point(at, formula, f"By the formula: {late_count(formula)}"))
+        ticks.append(Tick(at, badges[depot.id].text))
+    highest = max(*(bar.height for bar in bars), *(point.y for point in points))
+    which = "The depots" if len(worst) == len(expected) else f"The {len(worst)} latest depots"
+    return Chart(
+        title="Where the late arrivals fall",
+        caption=f"{which}, numbered as in the table. A bar above its dot is lateness that the "
+        "formula does not foresee.",
+        x=Axis("Depot", -0.5, len(worst) - 0.5, ticks),
+        y=round_axis("Late arrivals a year", 0, 1.05 * highest),
+        bars=bars,
+        series=[Series(INK, points, line="none")],
+        legend=[Swatch("Simulated", GOOD), Swatch("The formula", INK, "dot")],
+    )
+
+
 def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
     planned = {depot.id: depot for depot in simulation.plan.depots}
     simulated = {depot.id: depot for depot in simulation.depots}
     most_late = max((depot.mean_late for depot in simulation.depots), default=0) or 1
+    load = amounts(depot.load for depot in planned.values())
     rows = []
     for key, badge in badges.items():
         depot, played = planned[key], simulated[key]
         cells = [
             place_cell(depot, badge),
-            Cell(amount(depot.load), depot.load),
-            Cell(percent(played.waited_share), played.waited_share),
+            Cell(load(depot.load), depot.load),
+            chance_cell(played.waited_share),
             Cell(late_count(played.mean_late), played.mean_late, bar=played.mean_late / most_late),
             Cell(late_count(depot.expected_late), depot.expected_late),
         ]
@@ -160,22 +191,22 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
     def row(site: SimulatedSite) -> Row:
         cells = [
             place_cell(site),
-            depots.get(site.depot, Cell(NOTHING)),
-            Cell(f"{site.failures:,}", site.failures),
             Cell(_NO_FAILURE, -1)
             if site.late_share is None
             else risk_cell(site.late_share, plan.service.on_time, site.id not in below),
-            Cell(percent(p_late[site.id]), p_late[site.id]),
+            chance_cell(p_late[site.id]),
+            Cell(f"{site.failures:,}", site.failures),
+            depots.get(site.depot, Cell(NOTHING)),
         ]
         return Row(cells, site=site.id)
 
-    numbers = ("Calls simulated", "Late, simulated", "By the formula")
+    numbers = ("Late, simulated", "By the formula", "Calls simulated")
     return Table(
         key="sites",
         title="Sites",
         intro=f"Riskiest first. A full bar is the {percent(1 - plan.service.on_time)} of late "
         "arrivals that a site is allowed.",
-        columns=[Column("Site"), Column("Depot"), *(Column(n, numeric=True) for n in numbers)],
+        columns=[Column("Site"), *(Column(n, numeric=True) for n in numbers), Column("Depot")],
         rows=[row(site) for site in sorted(simulation.sites, key=lambda s: -(s.late_share or 0))],
         shown=10,
         printed=20,

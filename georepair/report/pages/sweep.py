@@ -1,12 +1,27 @@
 """The page of `sweep`."""
 
 import math
+from collections.abc import Callable
 
 from georepair._text import amount, count, percent
 from georepair.analysis.results.sweep import RecurringDepot, Scenario, Sweep
 from georepair.report.colours import Badge
-from georepair.report.pages.shared import NOTHING, late_count, named, number_cell
-from georepair.report.pages.sweep_charts import SETTINGS, cost_charts, setting_text, tightest_chart
+from georepair.report.pages.shared import (
+    NOTHING,
+    amounts,
+    chance_cell,
+    late_count,
+    named,
+    number_cell,
+)
+from georepair.report.pages.sweep_charts import (
+    SETTINGS,
+    cost_charts,
+    costs_are_counts,
+    describe,
+    setting_text,
+    tightest_chart,
+)
 from georepair.report.parts import (
     Cell,
     Column,
@@ -17,7 +32,7 @@ from georepair.report.parts import (
     Verdict,
     place_cell,
 )
-from georepair.report.scene import Dot, Key, Pin, Scene, View
+from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 
 # The least share of scenarios in each class, its colour, and its line in the legend.
 _RECURRENCE = (
@@ -26,16 +41,14 @@ _RECURRENCE = (
     (0.25, "#86bcdc", "In a quarter or more"),
     (0.0, "#deebf7", "In fewer"),
 )
+_MOST_BADGES = 14
 
 
 def scene(sweep: Sweep) -> Scene:
     plans = len(_feasible(sweep))
     pins = [
         Pin(
-            id=depot.id,
-            name=depot.name,
-            lon=depot.lon,
-            lat=depot.lat,
+            **position_of(depot),
             badges=[_badge(depot)],
             facts=[("Opened in", f"{depot.scenarios:,} of {count(plans, 'plan')}")],
         )
@@ -44,10 +57,21 @@ def scene(sweep: Sweep) -> Scene:
     view = View(
         title="Recurring depots",
         pins=pins,
-        dots=[Dot(id=site.id, name=site.name, lon=site.lon, lat=site.lat) for site in sweep.sites],
+        dots=[Dot(**position_of(site)) for site in sweep.sites],
         keys=[Key(badge=Badge("", colour), text=text) for _, colour, text in _RECURRENCE],
+        most_badges=_MOST_BADGES,
     )
-    return Scene(roads=sweep.geometry.roads, views=[view])
+    spotlights = [
+        Spotlight(
+            id=str(index),
+            title=describe(scenario.settings, sweep.varied or ["deadline"]),
+            facts=[("Depots", f"{len(scenario.depots):,}"), ("Cost", amount(scenario.cost))],
+            depots=scenario.depots,
+        )
+        for index, scenario in enumerate(sweep.scenarios)
+        if scenario.cost is not None
+    ]
+    return Scene(roads=sweep.geometry.roads, views=[view], spotlights=spotlights)
 
 
 def content(sweep: Sweep) -> Content:
@@ -58,10 +82,11 @@ def content(sweep: Sweep) -> Content:
         title="Cost against service",
         verdict=Verdict("Stopped early", "doubt") if sweep.interrupted else None,
         figures=_figures(sweep),
-        map_intro="Every place that some scenario opens, with the number of plans that open it.",
+        map_intro="Every place that some scenario opens. The commonest show in how many plans.",
         tables=[_scenario_table(sweep), _tightest_table(sweep), _recurring_table(sweep)],
         charts=[chart for chart in charts if chart],
         terms=[(SETTINGS[name], setting_text(name, settings[name])) for name in fixed],
+        terms_title="The same in every scenario",
         charts_first=True,
     )
 
@@ -87,10 +112,9 @@ def _figures(sweep: Sweep) -> list[KeyFigure]:
     figures = [KeyFigure("Scenarios", f"{len(sweep.scenarios):,}", note)]
     if feasible:
         span = "from the easiest scenario to the hardest"
-        figures += [
-            KeyFigure("Depots", _range([len(scenario.depots) for scenario in feasible]), span),
-            KeyFigure("Cost", _range([scenario.cost or 0 for scenario in feasible]), span),
-        ]
+        figures.append(KeyFigure("Depots", _range([len(one.depots) for one in feasible]), span))
+        if not costs_are_counts(sweep):
+            figures.append(KeyFigure("Cost", _range([one.cost or 0 for one in feasible]), span))
     if sweep.recurring:
         best = max(sweep.recurring, key=lambda depot: depot.scenarios)
         value = f"{best.scenarios:,} of {len(feasible):,}"
@@ -102,7 +126,7 @@ def _setting_cell(name: str, value: float | None) -> Cell:
     return Cell(setting_text(name, value), value or 0)
 
 
-def _outcome_cells(scenario: Scenario, dearest: float) -> list[Cell]:
+def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], str]) -> list[Cell]:
     if scenario.cost is None:
         blank = Cell(NOTHING, math.inf)
         return [blank, blank, blank, blank, Cell("No plan", note=scenario.note, tone="bad")]
@@ -114,9 +138,9 @@ def _outcome_cells(scenario: Scenario, dearest: float) -> list[Cell]:
         proof = f"Within {percent(scenario.gap)} of the cheapest"
     return [
         number_cell(len(scenario.depots)),
-        Cell(amount(scenario.cost), scenario.cost, bar=scenario.cost / dearest),
+        Cell(cost(scenario.cost), scenario.cost, bar=scenario.cost / dearest),
         Cell(late_count(late), late),
-        Cell(percent(chance), chance),
+        chance_cell(chance),
         Cell(proof, note=scenario.note),
     ]
 
@@ -124,14 +148,16 @@ def _outcome_cells(scenario: Scenario, dearest: float) -> list[Cell]:
 def _scenario_table(sweep: Sweep) -> Table:
     shown = sweep.varied or ("deadline",)
     dearest = max((scenario.cost or 0 for scenario in sweep.scenarios), default=0) or 1
+    cost = amounts(scenario.cost or 0 for scenario in sweep.scenarios)
     rows = [
         Row(
             [
                 *(_setting_cell(name, scenario.settings[name]) for name in shown),
-                *_outcome_cells(scenario, dearest),
-            ]
+                *_outcome_cells(scenario, dearest, cost),
+            ],
+            spotlight=None if scenario.cost is None else str(index),
         )
-        for scenario in sweep.scenarios
+        for index, scenario in enumerate(sweep.scenarios)
     ]
     numbers = [*(SETTINGS[name] for name in shown), "Depots", "Cost", "Late a year", "Good year"]
     return Table(
@@ -151,10 +177,10 @@ def _tightest_table(sweep: Sweep) -> Table:
             [
                 number_cell(answer.max_depots),
                 *(_setting_cell(name, answer.settings[name]) for name in shown),
-                Cell("none", math.inf, tone="bad")
+                Cell("none" if answer.proven else "none found", math.inf, tone="bad")
                 if answer.deadline is None
                 else Cell(f"{answer.deadline:,.2f} min", answer.deadline),
-                Cell("Proven" if answer.proven else "Out of time: a tighter one may exist"),
+                Cell("Proven" if answer.proven else "Not proven: the search ran out of time"),
             ]
         )
         for answer in sweep.tightest

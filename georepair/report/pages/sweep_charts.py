@@ -32,6 +32,11 @@ def cost_charts(sweep: Sweep) -> list[Chart | None]:
     return [_cost_chart(sweep, name) for name in sweep.varied]
 
 
+def costs_are_counts(sweep: Sweep) -> bool:
+    """Whether every depot costs 1, so that a cost is better told as a number of depots."""
+    return all(one.cost in (None, len(one.depots)) for one in sweep.scenarios)
+
+
 def tightest_chart(sweep: Sweep) -> Chart | None:
     others = [name for name in sweep.varied if name != "deadline"]
     lines: dict[str, list[Point]] = defaultdict(list)
@@ -39,7 +44,7 @@ def tightest_chart(sweep: Sweep) -> Chart | None:
         if answer.deadline is not None:
             tip = f"{count(answer.max_depots, 'depot')}: {amount(answer.deadline)} min"
             point = Point(answer.max_depots, answer.deadline, tip)
-            lines[_describe(answer.settings, others)].append(point)
+            lines[describe(answer.settings, others)].append(point)
     depots = sorted({point.x for points in lines.values() for point in points})
     if len(depots) < 2:
         return None
@@ -58,7 +63,7 @@ def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
     by_line, held = others[:1], others[1:]
     slices: dict[str, list[Scenario]] = defaultdict(list)
     for scenario in sweep.scenarios:
-        slices[_describe(scenario.settings, held)].append(scenario)
+        slices[describe(scenario.settings, held)].append(scenario)
     if not slices:
         return None
     holding = max(slices, key=lambda key: sum(one.cost is not None for one in slices[key]))
@@ -67,11 +72,11 @@ def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
     for scenario in scenarios:
         if scenario.cost is not None:
             tip = (
-                f"{_describe(scenario.settings, [name, *by_line])}: "
+                f"{describe(scenario.settings, [name, *by_line])}: "
                 f"{count(len(scenario.depots), 'depot')}, cost {amount(scenario.cost)}"
             )
             point = Point(scenario.settings[name] or 0, scenario.cost, tip)
-            lines[_describe(scenario.settings, by_line)].append(point)
+            lines[describe(scenario.settings, by_line)].append(point)
     if not lines:
         return None
     caption = "Each dot is the cheapest plan found."
@@ -82,7 +87,9 @@ def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
     values = sorted({scenario.settings[name] or 0 for scenario in scenarios})
     label = SETTINGS[name]
     axis = _value_axis(label, [Tick(value, setting_text(name, value)) for value in values])
-    return _line_chart(f"Cost against {label[0].lower()}{label[1:]}", caption, axis, "Cost", lines)
+    measure = "Depots" if costs_are_counts(sweep) else "Cost"
+    title = f"{measure} against {label[0].lower()}{label[1:]}"
+    return _line_chart(title, caption, axis, measure, lines)
 
 
 def _line_chart(
@@ -96,7 +103,7 @@ def _line_chart(
         title=title,
         caption=caption,
         x=x,
-        y=round_axis(y_title, 0, 1.05 * highest),
+        y=round_axis(y_title, 0, 1.05 * highest, whole=y_title == "Depots"),
         series=[Series(colour, sorted(points)) for (_, points), colour in shown],
         legend=[Swatch(label, colour, "solid") for (label, _), colour in shown if label],
     )
@@ -113,5 +120,5 @@ def _value_axis(title: str, ticks: list[Tick]) -> Axis:
     return Axis(title, low - span / 12, high + span / 12, kept)
 
 
-def _describe(settings: _Settings, names: Sequence[str]) -> str:
+def describe(settings: _Settings, names: Sequence[str]) -> str:
     return ", ".join(f"{SETTINGS[name]} {setting_text(name, settings[name])}" for name in names)
