@@ -7,10 +7,10 @@ from georepair.sites.geography import china
 from georepair.sites.geography.notation import parse_angle, parse_pair
 from georepair.sites.geography.positions import (
     Positions,
+    check_plausible,
     from_columns,
     from_geometry,
     from_pairs,
-    reject_swapped_rows,
     to_wgs84,
 )
 from georepair.sites.geography.systems import WGS84, System
@@ -51,7 +51,7 @@ def read_coordinates(
         _check_grid_is_degrees(columns, positions)
     is_declared = declared is not None or (positions.system and positions.system.crs is not None)
     positions = to_wgs84(table, positions, declared)
-    reject_swapped_rows(positions)
+    check_plausible(table, positions)
     if not is_declared:
         warn_of_china(table, positions, " ".join(table.header[column] for column in used))
     return positions

@@ -1,10 +1,13 @@
 """An id for every row, and the rows that share one."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 from georepair.sites.tables.columns import Columns
 from georepair.sites.tables.table import BadRows, quote
+
+_ROUNDED_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
 def use_id_column(columns: Columns) -> int | None:
@@ -22,6 +25,10 @@ def read_ids(columns: Columns, names: list[str]) -> list[str]:
     given = table.text(columns.used["id"])
     if blank := [own for cell, own in zip(given, numbered, strict=True) if not cell]:
         table.warn(f"{len(blank):,} of its ids are blank, and were made up, as in {blank[0]}.")
+    if rounded := next(filter(_ROUNDED_BY_EXCEL.fullmatch, given), None):
+        table.warn(
+            f"a spreadsheet seems to have rounded ids such as {rounded}. Store them as text."
+        )
     return [cell or own for cell, own in zip(given, numbered, strict=True)]
 
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,23 +11,20 @@ import numpy as np
 
 from georepair._files import sha256_of
 from georepair._text import count, listing
-from georepair._types import Floats, Ints
+from georepair._types import Floats
 from georepair.errors import InputError
 from georepair.sites import limits
+from georepair.sites.matrix_ids import check_ids, indices_of, match_axes, respelt
 from georepair.sites.tables.columns import Columns, check_overrides, header_test
 from georepair.sites.tables.frames import cell_text, is_frame
 from georepair.sites.tables.headers import MATRIX_ROLES, MINUTES_PER, time_unit
 from georepair.sites.tables.numbers import NumberReader, check_decimal
 from georepair.sites.tables.sources import read_table
-from georepair.sites.tables.table import BadRows, Reading, Table, clean, quote, quote_some
+from georepair.sites.tables.table import BadRows, Reading, Table, clean, quote
 
 _NO_ROUTE = frozenset({"inf", "+inf", "infinity", "∞"})
 _NO_ROUTE_ADVICE = (
     "A time is a number of minutes, 0 or more. For no route, leave it blank or write inf."
-)
-_ID_ADVICE = (
-    "Ids are compared as text, so 007 is not 7. If the matrix uses another column of the "
-    "site list, name it with --column id=HEADER."
 )
 
 
@@ -71,14 +67,18 @@ def read_matrix(
         return _from_array(source, origins, destinations, "the array")
     if is_frame(source) and (matrix := _from_numeric_frame(source, origins, destinations)):
         return matrix
-    is_role, ids = header_test(MATRIX_ROLES, overrides), {*origins, *destinations}
-    reading = Reading(lambda cell: cell in ids or is_role(cell), limits.MAX_ROWS, encoding, sheet)
+    is_role = header_test(MATRIX_ROLES, overrides)
+    ids = {id_.casefold() for id_ in (*origins, *destinations)}
+    reading = Reading(
+        lambda cell: cell.casefold() in ids or is_role(cell), limits.MAX_ROWS, encoding, sheet
+    )
     table = read_table(source, reading)
-    found = Columns(table, overrides)
-    if _is_long(found, ids):
-        minutes = _read_long(found, origins, destinations, decimal)
-    else:
-        minutes = _read_wide(table, origins, destinations, decimal)
+    with table.explaining():
+        found = Columns(table, overrides)
+        if _is_long(found, ids):
+            minutes = _read_long(found, origins, destinations, decimal)
+        else:
+            minutes = _read_wide(table, origins, destinations, decimal)
     return _finish(table, minutes)
 
 
@@ -143,7 +143,7 @@ def _from_numeric_frame(frame: Any, origins: list[str], destinations: list[str])
     table = Table("the DataFrame", header, [], range(1, len(rows) + 1))
     values = frame.to_numpy(dtype=np.float64, na_value=math.nan)
     if is_labelled or not is_unlabelled:
-        values = values[np.ix_(*_match_axes(table, rows, header, origins, destinations))]
+        values = values[np.ix_(*match_axes(table, rows, header, origins, destinations))]
     values = np.where(np.isnan(values), math.inf, values)
     return _finish(table, _from_array(values, origins, destinations, table.source).minutes)
 
@@ -152,7 +152,7 @@ def _is_long(columns: Columns, ids: set[str]) -> bool:
     headers = [header for header in columns.table.header if header]
     if any(map(columns.is_chosen, MATRIX_ROLES)):
         return True
-    if any(header in ids for header in headers[1:]):
+    if any(header.casefold() in ids for header in headers):
         return False
     return len(headers) == 3 or (len(headers) < 30 and columns.find("destination") is not None)
 
@@ -163,11 +163,12 @@ def _read_wide(
     filled = [c for c, header in enumerate(table.header) if header or any(table.raw(c))]
     # Row numbers or names may stand beside the ids.
     wanted = set(origins)
-    leading = [c for c in filled[:3] if c == filled[0] or table.header[c] not in destinations]
-    first = max(leading, key=lambda column: len(wanted.intersection(table.text(column))))
-    labels = table.text(first)
-    header = [name if column > first else "" for column, name in enumerate(table.header)]
-    rows, chosen = _match_axes(table, labels, header, origins, destinations)
+    header, is_site = respelt(table.header, destinations), set(destinations).__contains__
+    spare = [column for column in filled if column == filled[0] or not is_site(header[column])]
+    listed = {column: respelt(table.text(column), origins) for column in (*spare[:3], *spare[-3:])}
+    beside = max(listed, key=lambda column: len(wanted.intersection(listed[column])))
+    labels, header[beside] = listed[beside], ""
+    rows, chosen = match_axes(table, labels, header, origins, destinations)
     reader, bad = NumberReader(table, chosen, decimal), BadRows(table, labels)
     minutes = np.empty((len(origins), len(destinations)))
     for i, row in enumerate(rows):
@@ -190,11 +191,12 @@ def _read_long(
             f"one it has no column for {' or '.join(missing)}. Its columns are {columns.listed()}. "
             f"Name them, as in --column {missing[0]}=HEADER."
         )
-    starts, ends = (table.text(columns.used[role]) for role in ("origin", "destination"))
-    _check_ids(table, set(starts), set(ends), origins, destinations)
+    starts = respelt(table.text(columns.used["origin"]), origins)
+    ends = respelt(table.text(columns.used["destination"]), destinations)
+    check_ids(table, set(starts), set(ends), origins, destinations)
     column = columns.used["minutes"]
     values, faults = _read_times(NumberReader(table, [column], decimal), table.raw(column))
-    i, j = _positions(starts, origins), _positions(ends, destinations)
+    i, j = indices_of(starts, origins), indices_of(ends, destinations)
     wanted = np.flatnonzero((i >= 0) & (j >= 0))
     bad = BadRows(table)
     for index, fault in faults.items():
@@ -214,7 +216,7 @@ def _read_long(
     bad.raise_if_any()
     minutes = np.where(giver < 0, math.inf, values[giver])
     # A list of journeys often leaves out those from a place to itself.
-    own = _positions(origins, destinations)
+    own = indices_of(origins, destinations)
     for origin in np.flatnonzero(own >= 0):
         if giver[origin, own[origin]] < 0:
             minutes[origin, own[origin]], giver[origin, own[origin]] = 0, 0
@@ -232,51 +234,3 @@ def _read_times(reader: NumberReader, cells: list[str]) -> tuple[Floats, dict[in
     faults = {i: fault for i, fault in faults.items() if clean(cells[i]).lower() not in _NO_ROUTE}
     faults |= {int(i): f"{values[i]:g} is negative" for i in np.flatnonzero(values < 0)}
     return np.where(np.isnan(values), math.inf, values), faults
-
-
-def _positions(labels: list[str], ids: list[str]) -> Ints:
-    """Where each label stands among `ids`, or -1."""
-    position = {id_: index for index, id_ in enumerate(ids)}
-    return np.fromiter((position.get(label, -1) for label in labels), np.int64, len(labels))
-
-
-def _match_axes(
-    table: Table, rows: list[str], header: list[str], origins: list[str], destinations: list[str]
-) -> tuple[list[int], list[int]]:
-    """The row of each origin and the column of each destination."""
-    _check_ids(table, set(rows), set(header), origins, destinations)
-    for axis, labels, ids in (("row", rows, origins), ("column", header, destinations)):
-        times = Counter(labels)
-        if twice := [id_ for id_ in ids if times[id_] > 1]:
-            raise InputError(
-                f"{table.source} has more than one {axis} for {quote_some(twice)}. Keep one."
-            )
-    return _positions(origins, rows).tolist(), _positions(destinations, header).tolist()
-
-
-def _check_ids(
-    table: Table, starts: set[str], ends: set[str], origins: list[str], destinations: list[str]
-) -> None:
-    sides = (("from", "candidate", starts, origins), ("to", "site", ends, destinations))
-    faults, unused = [], []
-    for direction, noun, present, ids in sides:
-        missing = [id_ for id_ in ids if id_ not in present]
-        unknown = sorted(present - set(ids) - {""})
-        if missing:
-            instead = f" It has {quote_some(unknown, 5)} instead." if unknown else ""
-            faults.append(
-                f"{table.source} has no times {direction} {count(len(missing), noun)}: "
-                f"{quote_some(missing)}.{instead}"
-            )
-        elif unknown:
-            unused.append(f"{direction} {quote_some(unknown, 5)}")
-    if faults and starts >= set(destinations) and ends >= set(origins):
-        raise InputError(
-            f"{table.source} looks transposed: its times run from the sites to the candidates. "
-            "It needs a row (or origin) for each candidate and a column (or destination) for "
-            "each site."
-        )
-    if faults:
-        raise InputError("\n".join([*faults, _ID_ADVICE]))
-    if unused:
-        table.note(f"the times {' and '.join(unused)} are not needed.")

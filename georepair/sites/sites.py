@@ -7,6 +7,7 @@ import numpy as np
 
 from georepair._types import Floats, Ints
 from georepair.errors import InputError
+from georepair.sites.tables.table import quote
 
 _OSM_PREFIX = "osm:"
 _NOT_PER_SITE = frozenset({"source", "sha256", "ids_given", "notes", "warnings"})
@@ -51,7 +52,8 @@ class Sites:
 
 def locate(sites: Sites, index: int) -> str:
     """Say where a site stands in its file: 'stations.csv, row 14 ("Canal St")'."""
-    return f'{sites.source}, row {sites.rows[index]} ("{sites.names[index] or sites.ids[index]}")'
+    name = quote(sites.names[index] or sites.ids[index])
+    return f"{sites.source}, row {sites.rows[index]} ({name})"
 
 
 def unlocated(sites: Sites) -> list[int]:

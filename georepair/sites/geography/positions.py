@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from georepair._text import count, distance
+from georepair._text import count, distance, listing
 from georepair._types import Bools, Floats
 from georepair.errors import InputError
 from georepair.sites.geography.notation import parse_angle, parse_pair
@@ -14,13 +14,15 @@ from georepair.sites.geography.shapes import inner_points, metres_between
 from georepair.sites.geography.systems import WGS84, System, parse_system
 from georepair.sites.tables.numbers import NumberReader, plain_numbers
 from georepair.sites.tables.table import Table, quote
-from georepair.sites.words import fold
+from georepair.sites.words import fold, meanings
 
 SWAPPED = "If the axes are swapped throughout, say so with --column lon=HEADER --column lat=HEADER."
 PROJECTED = (
     "If these are projected coordinates, name their system, as in --crs EPSG:27700. "
     "If a spreadsheet has dropped their decimal marks, export them again."
 )
+_INHABITED = (-60, 72)
+_STRAY_METRES = 500_000
 _LON_FIRST = re.compile(r"(lon|lng|经|經|経|경).*(lat|纬|緯|위)|^xy")
 _LAT_FIRST = re.compile(r"(lat|纬|緯|위).*(lon|lng|经|經|経|경)|^yx")
 
@@ -83,7 +85,10 @@ def from_pairs(table: Table, column: int, projected: bool) -> Positions:
         if projected or beyond_poles[0] != beyond_poles[1]:
             x_first = projected or beyond_poles[0]
         else:
-            x_first = _LON_FIRST.search(fold(header)) and not _LAT_FIRST.search(fold(header))
+            # Square brackets come from GeoJSON, which puts the longitude first.
+            is_array = any(cell.startswith("[") for cell in cells)
+            says_lon = is_array or _LON_FIRST.search(fold(header))
+            x_first = says_lon and not _LAT_FIRST.search(fold(header))
         order = "x, y" if projected else "lon, lat" if x_first else "lat, lon"
         table.note(f'read {quote(header)} as "{order}".')
         if not x_first:
@@ -132,9 +137,12 @@ def to_wgs84(table: Table, positions: Positions, declared: System | None) -> Pos
     return converted
 
 
-def reject_swapped_rows(positions: Positions) -> None:
-    """Reject a row that is far from the others, yet among them once its axes are swapped."""
+def check_plausible(table: Table, positions: Positions) -> None:
+    """Reject a row that is among the others once its axes are swapped, and warn of strays."""
     given = positions.given
+    lat = positions.y[given]
+    if len(lat) and ((lat < _INHABITED[0]) | (lat > _INHABITED[1])).all():
+        table.warn(f"these places are near a pole, at latitude {lat[0]:.1f}. {SWAPPED}")
     if given.sum() < 3:
         return
     centre = np.median(positions.x[given]), np.median(positions.y[given])
@@ -146,6 +154,13 @@ def reject_swapped_rows(positions: Positions) -> None:
             index,
             f"{distance(away[index])} from the other rows, but among them with lon and lat swapped",
         )
+    strays = np.flatnonzero(positions.given & (away > max(5 * reach, _STRAY_METRES)))
+    if len(strays):
+        lines = [
+            f"row {table.rows[i]}, {positions.shown(i)}: {distance(away[i])}"
+            for i in strays.tolist()
+        ]
+        table.warn(f"check the signs and digits of these, far from the rest.\n{listing(lines, 10)}")
 
 
 def _settle_system(table: Table, positions: Positions, declared: System | None) -> System:
@@ -182,6 +197,6 @@ def _read_angles(cells: list[str], axis: str) -> tuple[Floats, dict[int, str]]:
             values[index] = angle.degrees
         elif angle:
             faults[index] = f"{quote(cell)} is on the other axis, so lon and lat look swapped"
-        elif cell.strip():
+        elif fold(cell) not in meanings("missing") and cell.strip():
             faults[index] = f"{quote(cell)} is not a number of degrees"
     return values, faults

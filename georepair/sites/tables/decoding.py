@@ -28,6 +28,8 @@ _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _COMMON_SYMBOLS = frozenset("\xa0\u3000°–—‘’“”„«»€£¥·…№（）、，。・：－′″")
 _LEAST_SOUNDNESS = 0.6
 _CLEAR_LEAD = 0.08
+_MOST_CHANCE_CHARACTERS = 12
+_ANY_ALPHABET = frozenset({"MODIFIER", "MASCULINE", "FEMININE", "MICRO"})
 
 
 class Decoded(NamedTuple):
@@ -52,9 +54,12 @@ def decode(source: str, content: bytes, encoding: str | None = None) -> Decoded:
     if content.count(0, 0, 4096) > len(content[:4096]) // 4 or b"\x00\x01" in content[:4096]:
         raise InputError(f"{source} is not text, nor another format we read. Save it as CSV.")
     try:
-        return Decoded(content.decode("utf-8"), "utf-8")
+        text = content.decode("utf-8")
     except UnicodeDecodeError:
         return _decode_legacy(source, content)
+    if _is_utf8_by_chance(text, len(content)):
+        return _decode_legacy(source, content)
+    return Decoded(text.rstrip("\x1a"), "utf-8")
 
 
 def check_encoding(encoding: str) -> str:
@@ -89,6 +94,17 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
+def _is_utf8_by_chance(text: str, size: int) -> bool:
+    """A few Chinese or Korean characters can be valid UTF-8, as a jumble of alphabets."""
+    if not 0 < size - len(text) <= _MOST_CHANCE_CHARACTERS or max(text) >= "\u0800":
+        return False
+    for run in re.findall(r"[^\x00-\x7f]{2,}", text):
+        letters = (c for c in run if c.isalpha() or not unicodedata.name(c, ""))
+        if len({unicodedata.name(c, "?").split()[0] for c in letters} - _ANY_ALPHABET) > 1:
+            return True
+    return False
+
+
 def _decode_legacy(source: str, content: bytes) -> Decoded:
     lines = [line for line in content.splitlines() if not line.isascii()][:_SAMPLE_LINES]
     if _is_damaged_utf8(lines):
@@ -110,9 +126,13 @@ def _decode_legacy(source: str, content: bytes) -> Decoded:
             f"{source} is not UTF-8, and its text does not settle its encoding. "
             f"Save it as UTF-8, or choose:\n{listing(options)}"
         )
+    others = {_example(other): other.encoding for other in reversed(rivals)}
+    others.pop(_example(best), None)
     doubt = (
         f"not UTF-8, so read as {best.encoding}, which gives {_example(best)}. "
-        "If that is garbled, use --encoding."
+        "If that is garbled, use --encoding"
+        + "".join(f"; {name} gives {example}" for example, name in list(others.items())[-3:])
+        + "."
     )
     sure = best.headers and not rivals
     return Decoded(_decode_as(source, content, best.encoding), best.encoding, "" if sure else doubt)
@@ -152,9 +172,11 @@ def _soundness(text: str, encoding: str) -> float:
     if encoding in scripts["everyday"]:
         sound = sum(_sound_ideographs(word, encoding) for word in words)
     else:
-        pieces = "".join(" " if c in _COMMON_SYMBOLS else c for c in " ".join(words)).split()
+        # A currency sign that runs into a word is a misread letter.
+        spaced = re.sub(r"[€£¥](?=[^\W\d])", "?", " ".join(words))
+        pieces = "".join(" " if c in _COMMON_SYMBOLS else c for c in spaced).split()
         alphabets = scripts["alphabets"][encoding]
-        sound = sum(c in _COMMON_SYMBOLS for c in beyond)
+        sound = sum(c in _COMMON_SYMBOLS for c in spaced)
         # A list of names may mix languages, but one language throughout is better evidence.
         counts = [[_sound_letters(piece, letters) for piece in pieces] for letters in alphabets]
         sound += 0.8 * sum(map(max, zip(*counts, strict=True))) + 0.2 * max(map(sum, counts))

@@ -22,6 +22,7 @@ _SAMPLE_CHARACTERS = 200_000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
 _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^"])" +(?=[,;\t|\r\n]|$)')
+_DOUBLE_QUOTES = 'Write a quote inside a quoted cell twice ("").'
 # A polygon in WKT easily passes the csv module's default of 128 kB for one cell.
 _MAX_CELL_CHARACTERS = 50_000_000
 
@@ -35,9 +36,18 @@ def read_delimited(source: str, content: bytes, reading: Reading) -> Table:
         separator = max(_SEPARATORS, key=lambda s: _fitness(text[:_SAMPLE_CHARACTERS], s, reading))
     previous_limit = csv.field_size_limit(_MAX_CELL_CHARACTERS)
     try:
-        table = build_table(source, _checked_records(source, text, separator), reading, separator)
+        stray = _stray_quote_row(source, text, separator)
+        table = build_table(source, _records(text, separator), reading, separator)
+    except csv.Error as error:
+        raise InputError(
+            f"{source} cannot be read as a table ({error}). Save it as CSV."
+        ) from error
     finally:
         csv.field_size_limit(previous_limit)
+    if stray:
+        table.warn(
+            f"row {stray} has text after a closing quote, so quotes were lost. {_DOUBLE_QUOTES}"
+        )
     if decoded.doubt:
         table.warn(decoded.doubt)
     elif decoded.encoding != "utf-8":
@@ -57,19 +67,18 @@ def _records(text: str, separator: str, strict: bool = False) -> Iterator[Record
     )
 
 
-def _checked_records(source: str, text: str, separator: str) -> Iterator[Record]:
-    """The records, unless a quote that never closes would swallow the rows after it."""
-    if '"' in text:
-        loose = _quoting_fault(text, separator)
-        if loose and (row := _quoting_fault(_SPACE_AFTER_QUOTE.sub('"', text), separator)):
-            # Text after a closing quote is harmless while every record keeps to its own line.
-            unsafe = (cell for _, cells in _records(text, separator) for cell in cells)
-            if any("\n" in cell or "\r" in cell for cell in unsafe) or text.count('"') % 2:
-                raise InputError(
-                    f'{source}, row {row}: a cell opens with a quote (") that does not close at '
-                    'its end. Close it, and write a quote inside a quoted cell twice ("").'
-                )
-    return _records(text, separator)
+def _stray_quote_row(source: str, text: str, separator: str) -> int | None:
+    """The first row with a misplaced quote. One that would swallow other rows is an error."""
+    if '"' not in text or not _quoting_fault(text, separator):
+        return None
+    row = _quoting_fault(_SPACE_AFTER_QUOTE.sub('"', text), separator)
+    cells = (cell for _, record in _records(text, separator) for cell in record)
+    if row and (text.count('"') % 2 or any("\n" in cell or "\r" in cell for cell in cells)):
+        raise InputError(
+            f'{source}, row {row}: a cell opens with a quote (") that does not close at its end. '
+            f"Close it. {_DOUBLE_QUOTES}"
+        )
+    return row
 
 
 def _quoting_fault(text: str, separator: str) -> int | None:

@@ -1,5 +1,6 @@
 """GeoJSON, GeoPackage, shapefiles and KML, through GDAL."""
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,7 @@ def read_gis(source: str, dataset: Path | bytes, reading: Reading) -> Table:
         with warnings.catch_warnings(action="ignore"):
             return _read_layers(source, dataset, reading)
     except (DataSourceError, DataLayerError, GEOSException, UnicodeError) as error:
-        cause = str(error).split(";")[0].strip(". ")
+        cause = re.split(r";|\. ", str(error))[0].strip(". ")
         if isinstance(dataset, bytes) and "/vsimem/" in cause:
             cause = "damaged, cut short, or in a format that we do not know"
         raise InputError(
@@ -80,13 +81,24 @@ def _choose_layers(source: str, layers: dict[str, Any], wanted: str | int | None
     return spatial
 
 
+def _with_own_ids(frame: Any, about: Any) -> Any:
+    """GDAL keeps whole-number ids apart from the fields. Add them unless it made them up."""
+    name = about["fid_column"]
+    if about["driver"] == "GeoJSON" and frame.index.tolist() != list(range(len(frame))):
+        name = name or "feature id"
+    if name not in ("", "fid", *frame.columns):
+        frame.insert(0, name, frame.index)
+    return frame
+
+
 def _read_layer(source: str, dataset: Path | bytes, about: Any, encoding: str | None) -> Any:
     import pyogrio
 
     options = {"layer": about["number"], "on_invalid": "fix", "force_2d": True}
-    declares_encoding = about["driver"] != "ESRI Shapefile" or about["encoding"] == "UTF-8"
-    if declares_encoding and (encoding is None or about["driver"] != "ESRI Shapefile"):
-        return pyogrio.read_dataframe(dataset, **options)
+    if about["driver"] == "GeoJSON":
+        options["DATE_AS_STRING"] = "YES"  # or a name such as 10:30 becomes a time
+    if about["driver"] != "ESRI Shapefile" or (about["encoding"] == "UTF-8" and encoding is None):
+        return _with_own_ids(pyogrio.read_dataframe(dataset, fid_as_index=True, **options), about)
     # An old shapefile does not say how its text is encoded. Latin-1 hands over the bytes.
     frame = pyogrio.read_dataframe(dataset, encoding="ISO-8859-1", **options)
     if encoding is None:

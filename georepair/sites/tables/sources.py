@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from georepair._files import sha256_of
 from georepair.errors import InputError
 from georepair.sites import limits
+from georepair.sites.tables.asides import without_asides
 from georepair.sites.tables.decoding import decode
 from georepair.sites.tables.delimited import read_delimited
 from georepair.sites.tables.frames import frame_table, is_frame
@@ -21,6 +22,7 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_EXCEL, _SQLITE, _FLATGEOBUF = b"\xd0\xcf\x11\xe0", b"SQLite format 3", b"fgb\x03"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".geojson", ".json", ".kml"}
+_SHAPEFILE, _SHAPEFILE_PARTS = b"\x00\x00\x27\x0a", (".dbf", ".shx", ".prj", ".cpg")
 _GTFS_STOPS = "stops.txt"
 _XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
 
@@ -33,6 +35,8 @@ def read_table(source: object, reading: Reading) -> Table:
         path = Path(source).expanduser()
         with limits.reading(path):
             table = _read_path(path, reading)
+        if table.geometry is None:
+            table = without_asides(table)
     else:
         raise InputError(f"Expected a path or a DataFrame, not {type(source).__name__}.")
     if not len(table):
@@ -46,11 +50,12 @@ def read_table(source: object, reading: Reading) -> Table:
 def _read_path(path: Path, reading: Reading) -> Table:
     if path.is_dir():
         path = _file_in_folder(path)
-    if path.suffix.lower() in (".shp", ".gpkg"):
-        limits.check_size(path.name, path.stat().st_size, limits.MAX_FILE_BYTES)
-        table = read_gis(path.name, path.resolve(), reading)
-        table.sha256 = sha256_of(path)
-        return table
+    if path.suffix.lower() in _SHAPEFILE_PARTS:
+        path = path.with_suffix(".SHP" if path.suffix.isupper() else ".shp")
+    if path.suffix.lower() in (".shp", ".gpkg") and _opening(path).startswith(
+        (_SHAPEFILE, _SQLITE)
+    ):
+        return _read_in_place(path, reading)
     if path.name.lower().endswith((".pbf", ".osm", ".osm.gz", ".osm.bz2")):
         raise InputError(
             f"{path.name} is a map, not a table. Give it as --roads, and name the features "
@@ -62,6 +67,24 @@ def _read_path(path: Path, reading: Reading) -> Table:
     else:
         table = _read_content(path.name, content, reading)
     table.sha256 = hashlib.sha256(content).hexdigest()
+    return table
+
+
+def _opening(path: Path) -> bytes:
+    with limits.reading(path), path.open("rb") as file:
+        return file.read(len(_SQLITE))
+
+
+def _read_in_place(path: Path, reading: Reading) -> Table:
+    """A GIS file that GDAL must open by its path, to find its companions."""
+    parts = [file for file in path.parent.iterdir() if file.stem == path.stem]
+    attributes = [file for file in parts if file.suffix.lower() == ".dbf"]
+    size = sum(file.stat().st_size for file in (path, *attributes))
+    limits.check_size(path.name, size, limits.MAX_FILE_BYTES)
+    table = read_gis(path.name, path.resolve(), reading)
+    if path.suffix.lower() == ".shp" and not attributes:
+        table.warn(f"{path.stem}.dbf is missing, and with it the ids, names and other columns.")
+    table.sha256 = sha256_of(path)
     return table
 
 

@@ -17,7 +17,9 @@ Record = tuple[int, list[str]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 _HEADER_SEARCH_ROWS = 60
-_INVISIBLE = re.compile("[\x00\ufeff\u200b\u200e\u200f\u202a-\u202e]")
+# Exporters write ="007" so that Excel keeps the zeros.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x1b\x00\ufeff\u200b\u200e\u200f\u202a-\u202e]")
 _NUMERIC = re.compile(r"[-+−]?\d[\d.,]*")
 
 
@@ -136,6 +138,8 @@ def clean(cell: str, guarded: bool = False) -> str:
     """A cell's text without stray spaces and invisible marks, in one Unicode form."""
     text = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
     text = text.replace("\xa0", " ").replace("\u202f", " ").replace("\r\n", "\n").strip()
+    if guarded and (constant := _TEXT_FORMULA.fullmatch(text)):
+        return constant[1].strip()
     return unguard(text).strip() if guarded else text
 
 
@@ -195,6 +199,8 @@ def build_table(
     for row, record in chain(leading[at + 1 :], records):
         if not "".join(record).strip() or record == header_cells:
             continue
+        if width == 1 and separator and reading.is_header(header[0]):
+            record = [f"{separator} ".join(filter(None, record))]  # addresses, typed without quotes
         if len(record) != width:
             if "".join(record[width:]).strip():
                 too_long.append(f"row {row} has {len(record)}")

@@ -17,6 +17,7 @@ from georepair.sites.tables.table import (
     quote,
     quote_some,
 )
+from georepair.sites.tables.xlsx_display import shown_cells
 
 
 def read_workbook(source: str, content: bytes, reading: Reading) -> Table:
@@ -27,20 +28,24 @@ def read_workbook(source: str, content: bytes, reading: Reading) -> Table:
             name = _choose_sheet(source, book, reading)
             sheet = book.get_sheet_by_name(name)
             limits.check_cells(source, sheet.height * sheet.width)
-            table = build_table(source, _records(sheet), reading)
+            table = build_table(source, _records(sheet, shown_cells(content, name)), reading)
     except CalamineError as error:
-        raise InputError(
-            f"{source} cannot be opened as a workbook ({error}). "
-            "Save it again without a password, as .xlsx or CSV."
-        ) from error
+        remedy = (
+            "Delete the stray cells far below or beside the table."
+            if "limit" in str(error)
+            else "Save it again without a password, as .xlsx or CSV."
+        )
+        raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from error
     table.note(f"read the sheet {quote(name)}.")
     return table
 
 
-def _records(sheet: Any) -> Iterator[Record]:
-    if sheet.start is not None:
-        for row, cells in enumerate(sheet.to_python(), sheet.start[0] + 1):
-            yield row, [cell_text(cell) for cell in cells]
+def _records(sheet: Any, shown: dict[tuple[int, int], str]) -> Iterator[Record]:
+    if sheet.start is None:
+        return
+    for row, cells in enumerate(sheet.to_python(), sheet.start[0] + 1):
+        placed = enumerate(cells, sheet.start[1])
+        yield row, [shown.get((row, column)) or cell_text(cell) for column, cell in placed]
 
 
 def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
@@ -70,7 +75,7 @@ def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
     for name in visible:
         sheet = book.get_sheet_by_name(name)
         limits.check_cells(source, sheet.height * sheet.width)
-        if leading := leading_records(_records(sheet)):
+        if leading := leading_records(_records(sheet, {})):
             scores[name] = max(known_headers(cells, reading.is_header) for _, cells in leading)
     # Any sheet with three known headers could be the list, even if another has more.
     enough = min(max(scores.values(), default=0), 3)
