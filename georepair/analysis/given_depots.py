@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,10 @@ import numpy as np
 
 from georepair._text import listing, series, setting_name
 from georepair.analysis.journal import Journal
-from georepair.analysis.options import DEFAULT_RATE, service_of
-from georepair.analysis.plan_file import load_plan
+from georepair.analysis.options import DEFAULT_RATE, Given, service_of
+from georepair.analysis.plan_file import SavedDepot, load_depots
 from georepair.analysis.reading import Reader
-from georepair.analysis.results.plan import Plan
+from georepair.analysis.results.plan import Depot, Plan
 from georepair.errors import InputError
 from georepair.sites import Sites
 from georepair.sites.sites import locate, take
@@ -58,11 +59,11 @@ def _is_plan_file(source: object) -> bool:
 
 def _listed(reader: Reader, source: Any) -> Sites:
     if _is_plan_file(source):
-        saved = load_plan(source)
+        saved = load_depots(source)
         reader.note_file("depots", source)
-        return _of_plan(reader.journal, saved, Path(source).name)
+        return _of_plan(reader.journal, saved.depots, saved.settings, Path(source).name)
     if isinstance(source, Plan):
-        return _of_plan(reader.journal, source, "the plan")
+        return _of_plan(reader.journal, source.depots, source.provenance.settings, "the plan")
     if isinstance(source, list | tuple) and all(isinstance(item, str | int) for item in source):
         ids = tuple(dict.fromkeys(map(str, source)))
         if not ids:
@@ -71,26 +72,27 @@ def _listed(reader: Reader, source: Any) -> Sites:
     return reader.noted("depots", reader.places(source, need_coordinates=False, merge=False))
 
 
-def _of_plan(journal: Journal, plan: Plan, source: str) -> Sites:
-    _warn_of_lapsed_settings(journal, plan, source)
+def _of_plan(
+    journal: Journal, depots: Sequence[Depot | SavedDepot], settings: Given, source: str
+) -> Sites:
+    _warn_of_lapsed_settings(journal, settings, source)
     columns = {
-        name: np.array([getattr(depot, name) for depot in plan.depots], dtype=float)
+        name: np.array([getattr(depot, name) for depot in depots], dtype=float)
         for name in ("lon", "lat", "cost", "capacity")
         if name not in journal.given
     }
     return Sites(
-        ids=tuple(depot.id for depot in plan.depots),
-        names=tuple(depot.name for depot in plan.depots),
-        rows=tuple(range(1, len(plan.depots) + 1)),
+        ids=tuple(depot.id for depot in depots),
+        names=tuple(depot.name for depot in depots),
+        rows=tuple(range(1, len(depots) + 1)),
         source=source,
         **{name: column for name, column in columns.items() if not np.isnan(column).all()},  # type: ignore[arg-type]
     )
 
 
-def _warn_of_lapsed_settings(journal: Journal, plan: Plan, source: str) -> None:
+def _warn_of_lapsed_settings(journal: Journal, then: Given, source: str) -> None:
     now = asdict(service_of(journal.given)) | {"slowdown": 1, "rate": DEFAULT_RATE}
     now |= dict.fromkeys(("traffic", "hours", "closures"))
-    then = plan.provenance.settings
     lapsed = [
         f"{setting_name(name)} {then[name]}"
         for name, default in now.items()

@@ -1,8 +1,10 @@
 """Results as JSON, and plan.json read back. See docs/file-formats.md."""
 
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from msgspec import Meta
 
 from georepair._records import dump_record, plain, read_record, structure
 from georepair._types import PathLike
@@ -41,14 +43,14 @@ def _approach(approach: Approach) -> dict[str, Any]:
     if plan is None:
         unknown = dict.fromkeys(("cost", "expected_late", "p_within_max_late"))
         return {**unknown, "depots": [], "meets_service": False, "uncovered": [], **record}
-    score = {field.name: getattr(plan, field.name) for field in fields(Score)}
+    score = {own.name: getattr(plan, own.name) for own in fields(Score)}
     return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record
 
 
 def load_plan(path: PathLike) -> Plan:
     """Read a plan.json written by this or any earlier release."""
     record = read_record(path, FORMAT_VERSION, _REMEDY)
-    names = [field.name for field in fields(Provenance) if not field.name.startswith("_")]
+    names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
     record["provenance"] = {name: record[name] for name in names if name in record}
     plan = structure(record, Plan, path, _REMEDY)
     if fault := _inconsistency(plan):
@@ -69,3 +71,29 @@ def _inconsistency(plan: Plan) -> str:
     lines = [*plan.geometry.roads.values(), *plan.geometry.coverage.values()]
     text = "".join(line for group in [*lines, plan.geometry.routes.values()] for line in group)
     return "its map lines are damaged" if text and not "?" <= min(text) <= max(text) <= "~" else ""
+
+
+@dataclass(frozen=True)
+class SavedDepot:
+    id: str
+    name: str = ""
+    lon: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    lat: Annotated[float, Meta(ge=-90, le=90)] | None = None
+    cost: Annotated[float, Meta(ge=0)] | None = None
+    capacity: Annotated[float, Meta(ge=0)] | None = None
+
+
+@dataclass(frozen=True)
+class SavedDepots:
+    depots: Annotated[tuple[SavedDepot, ...], Meta(min_length=1)]
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+def load_depots(path: PathLike) -> SavedDepots:
+    """Only the depots of a plan.json, which a user may have edited to ask "what if"."""
+    saved = structure(read_record(path, FORMAT_VERSION, _REMEDY), SavedDepots, path, _REMEDY)
+    if len({depot.id for depot in saved.depots}) < len(saved.depots):
+        raise InputError(f"{path}: two depots have the same id. Give each its own.")
+    if len({value is None for depot in saved.depots for value in (depot.lon, depot.lat)}) > 1:
+        raise InputError(f"{path}: a depot lacks its lon or lat. Give them for every depot.")
+    return saved

@@ -66,6 +66,16 @@ def test_a_saved_plan_scores_as_planned_and_breaks_when_a_bridge_shuts(town, tmp
     assert cut.best_addition.id == stranded.id
 
 
+def test_a_plan_file_may_be_edited_down_to_its_depots(town, tmp_path):
+    path = tmp_path / "plan.json"
+    path.write_text('{"format_version": 1, "depots": [{"id": "3-2", "cost": 5}]}')
+    plan = georepair.evaluate(town_sites(), depots=path, roads=town)
+    assert ([depot.name for depot in plan.depots], plan.cost) == (["Pump 3-2"], 5)
+    path.write_text('{"format_version": 1, "depots": [{"id": "3-2", "cost": -5}]}')
+    with pytest.raises(InputError, match=r"depots\[0\].cost"):
+        georepair.evaluate(town_sites(), depots=path, roads=town)
+
+
 def test_settings_that_do_not_carry_over_are_pointed_out(town):
     plan = georepair.plan(town_sites(), roads=town, deadline=20, slowdown=2)
     again = georepair.evaluate(town_sites(), depots=plan, roads=town, slowdown=3)

@@ -78,7 +78,8 @@ class Result:
         return _report().draw_map(self, tiles=tiles)
 
     def __str__(self) -> str:
-        return "\n".join(_report().sentences(self))
+        warnings = [f"Warning: {warning}" for warning in self.provenance.warnings]
+        return "\n".join([*_report().sentences(self), *warnings])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {_report().sentences(self)[0]}>"
