@@ -1,0 +1,74 @@
+"""Files as released versions wrote them. The samples are never regenerated."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import georepair
+from georepair import InputError
+from georepair.analysis.plan_file import to_json
+from georepair.cli import main
+from tests.town import town_sites
+
+SAMPLES = Path(__file__).with_name("formats")
+
+
+def holds_all_of(new, old):
+    if isinstance(old, dict):
+        return all(key in new and holds_all_of(new[key], old[key]) for key in old)
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds_all_of, new, old))
+    return new == old
+
+
+@pytest.mark.parametrize("name", ["plan-1.json", "evaluated-1.json"])
+def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
+    stored = json.loads((SAMPLES / name).read_text(encoding="utf-8"))
+    plan = georepair.load_plan(SAMPLES / name)
+    del stored["format_version"]
+    assert holds_all_of(json.loads(to_json(plan)), stored)
+    page = georepair.write_report(plan, tmp_path / "report.html").read_text(encoding="utf-8")
+    assert plan.depots[0].name in page
+    played = georepair.simulate(plan, years=5000)
+    assert played.mean_late == pytest.approx(stored["expected_late"], abs=0.05, rel=0.05)
+
+
+def test_a_traffic_file_keeps_its_meaning():
+    stored = json.loads((SAMPLES / "traffic-1.json").read_text(encoding="utf-8"))
+    routed = stored["by_length"]["reference_minutes"]
+    site, options = town_sites()[:1], {"traffic": SAMPLES / "traffic-1.json", "hours": "9-10"}
+    (served,) = georepair.evaluate(site, depots=["0-0"], times=[[routed]], **options).sites
+    level = stored["levels"][9]
+    assert (served.minutes, served.cv) == pytest.approx((routed * level["slowdown"], level["cv"]))
+
+
+def test_a_config_file_keeps_its_meaning(tmp_path):
+    shutil.copy(SAMPLES / "config-1.toml", tmp_path)
+    town_sites().rename(columns={"name": "Label"}).to_csv(tmp_path / "sites.csv", index=False)
+    assert main(["plan", "--config", str(tmp_path / "config-1.toml")]) == 0
+    plan = georepair.load_plan(tmp_path / "result" / "plan.json")
+    expected = {"speed": 20, "deadline": 15, "max_late": 1, "on_time": 0.9, "backup": True}
+    assert plan.provenance.settings.items() >= expected.items()
+    assert plan.sites[0].name == "Pump 0-0"
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda plan: plan.update(format_version=2), "Upgrade georepair"),
+        (lambda plan: plan.pop("format_version"), "no format_version"),
+        (lambda plan: plan.pop("depots"), "depots"),
+        (lambda plan: plan["sites"][3].update(rate="four"), r"sites\[3\].rate"),
+        (lambda plan: plan["sites"][3].update(p_late=2), "out of range"),
+        (lambda plan: plan["sites"][3].update(depot="gone"), "does not list"),
+        (lambda plan: plan["service"].update(confidence=2), "confidence"),
+    ],
+)
+def test_a_damaged_or_newer_plan_is_refused_with_the_cause(tmp_path, damage, message):
+    plan = json.loads((SAMPLES / "plan-1.json").read_text(encoding="utf-8"))
+    damage(plan)
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    with pytest.raises(InputError, match=rf"plan\.json.*{message}"):
+        georepair.load_plan(tmp_path / "plan.json")
