@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +15,7 @@ from georepair.errors import InputError
 from georepair.roads.geometry import Polylines
 from georepair.roads.streets import LINK_COLUMNS, Links, Restriction, Streets
 
-_FORMAT = 1
+_FORMAT = 2
 """Raise this when the readers, the rules or the layout below change."""
 _MOST_ENTRIES = 32
 
@@ -25,7 +26,10 @@ def cached_streets(settings: object, read: Callable[[], Streets]) -> Streets:
     path = cache_folder() / "roads" / f"{key}.npz"
     # Damage shows as any of a dozen errors from zipfile, numpy and json. All mean "read again".
     with suppress(Exception):
-        return _load(path, key)
+        streets = _load(path, key)
+        with suppress(OSError):
+            os.utime(path)  # the entries unused for longest are the ones to go
+        return streets
     streets = read()
     with suppress(InputError, OSError):  # a cache that cannot be written only costs time
         _save(streets, path, key)
@@ -36,7 +40,7 @@ def cached_streets(settings: object, read: Callable[[], Streets]) -> Streets:
 
 
 def _save(streets: Streets, path: Path, key: str) -> None:
-    text = [key, streets.names, streets.restrictions, streets.warnings]
+    text = [key, streets.names, streets.restrictions, streets.notes, streets.warnings]
     with atomic(path) as scratch:
         np.savez(
             scratch,
@@ -51,7 +55,7 @@ def _save(streets: Streets, path: Path, key: str) -> None:
 
 def _load(path: Path, key: str) -> Streets:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-        saved_key, names, restrictions, warnings = json.loads(arrays["text"].tobytes())
+        saved_key, names, restrictions, notes, warnings = json.loads(arrays["text"].tobytes())
         if saved_key != key or arrays.zip.testzip():
             raise ValueError("not the entry that was saved under this name")
         lines = Polylines(arrays["points"], arrays["offsets"])
@@ -60,5 +64,6 @@ def _load(path: Path, key: str) -> Streets:
             tuple(names),
             tuple(Restriction(r, a, node, tuple(via), b) for r, a, node, via, b in restrictions),
             Polylines(arrays["water_points"], arrays["water_offsets"]),
+            tuple(notes),
             tuple(warnings),
         )

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import re
 import zlib
 from pathlib import Path
 
@@ -38,8 +39,23 @@ def road_format(path: Path) -> str:
     if b"<graphml" in text:
         return "graphml" + packing
     if b"<osm" in text and b"<osmchange" not in text:
+        if not packing:
+            _refuse_partial_export(path)
         return "osm" + packing
     raise InputError(f"{path.name} is {_looks_like(text)}. {_WANTED}")
+
+
+def _refuse_partial_export(path: Path) -> None:
+    """When Overpass runs out of time or memory, it ends a well-formed file with a remark."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _HEAD_BYTES, 0))
+        remark = re.search(rb"<remark>\s*(runtime error.*?)\s*</remark>", file.read(), re.DOTALL)
+    if remark:
+        words = remark[1].decode(errors="replace")
+        raise InputError(
+            f'{path.name} is only part of a map: it ends with "{words}". '
+            "Export a smaller area, or download a regional extract."
+        )
 
 
 def _looks_like(text: bytes) -> str:

@@ -101,13 +101,20 @@ class Polylines:
     def metres(self) -> Floats:
         return self._odometer[self.offsets[1:] - 1] - self._odometer[self.offsets[:-1]]
 
+    @cached_property
+    def _unbroken_lon(self) -> Floats:
+        """Longitudes that go on past 180 rather than jump, so that they can be interpolated."""
+        return np.unwrap(self.points[:, 0], period=360)
+
     def _reading(self, line: Ints, fraction: Floats) -> Floats:
         first, last = self._odometer[self.offsets[line]], self._odometer[self.offsets[line + 1] - 1]
         return np.where(fraction >= 1, last, first + fraction * (last - first))
 
     def at(self, line: Ints, fraction: Floats) -> Floats:
         reading = self._reading(line, fraction)
-        return np.column_stack([np.interp(reading, self._odometer, axis) for axis in self.points.T])
+        lon = np.interp(reading, self._odometer, self._unbroken_lon)
+        lat = np.interp(reading, self._odometer, self.points[:, 1])
+        return np.column_stack([lon - 360 * np.round(lon / 360), lat])
 
     def take(self, line: Ints) -> "Polylines":
         first, stop = self.offsets[line], self.offsets[line + 1]

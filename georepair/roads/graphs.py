@@ -6,6 +6,7 @@ import gzip
 import math
 import warnings
 import zlib
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -26,9 +27,11 @@ from georepair.roads.streets import Flag, Links, Streets, seconds_at, sever_at
 
 # A graph's edges already say which way traffic runs.
 _EDGE_KEYS = frozenset(key for key in WAY_KEYS if not key.startswith("oneway"))
+_SAME_METRES = 0.05
+_NO_ROAD = Road(CLASSES.index("road"), 0, 0, 0)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Link:
     nodes: tuple[int, int]
     points: list[tuple[float, ...]]
@@ -36,7 +39,7 @@ class _Link:
     road: Road
     name: str
     two_way: bool
-    backward_kph: float = 0
+    back: Road = _NO_ROAD  # as seen from its other end
 
 
 def read_graphml(path: Path, file_format: str) -> Any:
@@ -59,12 +62,15 @@ def streets_from_graph(graph: Any, source: str, class_kph: Mapping[str, float]) 
             f"{source} is undirected, so its one-way streets are lost. "
             "Use the directed graph that OSMnx returns."
         )
-    found = _links(graph, source, class_kph)
+    is_tagged = any(_values(data.get("highway")) for *_, data in graph.edges(data=True))
+    found = _links(graph, source, class_kph, is_tagged)
     drawn = Polylines.of([link.points for link in found])
     lines = Polylines(_to_degrees(drawn.points, graph.graph.get("crs"), source), drawn.offsets)
     stated = np.array([link.metres for link in found])
     metres = np.where(np.isnan(stated), lines.metres, stated)
-    kph = np.array([(link.road.forward_kph, link.backward_kph) for link in found]).reshape(-1, 2)
+    arcs = [road for link in found for road in (link.road, link.back)]
+    kph = np.array([road.forward_kph for road in arcs], dtype=float).reshape(-1, 2)
+    timed = np.array([road.stated_seconds for road in arcs], dtype=float).reshape(-1, 2)
     nodes = np.array([link.nodes for link in found], dtype=np.int64).reshape(-1, 2)
 
     obstacles = [_obstacle(data) for _, data in graph.nodes(data=True)]
@@ -77,7 +83,7 @@ def streets_from_graph(graph: Any, source: str, class_kph: Mapping[str, float]) 
     names, name = np.unique(np.array([k.name for k in found], dtype=object), return_inverse=True)
     links = Links(
         nodes=sever_at(nodes, barred[nodes]),
-        seconds=seconds_at(metres, kph),
+        seconds=np.where(timed > 0, timed, seconds_at(metres, kph)),
         wait=wait[nodes[:, ::-1]],
         metres=metres,
         kind=np.array([link.road.kind for link in found], dtype=np.uint8),
@@ -86,35 +92,47 @@ def streets_from_graph(graph: Any, source: str, class_kph: Mapping[str, float]) 
         name=name,
         lines=lines,
     )
-    return Streets(links, tuple(names), warnings=_missing_directions(graph, found, source))
+    return Streets(
+        links,
+        tuple(names),
+        notes=_own_times(graph, is_tagged),
+        warnings=_missing_directions(graph, found),
+    )
 
 
-def _links(graph: Any, source: str, class_kph: Mapping[str, float]) -> list[_Link]:
+def _links(graph: Any, source: str, class_kph: Mapping[str, float], is_tagged: bool) -> list[_Link]:
     """One link for each drivable edge, or for two edges that are one street's two directions."""
     number = {node: index for index, node in enumerate(graph)}
     position = [_position(node, data, source) for node, data in graph.nodes(data=True)]
-    is_tagged = any(_values(data.get("highway")) for *_, data in graph.edges(data=True))
-    road_of = cache(lambda tags: _slowest_road(dict(tags), class_kph))
+    road_of = cache(lambda tags, against: _slowest_road(dict(tags), against, class_kph))
     links: list[_Link] = []
-    unpaired: dict[tuple[Any, ...], _Link] = {}
+    unpaired: dict[tuple[Any, ...], list[_Link]] = defaultdict(list)
     for tail, head, data in graph.edges(data=True):
         where = f"{source}, edge from {tail} to {head}"
         metres = _length(data, where)
         tags = tuple((key, _values(value)) for key, value in data.items() if key in _EDGE_KEYS)
-        road = road_of(tags) if is_tagged else _plain_road(data, metres, class_kph)
+        against = _values(data.get("reversed")) == ("True",)
+        road = road_of(tags, against) if is_tagged else _plain_road(data, class_kph)
         if road is None:
             continue
         nodes = number[tail], number[head]
         points = _points(data.get("geometry"), position[nodes[0]], position[nodes[1]], where)
-        alike = (road.kind, road.flags & ~Flag.POSTED, f"{metres:.2f}")
-        if twin := unpaired.pop((nodes[::-1], tuple(points[::-1]), alike), None):
-            twin.backward_kph = road.forward_kph
+        alike = (road.kind, road.flags & ~Flag.POSTED)
+        opposite = unpaired[nodes[::-1], tuple(points[::-1]), alike]
+        if twin := next((link for link in opposite if _as_long(link.metres, metres)), None):
+            opposite.remove(twin)
+            twin.back = road
             continue
         two_way = str(data.get("oneway")).lower() in ("false", "no", "0")
         name = min(_values(data.get("name")), default="")
         links.append(_Link(nodes, points, metres, road, name, two_way))
-        unpaired[nodes, tuple(points), alike] = links[-1]
+        unpaired[nodes, tuple(points), alike].append(links[-1])
     return links
+
+
+def _as_long(metres: float, other: float) -> bool:
+    """A street's two directions were summed in opposite orders, so their lengths may differ."""
+    return abs(metres - other) < _SAME_METRES or (math.isnan(metres) and math.isnan(other))
 
 
 def _values(value: Any) -> tuple[str, ...]:
@@ -128,25 +146,34 @@ def _values(value: Any) -> tuple[str, ...]:
     return tuple(sorted({str(item) for item in items} - {"", "nan", "None", "<NA>"}))
 
 
-def _slowest_road(tags: dict[str, tuple[str, ...]], class_kph: Mapping[str, float]) -> Road | None:
-    """A merged edge does not say how long each part is. So it is as slow as its slowest part."""
-    plain = {key: values[0] for key, values in tags.items() if values} | {"oneway": "yes"}
+def _slowest_road(
+    tags: dict[str, tuple[str, ...]], against: bool, class_kph: Mapping[str, float]
+) -> Road | None:
+    """A merged edge does not say how long each part is. So it is as slow as its slowest part.
+
+    An edge that runs `against` its way follows the tags that end in ":backward".
+    """
+    plain = {key: values[0] for key, values in tags.items() if values}
+    plain["oneway"] = "-1" if against else "yes"
     variants = [plain | {key: value} for key, values in tags.items() for value in values[1:]]
     parts = [read_road(variant, class_kph) for variant in [plain, *variants]]
     roads = [road for road in parts if road]
     if len(roads) < len(parts):
         return None
     flags = int(np.bitwise_or.reduce([road.flags for road in roads]))
-    return min(roads, key=lambda road: road.forward_kph)._replace(flags=flags)
+    kph, kind = min((road.forward_kph or road.backward_kph, road.kind) for road in roads)
+    return Road(kind, kph, 0, flags)
 
 
-def _plain_road(data: Mapping[str, Any], metres: float, class_kph: Mapping[str, float]) -> Road:
+def _plain_road(data: Mapping[str, Any], class_kph: Mapping[str, float]) -> Road:
     """In a graph with no road classes, the graph's own times or speeds are all there is."""
-    seconds = _number(data.get("travel_time"))
-    speeds = (3.6 * metres / seconds if seconds else math.nan, _number(data.get("speed_kph")))
     tags = {"highway": "road", "maxspeed": ";".join(_values(data.get("maxspeed")))}
-    road = read_road(tags, class_kph) or Road(CLASSES.index("road"), 0, 0, 0)
-    return road._replace(forward_kph=next((s for s in speeds if 0 < s < math.inf), road[1]))
+    road = read_road(tags, class_kph) or _NO_ROAD
+    seconds, kph = _number(data.get("travel_time")), _number(data.get("speed_kph"))
+    return road._replace(
+        forward_kph=kph if 0 < kph < math.inf else road.forward_kph,
+        stated_seconds=seconds if seconds > 0 else 0,
+    )
 
 
 def _obstacle(data: Mapping[str, Any]) -> Obstacle:
@@ -213,7 +240,16 @@ def _to_degrees(points: Floats, crs: Any, source: str) -> Floats:
     return points
 
 
-def _missing_directions(graph: Any, links: list[_Link], source: str) -> tuple[str, ...]:
+def _own_times(graph: Any, is_tagged: bool) -> tuple[str, ...]:
+    """Say what became of the times that a graph brings. OSMnx's are guesses from other roads."""
+    if not any("travel_time" in data or "speed_kph" in data for *_, data in graph.edges(data=True)):
+        return ()
+    if is_tagged:
+        return ("Speeds follow the graph's tags. Its own travel_time and speed_kph are not used.",)
+    return ("The graph has no highway tags, so speeds follow its own travel_time or speed_kph.",)
+
+
+def _missing_directions(graph: Any, links: list[_Link]) -> tuple[str, ...]:
     nodes = list(graph)
     lone = sum(
         link.two_way and not graph.has_edge(nodes[link.nodes[1]], nodes[link.nodes[0]])
@@ -222,6 +258,6 @@ def _missing_directions(graph: Any, links: list[_Link], source: str) -> tuple[st
     if not lone:
         return ()
     return (
-        f"{source} has {count(lone, 'edge')} marked as two-way but stored in one direction only. "
+        f"The graph has {count(lone, 'edge')} marked as two-way but stored in one direction only. "
         "Routes follow the stored direction. Add the reverse edges if that is not meant.",
     )

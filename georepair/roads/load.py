@@ -63,7 +63,7 @@ def load_roads(
         def read() -> Streets:
             return _cropped(_file_reader(path, file_format, class_kph, progress), box, name)
 
-        streets = cached_streets([sha256, name, class_kph, box], read) if cache else read()
+        streets = cached_streets([sha256, class_kph, box], read) if cache else read()
     else:
         name, sha256 = "the OSMnx graph", None
         streets = _cropped(_graph_reader(source, name, class_kph), box, name)
@@ -76,7 +76,7 @@ def load_roads(
         sha256=sha256,
         bounds=(west, south, east, north),
         warnings=streets.warnings,
-        notes=tuple(_speed_notes(streets.links, speeds_kph or {})),
+        notes=(*streets.notes, *_speed_notes(streets.links, speeds_kph or {})),
         _model=build_model(streets, junction_delays, Plane.around(points)),
     )
     return network if closures is None else apply_closures(network, closures)

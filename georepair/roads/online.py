@@ -22,6 +22,7 @@ Reply = TypeVar("Reply")
 USER_AGENT = f"georepair/{__version__} (plans emergency repair depots)"
 QUERY_SECONDS = 180
 _CONNECT_SECONDS = 15
+_READ_SECONDS: dict[str, float] = {"Nominatim": 60, "Overpass": QUERY_SECONDS + 30}
 _WAIT_SECONDS = (30, 60)  # before the second try and before the third
 _LONGEST_WAIT_SECONDS = 300
 _BUSY = (429, 502, 503, 504)
@@ -166,7 +167,7 @@ def _osmnx_settings(server: _Server, check: Callable[[Any], None]) -> Iterator[N
         "use_cache": False,
         "doh_url_template": None,
         "overpass_rate_limit": False,
-        "requests_timeout": (_CONNECT_SECONDS, QUERY_SECONDS + 30),
+        "requests_timeout": (_CONNECT_SECONDS, _READ_SECONDS[server.name]),
         "requests_kwargs": {**settings.requests_kwargs, "hooks": {"response": inspect}},
     }
     theirs, getaddrinfo = {key: getattr(settings, key) for key in ours}, socket.getaddrinfo

@@ -1,8 +1,10 @@
 """Stream an OpenStreetMap extract into flat arrays."""
 
+import math
 import struct
 from array import array
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -24,6 +26,7 @@ _WATER = (
     ("natural", "coastline"),
 )
 _WKB_HEADER_BYTES = 9
+_POINT_BYTES = 16
 _WAYS_PER_REPORT = 50_000
 
 
@@ -36,7 +39,7 @@ class Ways:
     _coordinates: bytearray = field(default_factory=bytearray)
 
     def add(self, way: Any, coordinates: bytes) -> None:
-        self.sizes.append(len(coordinates) // 16)
+        self.sizes.append(len(coordinates) // _POINT_BYTES)
         self._refs.extend([node.ref for node in way.nodes])
         self._coordinates += coordinates
 
@@ -84,7 +87,7 @@ def read_extract(
             extract = _collect(objects, class_kph, box, lambda n: progress(f"Reading roads: {n}"))
         # The locator sorts its store on meeting a way, and nodes may have followed the last one.
         osmium.apply(osmium.io.FileBuffer(b"w1 Nn1\n", "opl"), locator)
-        _find_missing_nodes(extract.ways, store, file)
+        _find_missing_nodes([extract.ways, extract.water], store, file)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{path.name} cannot be read as an OpenStreetMap extract: {error}. "
@@ -112,16 +115,18 @@ def _collect(
     extract, wkb = Extract(), osmium.geom.WKBFactory()
     # A city's ways share a few thousand combinations of the tags that matter.
     road_of = cache(lambda tags: read_road(dict(tags), class_kph))
+    read: set[int] = set()  # extracts that were joined end to end repeat the ways that they share
     for seen, item in enumerate(objects, start=1):
         if seen % _WAYS_PER_REPORT == 0:
             progress(f"{seen:,} features so far")
         if item.is_way():
             coordinates = _coordinates(item, wkb)
-            if len(item.nodes) < 2 or (box and _lies_outside(coordinates, box)):
+            if len(coordinates) < 2 * _POINT_BYTES or (box and _lies_outside(coordinates, box)):
                 continue
+            if not item.visible or item.id in read:
+                continue
+            read.add(item.id)
             tags = dict(iter(item.tags))
-            if not item.visible:
-                continue
             if road := road_of(tuple(tag for tag in tags.items() if tag[0] in WAY_KEYS)):
                 extract.ways.add(item, coordinates)
                 extract.ids.append(item.id)
@@ -148,7 +153,7 @@ def _coordinates(way: Any, wkb: Any) -> bytes:
 
 def _lies_outside(coordinates: bytes, box: Bounds) -> bool:
     values = struct.unpack(f"{len(coordinates) // 8}d", coordinates)
-    if np.isnan(sum(values)):  # to be judged once its missing nodes have been looked for
+    if math.isnan(sum(values)):  # to be judged once its missing nodes have been looked for
         return False
     lon, lat = values[::2], values[1::2]
     return max(lon) < box[0] or max(lat) < box[1] or min(lon) > box[2] or min(lat) > box[3]
@@ -177,17 +182,16 @@ def _restrictions(relation: Any) -> Iterator[Restriction]:
                 yield Restriction(rule, from_way, via_node, tuple(via_ways), to_way)
 
 
-def _find_missing_nodes(ways: Ways, store: Any, file: Any) -> None:
+def _find_missing_nodes(groups: list[Ways], store: Any, file: Any) -> None:
     """Place the nodes that osmium could not: those listed after their way, and negative ids."""
-    missing = np.flatnonzero(np.isnan(ways.points[:, 0]))
-    refs = ways.refs[missing].tolist()
     negative = {}
-    if any(ref < 0 for ref in refs):
+    if any((ways.refs < 0).any() for ways in groups):
         nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
         negative = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
-    points = ways.points
-    for row, ref in zip(missing, refs, strict=True):
-        try:
-            points[row] = negative[ref] if ref < 0 else (store.get(ref).lon, store.get(ref).lat)
-        except (KeyError, osmium.InvalidLocationError):
-            continue  # clipped from the extract: the way is split here
+    for ways in groups:
+        points = ways.points
+        missing = np.flatnonzero(np.isnan(points[:, 0]))
+        for row, ref in zip(missing, ways.refs[missing].tolist(), strict=True):
+            # A node that is still missing was clipped from the extract: the way is split there.
+            with suppress(KeyError, osmium.InvalidLocationError):
+                points[row] = negative[ref] if ref < 0 else (store.get(ref).lon, store.get(ref).lat)

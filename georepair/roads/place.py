@@ -16,7 +16,6 @@ import numpy as np
 import shapely
 
 from georepair._files import cache_folder, sha256_of, staged
-from georepair._options import check_number
 from georepair._types import Progress, silent
 from georepair.errors import InputError, OnlineError
 from georepair.roads.geometry import METRES_PER_DEGREE
@@ -25,7 +24,7 @@ from georepair.roads.speeds import CLASSES
 
 NOMINATIM_URL = "https://nominatim.openstreetmap.org"
 OVERPASS_URL = "https://overpass-api.de/api"
-PLACE_MARGIN_METRES = 3000.0
+_MARGIN_METRES = 3000
 _MOST_SQUARE_KM = 10_000
 _TILE_METRES = 50_000
 _SELECTORS = (
@@ -59,19 +58,16 @@ def download_place(
     tags: Sequence[str] = (),
     nominatim_url: str | None = None,
     overpass_url: str | None = None,
-    margin_metres: float = PLACE_MARGIN_METRES,
-    refresh: bool = False,
     progress: Progress = silent,
 ) -> Place:
     """Fetch a place's roads, stations, stops and named amenities, or find them in the cache.
 
-    `tags` names further features, as "key=value" or "key". `refresh` downloads again. The public
-    servers, which are the default, have usage policies: see docs/roads.md.
+    `tags` names further features, as "key=value" or "key". The public servers, which are the
+    default, have usage policies: see docs/roads.md.
     """
     if not isinstance(name, str) or not name.strip():
         raise InputError('The place (--place) needs a name, such as "Porto, Portugal".')
     name = " ".join(name.split())
-    margin_metres = check_number("margin_metres", margin_metres, least=0, most=_TILE_METRES)
     nominatim = _checked_url("nominatim", nominatim_url or NOMINATIM_URL)
     overpass = _checked_url("overpass", overpass_url or OVERPASS_URL)
     selectors = [
@@ -79,16 +75,16 @@ def download_place(
         *sorted(set(map(_selector, [tags] if isinstance(tags, str) else tags))),
     ]
 
-    request = json.dumps([name.casefold(), selectors, margin_metres, nominatim, overpass])
+    request = json.dumps([name.casefold(), selectors, _MARGIN_METRES, nominatim, overpass])
     folder = cache_folder() / "places" / hashlib.sha256(request.encode()).hexdigest()[:24]
     stem = "-".join(re.findall(r"\w+", name.casefold()))[:40]
     path, record = folder / f"place-{stem}.osm", folder / "place.json"
-    if not refresh and (place := _saved(path, record)):
+    if place := _saved(path, record):
         return place
 
     progress(f'Looking up "{name}"')
     display_name, boundary = find_boundary(name, nominatim, progress)
-    tiles = _tiles(boundary, margin_metres, display_name)
+    tiles = _tiles(boundary, display_name)
     elements = []
     for number, tile in enumerate(tiles, start=1):
         part = f" (part {number} of {len(tiles)})" if len(tiles) > 1 else ""
@@ -129,12 +125,12 @@ def _saved(path: Path, record: Path) -> Place | None:
     return None
 
 
-def _tiles(boundary: Any, margin_metres: float, display_name: str) -> list[Any]:
+def _tiles(boundary: Any, display_name: str) -> list[Any]:
     """Simple polygons, each small enough for one request, that cover the place and its margin."""
     scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(boundary.centroid.y)), 1])
     flat = shapely.make_valid(shapely.transform(boundary, lambda points: points * scale))
     slack = 100  # what simplifying the outline may cut off
-    area = flat.buffer(margin_metres + 2 * slack).simplify(slack)
+    area = flat.buffer(_MARGIN_METRES + 2 * slack).simplify(slack)
     if area.area / 1e6 > _MOST_SQUARE_KM:
         raise InputError(
             f"{display_name} covers {area.area / 1e6:,.0f} km², and a download is limited to "

@@ -62,7 +62,7 @@ class Road(NamedTuple):
     forward_kph: float
     backward_kph: float
     flags: int
-    crossing_seconds: float = 0
+    stated_seconds: float = 0  # for its whole length, as in a ferry's timetable
 
 
 class Obstacle(NamedTuple):

@@ -82,6 +82,7 @@ class Streets:
     names: tuple[str, ...]
     restrictions: tuple[Restriction, ...] = ()
     water: Polylines = field(default_factory=lambda: Polylines.of([]))
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
 

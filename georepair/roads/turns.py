@@ -6,6 +6,7 @@ vertices that remember it. Vertex k is always arc k with nothing to remember.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ def turn_graph(streets: Streets, junction_delays: bool) -> tuple[Graph, Ints]:
     seconds = links.seconds.ravel()[tail]
     if junction_delays:
         degrees = (setting_out[head] - arriving[tail] + 180) % 360 - 180
-        if _drives_on_the_left(links, degrees, tail, head, bend=arriving - setting_out):
+        if _drives_on_the_left(links, degrees, tail, head):
             degrees = -degrees
         turning = np.where(arms[tail] > 2, np.interp(degrees, _DEGREES, _SECONDS), 0)
         turning[head == tail ^ 1] = max(_SECONDS) + U_TURN_SECONDS
@@ -83,23 +84,29 @@ def _bearings(links: Links) -> Floats:
 
 
 def _turns(links: Links, arms: Ints) -> tuple[Ints, Ints]:
-    """Every pair of arcs that meet, less U-turns in the middle of a two-way street."""
+    """Every pair of arcs that meet, less U-turns in the middle of a two-way street.
+
+    Where a street turns private it ends, for most vans, so they may turn there.
+    """
     drivable = links.drivable
     arcs = np.flatnonzero(drivable)
     into, out_of = matches(links.heads[arcs], links.tails[arcs])
     tail, head = arcs[into], arcs[out_of]
     two_way_arms = np.bincount(links.tails, np.repeat(drivable.reshape(-1, 2).all(axis=1), 2))
-    mid_street = (arms == 2) & (two_way_arms[links.heads] == 2)
+    private_arms = np.bincount(links.tails, np.repeat(links.flagged(Flag.PRIVATE), 2))
+    mid_street = (arms == 2) & ((two_way_arms == 2) & (private_arms != 1))[links.heads]
     allowed = (head != tail ^ 1) | ~mid_street[tail]
     return tail[allowed], head[allowed]
 
 
-def _drives_on_the_left(
-    links: Links, degrees: Floats, tail: Ints, head: Ints, bend: Floats
-) -> bool:
+def _drives_on_the_left(links: Links, degrees: Floats, tail: Ints, head: Ints) -> bool:
     """Roundabouts give it away: they run clockwise where traffic keeps left."""
     circling = np.repeat(links.flagged(Flag.ROUNDABOUT), 2) & links.drivable
-    along = ((bend[circling] + 180) % 360 - 180).sum()
+    link, backwards = np.divmod(np.flatnonzero(circling), 2)
+    # In quarters, since one link may go nearly all the way round.
+    marks = [links.lines.at(link, np.abs(backwards - share)) for share in np.linspace(0, 1, 5)]
+    bends = np.diff([bearings(here, there) for here, there in pairwise(marks)], axis=0)
+    along = ((bends + 180) % 360 - 180).sum()
     return bool(along + degrees[circling[tail] & circling[head]].sum() > 180)
 
 
@@ -134,7 +141,7 @@ def without_through_traffic(graph: Graph, arc: Ints, links: Links) -> tuple[Grap
     on in a copy of the other vertices, from which no edge leads back.
     """
     public: Bools = ~links.flagged(Flag.PRIVATE)[arc // 2]
-    if public.all():
+    if public.all() or not public.any():
         return graph, arc
     tail, head = graph.tail, graph.head
     open_to_all = public[tail] & public[head]
