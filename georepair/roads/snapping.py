@@ -140,7 +140,9 @@ def snap(
     over_water, in_closure = np.zeros((2, len(sites)), dtype=bool)
     over_water[located[index.water.query(legs, "crosses")[0]]] = True
     in_closure[located[index.closed.query(legs, "intersects")[0]]] = True
-    in_closure[located[index.closed.query(shapely.points(ends[0]), "intersects")[0]]] = True
+    real = np.flatnonzero(on_the_globe(sites))
+    spots = shapely.points(model.plane.flatten(sites[real]))
+    in_closure[real[index.closed.query(spots, "intersects")[0]]] = True
     swapped = np.full(len(sites), np.inf)
     too_far = road.metres > max_metres
     swapped[too_far] = index.streets.nearest(sites[too_far, ::-1]).metres

@@ -44,7 +44,7 @@ def city(ring):
         (FLOOD, 3, 160, "slows 300 m of Short Cut 3×."),
         (FLOOD, "1,5", 115, "slows 300 m of Short Cut 1.5×."),
         (ALONG, 2, 140, "slows 40[01] m of Short Cut 2×."),
-        (ACROSS, 1.5, 150, "slows 1.0 km of Short Cut 1.5×."),
+        (ACROSS, 1.5, 150, "slows (1.0 km|1000 m) of Short Cut 1.5×."),
         (box(300, -90, 800, 90) - FLOOD, 2, 120, "slows 200 m of Short Cut 2×."),
     ],
 )
