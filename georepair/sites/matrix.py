@@ -203,7 +203,8 @@ def _read_long(
         bad.add(index, fault, _NO_ROUTE_ADVICE)
     bad.raise_if_any()
     giver = np.full((len(origins), len(destinations)), -1)
-    giver[i[wanted][::-1], j[wanted][::-1]] = wanted[::-1]
+    cells, earliest = np.unique(i[wanted] * len(destinations) + j[wanted], return_index=True)
+    giver.flat[cells] = wanted[earliest]
     firsts = giver[i[wanted], j[wanted]]
     for at in np.flatnonzero(values[wanted] != values[firsts]):
         index, first = wanted[at], firsts[at]

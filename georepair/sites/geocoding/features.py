@@ -58,7 +58,7 @@ class Feature:
     lat: float = math.nan
     span_metres: float = 0
     locality: tuple[str, ...] = ()
-    """An address's town and postcode, where the map has them."""
+    """An address's town and postcode where the map has them, or a geocoder's full name."""
 
     @property
     def name(self) -> str:
@@ -149,7 +149,7 @@ def spots_of(features: Iterable[Feature]) -> list[Spot]:
 def _belongs(feature: Feature, group: list[Feature]) -> bool:
     best = [other for other in group if other.kind == group[0].kind]
     away = metres_between([f.lon for f in best], [f.lat for f in best], feature.lon, feature.lat)
-    if feature.kind == Kind.STREET:
+    if group[0].kind == Kind.STREET:
         return bool(away.min() <= _ONE_STREET_METRES)
     if feature.kind == Kind.STATION_PART:
         return bool(away.max() <= _PART_REACH_METRES[group[0].kind == Kind.STATION])

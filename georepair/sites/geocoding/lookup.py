@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from georepair._text import count
@@ -11,7 +12,7 @@ from georepair.sites.geocoding.extract import Extract, StreetsOnlyError
 from georepair.sites.geocoding.features import Feature, Kind
 from georepair.sites.geocoding.gazetteer import Gazetteer, Leads
 from georepair.sites.geocoding.matching import Match, judge
-from georepair.sites.geocoding.names import numbers_in
+from georepair.sites.geocoding.names import numbers_in, shares_proper_word
 from georepair.sites.geocoding.nominatim import POLICY, Nominatim
 from georepair.sites.tables.table import Table
 
@@ -32,19 +33,11 @@ def look_up(
         except StreetsOnlyError as error:
             table.warn(f"names were not looked up offline. {error}")
     matches = _doubting_strays(matches)
-    # A server's ranking would settle an ambiguity in silence.
-    remaining = [q for q, match in matches.items() if not (match.spot or match.is_ambiguous)]
-    if atlas.geocoder and remaining:
+    if atlas.geocoder and any(map(_is_open, matches.values())):
         known = [*known, *(match.spot.position for match in matches.values() if match.spot)]
         server = Nominatim(atlas.geocoder, atlas.city(known), atlas.progress)
-        hits = server.search([query.address or query.name for query in remaining])
-        table.warn(f"{count(len(hits), 'name')} went to the geocoder at {server.host}. {POLICY}")
-        for query in remaining:
-            text = query.address or query.name
-            match = judge(_among_hits(text, hits[text]), atlas.within)
-            if match.spot or match.is_ambiguous or not matches[query].spots:
-                matches[query] = replace(match, server=server.host)
-        matches = _doubting_strays(matches)
+        matches = _doubting_strays(_on_server(server, matches, atlas))
+        table.warn(f"what was not found offline went to the geocoder at {server.host}. {POLICY}")
     rows = Counter(queries)
     return [_doubting_repeats(matches[query], query, rows[query]) for query in queries]
 
@@ -59,15 +52,38 @@ def _in_extract(extract: Extract, queries: list[Query], atlas: Atlas) -> dict[Qu
     return {query: _either(query, found[query.name], found[query.address]) for query in queries}
 
 
+def _is_open(match: Match) -> bool:
+    """Ambiguous is not open, for a server's ranking would settle it in silence."""
+    return match.spot is None and not match.is_ambiguous
+
+
+def _on_server(server: Nominatim, offline: dict[Query, Match], atlas: Atlas) -> dict[Query, Match]:
+    matches = dict(offline)
+    for field in ("address", "name"):
+        texts = {q: getattr(q, field) for q, match in matches.items() if _is_open(match)}
+        hits = server.search([text for text in texts.values() if text])
+        for query, text in texts.items():
+            match = judge(_among_hits(text, hits[text]), atlas.within) if text else Match()
+            if field == "name":
+                match = _despite_address(match, query)
+            if not _is_open(match) or (match.spots and not matches[query].spots):
+                matches[query] = replace(match, server=server.host)
+    return matches
+
+
+def _despite_address(by_name: Match, query: Query) -> Match:
+    if by_name.spot and query.address and not by_name.spot.lead.kind.is_transit:
+        return replace(by_name, caution="matched by its name, not by its address")
+    return by_name
+
+
 def _either(query: Query, by_name: Match, by_address: Match) -> Match:
     """A house is surer than a name, which many places may share. A street is not."""
     if by_address.spot and (by_address.spot.lead.kind == Kind.ADDRESS or not by_name.spot):
         return by_address
-    if by_name.spot and query.address and not by_name.spot.lead.kind.is_transit:
-        return replace(by_name, caution="matched by its name, not by its address")
-    if by_name.spot or by_name.is_ambiguous or not by_address.spots:
-        return by_name
-    return by_address
+    if _is_open(by_name) and by_address.spots:
+        return by_address
+    return _despite_address(by_name, query)
 
 
 def _doubting_strays(matches: dict[Query, Match]) -> dict[Query, Match]:
@@ -99,15 +115,17 @@ def _among_hits(text: str, hits: list[Feature]) -> Leads:
     leads = Gazetteer(hits).leads(text)
     if leads.features and not leads.doubt:
         return leads
-    houses = [
-        replace(hit, kind=Kind.ADDRESS)
-        for hit in hits
-        if hit.kind < Kind.DISTRICT and _house_number(hit) in numbers_in(text)
-    ]
-    return Leads(houses) if houses else Leads(hits, doubt="no exact match")
+    if houses := [replace(hit, kind=Kind.ADDRESS) for hit in hits if _is_house_at(text, hit)]:
+        return Leads(houses)
+    return leads if leads.features else Leads(hits, doubt="no exact match")
 
 
-def _house_number(hit: Feature) -> str | None:
-    """A full name gives the number a part of its own: the first, or the one after the name."""
-    parts = (part.strip() for part in hit.locality[0].split(",")[:2])
-    return next((numbers_in(part)[0] for part in parts if part[:1].isdecimal()), None)
+def _is_house_at(address: str, hit: Feature) -> bool:
+    """A hit's full name runs "12, Ring Road, ...", after the house's own name if it has one."""
+    parts = [part.strip() for part in hit.locality[0].split(",")[:3]]
+    return hit.kind < Kind.DISTRICT and any(
+        number[:1].isdecimal()
+        and numbers_in(number)[0] in numbers_in(address)
+        and shares_proper_word(street, address)
+        for number, street in pairwise(parts)
+    )

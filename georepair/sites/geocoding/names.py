@@ -84,6 +84,12 @@ def numbers_in(text: str) -> list[str]:
     return _DIGITS.findall(text)
 
 
+def shares_proper_word(street: str, address: str) -> bool:
+    """Whether the address holds a word of the street's name, other than one such as "road"."""
+    short, whole = meanings("short", "places"), name_key(address)
+    return any(_key([word]) in whole for word in split_words(street) if word not in short)
+
+
 def _pieces(words: list[str]) -> list[str]:
     """The words, with each run of digits apart."""
     return [piece for word in words for piece in _DIGITS.split(_ORDINAL.sub("", word)) if piece]

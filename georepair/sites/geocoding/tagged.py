@@ -11,7 +11,14 @@ from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.sites import limits
 from georepair.sites.geocoding.extract import Extract
-from georepair.sites.geocoding.features import Feature, Kind, Spot, is_in_service, spots_of
+from georepair.sites.geocoding.features import (
+    ONE_PLACE_METRES,
+    Feature,
+    Kind,
+    Spot,
+    is_in_service,
+    spots_of,
+)
 from georepair.sites.geocoding.names import bare_key
 from georepair.sites.geography.shapes import is_inside, metres_between
 from georepair.sites.sites import Sites
@@ -90,15 +97,26 @@ def _distinct(features: list[Feature], are_stations: bool) -> list[Spot]:
         else:
             points = [feature for feature in namesakes if feature.is_node]
             spots += [Spot((f,)) for f in namesakes if not _surrounds(f, points)]
+    if are_stations:
+        stations = [spot.lead for spot in spots if spot.lead.kind == Kind.STATION]
+        spots = [spot for spot in spots if not _is_part_of_any(spot.lead, stations)]
     order = {feature: index for index, feature in enumerate(features)}
     return sorted(spots, key=lambda spot: order[spot.lead])
 
 
+def _is_part_of_any(feature: Feature, stations: list[Feature]) -> bool:
+    """An entrance or a platform may carry its station's tag under a name of its own."""
+    return feature.kind == Kind.STATION_PART and _is_near(feature, stations, ONE_PLACE_METRES)
+
+
 def _surrounds(outline: Feature, points: list[Feature]) -> bool:
-    if outline.is_node or outline.kind == Kind.STREET or not points:
-        return False
-    lon, lat = [point.lon for point in points], [point.lat for point in points]
-    return bool(metres_between(lon, lat, outline.lon, outline.lat).min() <= outline.span_metres / 2)
+    is_area = not outline.is_node and outline.kind != Kind.STREET
+    return is_area and _is_near(outline, points, outline.span_metres / 2)
+
+
+def _is_near(feature: Feature, others: list[Feature], metres: float) -> bool:
+    lon, lat = [other.lon for other in others], [other.lat for other in others]
+    return bool((metres_between(lon, lat, feature.lon, feature.lat) <= metres).any())
 
 
 def _other_values(extract: Extract, key: str) -> str:

@@ -5,13 +5,14 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from georepair._text import listing
 from georepair.errors import InputError
 from georepair.sites.tables.headers import is_known_header
 from georepair.sites.tables.table import quote
-from georepair.sites.words import word_list
+from georepair.sites.words import fold, word_list
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,10 +25,12 @@ _SAME_LANGUAGE = {"euc_jp": "cp932", "koi8_r": "cp1251", "cp866": "cp1251"}
 _SAMPLE_LINES = 300
 _LINE_SAMPLE_BYTES = 2000
 _CELL = re.compile(r'[^,;\t|"\r\n]+')
+_DECIMAL = re.compile(r"(?<![\d.])-?\d{1,3}(?:\.\d+|,\d{2,}(?![\d.]))")
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _COMMON_SYMBOLS = frozenset("\xa0\u3000°–—‘’“”„«»€£¥·…№（）、，。・：－′″")
 _LEAST_SOUNDNESS = 0.6
 _CLEAR_LEAD = 0.08
+_HOME_BONUS = 0.4
 _MOST_CHANCE_CHARACTERS = 12
 _ANY_ALPHABET = frozenset({"MODIFIER", "MASCULINE", "FEMININE", "MICRO"})
 
@@ -148,18 +151,39 @@ def _is_damaged_utf8(lines: list[bytes]) -> bool:
 
 def _candidates(content: bytes, lines: list[bytes]) -> Iterator[_Candidate]:
     scripts = word_list("scripts")
+    numbers = _DECIMAL.findall(lines[-1][:_LINE_SAMPLE_BYTES].decode("latin-1"))
+    points = list(pairwise(float(number.replace(",", ".")) for number in numbers))
     for encoding in [*scripts["alphabets"], *scripts["everyday"]]:
         try:
             content.decode(encoding)
         except UnicodeDecodeError:
             continue
         texts = [line[:_LINE_SAMPLE_BYTES].decode(encoding, "ignore") for line in lines]
-        cells = {cell for text in texts[:10] for cell in _CELL.findall(text) if not cell.isascii()}
+        titles = (text for text in texts[:10] if not _DECIMAL.search(text))
+        cells = {cell for text in titles for cell in _CELL.findall(text) if not cell.isascii()}
         sample = "\n".join(texts)
         soundness = _soundness(sample, encoding)
-        # Folding forgives accents, so only the header of a sound reading is evidence.
-        headers = sum(is_known_header(c) and _soundness(c, encoding) >= 0.5 for c in cells)
+        if _is_at_home(points, encoding):
+            soundness += _HOME_BONUS
+        headers = sum(_is_sound_header(cell, encoding) for cell in cells)
         yield _Candidate(encoding, sample, headers, soundness)
+
+
+def _is_sound_header(cell: str, encoding: str) -> bool:
+    """Folding forgives accents and symbols, so garbage easily comes out as "y" or "id"."""
+    is_short = fold(cell).isascii() and len(fold(cell)) < 4
+    return not is_short and is_known_header(cell) and _soundness(cell, encoding) >= 0.5
+
+
+def _is_at_home(points: list[tuple[float, float]], encoding: str) -> bool:
+    """Whether two neighbouring numbers, in either order, lie where this encoding is used."""
+    boxes = word_list("scripts")["homes"].get(encoding, ())
+    return any(
+        west < lon < east and south < lat < north
+        for point in points
+        for lon, lat in (point, point[::-1])
+        for west, south, east, north in boxes
+    )
 
 
 def _soundness(text: str, encoding: str) -> float:
@@ -194,7 +218,7 @@ def _sound_letters(word: str, alphabet: str) -> float:
         return 0
     if "LATIN" in unicodedata.name(alphabet[0]):
         return (
-            0 if len(beyond) == len(word) > 1 or len(beyond) > 0.7 * len(word) > 2 else len(beyond)
+            0 if len(beyond) == len(word) > 1 or len(beyond) > 0.75 * len(word) > 2 else len(beyond)
         )
     if len(beyond) < len(word):
         return 0

@@ -53,7 +53,9 @@ def _read_layers(source: str, dataset: Path | bytes, reading: Reading) -> Table:
     if about[chosen[0]]["driver"] in _KML_DRIVERS:
         # GDAL gives every KML file the same fields, whether or not it uses them.
         unused = [name for name in frame if name != "geometry" and frame[name].isna().all()]
-        frame = frame.drop(columns=unused)
+        # Editors give an id to the odd placemark, for their own use.
+        unused += ["id"] if "id" in frame and frame["id"].isna().any() else []
+        frame = frame.drop(columns=list(set(unused)))
     table = frame_table(frame, source, reading)
     if len(names) > 1:
         table.note(f"read {quote_some(chosen)} of its {len(names)} layers.")
