@@ -15,6 +15,9 @@ from georepair.roads.turns import Graph
 
 Edges = tuple[Ints, Ints, Floats]
 
+# Whole ticks add up without rounding, so a pair gets the very same time from either end.
+_TICKS_PER_SECOND = 2**30
+
 
 class Ports(NamedTuple):
     """The arcs by which sites can be left, or reached. `driven` is the share of the arc behind."""
@@ -89,6 +92,7 @@ def build_query(model: Model, origins: Snaps, destinations: Snaps) -> Query:
 
     size = len(graph) + len(exit_vertex) + len(origins) + len(destinations)
     tail, head, seconds = (np.concatenate(column) for column in zip(*parts, strict=True))
+    seconds = np.round(seconds * _TICKS_PER_SECOND) / _TICKS_PER_SECOND
     return Query(Graph.of(size, tail, head, seconds), exits, len(graph), origin, destination)
 
 

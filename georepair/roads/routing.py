@@ -13,8 +13,9 @@ from georepair.roads.network import Model, RoadNetwork
 from georepair.roads.query import build_query, node_of
 from georepair.roads.search import Search, search_each
 from georepair.roads.snapping import Snaps
+from georepair.roads.turns import Graph
 
-_ORIGINS_PER_REPORT = 50
+_SEARCHES_PER_REPORT = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,26 +47,35 @@ def times(
 ) -> Pairs:
     """Every pair with a route of at most `limit_minutes`. No search goes beyond that."""
     query = build_query(network._model, origins, destinations)
-    first_destination = len(query.graph) - len(destinations)
+    if len(origins) <= len(destinations):
+        return _within(query.graph, query.origins, query.destinations, limit_minutes, progress)
+    # Fewer searches are needed from the other end, against the traffic.
+    graph = query.graph.reversed()
+    back = _within(graph, query.destinations, query.origins, limit_minutes, progress)
+    order = np.argsort(back.destination, kind="stable")
+    return Pairs(back.destination[order], back.origin[order], back.minutes[order])
 
-    def row(search: Search, origin: int) -> tuple[NDArray[np.int32], Floats]:
-        seconds, _ = search(int(query.origins[origin]), query.destinations)
-        minutes = seconds[first_destination:] / 60
+
+def _within(
+    graph: Graph, sources: Ints, goals: Ints, limit_minutes: float, progress: Progress
+) -> Pairs:
+    def row(search: Search, source: int) -> tuple[NDArray[np.int32], Floats]:
+        minutes = search(int(sources[source]), goals)[0][goals] / 60
         reached = np.flatnonzero(minutes <= min(limit_minutes, np.finfo(float).max))
         return reached.astype(np.int32), minutes[reached]
 
     # Byte arrays grow in place, where joining the rows at the end would hold everything twice.
-    destination, minutes, counts = bytearray(), bytearray(), []
+    goal, minutes, counts = bytearray(), bytearray(), list[int]()
     limit_seconds = max(limit_minutes, 0) * 60 + 1e-6
-    for reached, taken in search_each(query.graph, limit_seconds, len(origins), row):
-        if len(counts) % _ORIGINS_PER_REPORT == 0:
-            progress(f"Routing: {len(counts):,} of {len(origins):,} starting points")
-        destination += reached.data
+    for reached, taken in search_each(graph, limit_seconds, len(sources), row):
+        if len(counts) % _SEARCHES_PER_REPORT == 0:
+            progress(f"Routing: {len(counts):,} of {len(sources):,} places")
+        goal += reached.data
         minutes += taken.data
         counts.append(len(reached))
     return Pairs(
-        np.repeat(np.arange(len(origins), dtype=np.int32), counts),
-        np.frombuffer(destination, dtype=np.int32),
+        np.repeat(np.arange(len(sources), dtype=np.int32), counts),
+        np.frombuffer(goal, dtype=np.int32),
         np.frombuffer(minutes, dtype=np.float64),
     )
 

@@ -45,6 +45,9 @@ class Graph:
     def tail(self) -> Ints:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.first))
 
+    def reversed(self) -> "Graph":
+        return Graph.of(len(self), self.head, self.tail, self.seconds)
+
     def matrix(self) -> Any:
         from scipy.sparse import csr_array
 

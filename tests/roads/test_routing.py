@@ -68,6 +68,10 @@ def test_times_between_points_on_random_streets(town, each_search, seed):
     assert np.column_stack([near.origin, near.destination]).tolist() == expected.tolist()
     assert near.minutes * 60 == pytest.approx(table[table <= limit + 1e-6])
 
+    few = roads.times(network, snaps, snaps.take(range(5)), limit_minutes=(limit + 1e-6) / 60)
+    for column in ("origin", "destination", "minutes"):
+        assert getattr(few, column).tolist() == getattr(near, column)[near.destination < 5].tolist()
+
     order = rng.permutation(len(sites))
     minutes, lengths = roads.trips(network, snaps, snaps.take(order))
     assert minutes * 60 == pytest.approx(table[np.arange(len(sites)), order])
