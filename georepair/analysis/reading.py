@@ -64,14 +64,19 @@ class Reader:
     def places(self, source: Any, **options: Any) -> Sites:
         """Read a list of places, geocoding from the roads' file where there is one."""
         given = self.journal.given
-        is_file = isinstance(self._road_source, str | os.PathLike)
         chosen = pick(given, *TABLE_OPTIONS, "crs", "merge", "geocoder", "progress") | {
-            "osm": self._road_source if is_file else None,
-            "within": self._place.boundary if self._place else None,
-            "extent": self._extent if self.has_roads else None,
             "need_coordinates": "times" not in given,
             # One --column serves several files, and not each has that header.
             "lenient_columns": source is not self.journal.subject or "times" in given,
+        }
+        if "place" in given and not osm_tag(source):
+            # A fault in the file should not wait for a download.
+            read_sites(source, **(chosen | options | {"need_coordinates": False}))
+        is_file = isinstance(self._road_source, str | os.PathLike)
+        chosen |= {
+            "osm": self._road_source if is_file else None,
+            "within": self._place.boundary if self._place else None,
+            "extent": self._extent if self.has_roads else None,
         }
         places = read_sites(source, **(chosen | options))
         is_partial = 0 < len(unlocated(places)) < len(places)

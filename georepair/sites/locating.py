@@ -62,12 +62,14 @@ def fill_in(
 
     known = list(zip(positions.x[given], positions.y[given], strict=True))
     matches = look_up(table, [Query(names[i], addresses[i]) for i in blank], known, atlas)
+    # Our own output, fed back, no longer has the company of rows that made a match doubtful.
+    doubted = table.text(table.header.index("problem")) if "problem" in table.header else None
     matched, cautions = [""] * len(table), []
     for index, match in zip(blank, matches, strict=True):
         matched[index] = str(match)
         if match.spot:
             positions.x[index], positions.y[index] = match.spot.position
-            if match.caution:
+            if match.caution or (doubted and doubted[index]):
                 text = quote(names[index] or addresses[index])
                 cautions.append(f"row {table.rows[index]} ({text}): {match}")
     found = sum(match.spot is not None for match in matches)

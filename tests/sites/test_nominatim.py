@@ -172,7 +172,7 @@ def test_a_server_that_hangs_up_is_named_without_its_key(server, ask, monkeypatc
 
 def test_bulk_use_is_refused_before_the_first_request(server, ask):
     names = "\n".join(f"Site {n}" for n in range(limits.MAX_GEOCODER_REQUESTS + 1))
-    with pytest.raises(InputError, match="limit is 1,000 a run"):
+    with pytest.raises(InputError, match="limit is 1,000 a list"):
         ask(f"name\n{names}\n")
     assert server.log == []
 

@@ -107,3 +107,9 @@ def test_names_are_looked_up_in_a_downloaded_place_and_sent_nowhere(place, serve
         (pytest.approx(20, abs=1),),
     )
     assert "mainline" not in str(server.log)
+
+
+def test_a_faulty_file_is_refused_before_the_download(place, server, file):
+    with pytest.raises(InputError, match="rate must be"):
+        georepair.plan(file("name,rate\nWest,-1\n"), **place)
+    assert server.log == []

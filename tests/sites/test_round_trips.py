@@ -86,3 +86,12 @@ def test_a_matrix_needs_no_positions_but_depots_with_some_need_all(file):
     with pytest.raises(georepair.InputError, match=r'row 3 \("b"\): it has no coordinates'):
         located = file("id,lon,lat\nc,10,50\n", "located.csv")
         georepair.evaluate(located, depots=sites, straight_line=True, speed=20)
+
+
+def test_a_doubted_row_that_is_fed_back_unchanged_is_not_placed_in_silence(city, file, out):
+    city.street("Ring", (0, 10), (2000, 10))
+    city.station("A", 0)
+    city.station("B", 900)
+    city.node(1800, 0, name="C", shop="bakery")
+    georepair.locate_sites(file("name\nA\nB\nC\n"), roads=city.save()).write(out)
+    assert 'row 4 ("C"): place "C"' in read_sites(out, osm=city.path).warnings[0]

@@ -58,7 +58,7 @@ class Nominatim:
         if len(new) > limits.MAX_GEOCODER_REQUESTS:
             raise InputError(
                 f"{len(new):,} names would go to {self.host}, and the limit is "
-                f"{limits.MAX_GEOCODER_REQUESTS:,} a run. Split the list, or add coordinates."
+                f"{limits.MAX_GEOCODER_REQUESTS:,} a list. Split the list, or add coordinates."
             )
         for number, text in enumerate(new, 1):
             self._progress(
