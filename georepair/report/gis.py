@@ -88,7 +88,7 @@ def write_geopackage(layers: list[Layer], path: Path) -> None:
     for layer in layers:
         build = getattr(shapely, layer.shape)
         shapes = [build(coordinates) for _, coordinates in layer.features]
-        columns = [
+        columns: list[np.ndarray] = [
             np.array([row[name] for row, _ in layer.features], object if kind is str else kind)
             for name, kind in layer.columns.items()
         ]

@@ -23,6 +23,7 @@ _FILES: dict[type, tuple[str, ...]] = {
         "report.html",
         "depots.csv",
         "assignments.csv",
+        "left_out.csv",
         "plan.gpkg",
         "plan.geojson",
     ),
@@ -84,6 +85,8 @@ def _write_data(result: Result, folder: Path) -> None:
     if isinstance(result, Plan):
         spreadsheets.write_depots(result, folder / "depots.csv")
         spreadsheets.write_assignments(result, folder / "assignments.csv")
+        if result.left_out:
+            spreadsheets.write_left_out(result, folder / "left_out.csv")
         if layers := gis.layers_of(result):
             gis.write_geopackage(layers, folder / "plan.gpkg")
             _write_text(folder / "plan.geojson", gis.to_geojson(layers))

@@ -40,8 +40,8 @@ def map_head() -> str:
     return (
         f"<style>{style}\n{asset('badge.css')}{asset('map.css')}</style>\n"
         f"<script>{leaflet}\n"
-        f'L.Icon.Default.imagePath = ""; L.Icon.Default.mergeOptions({json.dumps(icons)});'
-        "</script>\n"
+        f'L.Icon.Default.imagePath = ""; L.Icon.Default.mergeOptions({json.dumps(icons)});\n'
+        f"{asset('folium_popup.js')}</script>\n"
         f'<script>window.drawScene = (() => {{\n"use strict";\n{ours}\nreturn drawScene;\n}})();'
         "</script>"
     )

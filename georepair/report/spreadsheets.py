@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from georepair.analysis.results.comparison import Approach, Comparison
-from georepair.analysis.results.plan import Plan
+from georepair.analysis.results.plan import LeftOut, Plan
 from georepair.analysis.results.sweep import RecurringDepot, Sweep, scenario_row
+from georepair.report.colours import depot_badges
 from georepair.sites.csv_out import write_csv
 
 Record = dict[str, Any]
@@ -26,6 +27,7 @@ DEPOT_COLUMNS: dict[str, type] = {
     "expected_late": float,
     "uncovered_if_lost": int,
     "meets_service_if_lost": bool,
+    "map_label": int,
 }
 SITE_COLUMNS: dict[str, type] = {
     "id": str,
@@ -63,11 +65,13 @@ _APPROACH_COLUMNS = (
 
 
 def depot_records(plan: Plan) -> list[Record]:
+    badges = depot_badges(plan)
     return [
         {
             **vars(depot),
             "uncovered_if_lost": len(depot.if_lost.uncovered),
             "meets_service_if_lost": depot.if_lost.meets_service,
+            "map_label": int(badges[depot.id].text),
         }
         for depot in plan.depots
     ]
@@ -86,6 +90,10 @@ def write_assignments(plan: Plan, path: Path) -> None:
     _write(path, list(SITE_COLUMNS), site_records(plan))
 
 
+def write_left_out(plan: Plan, path: Path) -> None:
+    _write_records(path, LeftOut, plan.left_out)
+
+
 def write_approaches(comparison: Comparison, path: Path) -> None:
     records = [_approach_record(*item) for item in comparison.approaches.items()]
     _write(path, _APPROACH_COLUMNS, records)
@@ -98,8 +106,7 @@ def write_scenarios(sweep: Sweep, path: Path) -> None:
 
 
 def write_recurring(sweep: Sweep, path: Path) -> None:
-    header = [column.name for column in fields(RecurringDepot)]
-    _write(path, header, [asdict(depot) for depot in sweep.recurring])
+    _write_records(path, RecurringDepot, sweep.recurring)
 
 
 def write_tightest(sweep: Sweep, path: Path) -> None:
@@ -139,6 +146,10 @@ def _approach_record(key: str, approach: Approach) -> Record:
         record["repair_depots"] = len(repair.added)
         record["repair_cost"] = repair.added_cost
     return record
+
+
+def _write_records(path: Path, kind: type, records: Sequence[Any]) -> None:
+    _write(path, [column.name for column in fields(kind)], [asdict(record) for record in records])
 
 
 def _write(path: Path, header: Sequence[str], records: list[Record]) -> None:

@@ -6,12 +6,14 @@ import numpy as np
 
 from georepair._polyline import encode
 from georepair.analysis.results.base import Geometry, InputFile, Provenance
+from georepair.analysis.results.calibration import Calibration, TailCheck
 from georepair.analysis.results.comparison import Approach, Comparison, Repair, Trip
 from georepair.analysis.results.plan import Addition, Depot, LeftOut, Place, Plan, Score, ServedSite
 from georepair.analysis.results.simulation import SimulatedDepot, SimulatedSite, Simulation
 from georepair.analysis.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
 from georepair.model.service import Service
 from georepair.model.solution import Step
+from georepair.travel.traffic import Level, Traffic
 
 IDS = ("007", "B", "C", "D")
 NAMES = ("Westgate", "Canal St", "Canal St", "São Bento 人民广场")
@@ -171,7 +173,14 @@ def unplaced(plan):
 def town_comparison():
     good, bad = town_plan(), replace(broken_plan(), best_addition=None, left_out=())
     west, _, east, _ = (Place(**place_of(one)) for one in good.sites)
-    trip = Trip(origin=west, destination=east, minutes=11, minutes_back=None, straight_minutes=4)
+    trip = Trip(
+        origin=west,
+        destination=east,
+        minutes=11,
+        minutes_back=None,
+        straight_minutes=4,
+        route=line(SPOTS[0], SPOTS[1], SPOTS[2]),
+    )
     return Comparison(
         network=Approach(
             label="Road network",
@@ -284,6 +293,41 @@ def town_simulation():
     )
 
 
+def town_calibration():
+    """Slow by day and unseen at 03:00, with a tail that is too thin at the 99th percentile."""
+    levels = tuple(
+        Level(slowdown=2.4 if 7 <= hour < 19 else 1.2, cv=0.4, trips=0 if hour == 3 else 50)
+        for hour in range(24)
+    )
+    return Calibration(
+        traffic=Traffic(slowdown=1.8, cv=0.45, levels=levels),
+        trips_used=1150,
+        holdout_late_share=0.05,
+        holdout_late_share_99=0.025,
+        tail=(
+            TailCheck(percentile=95, late_share=0.05, too_thin=False),
+            TailCheck(percentile=99, late_share=0.025, too_thin=True),
+        ),
+        skipped={"no usable duration": 12},
+        provenance=PROVENANCE,
+    )
+
+
+def awkward_plan():
+    """A depot for each awkward text, which is its id and its name."""
+    sites = [
+        site(text, text, (8 + n % 4 / 100, 47 + n // 4 / 100), text)
+        for n, text in enumerate(AWKWARD)
+    ]
+    return replace(
+        plan_of(sites), provenance=replace(PROVENANCE, warnings=AWKWARD, command=" ".join(AWKWARD))
+    )
+
+
+def with_inputs(result, *paths):
+    return replace(result, provenance=replace(result.provenance, _input_paths=paths))
+
+
 def grid_plan(side, block):
     """Sites on a square grid, with a depot in the corner of each block of them."""
     sites = [
@@ -307,4 +351,5 @@ KINDS = {
     "compare": town_comparison,
     "sweep": town_sweep,
     "simulate": town_simulation,
+    "calibrate": town_calibration,
 }

@@ -1,8 +1,9 @@
 // How the map sits in its page: what it frames, its credits, scrolling past it, and printing.
 
-// The left margin is wider, to keep clear of the zoom buttons.
+// The side margins keep clear of the zoom buttons, and of a legend that floats over the map.
 function fit(map, points, padding, maxZoom) {
-  const margins = { paddingTopLeft: [padding + 40, padding], paddingBottomRight: [padding + 10, padding] };
+  const legend = map.getContainer().querySelector(".map-floating[open]")?.offsetWidth ?? 0;
+  const margins = { paddingTopLeft: [padding + (isPrinting() ? 0 : 30), padding], paddingBottomRight: [padding + 10 + legend, padding] };
   map.fitBounds(L.latLngBounds(points), { ...margins, maxZoom, animate: false });
 }
 

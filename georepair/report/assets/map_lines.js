@@ -12,6 +12,8 @@ const ROAD_STYLES = {
 // One path of thousands of crossing lines is far slower to stroke than many short ones.
 const LINES_PER_PATH = 60;
 const WASH_METRES = 170;
+// Round ends cannot be seen on a thin line, and cost more to draw than the line does.
+const THIN = { lineCap: "butt", lineJoin: "bevel" };
 
 function decodeLine(text, locate) {
   const points = [];
@@ -42,7 +44,7 @@ const PrintableCanvas = L.Canvas.extend({
 // A canvas for each kind of layer: switching one off then redraws none of the others.
 // All lie beneath Leaflet's overlay pane, so that what a user adds to the map stays on top.
 function makeCanvases(map) {
-  const names = ["wash", "roads", "coverage", "routes", "sites"];
+  const names = ["wash", "roads", "coverage", "routes", "picked", "sites"];
   return Object.fromEntries(names.map((name, level) => {
     const pane = map.createPane(name);
     pane.style.zIndex = 300 + level;
@@ -71,6 +73,11 @@ function swelling(map) {
   return Math.min(2.2, Math.max(0.6, (30 / metresPerPixel(map)) ** 0.45));
 }
 
+// Browsers draw lines of up to one pixel several times faster than slightly wider ones.
+function quickWeight(weight) {
+  return weight < 1.6 ? Math.min(weight, 1) : weight;
+}
+
 function metresPerPixel(map) {
   return (156543 * Math.cos((map.getCenter().lat * Math.PI) / 180)) / 2 ** map.getZoom();
 }
@@ -78,12 +85,12 @@ function metresPerPixel(map) {
 function drawRoads({ map, canvases, locate }, roads) {
   const classes = Object.entries(ROAD_STYLES).filter(([name]) => roads[name]?.length);
   const groups = classes.map(([name, style]) =>
-    lineGroup(roads[name].map((text) => decodeLine(text, locate)), canvases.roads, style));
+    lineGroup(roads[name].map((text) => decodeLine(text, locate)), canvases.roads, { ...THIN, ...style }));
   return {
     layer: groups.length ? L.layerGroup(groups) : null,
     restyle() {
       const scale = swelling(map);
-      groups.forEach((group, index) => restyleLayer(group, { weight: classes[index][1].weight * scale }));
+      groups.forEach((group, index) => restyleLayer(group, { weight: quickWeight(classes[index][1].weight * scale) }));
     },
   };
 }
@@ -92,15 +99,15 @@ function drawRoads({ map, canvases, locate }, roads) {
 function drawCoverage({ map, canvases, locate }, view) {
   const territories = view.pins.filter((pin) => pin.coverage.length).map((pin) => {
     const lines = pin.coverage.map((text) => decodeLine(text, locate));
-    const wash = lineGroup(lines, canvases.wash, { smoothFactor: 2 });
-    return { pin, wash, streets: lineGroup(lines, canvases.coverage) };
+    const wash = lineGroup(lines, canvases.wash, { smoothFactor: 3, lineJoin: "bevel" });
+    return { pin, wash, streets: lineGroup(lines, canvases.coverage, THIN) };
   });
   const groups = territories.flatMap(({ wash, streets }) => [wash, streets]);
   return {
     layer: groups.length ? L.layerGroup(groups) : null,
     restyle(look) {
       const width = Math.min(40, Math.max(3, WASH_METRES / metresPerPixel(map)));
-      const weight = 0.9 * swelling(map);
+      const weight = quickWeight(0.9 * swelling(map));
       for (const { pin, wash, streets } of territories) {
         const color = look.byRisk ? GREY : pin.badges[0].colour;
         const stroke = !look.isDimmed(pin.id);
@@ -109,6 +116,24 @@ function drawCoverage({ map, canvases, locate }, view) {
       }
     },
   };
+}
+
+// Routes from one depot share most of their way, and each stretch need be drawn only once.
+function withoutRepeats(lines) {
+  const seen = new Set();
+  const pieces = [];
+  for (const line of lines) {
+    let piece;
+    for (let index = 1; index < line.length; index++) {
+      const [from, to] = [line[index - 1], line[index]];
+      const stretch = `${from.lat} ${from.lng} ${to.lat} ${to.lng}`;
+      if (seen.has(stretch)) piece = undefined;
+      else if (piece) piece.push(to);
+      else pieces.push((piece = [from, to]));
+      seen.add(stretch);
+    }
+  }
+  return pieces;
 }
 
 // Without roads there are no routes, and dashed spokes say only which depot serves a site.
@@ -123,9 +148,9 @@ function drawRoutes({ map, canvases, locate }, view) {
   view.dots.forEach((dot) => byDepot.get(dot.depot)?.push(lineTo(dot)));
   const dashArray = areReal ? null : "3 4";
   const fans = view.pins.filter((pin) => byDepot.get(pin.id).length).map((pin) =>
-    ({ pin, group: lineGroup(byDepot.get(pin.id), canvases.routes, { dashArray }) }));
+    ({ pin, group: lineGroup(withoutRepeats(byDepot.get(pin.id)), canvases.routes, { dashArray }) }));
   const picked = [["#fff", 7], [INK, 3.5]].map(([color, weight]) =>
-    L.polyline([], { color, weight, dashArray: areReal ? null : "2 8", interactive: false }));
+    L.polyline([], { renderer: canvases.picked, color, weight, dashArray: areReal ? null : "2 8", interactive: false }));
   const thinning = view.dots.length > 500 || !areReal ? 0.7 : 1;
   return {
     layer: fans.length ? L.layerGroup(fans.map(({ group }) => group)) : null,

@@ -93,8 +93,8 @@ def _spotlight(key: str, trip: Trip, *, with_way_back: bool) -> Spotlight:
             ("Straight line", minutes(trip.straight_minutes)),
         ],
         ends=[trip.origin, trip.destination],
-        route=getattr(trip, "route", None),
-        route_back=getattr(trip, "route_back", None) if with_way_back else None,
+        route=trip.route,
+        route_back=trip.route_back if with_way_back else None,
     )
 
 
@@ -128,7 +128,7 @@ def _together(comparison: Comparison, plans: dict[str, Plan]) -> View:
         dot_labels=[SHORT_NAMES[key] for key in plans],
         keys=[Key(badge=BADGES[key], text=title) for key, title in titles.items()],
         risks=risk_keys(on_time),
-        risk_title="Chance late, on "
-        + ("roads" if list(plans) == ["network"] else "straight lines"),
+        risk_title="Chance late, "
+        + ("road plan" if list(plans) == ["network"] else "straight-line plans"),
         failed_label="Site that a straight-line plan fails",
     )
