@@ -3,6 +3,7 @@
 import csv
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import geopandas
 import pytest
@@ -131,3 +132,12 @@ def test_a_sweep_has_its_scenarios_depots_and_deadlines(tmp_path):
     ]
     replace(sweep, scenarios=(), recurring=(), tightest=(), interrupted=True).save(tmp_path)
     assert rows_of(tmp_path / "sweep.csv") == []
+
+
+def test_the_manual_names_every_file_and_column(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
+    names = set()
+    for make in records.KINDS.values():
+        for path in make().save(tmp_path):
+            names |= {path.name, *(rows_of(path)[0] if path.suffix == ".csv" else ())}
+    assert {name for name in names if f"`{name}`" not in manual} == set()
