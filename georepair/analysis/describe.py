@@ -6,7 +6,7 @@ import numpy as np
 
 from georepair import _polyline, roads
 from georepair._text import amount, count, label, percent, series
-from georepair._types import Ints
+from georepair._types import Floats, Ints
 from georepair.analysis.results.base import Geometry, Provenance
 from georepair.analysis.results.plan import Depot, Plan, Score, ServedSite
 from georepair.analysis.scoring import NONE, Outcome, Scorer
@@ -143,7 +143,20 @@ def base_map(study: Study) -> Geometry:
     margin = max(_MAP_MARGIN, 0.15 * max(np.ptp(lon), np.ptp(lat)))
     bounds = (lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin)
     lines = roads.lines(source.network, bounds)
-    return Geometry(roads={kind: _polyline.encode(group) for kind, group in lines.items()})
+    return Geometry(
+        roads={kind: _polyline.encode(group) for kind, group in lines.items()},
+        closures=() if study.closures is None else _polyline.encode(_outlines(study.closures)),
+    )
+
+
+def _outlines(closures: object) -> list[Floats]:
+    import shapely
+
+    from georepair.roads.closure_files import read_closures
+
+    parts = [part for closure in read_closures(closures) for part in closure.parts]
+    lines = [line for part in parts for line in (shapely.get_rings(part).tolist() or [part])]
+    return [shapely.get_coordinates(line) for line in lines]
 
 
 def _geometry(study: Study, outcome: Outcome, assignment: Ints) -> Geometry:

@@ -68,7 +68,11 @@ def _inconsistency(plan: Plan) -> str:
             return f'site "{site.id}" is served by a depot that the plan does not list'
         if min(site.rate, site.cv, site.minutes or 0, site.p_late, 1 - site.p_late) < 0:
             return f'site "{site.id}" has a rate, CV, time or chance out of range'
-    lines = [*plan.geometry.roads.values(), *plan.geometry.coverage.values()]
+    lines = [
+        *plan.geometry.roads.values(),
+        *plan.geometry.coverage.values(),
+        plan.geometry.closures,
+    ]
     text = "".join(line for group in [*lines, plan.geometry.routes.values()] for line in group)
     return "its map lines are damaged" if text and not "?" <= min(text) <= max(text) <= "~" else ""
 

@@ -110,7 +110,14 @@ def build_study(reader: Reader, service: Service, sites: Sites, candidates: Site
                 "apply. Run `georepair calibrate` with these roads."
             )
     terms = terms_of(given, service, conditions, sites, candidates)
-    return Study(sites=sites, candidates=candidates, source=source, terms=terms, left_out=left_out)
+    return Study(
+        sites=sites,
+        candidates=candidates,
+        source=source,
+        terms=terms,
+        left_out=left_out,
+        closures=given.get("closures"),
+    )
 
 
 def conditions_of(given: Given, traffic: Traffic | None = None) -> Conditions:

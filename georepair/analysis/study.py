@@ -68,6 +68,7 @@ class Study:
     source: TravelSource
     terms: Terms
     left_out: tuple[LeftOut, ...] = ()
+    closures: Any = None
 
     @property
     def all_sites(self) -> Ints:

@@ -6,6 +6,7 @@ import shapely
 
 import georepair
 from georepair import InputError
+from georepair._polyline import decode
 from tests.oracle import Case, random_case
 from tests.town import ROWS, WEST_BANK, numbers, position, tables, town_sites
 
@@ -64,6 +65,8 @@ def test_a_saved_plan_scores_as_planned_and_breaks_when_a_bridge_shuts(town, tmp
     (stranded,) = (site for site in cut.sites if not site.covered)
     assert (stranded.depot, stranded.minutes, stranded.p_late) == (None, None, 1)
     assert cut.best_addition.id == stranded.id
+    (outline,) = cut.geometry.closures
+    assert shapely.Polygon(decode(outline)).bounds == pytest.approx(river.bounds)
 
 
 def test_a_plan_file_may_be_edited_down_to_its_depots(town, tmp_path):

@@ -45,12 +45,14 @@ class Geometry:
     """Lines for the map, as encoded polylines.
 
     `roads` is keyed by "motorway", "major", "minor" and "service", `routes` by site id, and
-    `coverage`, the roads that each depot reaches in time and first, by depot id.
+    `coverage`, the roads that each depot reaches in time and first, by depot id. `closures` holds
+    the outlines of what was closed or slowed.
     """
 
     roads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     routes: Mapping[str, str] = field(default_factory=dict)
     coverage: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    closures: tuple[str, ...] = ()
 
 
 def _report() -> ModuleType:
