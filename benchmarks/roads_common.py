@@ -21,20 +21,22 @@ PORTO = DATA / "cities" / "porto.osm.pbf"
 _LAUNCHER = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
 
 
 class Run(NamedTuple):
     seconds: float
+    cpu_seconds: float
     megabytes: float
     lines: list[str]
 
 
 def measure(command: Sequence[object], environment: Mapping[str, object] | None = None) -> Run:
-    """Wall time and peak resident memory of a command, from its start to its exit."""
+    """Wall time, CPU time and peak resident memory of a command, from its start to its exit."""
     start = time.perf_counter()
-    *lines, peak = subprocess.run(
+    *lines, usage = subprocess.run(
         [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)],
         env=os.environ | {name: str(value) for name, value in (environment or {}).items()},
         cwd=ROOT,
@@ -43,7 +45,8 @@ def measure(command: Sequence[object], environment: Mapping[str, object] | None 
         check=True,
     ).stdout.splitlines()
     unit = 1 if sys.platform == "darwin" else 1024
-    return Run(time.perf_counter() - start, int(peak) * unit / 1e6, lines)
+    cpu_seconds, peak = map(float, usage.split())
+    return Run(time.perf_counter() - start, cpu_seconds, peak * unit / 1e6, lines)
 
 
 def write_porto_sites(path: Path, count: int) -> Path:

@@ -1,7 +1,8 @@
 """One contender's way from a road file to a matrix: `roads_peers.py NAME ROADS SITES OUT`.
 
 Each runs in a process of its own and imports only what it needs, since OSRM's Python may not have
-this project installed. It saves the matrix as raw doubles, and prints any seconds that it skipped.
+this project installed. It saves the matrix as raw doubles, and prints any time that it skipped,
+on the clock and on the CPU.
 """
 
 import csv
@@ -36,11 +37,12 @@ def with_osmnx(roads: str, sites: str) -> bytes:
     scale = np.array([np.cos(np.radians(points[0][1])), 1])
     tree = KDTree([(data["x"], data["y"]) for _, data in graph.nodes(data=True)] * scale)
     nearest = [nodes[index] for index in tree.query(points * scale)[1]]
-    start, minutes = time.perf_counter(), array("d")
+    start, cpu, minutes = time.perf_counter(), time.process_time(), array("d")
     for source in nearest[:NETWORKX_SOURCES]:
         seconds = nx.single_source_dijkstra_path_length(graph, source, weight="travel_time")
         minutes.extend(seconds.get(node, np.inf) / 60 for node in nearest)
-    print((time.perf_counter() - start) * (len(nearest) / NETWORKX_SOURCES - 1))
+    rest = len(nearest) / NETWORKX_SOURCES - 1
+    print(rest * (time.perf_counter() - start), rest * (time.process_time() - cpu))
     return minutes.tobytes()
 
 

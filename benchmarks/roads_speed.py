@@ -37,7 +37,10 @@ def rows(folder: Path, osrm_python: str | None) -> Iterator[list[str]]:
 
     def run(name: str, roads: Path, python: str = sys.executable) -> tuple[Run, np.ndarray]:
         result = measure([python, roads_peers.__file__, name, roads, sites, out], caches)
-        whole = result._replace(seconds=result.seconds + sum(map(float, result.lines)))
+        clock, cpu = map(float, result.lines[0].split()) if result.lines else (0, 0)
+        whole = result._replace(
+            seconds=result.seconds + clock, cpu_seconds=result.cpu_seconds + cpu
+        )
         return whole, np.fromfile(out).reshape(-1, SITES)
 
     cold, ours = run("georepair", PORTO)
@@ -49,6 +52,7 @@ def rows(folder: Path, osrm_python: str | None) -> Iterator[list[str]]:
             label,
             f"{result.seconds:.1f}",
             f"{result.seconds / cold.seconds:.2f}",
+            f"{result.cpu_seconds:.1f}",
             f"{result.megabytes:,.0f}",
             f"{result.megabytes / cold.megabytes:.2f}",
             f"{difference:.1%}",
@@ -65,6 +69,6 @@ def rows(folder: Path, osrm_python: str | None) -> Iterator[list[str]]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         print_table(
-            ["Run", "Seconds", "÷ cold", "Peak MB", "÷ cold", "Median difference in minutes"],
+            ["Run", "Seconds", "÷ cold", "CPU seconds", "Peak MB", "÷ cold", "Median difference"],
             rows(Path(scratch), sys.argv[1] if len(sys.argv) > 1 else None),
         )

@@ -17,6 +17,12 @@ _NONE = -1
 _MOST_BUCKETS = 2**20
 
 
+class _Edges(NamedTuple):
+    first: Ints
+    head: Ints
+    seconds: Floats
+
+
 class _Workspace(NamedTuple):
     seconds: Floats
     parent: Ints
@@ -32,7 +38,9 @@ class BucketSearch:
 
     def __init__(self, graph: Graph, limit_seconds: float) -> None:
         longest = float(graph.seconds.max(initial=0))
-        self._graph, self._limit = graph, float(limit_seconds)
+        self._limit = float(limit_seconds)
+        # Unsigned, which spares numba a test for negative indices.
+        self._edges = _Edges(graph.first.view(np.uint32), graph.head.view(np.uint32), graph.seconds)
         self._per_second = min(1.0, _MOST_BUCKETS / (longest + 1))
         # No edge reaches round the ring, and its size is a power of two.
         buckets = 1 << int(longest * self._per_second + 2).bit_length()
@@ -50,40 +58,27 @@ class BucketSearch:
         )
 
     def __call__(self, source: int, goals: Ints) -> tuple[Floats, Ints]:
-        graph, space = self._graph, self._space
+        space = self._space
         space.ring.fill(_NONE)
-        # Unsigned, which spares numba a test for negative indices.
-        edges = graph.first.view(np.uint32), graph.head.view(np.uint32), graph.seconds
-        _forget(space.seconds, space.bucket, space.touched, self._touched)
-        self._touched = _search(*edges, source, goals, self._limit, self._per_second, *space)
+        _forget(space, self._touched)
+        self._touched = _search(self._edges, space, source, goals, self._limit, self._per_second)
         return space.seconds, space.parent
 
 
 @jit
-def _forget(seconds: Floats, bucket: Ints, touched: Ints, count: int) -> None:
+def _forget(space: _Workspace, count: int) -> None:
     for index in range(count):
-        seconds[touched[index]] = np.inf
-        bucket[touched[index]] = _NONE
+        space.seconds[space.touched[index]] = np.inf
+        space.bucket[space.touched[index]] = _NONE
 
 
 @jit
 def _search(
-    first: Ints,
-    head: Ints,
-    edge_seconds: Floats,
-    source: int,
-    goals: Ints,
-    limit: float,
-    per_second: float,
-    seconds: Floats,
-    parent: Ints,
-    bucket: Ints,
-    touched: Ints,
-    ring: Ints,
-    entry_vertex: Ints,
-    entry_next: Ints,
+    edges: _Edges, space: _Workspace, source: int, goals: Ints, limit: float, per_second: float
 ) -> int:
     """Search until every goal is final, or up to the limit. Return how many vertices it touched."""
+    first, head, edge_seconds = edges
+    seconds, parent, bucket, touched, ring, entry_vertex, entry_next = space
     mask = len(ring) - 1
     seconds[source], bucket[source], touched[0] = 0.0, 0, source
     ring[0], entry_vertex[0], entry_next[0] = 0, source, _NONE

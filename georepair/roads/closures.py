@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from georepair._text import distance
+from georepair._text import distance, series
 from georepair._types import Bools, Floats, Ints
 from georepair.roads import closure_shapes
 from georepair.roads.closure_files import Closure, read_closures
@@ -62,7 +62,9 @@ def _match(
     """The stretches that a closure means, and a sentence that says so."""
     links, closes = streets.links, closure.slowdown == np.inf
     at_level = _at_level(links, closure.level)
-    lengthwise, blocks, passed = [], [], []
+    lengthwise: list[Stretches] = []
+    blocks: list[Stretches] = []
+    passed: list[int] = []
     for shape in shapes:
         near = np.sort(tree.query(shape, "dwithin", REACH_METRES))
         near = near[at_level[near]]
@@ -115,10 +117,7 @@ def _named(streets: Streets, links: Ints, metres: Floats) -> str:
     """The roads' names, those most affected first."""
     name, which = np.unique(streets.links.name[links], return_inverse=True)
     ranked = name[np.argsort(-np.bincount(which, metres), kind="stable")]
-    names = [streets.names[index] or "unnamed road" for index in ranked]
-    if len(names) > _NAMES_SHOWN + 1:
-        names = [*names[:_NAMES_SHOWN], f"{len(names) - _NAMES_SHOWN:,} other roads"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return series([streets.names[index] or "unnamed road" for index in ranked], _NAMES_SHOWN)
 
 
 def _slowed(links: Links, stretches: Stretches, slowdowns: Floats) -> tuple[Links, Ints]:

@@ -17,13 +17,13 @@ from georepair.errors import InputError
 from georepair.roads.cache import cached_streets
 from georepair.roads.closures import apply_closures
 from georepair.roads.formats import road_format
-from georepair.roads.geometry import Plane, widen
+from georepair.roads.geometry import Plane, metres_between, widen
 from georepair.roads.network import RoadNetwork, build_model
 from georepair.roads.speeds import CLASSES, class_speeds
 from georepair.roads.streets import Flag, Links, Streets
 from georepair.roads.ways import streets_from_extract
 
-DEFAULT_MARGIN_METRES = 10_000.0
+_LEAST_MARGIN_METRES, _MOST_MARGIN_METRES = 10_000, 50_000
 _CROP_STEPS_PER_DEGREE = 20
 
 
@@ -44,7 +44,8 @@ def load_roads(
         source: The path of an OpenStreetMap extract (.osm.pbf, .osm, .osm.gz, .osm.bz2) or of
             OSMnx GraphML, or an OSMnx graph, which is left as it is.
         around: West, south, east and north of the sites. Roads far from this box are left out.
-        margin_metres: How far outside `around` routes may go. At least 10 km by default.
+        margin_metres: How far outside `around` routes may go. By default half its diagonal,
+            from 10 to 50 km.
         speeds_kph: Speeds by road class, as in `{"residential": 20}`, where no limit is posted.
         closures: Lines or polygons that close or slow roads: a GIS file or a GeoDataFrame.
         junction_delays: Whether signals, gates and turns take time.
@@ -128,8 +129,11 @@ def _crop_box(around: Bounds | None, margin_metres: float | None) -> Bounds | No
         return None
     if margin_metres is not None:
         return widen((west, south, east, north), margin_metres)
+    # Longer trips are worth longer detours.
+    diagonal = metres_between(np.array([[west, south]]), np.array([[east, north]]))[0]
+    margin = min(max(diagonal / 2, _LEAST_MARGIN_METRES), _MOST_MARGIN_METRES)
     # Rounded outwards, so that adding or moving a site seldom means reading the file again.
-    steps = np.array(widen((west, south, east, north), DEFAULT_MARGIN_METRES))
+    steps = np.array(widen((west, south, east, north), margin))
     steps *= _CROP_STEPS_PER_DEGREE
     west, south = (np.floor(steps[:2]) / _CROP_STEPS_PER_DEGREE).tolist()
     east, north = (np.ceil(steps[2:]) / _CROP_STEPS_PER_DEGREE).tolist()

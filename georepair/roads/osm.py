@@ -98,10 +98,12 @@ def read_extract(
 
 def _filters(class_kph: Mapping[str, float]) -> list[Any]:
     """These run in C++, so that Python never sees most of a file."""
-    only = osmium.filter.TagFilter
+    # Untyped, because osmium's stubs deny that `enable_for` returns the filter.
+    keyed: Any = osmium.filter.KeyFilter
+    only: Any = osmium.filter.TagFilter
     roads = [("highway", name) for name in class_kph]
     return [
-        osmium.filter.KeyFilter("barrier", "highway").enable_for(osmium.osm.NODE),
+        keyed("barrier", "highway").enable_for(osmium.osm.NODE),
         only(*roads, ("route", "ferry"), *_WATER).enable_for(osmium.osm.WAY),
         only(
             ("type", "restriction"), *(("type", f"restriction:{name}") for name in VEHICLES)

@@ -31,7 +31,7 @@ _SELECTORS = (
     f'way["highway"~"^({"|".join(CLASSES)})$"]',
     'way["route"="ferry"]',
     'way["waterway"~"^(river|canal)$"]',
-    'way["natural"="coastline"]',
+    'way["natural"~"^(water|coastline)$"]',
     'nwr["railway"~"^(station|halt|tram_stop)$"]',
     'nwr["public_transport"~"^(station|platform)$"]["name"]',
     'node["highway"="bus_stop"]',

@@ -27,7 +27,9 @@ def test_every_road_file_loads_and_hangs_together(shared_data):
         snaps = roads.snap(network, *points.T)
         usable = snaps.take(np.flatnonzero([not fault for fault in snaps.faults]))
         assert len(usable) > len(snaps) / 2, path.name  # Shanghai's file is full of loose ends
-        assert len(roads.times(network, usable, usable).minutes) == len(usable) ** 2, path.name
+        one = usable.take([0])
+        for ends in ((one, usable), (usable, one)):
+            assert len(roads.times(network, *ends).minutes) == len(usable), path.name
 
 
 @pytest.mark.parametrize("city", ["portland_central", "porto", "porto_alegre", "sao_paulo"])

@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import re
+from itertools import pairwise
 
 import osmium
 import pytest
@@ -75,6 +76,14 @@ def test_cropping_drops_far_roads_and_keeps_a_detour_in_the_margin(town):
     assert metres(network.bounds[2:]) == about([1000, 30_000])
     assert seconds(network, WEST, EAST) == about(1700)
     assert seconds(town.network(around=around, margin_metres=500), WEST, EAST) == NO_ROUTE
+
+
+def test_sites_far_apart_get_a_wider_margin(town):
+    corners = WEST, (0, 25_000), (60_000, 25_000), (60_000, 0)
+    for ends in pairwise(corners):
+        town.street(*ends)
+    network = town.network(around=(*degrees(corners[0]), *degrees(corners[-1])))
+    assert seconds(network, corners[0], corners[-1]) == pytest.approx(11_000, abs=1)
 
 
 @pytest.mark.parametrize("around", [(1, 2, 3), (3, 0, 1, 1), "city"])

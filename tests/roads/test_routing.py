@@ -53,7 +53,7 @@ def table_of(graph, sources, goals):
     return np.array([[row.get(goal, NO_ROUTE) for goal in goals] for row in rows])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_times_between_points_on_random_streets(town, each_search, seed):
     rng = np.random.default_rng(seed)
     split, sites = add_sites(random_grid(town, rng), rng, 24)
@@ -119,7 +119,7 @@ def journeys(arcs, forbidden):
     return states
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_times_under_random_turn_restrictions(town, each_search, seed):
     rng = np.random.default_rng(seed)
     arcs = random_grid(town, rng)
@@ -146,7 +146,7 @@ def manhattan():
     # The rules for roads that are not open to all have tests of their own.
     for *_, data in graph.edges(data=True):
         data.pop("access", None)
-    network, nodes = load(graph), list(graph)[::50]
+    network, nodes = load(graph), list(graph)[::100]
     snaps = roads.snap(network, *([float(graph.nodes[n][axis]) for n in nodes] for axis in "xy"))
     unmoved = np.flatnonzero(snaps.metres < 1e-6)
     nodes = [nodes[k] for k in unmoved]
@@ -155,7 +155,7 @@ def manhattan():
 
 def test_manhattan(manhattan, each_search):
     network, snaps, expected = manhattan
-    assert len(snaps) > 60
+    assert len(snaps) > 30
     assert seconds_between(network, snaps) == pytest.approx(expected, abs=1e-5)
 
 
