@@ -90,11 +90,13 @@ def _parse_datetime(text: str, day_first: bool) -> datetime | None:
 
     try:
         # With the year first, the month always comes before the day.
-        return parser.parse(
+        moment = parser.parse(
             text,
             dayfirst=day_first and not re.match(r"\d{4}", text),
             default=_EPOCH,
             tzinfos=lambda _name, offset: offset,
         )
-    except (ValueError, OverflowError):
+        moment.utcoffset()  # raises on an offset that no zone has
+    except (ValueError, ArithmeticError):
         return None
+    return moment

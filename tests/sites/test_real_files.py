@@ -44,6 +44,7 @@ def test_gcj02_lands_on_an_independent_survey(shared_data, ending):
         return np.nanmedian(metres(sites.lon, sites.lat, true.lon, true.lat))
 
     assert median_gap() == pytest.approx(487, abs=10)
+    # A quarter of the CSV's rows lie far from the workbook's, which lifts its median.
     assert median_gap(crs="gcj02") < 35
 
 

@@ -100,6 +100,11 @@ def test_an_unsettled_encoding_shows_its_readings_and_can_be_named(read, refusal
     assert "not a known encoding" in refusal(content, encoding="klingon")
 
 
+def test_a_name_after_a_long_shape_settles_the_encoding(read):
+    line = ", ".join(f"{10 + step / 1000} 50" for step in range(400))
+    assert read(f"wkt;name\nLINESTRING ({line});Café\n".encode("cp1252")).names == ("Café",)
+
+
 def test_one_bad_byte_does_not_turn_utf8_into_mojibake(refusal):
     assert "line 3" in refusal(CLEAN.encode().replace(b"Mercado", b"Merc\xe9do"))
 
@@ -126,7 +131,7 @@ def test_units_are_converted(read, table):
 
 
 def test_a_real_row_is_not_taken_for_a_total_or_for_units(read, refusal):
-    assert len(read("name,lon,lat\nShell,2.1,48.1\nEsso,2.2,48.2\nTotal,2.3,48.3\n")) == 3
+    assert len(read("name,lon,lat,rate\nShell,2.1,48,1\nEsso,2.2,48,1\nTotal,2.3,48,2\n")) == 3
     assert 'row 2 ("Yard")' in refusal("name,lon,lat\nYard,-,-\nB,2.2,48.2\n")
 
 

@@ -67,6 +67,13 @@ def test_junk_rows_are_counted_by_reason(file):
     assert (len(trips), trips.rows_read, list(trips.skipped.values())) == (1, 5, [2, 1, 1])
 
 
+def test_a_garbled_timestamp_costs_only_its_row(timed):
+    good = "2024-03-05 08:30;2024-03-05 08:40"
+    garbled = "5 March 2024 08:30 -99:00", "2024-03-05 08:" + "9" * 40
+    trips = timed("start;end", good, *(f"{start};2024-03-05 09:00" for start in garbled))
+    assert (trips.minutes.tolist(), trips.skipped) == ([10], {"no usable duration": 2})
+
+
 @pytest.mark.parametrize(
     ("table", "cause"),
     [

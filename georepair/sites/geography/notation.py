@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+import numpy as np
+
 from georepair.sites.tables.numbers import readings
 
 _HEMISPHERES = {
@@ -110,7 +112,8 @@ def _parse_shape(text: str, srid: str | None) -> Pair | None:
     from georepair.sites.geography.shapes import inner_points
 
     parse = shapely.from_geojson if text.startswith("{") else shapely.from_wkt
-    shape = parse(text, on_invalid="ignore")
+    with np.errstate(all="ignore"):
+        shape = parse(text, on_invalid="ignore")
     if shape is None or shape.is_empty:
         return None
     x, y = inner_points([shape])

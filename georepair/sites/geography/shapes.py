@@ -17,7 +17,7 @@ def inner_points(geometry: Any) -> tuple[Floats, Floats]:
     shapes = np.asarray(geometry, dtype=object)
     points = np.full(len(shapes), None, dtype=object)
     usable = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         points[usable] = shapely.centroid(shapes[usable])
         extended = usable & (shapely.get_dimensions(shapes) > 0)
         extended[extended] = ~shapely.intersects(shapes[extended], points[extended])

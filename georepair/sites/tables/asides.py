@@ -59,13 +59,17 @@ def _with_unit(header: str, unit: str) -> str:
 
 
 def _is_total(table: Table, index: int) -> bool:
-    """A filling station may be called Total too, so the row must also add up a column."""
+    """A filling station may be called Total too, so half of its numbers must also be sums."""
     record = table.record(index)
     if meanings("aside").get(fold(next(filter(clean, record), ""))) != "total":
         return False
-    for column, cell in enumerate(record):
-        for mark, total in readings(cell).items():
-            above = [readings(cell).get(mark, 0) for cell in table.raw(column)[:index]]
-            if total and math.isclose(sum(above), total, rel_tol=1e-4):
-                return True
-    return False
+    numbers = [(column, cell) for column, cell in enumerate(record) if any(readings(cell).values())]
+    sums = sum(_adds_up(table.raw(column)[:index], cell) for column, cell in numbers)
+    return 2 * sums >= len(numbers) > 0
+
+
+def _adds_up(cells: list[str], total: str) -> bool:
+    return any(
+        math.isclose(sum(readings(cell).get(mark, 0) for cell in cells), value, rel_tol=1e-4)
+        for mark, value in readings(total).items()
+    )

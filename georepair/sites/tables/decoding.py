@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from georepair._text import listing
@@ -109,7 +109,8 @@ def _is_utf8_by_chance(text: str, size: int) -> bool:
 
 
 def _decode_legacy(source: str, content: bytes) -> Decoded:
-    lines = [line for line in content.splitlines() if not line.isascii()][:_SAMPLE_LINES]
+    telling = (line for line in content.splitlines() if not line.isascii())
+    lines = [_window(line) for line in islice(telling, _SAMPLE_LINES)]
     if _is_damaged_utf8(lines):
         _decode_as(source, content, "utf-8")
     ranked = sorted(_candidates(content, lines), key=lambda c: (-c.headers, -c.soundness))
@@ -141,6 +142,12 @@ def _decode_legacy(source: str, content: bytes) -> Decoded:
     return Decoded(_decode_as(source, content, best.encoding), best.encoding, "" if sure else doubt)
 
 
+def _window(line: bytes) -> bytes:
+    """The part of a line around its first byte beyond ASCII, which may follow a long polygon."""
+    first = len(line) - len(line.lstrip(bytes(range(128))))
+    return line[max(first - _LINE_SAMPLE_BYTES // 2, 0) :][:_LINE_SAMPLE_BYTES]
+
+
 def _is_damaged_utf8(lines: list[bytes]) -> bool:
     """Whether words of sound UTF-8, which chance rarely gives, stand beside the faulty bytes."""
     runs = re.findall(rb"[\x80-\xff]+", b" ".join(lines))
@@ -151,14 +158,14 @@ def _is_damaged_utf8(lines: list[bytes]) -> bool:
 
 def _candidates(content: bytes, lines: list[bytes]) -> Iterator[_Candidate]:
     scripts = word_list("scripts")
-    numbers = _DECIMAL.findall(lines[-1][:_LINE_SAMPLE_BYTES].decode("latin-1"))
+    numbers = _DECIMAL.findall(lines[-1].decode("latin-1"))
     points = list(pairwise(float(number.replace(",", ".")) for number in numbers))
     for encoding in [*scripts["alphabets"], *scripts["everyday"]]:
         try:
             content.decode(encoding)
         except UnicodeDecodeError:
             continue
-        texts = [line[:_LINE_SAMPLE_BYTES].decode(encoding, "ignore") for line in lines]
+        texts = [line.decode(encoding, "ignore") for line in lines]
         titles = (text for text in texts[:10] if not _DECIMAL.search(text))
         cells = {cell for text in titles for cell in _CELL.findall(text) if not cell.isascii()}
         sample = "\n".join(texts)

@@ -52,6 +52,8 @@ def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     names: list[str] = book.sheet_names
+    if not names:
+        raise InputError(f"{source} has no sheets, so it is probably damaged. Save it again.")
     if reading.sheet is not None:
         wanted = str(reading.sheet).strip()
         by_name = [name for name in names if name.strip().casefold() == wanted.casefold()]
