@@ -1,6 +1,6 @@
-"""The problem as a mixed-integer model. The first columns are always the candidates.
+"""The problem as a mixed-integer model. The first columns are the candidates.
 
-Each model is a slight relaxation, so that its bound holds whatever HiGHS's tolerances do. What
+The model is a slight relaxation, so that its bound holds whatever HiGHS's tolerances do. What
 the slack lets through fails the exact check and is then cut off.
 """
 
@@ -56,31 +56,40 @@ def budget_shares(problem: Problem) -> Floats:
 
 
 class Textbook:
-    """A column for each pair, which may be used only if its depot is open."""
+    """A column for each pair, which may be used only if its depot is open.
 
-    def __init__(self, problem: Problem) -> None:
+    With `is_usable`, only those pairs get a column.
+    """
+
+    def __init__(self, problem: Problem, is_usable: Bools | None = None) -> None:
         self.problem = problem
         self.rows = Rows()
-        pair = np.arange(len(problem.pair_depot))
-        self.n_columns = problem.n_candidates + len(pair)
-        uses = problem.n_candidates + pair
-        self.rows.add(len(pair), (pair, uses, 1), (pair, problem.pair_depot, -1), most=0)
-        self.rows.add(problem.n_sites, (problem.pair_site, uses, 1), least=1, most=1)
-        self.rows.add(1, (0, uses, budget_shares(problem)), most=ROW_SLACK)
+        n_pairs = len(problem.pair_depot)
+        self._pairs = np.arange(n_pairs) if is_usable is None else np.flatnonzero(is_usable)
+        self.n_columns = problem.n_candidates + len(self._pairs)
+        depot, site = problem.pair_depot[self._pairs], problem.pair_site[self._pairs]
+        each = np.arange(len(self._pairs))
+        uses = problem.n_candidates + each
+        self.rows.add(len(each), (each, uses, 1), (each, depot, -1), most=0)
+        self.rows.add(problem.n_sites, (site, uses, 1), least=1, most=1)
+        self.rows.add(1, (0, uses, budget_shares(problem)[self._pairs]), most=ROW_SLACK)
         if problem.backup:
             self.rows.add(problem.n_sites, (problem.pair_site, problem.pair_depot, 1), least=2)
         if problem.has_capacity:
-            room = np.maximum(problem.capacity[problem.pair_depot], 1e-200)
-            share = np.minimum(problem.rate[problem.pair_site] / room, 2.0)
-            depot = np.arange(problem.n_candidates)
-            load = (problem.pair_depot, uses, share)
-            self.rows.add(len(depot), load, (depot, depot, -ROW_SLACK), most=0)
+            room = np.maximum(problem.capacity[depot], 1e-200)
+            share = np.minimum(problem.rate[site] / room, 2.0)
+            every = np.arange(problem.n_candidates)
+            self.rows.add(len(every), (depot, uses, share), (every, every, -ROW_SLACK), most=0)
+
+    def columns(self, pairs: Ints) -> Ints:
+        """The columns of those of these pairs that have one."""
+        return self.problem.n_candidates + np.flatnonzero(np.isin(self._pairs, pairs))
 
     def values(self, is_open: Bools, pairs: Ints) -> Floats:
         """A plan as values of the columns."""
         values = np.zeros(self.n_columns)
         values[: len(is_open)] = is_open
-        values[len(is_open) + pairs] = 1
+        values[self.columns(pairs)] = 1
         return values
 
     def pairs(self, values: Floats) -> Ints:
@@ -88,4 +97,4 @@ class Textbook:
         problem = self.problem
         if not problem.has_capacity:
             return problem.best_pairs(values[: problem.n_candidates] > 0.5)
-        return np.flatnonzero(values[problem.n_candidates :] > 0.5)
+        return self._pairs[values[problem.n_candidates :] > 0.5]

@@ -1,21 +1,37 @@
 """Let HiGHS solve a model of the problem, trusting none of its tolerances."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import check
-from georepair.solvers._formulation import Textbook
+from georepair.solvers._formulation import Textbook, budget_shares
 from georepair.solvers._highs import Model, Options, Report, run_highs
 from georepair.solvers._record import Record
+from georepair.solvers.options import SolverOptions
+
+PROOF_ONLY: Options = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+}
+"""For a run that starts from a good plan, where looking for others is mostly wasted."""
 
 
-def solve_model(
-    formulation: Textbook, record: Record, options: Options, should_stop: Callable[[], bool]
-) -> None:
-    """Improve the record until it is proven, HiGHS meets a limit in `options`, or told to stop."""
+def limits_of(options: SolverOptions) -> Options:
+    limits: Options = {"random_seed": options.seed % 2**31}
+    if options.max_iterations is not None:
+        limits["mip_max_nodes"] = min(options.max_iterations, 2**31 - 1)
+    return limits
+
+
+def solve_model(formulation: Textbook, record: Record, options: Options) -> None:
+    """Improve the record until it is done, or HiGHS meets a limit in `options`."""
     problem = formulation.problem
     last = Report(0.0)
 
@@ -30,19 +46,41 @@ def solve_model(
 
     # Cuts may remove the best plan itself, so only the first run starts from it.
     start = record.plan and formulation.values(record.plan.is_open, record.plan.pairs)
-    while not (record.is_done() or should_stop()):
+    while not record.is_done():
         model, scale = _model(formulation, record.cost)
-        run_highs(
-            model,
-            start,
-            options,
-            on_report=on_report,
-            should_stop=lambda: record.is_done() or should_stop(),
-        )
+        run_highs(model, start, options, on_report=on_report, should_stop=record.is_done)
         if not last.solved or last.values is None:
             return
         _cut_off(formulation, last.values)
         start, last = None, Report(0.0)
+
+
+def reassign(record: Record) -> None:
+    """Keep the best plan's depots, and make it as little late as their capacities allow."""
+    problem, plan = record.problem, record.plan
+    if (
+        plan is None
+        or record.is_halted()
+        or np.array_equal(plan.pairs, problem.best_pairs(plan.is_open))
+    ):
+        return
+    is_usable = plan.is_open[problem.pair_depot]
+    formulation = Textbook(problem, is_usable)
+    start = formulation.values(plan.is_open, plan.pairs)
+    is_pair = np.arange(len(start)) >= problem.n_candidates
+    model = formulation.rows.model(
+        cost=np.append(0.0 * plan.is_open, 1e4 * budget_shares(problem)[is_usable]),
+        lower=np.where(is_pair, 0.0, start),
+        upper=np.where(is_pair, 1.0, start),
+        is_integer=is_pair,
+    )
+
+    def on_report(report: Report) -> None:
+        if report.values is not None:
+            record.offer(plan.is_open, formulation.pairs(report.values))
+
+    options: Options = {"mip_max_nodes": 20, "mip_rel_gap": 0.01}
+    run_highs(model, start, options, on_report=on_report, should_stop=record.is_halted)
 
 
 def _model(formulation: Textbook, best_cost: float) -> tuple[Model, float]:
@@ -79,11 +117,11 @@ def _cut_off(formulation: Textbook, values: Floats) -> None:
     if verdict.meets_service:  # HiGHS shaved its cost by opening a depot 0.999999 times
         forbid_all(np.flatnonzero(is_open))
     elif len(verdict.overloaded):
-        forbid_all(problem.n_candidates + pairs[problem.pair_depot[pairs] == verdict.overloaded[0]])
+        forbid_all(formulation.columns(pairs[problem.pair_depot[pairs] == verdict.overloaded[0]]))
     else:  # over the budget, so some site has to be served better
         is_better = problem.pair_lateness < problem.pair_lateness[pairs][problem.pair_site]
         if problem.has_capacity:
-            columns = problem.n_candidates + np.flatnonzero(is_better)
+            columns = formulation.columns(np.flatnonzero(is_better))
         else:
             columns = np.unique(problem.pair_depot[is_better])
         formulation.rows.add(1, (0, columns, 1), least=1)

@@ -15,6 +15,8 @@ from georepair.model.solution import Step
 PROOF_TOLERANCE = 1e-9
 """A bound within this share of the cost proves it."""
 
+TIDYING_SHARE = 0.02
+
 Reason = Literal["proof", "gap", "iterations", "time_limit", "interrupt"]
 
 
@@ -25,6 +27,10 @@ class Plan(NamedTuple):
     pairs: Ints
     cost: float
     lateness: float
+
+    def beats(self, other: "Plan | None") -> bool:
+        """Whether it is cheaper, or as cheap and less late."""
+        return other is None or (self.cost, self.lateness) < (other.cost, other.lateness)
 
 
 def cost_step(cost: Floats) -> float:
@@ -59,7 +65,7 @@ class Record:
         self.bound = 0.0
         self.iteration = 0
         self.history: list[Step] = []
-        self.halted_by: Reason | None = None
+        self._halts: list[Reason] = []
         self._gap = gap
         self._time_limit = time_limit
         self._started = time.perf_counter()
@@ -74,13 +80,28 @@ class Record:
         return max(0.0, self._time_limit - self.seconds)
 
     @property
+    def halted_by(self) -> Reason | None:
+        return self._halts[0] if self._halts else None
+
+    @property
     def cost(self) -> float:
         return math.inf if self.plan is None else self.plan.cost
 
     @property
+    def is_open(self) -> Bools:
+        """The depots of the best plan. Until there is one, every candidate."""
+        return (
+            np.ones(self.problem.n_candidates, dtype=bool)
+            if self.plan is None
+            else self.plan.is_open
+        )
+
+    @property
     def cutoff(self) -> float:
         """A plan that is cheaper than the best one costs no more than this."""
-        cost = self.cost
+        return self.cutoff_under(self.cost)
+
+    def cutoff_under(self, cost: float) -> float:
         return min(cost * (1 - PROOF_TOLERANCE), cost * (1 + PROOF_TOLERANCE) - self.step)
 
     @property
@@ -90,30 +111,36 @@ class Record:
 
     @property
     def is_within_gap(self) -> bool:
-        return self.cost <= self.bound * (1 + self._gap)
+        return self.plan is not None and self.cost <= self.bound * (1 + self._gap)
 
     def is_halted(self) -> bool:
         """Whether all work must end now."""
         return self.halted_by is not None or self.seconds_left == 0
 
+    def is_out_of_time(self) -> bool:
+        """Whether the search must end, to leave a moment for tidying its plan."""
+        return self.is_halted() or self.seconds_left < min(TIDYING_SHARE * self._time_limit, 1.0)
+
     def is_done(self) -> bool:
         """Whether the search for a cheaper plan or a higher bound is over."""
-        return self.is_halted() or self.is_proven or self.is_within_gap
+        return self.is_out_of_time() or self.is_proven or self.is_within_gap
 
     def halt(self, reason: Reason) -> None:
-        self.halted_by = self.halted_by or reason
+        self._halts.append(reason)
 
-    def offer(self, is_open: Bools, pairs: Ints | None = None) -> bool:
-        """Keep the plan if it is cheaper, or as cheap and less late. Say if it is feasible."""
-        plan = checked_plan(self.problem, is_open, pairs)
-        if plan is not None:
-            self.keep(plan)
-        return plan is not None
+    def beside(self, problem: Problem) -> "Record":
+        """An empty record for another problem, which runs on this one's clock and halts with it."""
+        other = Record(problem, time_limit=self._time_limit, gap=self._gap, step=self.step)
+        other._started, other._halts = self._started, self._halts
+        return other
 
-    def keep(self, plan: Plan) -> None:
+    def offer(self, is_open: Bools, pairs: Ints | None = None) -> None:
+        """Keep the plan if it is feasible and beats the best one."""
+        self.keep(checked_plan(self.problem, is_open, pairs))
+
+    def keep(self, plan: Plan | None) -> None:
         with self._lock:
-            best = self.plan
-            if best is None or (plan.cost, plan.lateness) < (best.cost, best.lateness):
+            if plan is not None and plan.beats(self.plan):
                 self.plan = plan
                 self._note()
 

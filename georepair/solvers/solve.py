@@ -1,7 +1,9 @@
 """Run a solver under one clock, and hand back its best plan however the run ends."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import numpy as np
 
@@ -10,10 +12,11 @@ from georepair.errors import InfeasibleError, InputError
 from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Solution, Step
+from georepair.solvers._capacity import solve_with_capacity
 from georepair.solvers._formulation import Textbook
-from georepair.solvers._highs import Options
-from georepair.solvers._mip import solve_model
+from georepair.solvers._mip import limits_of, solve_model
 from georepair.solvers._record import Reason, Record, cost_step
+from georepair.solvers._stages import stages
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
 
@@ -40,7 +43,9 @@ def solve_problem(
     _require_feasible_without_capacity(problem)
     step = 0.0 if options.solver == "paper" else cost_step(problem.cost)
     record = Record(problem, time_limit=options.time_limit, gap=options.gap, step=step)
-    solver = {"auto": _run_mip, "mip": _run_mip, "paper": _run_paper}[options.solver]
+    solver = {"auto": partial(_run_auto, start=start), "mip": _run_mip, "paper": _run_paper}[
+        options.solver
+    ]
     _supervise(lambda: solver(record, options), record, progress)
     return _solution(record, options)
 
@@ -52,12 +57,16 @@ def _require_feasible_without_capacity(problem: Problem) -> None:
         raise InfeasibleError("No plan meets the service level, even with every candidate open.")
 
 
+def _run_auto(record: Record, options: SolverOptions, start: Ints | None) -> None:
+    if record.problem.has_capacity:
+        solve_with_capacity(record, options, start)
+    else:
+        deque(stages(record, options, start), maxlen=0)
+
+
 def _run_mip(record: Record, options: SolverOptions) -> None:
     record.offer(np.ones(record.problem.n_candidates, dtype=bool))
-    limits: Options = {"random_seed": options.seed % 2**31}
-    if options.max_iterations is not None:
-        limits["mip_max_nodes"] = min(options.max_iterations, 2**31 - 1)
-    solve_model(Textbook(record.problem), record, limits, record.is_done)
+    solve_model(Textbook(record.problem), record, limits_of(options))
 
 
 def _run_paper(record: Record, options: SolverOptions) -> None:
@@ -89,7 +98,7 @@ def _supervise(work: Callable[[], None], record: Record, progress: Progress) -> 
         if future.done():
             future.result()
     finally:
-        record.halt("iterations" if record.seconds_left else "time_limit")
+        record.halt("iterations" if not record.is_out_of_time() else "time_limit")
         pool.shutdown(wait=False)
 
 

@@ -1,0 +1,93 @@
+"""Drive the annealing kernels through ever longer cycles of cooling."""
+
+import math
+
+import numpy as np
+
+from georepair._types import Bools
+from georepair.model.check import CAPACITY_SLACK
+from georepair.solvers._anneal import Climate, Network, State, sweep
+from georepair.solvers._cover import late_shares, starts
+from georepair.solvers._record import Plan, Record, checked_plan
+
+FIRST_CYCLE_SWEEPS = 60
+CHANGES_A_DEPOT = 3
+
+TEMPERATURES = (0.05, 0.005)
+"""At the start and the end of a cycle, as shares of a typical depot's cost."""
+
+LOAD_PRICES = (1.0, 50.0)
+"""Likewise for overload, as multiples of what the open depots cost for a unit of load."""
+
+
+class Annealer:
+    """In a cycle the temperature falls while overload gets dearer. `best` is its best plan."""
+
+    def __init__(self, record: Record, is_open: Bools, random: np.random.Generator) -> None:
+        problem = self._problem = record.problem
+        self._record, self._random = record, random
+        self.best: Plan | None = None
+        self._network = Network(
+            cost=np.where(problem.required, 0.0, problem.cost),
+            capacity=problem.capacity * CAPACITY_SLACK,
+            rate=np.array(problem.rate, dtype=float),
+            site_start=problem.site_start.astype(np.int64),
+            pair_site=problem.pair_site.astype(np.int64),
+            pair_depot=problem.pair_depot.astype(np.int64),
+            pair_late=late_shares(problem),
+            depot_start=starts(problem.pair_depot, problem.n_candidates).astype(np.int64),
+            depot_pair=np.argsort(problem.pair_depot, kind="stable"),
+        )
+        is_paid = self._network.cost > 0
+        is_open = is_open | ~is_paid
+        pair = problem.best_pairs(is_open).astype(np.int64)
+        covering = np.bincount(problem.pair_site[is_open[problem.pair_depot]])
+        load = np.bincount(problem.pair_depot[pair], problem.rate, problem.n_candidates)
+        self._state = State(is_open, pair, load, covering - 1 - problem.backup)
+        self._typical = float(np.median(self._network.cost[is_paid]))
+        self._late_price = self._typical
+        self._sweeps, self._cycle = 0, FIRST_CYCLE_SWEEPS
+
+    def run(self, work: float) -> None:
+        while work > 0 and not self._record.is_out_of_time():
+            work -= self._sweep()
+            self._sweeps += 1
+            if self._sweeps == self._cycle:
+                self._sweeps, self._cycle = 0, math.ceil(1.5 * self._cycle)
+
+    def _sweep(self) -> float:
+        """One sweep at the present point of the cycle. Returns its work."""
+        network, state = self._network, self._state
+        n_sites, n_open = len(state.pair), int(state.is_open.sum())
+        progress = self._sweeps / self._cycle
+        cost_of_load = self._typical * n_open / max(network.rate.sum(), 1e-200)
+        climate = Climate(
+            temperature=self._typical * _between(*TEMPERATURES, progress),
+            late_price=self._late_price,
+            load_price=cost_of_load * _between(*LOAD_PRICES, progress**2),
+        )
+        n_changes = CHANGES_A_DEPOT * n_open + 100
+        sweep(
+            network,
+            state,
+            climate,
+            1 - self._random.random(n_sites),
+            1 - self._random.random((n_changes, 4)),
+        )
+        is_late = network.pair_late[state.pair].sum() > 1
+        self._late_price *= 1.03 if is_late else 1 / 1.01
+        self._late_price = min(max(self._late_price, 0.1 * self._typical), 1e6 * self._typical)
+        if not is_late and (state.load <= network.capacity).all():
+            self._keep()
+        return len(network.pair_late) * (1 + 20 * n_changes / len(state.load)) + 1e5
+
+    def _keep(self) -> None:
+        state, best = self._state, self.best
+        if best is None or self._problem.cost[state.is_open].sum() <= best.cost:
+            plan = checked_plan(self._problem, state.is_open, state.pair.copy())
+            if plan is not None and plan.beats(best):
+                self.best = plan
+
+
+def _between(first: float, last: float, progress: float) -> float:
+    return first * (last / first) ** progress

@@ -1,0 +1,32 @@
+"""Round the relaxation into a plan, a few depots at a time."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from georepair._types import Bools
+from georepair.solvers._ascent import STRICT, Effort
+from georepair.solvers._cover import FREE, OPEN, Cover
+from georepair.solvers._node import Node, bound_node, rounded_value
+
+STEP_EFFORT = Effort(iterations=40, stall=-math.inf, pace=0.02)
+STEP_SHARE = 0.02
+
+
+def dive(cover: Cover, root: Node, should_stop: Callable[[], bool]) -> Bools:
+    """Open the most open candidates and let the prices settle, until the rounding is feasible.
+
+    A plan built so is even over the whole map, which windows alone are slow to achieve.
+    """
+    node = root.copy()
+    negligible = 1e-3 / len(cover.need)
+    while not should_stop() and rounded_value(cover, STRICT, node.openness)[0] == math.inf:
+        openness = np.where(node.status == FREE, node.openness, 0.0)
+        if not openness.any():
+            break
+        count = math.ceil(STEP_SHARE * openness.sum())
+        node.status[np.argsort(-openness, kind="stable")[:count]] = OPEN
+        node.status[openness > 0.95] = OPEN
+        bound_node(cover, STRICT, node, math.inf, STEP_EFFORT, negligible)
+    return node.openness > 0.5

@@ -1,0 +1,127 @@
+"""Build a first plan and improve it a depot at a time, ignoring capacity. No compiler needed."""
+
+import heapq
+from collections.abc import Callable
+
+import numpy as np
+
+from georepair._types import Bools, Floats, Ints
+from georepair.solvers._cover import Columns, Cover, gather, owners
+
+TOO_LATE = 2.0
+"""Stands for the lateness of a row that lacks a depot."""
+
+WITHIN_BUDGET = 1 - 1e-9
+"""A running total drifts, so plans built here keep this clear of the budget."""
+
+FAIR_SHARES = 20
+"""A first plan tries to keep every site under this many times its even share of the budget."""
+
+
+class Layout:
+    """Open depots, with each row's count of them and its lateness (TOO_LATE while it lacks one)."""
+
+    def __init__(self, cover: Cover, columns: Columns, is_open: Bools) -> None:
+        self.cover, self.columns = cover, columns
+        self.is_open = is_open | (cover.cost == 0)
+        self.count, self.late = self._survey(np.arange(len(cover.need)))
+        self.total = float(self.late.sum())
+
+    def _survey(self, rows: Ints) -> tuple[Ints, Floats]:
+        pairs, position = gather(self.cover.start, rows)
+        is_usable = self.is_open[self.cover.depot[pairs]]
+        count = np.bincount(position[is_usable], minlength=len(rows))
+        late = np.full(len(rows), TOO_LATE)
+        np.minimum.at(late, position[is_usable], self.cover.late[pairs[is_usable]])
+        return count, np.where(count < self.cover.need[rows], TOO_LATE, late)
+
+    def pairs_of(self, depot: int) -> tuple[Ints, Floats]:
+        span = slice(*self.columns.start[depot : depot + 2])
+        return self.columns.row[span], self.columns.late[span]
+
+    def open(self, depot: int) -> None:
+        rows, late = self.pairs_of(depot)
+        self.is_open[depot] = True
+        count = self.count[rows] + 1
+        late = np.where(count < self.cover.need[rows], TOO_LATE, np.minimum(self.late[rows], late))
+        self._update(rows, count, late)
+
+    def close(self, depot: int) -> None:
+        rows, _ = self.pairs_of(depot)
+        self.is_open[depot] = False
+        self._update(rows, *self._survey(rows))
+
+    def _update(self, rows: Ints, count: Ints, late: Floats) -> None:
+        self.total += float((late - self.late[rows]).sum())
+        self.count[rows], self.late[rows] = count, late
+
+
+def complete(layout: Layout) -> None:
+    """Open the depots that help most for their cost, until the budget holds."""
+    for ceiling in (min(FAIR_SHARES / len(layout.late), TOO_LATE), TOO_LATE):
+        _open_greedily(layout, ceiling)
+
+
+def _open_greedily(layout: Layout, ceiling: float) -> None:
+    """Lateness counts only up to `ceiling`, which makes the depots spread out evenly."""
+    cover = layout.cover
+
+    def gains(rows: Ints, late: Floats) -> Floats:
+        return np.maximum(np.minimum(layout.late[rows], ceiling) - late, 0)
+
+    every_gain = gains(layout.columns.row, layout.columns.late)
+    gain = np.bincount(owners(layout.columns.start), every_gain, len(cover.cost))
+    useful = np.flatnonzero((gain > 0) & ~layout.is_open)
+    # Gains only shrink as depots open, so a stale one that is still the best after a check wins.
+    heap = sorted(zip((-gain[useful] / cover.cost[useful]).tolist(), useful.tolist(), strict=True))
+    while heap and layout.total > WITHIN_BUDGET:
+        _, depot = heapq.heappop(heap)
+        key = -float(gains(*layout.pairs_of(depot)).sum() / cover.cost[depot])
+        if key < 0 and heap and key > 0.98 * heap[0][0]:
+            heapq.heappush(heap, (key, depot))
+        elif key < 0:
+            layout.open(depot)
+
+
+def close_spare(layout: Layout) -> None:
+    """From the dearest down, close each depot that the plan can do without."""
+    cover = layout.cover
+    paid = np.flatnonzero(layout.is_open & (cover.cost > 0))
+    for depot in paid[np.argsort(-cover.cost[paid], kind="stable")]:
+        rows, _ = layout.pairs_of(depot)
+        if (layout.count[rows] > cover.need[rows]).all():
+            layout.close(depot)
+            if layout.total > WITHIN_BUDGET:
+                layout.open(depot)
+
+
+def reduce_lateness(layout: Layout, should_stop: Callable[[], bool]) -> None:
+    """Move depots of a feasible plan to candidates no dearer, while that makes it less late."""
+    cover = layout.cover
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for depot in np.flatnonzero(layout.is_open & (cover.cost > 0)):
+            if should_stop():
+                return
+            successor = _replace(layout, depot)
+            has_moved |= successor != depot
+
+
+def _replace(layout: Layout, depot: int) -> int:
+    cover = layout.cover
+    rows, _ = layout.pairs_of(depot)
+    is_rival = np.zeros(len(cover.cost), dtype=bool)
+    is_rival[cover.depot[gather(cover.start, rows)[0]]] = True
+    rivals = np.flatnonzero(is_rival & ~layout.is_open & (cover.cost <= cover.cost[depot]))
+    if len(rivals) == 0:
+        return depot
+    before = layout.total
+    layout.close(depot)
+    pairs, position = gather(layout.columns.start, rivals)
+    savings = np.maximum(layout.late[layout.columns.row[pairs]] - layout.columns.late[pairs], 0)
+    gain = np.bincount(position, savings, len(rivals))
+    is_better = layout.total - gain.max() < before * (1 - 1e-4) - 1e-9
+    successor = int(rivals[gain.argmax()]) if is_better else depot
+    layout.open(successor)
+    return successor

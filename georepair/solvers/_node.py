@@ -1,0 +1,130 @@
+"""Compiled: bound one node of the tree, settle what its reduced costs allow, and pick a branch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from georepair._jit import jit
+from georepair._types import Bools, Floats
+from georepair.solvers._ascent import Effort, Guess, Toll, ascend
+from georepair.solvers._cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Status
+from georepair.solvers._shrink import Part, shrink
+
+ROW_WORK = 6
+"""Work is counted in visits to a pair. A row takes about as long as this many."""
+
+
+class Node(NamedTuple):
+    """Which depots are settled, with the prices, openness and reduced costs last seen there."""
+
+    status: Status
+    price: Floats
+    openness: Floats
+    reduced: Floats
+
+    def copy(self) -> "Node":
+        return Node(
+            self.status.copy(), self.price.copy(), self.openness.copy(), self.reduced.copy()
+        )
+
+
+def first_status(cover: Cover) -> Status:
+    """Nothing is settled yet, but that a depot which costs nothing may as well be open."""
+    return np.where(cover.cost == 0, OPEN, FREE).astype(np.int8)
+
+
+def restrict(cover: Cover, node: Node) -> tuple[Part, Node, Bools]:
+    """What a node leaves undecided, a first node for that, and the depots that it has opened."""
+    status = node.status.copy()
+    part = shrink(cover, status, 0.0)
+    price = np.maximum(node.price[part.rows] - node.price[-1] * part.shift, 0)
+    root = Node(
+        status[part.depots],
+        np.append(price, node.price[-1]),
+        node.openness[part.depots],
+        node.reduced[part.depots],
+    )
+    return part, root, status == OPEN
+
+
+@jit
+def bound_node(
+    cover: Cover, toll: Toll, node: Node, cutoff: float, effort: Effort, negligible: float
+) -> tuple[float, int]:
+    """Bound the plans of a node, and count the work. Settle depots as `cutoff` demands.
+
+    Afterwards a depot has an openness of 1 if it is open, and 0 if it is closed or of no use.
+    """
+    part = shrink(cover, node.status, negligible)
+    rest, late_price = part.cover, node.price[-1]
+    if rest.budget == -UNSERVED or (rest.budget < 0 and toll.above == np.inf):
+        return np.inf, len(cover.late)
+    guess = Guess(np.empty(len(part.rows) + 1), np.empty(len(part.depots)))
+    guess.price[-1] = late_price
+    for row, source in enumerate(part.rows):
+        guess.price[row] = max(node.price[source] - late_price * part.shift[row], 0.0)
+    for depot, source in enumerate(part.depots):
+        guess.openness[depot] = node.openness[source]
+
+    reduced = np.zeros(len(part.depots))
+    bound, iterations = rest.fixed_cost + charge(toll, -rest.budget), 0
+    if len(part.rows) and bound <= cutoff:
+        bound, iterations = ascend(rest, toll, guess, cutoff, effort, reduced)
+
+    late_price = node.price[-1] = guess.price[-1]
+    for row, source in enumerate(part.rows):
+        node.price[source] = guess.price[row] + late_price * part.shift[row]
+    for depot in range(len(node.status)):
+        node.openness[depot] = node.status[depot] == OPEN
+    for depot, source in enumerate(part.depots):
+        node.openness[source], node.reduced[source] = guess.openness[depot], reduced[depot]
+        if bound + abs(reduced[depot]) > cutoff:
+            node.status[source] = CLOSED if reduced[depot] > 0 else OPEN
+            node.openness[source] = node.status[source] == OPEN
+    return bound, len(cover.late) + (iterations + 2) * (len(rest.late) + ROW_WORK * len(part.rows))
+
+
+@jit
+def charge(toll: Toll, excess: float) -> float:
+    """What it costs to pass the budget by `excess`."""
+    return excess * (toll.above if excess > 0 else toll.below)
+
+
+@jit
+def rounded_value(cover: Cover, toll: Toll, openness: Floats) -> tuple[float, float]:
+    """The cost with the toll, and the lateness, of opening the depots that are over half open."""
+    cost, lateness = cover.fixed_cost, 0.0
+    for row in range(len(cover.need)):
+        need, late = cover.need[row], cover.fallback[row]
+        for pair in range(cover.start[row], cover.start[row + 1]):
+            need -= openness[cover.depot[pair]] > 0.5
+            if need == 0:
+                late = cover.late[pair]
+                break
+        if late == UNSERVED:
+            return np.inf, np.inf
+        lateness += late
+    for depot in range(len(openness)):
+        if openness[depot] > 0.5:
+            cost += cover.cost[depot]
+    return cost + charge(toll, lateness - cover.budget), lateness
+
+
+@jit
+def choose_branch(node: Node, gain: Floats, trials: Floats) -> int:
+    """The free depot that should raise the bound most both ways, or -1 if none is free.
+
+    `gain` and `trials` sum what closing (row 0) and opening (row 1) each depot has brought, per
+    unit of openness. The last column sums over all depots, and stands in for untried ones.
+    """
+    best, best_score = -1, -1.0
+    for depot in range(len(node.status)):
+        if node.status[depot] == FREE:
+            score = 1.0
+            for side in range(2):
+                usual = (gain[side, -1] + 1e-30) / (trials[side, -1] + 1)
+                rate = (gain[side, depot] / usual + 0.1) / (trials[side, depot] + 0.1)
+                score *= rate * abs(side - node.openness[depot]) + 1e-4
+            if score > best_score:
+                best, best_score = depot, score
+    return best

@@ -1,0 +1,107 @@
+"""The Lagrangian bound in plain numpy, climbed by the volume algorithm.
+
+Every row and the late budget get a price. The candidates then decide alone: each opens if what its
+rows would pay it exceeds its cost. Any prices of zero or more give a valid bound.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from georepair._types import Floats, Ints
+from georepair.solvers._cover import ROUNDING_MARGIN, Cover, owners
+
+PATIENCE = 10
+LEAST_PACE = 2e-4
+
+Ration = Callable[[Ints, Floats], tuple[Floats, Floats]]
+"""From the pairs that would pay and their payments, the share of each taken and depots' earnings."""
+
+
+class Relaxation:
+    """The best prices so far, with their `bound` and each candidate's `reduced_cost`.
+
+    `openness` averages how often each candidate opened lately, which tends to the optimum of the
+    linear relaxation. The cover must have no fallbacks.
+    """
+
+    def __init__(self, cover: Cover, ration: Ration | None = None) -> None:
+        self._cover, self._ration = cover, ration
+        self._row, self._depot = owners(cover.start), cover.depot.astype(np.intp)
+        reach = np.bincount(self._depot, minlength=len(cover.cost))
+        row_price = np.minimum.reduceat(
+            cover.cost[self._depot] / reach[self._depot], cover.start[:-1]
+        )
+        self._price = np.append(row_price, 0.2 * row_price.sum() * cover.late.any())
+        # The budget concerns every row, so its price must move farther.
+        self._stride = np.append(np.ones(len(row_price)), max(1, len(row_price) / 50))
+        self._pace, self._stalled = 0.3, 0
+        self.bound, self.reduced_cost, self._direction = self._evaluate(self._price)
+        self.openness = (self.reduced_cost < 0).astype(float)
+
+    @property
+    def row_price(self) -> Floats:
+        return self._price[:-1]
+
+    @property
+    def late_price(self) -> float:
+        return float(self._price[-1])
+
+    @property
+    def has_converged(self) -> bool:
+        return self._pace < LEAST_PACE
+
+    def climb(self, iterations: int, best_cost: float) -> None:
+        """Step along an average of recent subgradients, and move only where the bound rises."""
+        shortfall = 0.1 * (best_cost - self._cover.fixed_cost)
+        for _ in range(iterations):
+            direction = np.where(self._price > 0, self._direction, np.maximum(self._direction, 0))
+            step = direction * self._stride
+            length = _dot(step, direction)
+            if self.has_converged or length < 1e-12:
+                self._pace = 0.0
+                return
+            price = np.maximum(self._price + self._pace * shortfall / length * step, 0)
+            bound, reduced, slope = self._evaluate(price)
+            if bound > self.bound:
+                self.bound, self.reduced_cost, self._price = bound, reduced, price
+                self._stalled = 0
+                if _dot(slope, step) >= 0:
+                    self._pace = min(2.0, 1.1 * self._pace)
+            elif (stalled := self._stalled + 1) < PATIENCE:
+                self._stalled = stalled
+            else:
+                self._pace, self._stalled = 0.66 * self._pace, 0
+            self._blend(slope, reduced)
+
+    def _evaluate(self, price: Floats) -> tuple[float, Floats, Floats]:
+        """The bound, the reduced costs and a subgradient."""
+        cover = self._cover
+        offer = price[self._row] - price[-1] * cover.late
+        paying = np.flatnonzero(offer > 0)
+        payee, payment = self._depot[paying], offer[paying]
+        if self._ration is None:
+            share, earnings = np.ones(len(paying)), np.bincount(payee, payment, len(cover.cost))
+        else:
+            share, earnings = self._ration(paying, payment)
+        reduced = cover.cost - earnings
+        share *= (reduced < 0)[payee]
+        served = np.bincount(self._row[paying], share, len(cover.need))
+        slope = np.append(cover.need - served, _dot(cover.late[paying], share) - cover.budget)
+        paid = _dot(price[:-1], cover.need)
+        bound = cover.fixed_cost + paid + np.minimum(reduced, 0).sum() - price[-1] * cover.budget
+        return float(bound - ROUNDING_MARGIN * (paid + price[-1])), reduced, slope
+
+    def _blend(self, slope: Floats, reduced: Floats) -> None:
+        """Mix the new subgradient in with about the weight that makes the average shortest."""
+        change = slope - self._direction
+        scaled = change * self._stride
+        weight = -_dot(scaled, self._direction) / (_dot(scaled, change) + 1e-12)
+        weight = min(max(weight, 0.01), 0.1)
+        self._direction += weight * change
+        self.openness += weight * ((reduced < 0) - self.openness)
+
+
+def _dot(first: Floats, second: Floats | Ints) -> float:
+    # Not `@`: BLAS starts threads on long vectors, and its sum depends on how many.
+    return float((first * second).sum())

@@ -1,0 +1,86 @@
+"""The default solver's stages, capacities aside. Each runs only if those before it left a gap."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from georepair._types import Ints
+from georepair.solvers._cover import Cover, columns_of, cover_of
+from georepair.solvers._formulation import Textbook
+from georepair.solvers._layout import Layout, close_spare, complete, reduce_lateness
+from georepair.solvers._mip import PROOF_ONLY, solve_model
+from georepair.solvers._record import Record
+from georepair.solvers._reduce import usable_pairs
+from georepair.solvers._relaxation import Relaxation
+from georepair.solvers._swaps import SwapSearch
+from georepair.solvers.options import SolverOptions
+
+SMALL = 2**15
+"""Up to this many sites times candidates, a problem is first tried without the compiler."""
+
+FEW_PAIRS = 1500
+"""HiGHS finishes a small problem that has this few pairs left sooner than numba would compile."""
+
+
+def stages(record: Record, options: SolverOptions, start: Ints | None) -> Iterator[None]:
+    """Improve the record, with a pause after each stage and each round of the compiled search."""
+    problem = record.problem
+    record.offer(np.ones(problem.n_candidates, dtype=bool))
+    cover = cover_of(problem)
+    record.raise_bound(cover.fixed_cost)
+    columns = columns_of(cover)
+    for depots in ([],) if start is None else (start, []):
+        layout = Layout(cover, columns, np.isin(np.arange(problem.n_candidates), depots))
+        complete(layout)
+        close_spare(layout)
+        record.offer(layout.is_open)
+    yield
+    if not record.is_done():
+        yield from _search(cover, record, options)
+    layout = Layout(cover, columns, record.is_open)
+    reduce_lateness(layout, record.is_halted)
+    record.offer(layout.is_open)
+    yield
+
+
+def _search(cover: Cover, record: Record, options: SolverOptions) -> Iterator[None]:
+    relaxation = Relaxation(cover)
+    if record.problem.n_sites * record.problem.n_candidates <= SMALL:
+        _search_without_compiler(cover, relaxation, record, options.seed)
+    else:  # a start for the compiled ascent, and a bound in case the compiler takes all the time
+        _climb(relaxation, record, min(150, int(3e7 / len(cover.late))))
+    yield
+    if record.is_done():
+        return
+    from georepair.solvers._search import Search  # imports numba
+
+    search = Search(cover, relaxation, record, options)
+    while not record.is_done() and record.iteration != options.max_iterations:
+        search.run_round()
+        record.iteration += 1
+        yield
+
+
+def _search_without_compiler(
+    cover: Cover, relaxation: Relaxation, record: Record, seed: int
+) -> None:
+    problem = record.problem
+    _climb(relaxation, record, 300)
+    swaps = SwapSearch(cover, relaxation, record.is_open, seed)
+    for stage in range(12):
+        # Swaps are worth keeping up while one more success would meet the rounded bound.
+        if not problem.backup and (stage < 1 or record.cutoff < record.bound + record.step / 2):
+            swaps.run(80, record)
+        _climb(relaxation, record, 100)
+    is_usable = usable_pairs(problem, relaxation, record.cutoff)
+    if not record.is_done() and is_usable.sum() <= FEW_PAIRS:
+        is_usable[problem.best_pairs(record.is_open)] = True
+        solve_model(Textbook(problem, is_usable), record, PROOF_ONLY | {"mip_max_nodes": 1000})
+
+
+def _climb(relaxation: Relaxation, record: Record, iterations: int) -> None:
+    for _ in range(iterations // 10):
+        if record.is_done():
+            return
+        relaxation.climb(10, record.cost)
+        record.raise_bound(relaxation.bound)
