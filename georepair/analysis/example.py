@@ -46,6 +46,7 @@ def demo(*, progress: Progress | None = None) -> Plan:
         roads=city.roads,
         traffic=city.traffic,
         deadline=DEMO_DEADLINE,
+        merge=False,  # two stations have platforms on two levels, and each has its own equipment
         progress=progress,
     )
     made = result.provenance

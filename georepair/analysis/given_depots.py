@@ -69,7 +69,7 @@ def _listed(reader: Reader, source: Any) -> Sites:
         if not ids:
             raise InputError("depots is empty. Give at least one depot.")
         return Sites(ids, ids, tuple(range(1, len(ids) + 1)), "depots")
-    return reader.noted("depots", reader.places(source, need_coordinates=False, merge=False))
+    return reader.noted("depots", reader.places(source, need_coordinates=False, merge=None))
 
 
 def _of_plan(

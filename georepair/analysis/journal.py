@@ -125,7 +125,7 @@ def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> st
             for key, item in value.items():
                 words += [_REPEATED_FLAGS[name], f"{key}={_word(item)}"]
         elif isinstance(value, bool):
-            words += [flag] * value
+            words.append(flag if value else f"--no-{flag[2:]}")
         else:
             words += [flag, _word(value)]
     return shlex.join(words)

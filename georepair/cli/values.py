@@ -18,7 +18,11 @@ def value_of(flag: Flag, given: object, where: str) -> Any:
             items = given.split(",") if isinstance(given, str) else given
             return [_number(item, where) for item in _as_list(items)]
         case "text pairs":
-            return {key: _text(item, where) for key, item in _pairs(flag, given, where)}
+            # An empty header means "read no column for this field".
+            return {
+                key: "" if item == "" else _text(item, where)
+                for key, item in _pairs(flag, given, where)
+            }
         case "number pairs":
             return {key: _number(item, where) for key, item in _pairs(flag, given, where)}
         case "path":

@@ -8,6 +8,7 @@ import numpy as np
 
 from georepair._options import check_flag
 from georepair._types import Bounds, PathLike, Progress, silent
+from georepair.errors import InputError
 from georepair.sites import limits
 from georepair.sites.attributes import NUMBER_ROLES, read_numbers, read_status
 from georepair.sites.coordinates import NotOnEarthError, read_coordinates, read_planar
@@ -35,7 +36,7 @@ def read_sites(
     sheet: str | int | None = None,
     crs: Any = None,
     decimal: str | None = None,
-    merge: bool = False,
+    merge: bool | None = None,
     osm: PathLike | None = None,
     within: Any = None,
     geocoder: str | None = None,
@@ -45,9 +46,10 @@ def read_sites(
     lenient_columns: bool = False,
     progress: Progress = silent,
 ) -> Sites:
-    """Read equipment sites, candidates or depots from a file, a frame or "osm:key=value".
+    """Read equipment sites, candidates or depots from a file, frame, array or "osm:key=value".
 
     Args:
+        merge: Whether rows at one spot are one site. If None they are not, with a warning.
         osm: The extract in which names and tags are looked up.
         within: The city's boundary, as a shapely polygon.
         geocoder: A Nominatim server, for what the extract lacks.
@@ -59,7 +61,8 @@ def read_sites(
     if isinstance(source, Sites):
         return source
     overrides = check_overrides(columns, SITE_ROLES)
-    decimal, merge = check_decimal(decimal), check_flag("merge", merge)
+    decimal, is_undecided = check_decimal(decimal), merge is None
+    merge = check_flag("merge", merge or False)
     system = None if crs is None else parse_system(crs)
     server = None if geocoder is None else check_geocoder(geocoder)
     if tag := osm_tag(source):
@@ -69,6 +72,8 @@ def read_sites(
         spots = same_spot_groups(sites)
     else:
         reading = Reading(header_test(SITE_ROLES, overrides), limits.MAX_SITE_ROWS, encoding, sheet)
+        if isinstance(source, np.ndarray | list | tuple):
+            source = _points_frame(source)
         table = stations_only(read_table(source, reading))
         atlas = Atlas(osm, within, server, extent, progress) if need_coordinates else None
         with table.explaining():
@@ -79,7 +84,20 @@ def read_sites(
             spots = same_spot_groups(sites)
             reject_duplicate_ids(found, sites.ids, spots, merge, bad)
             bad.raise_if_any()
-    return (merge_groups if merge else warn_of_repeats)(sites, spots)
+    if is_undecided:
+        return warn_of_repeats(sites, spots)
+    return merge_groups(sites, spots) if merge else sites
+
+
+def _points_frame(points: Any) -> Any:
+    """Rows of (lon, lat), or of (x, y) with a CRS. Their positions are their ids."""
+    import pandas
+
+    array = np.array(points, dtype=object)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise InputError(f"An array of places needs rows of (lon, lat), not shape {array.shape}.")
+    ids = [str(row) for row in range(len(array))]
+    return pandas.DataFrame({"id": ids, "x": array[:, 0].tolist(), "y": array[:, 1].tolist()})
 
 
 def _read_rows(

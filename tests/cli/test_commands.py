@@ -175,6 +175,15 @@ def test_a_bad_file_exits_2_and_is_named(run, text, message):
     assert message in error
 
 
+def test_an_empty_header_ignores_a_column_and_no_merge_settles_repeats(run):
+    Path("s.csv").write_text("id,x_km,y_km,status\na,0,0,in service\nb,0,0,in service\n")
+    line = "plan s.csv --straight-line --speed 30 --column status= --out out"
+    assert "--merge" in run(line).err
+    assert "--merge" not in run(f"{line} --no-merge").err
+    assert len(read("out/plan.json")["sites"]) == 2
+    assert read("out/plan.json")["command"].count("--no-merge") == 1
+
+
 def test_names_are_neither_markup_nor_terminal_codes(run):
     Path("odd.csv").write_text("id,name,x_km,y_km\n1,[bold]Gate[/x] :smile: \x1b[2J,0,0\n")
     printed = run("plan odd.csv --straight-line --speed 30")
