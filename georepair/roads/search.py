@@ -15,7 +15,7 @@ and the paths to them. The arrays last until the next call."""
 
 Result = TypeVar("Result")
 
-COMPILE_ABOVE = 15_000_000
+COMPILE_ABOVE = 8_000_000
 """Searches times vertices: about what scipy gets through while numba starts and compiles."""
 _BATCH = 16
 _MOST_THREADS = 8
@@ -29,13 +29,13 @@ def search_each(
         search = _scipy_search(graph, limit_seconds)
         yield from (job(search, index) for index in range(count))
         return
-    from georepair.roads.buckets import BucketSearch
+    from georepair.roads.bands import BandSearch
 
     own = threading.local()
 
     def run(first: int) -> list[Result]:
         if not hasattr(own, "search"):
-            own.search = BucketSearch(graph, limit_seconds)
+            own.search = BandSearch(graph, limit_seconds)
         return [job(own.search, index) for index in range(first, min(first + _BATCH, count))]
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))

@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import sys
 from collections import Counter
 from itertools import pairwise, product
 
@@ -157,6 +158,12 @@ def test_manhattan(manhattan, each_search):
     network, snaps, expected = manhattan
     assert len(snaps) > 30
     assert seconds_between(network, snaps) == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_bundled_city_is_routed_without_the_compiler(monkeypatch):
+    monkeypatch.setitem(sys.modules, "georepair.roads.bands", None)
+    city = georepair.manhattan()
+    assert np.isfinite(georepair.travel_matrix(city.sites, roads=city.roads).minutes).all()
 
 
 def test_very_slow_and_very_quick_edges_in_one_search(town, each_search):
