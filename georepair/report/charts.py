@@ -38,6 +38,7 @@ class Point(NamedTuple):
     x: float
     y: float
     tip: str = ""
+    label: str = ""
 
 
 @dataclass(frozen=True)

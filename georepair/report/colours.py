@@ -1,5 +1,6 @@
 """The report's colours, and each depot's number and colour."""
 
+import heapq
 from collections import Counter
 from dataclasses import dataclass
 
@@ -83,12 +84,17 @@ def _colour_apart(ids: list[str], borders: dict[str, Counter[str]]) -> dict[str,
     clashes: dict[str, Counter[str]] = {depot: Counter() for depot in ids}
     used: Counter[str] = Counter()
     colours = {}
-    while clashes:
-        depot = max(clashes, key=lambda waiting: len(clashes[waiting]))
-        clash = clashes.pop(depot)
+    # A depot is queued again whenever it gains a clash, and its older entries are passed over.
+    queue = [(0, rank, depot) for rank, depot in enumerate(ids)]
+    ranks = {depot: rank for _, rank, depot in queue}
+    while queue:
+        depot = heapq.heappop(queue)[-1]
+        if (clash := clashes.pop(depot, None)) is None:
+            continue
         colour = colours[depot] = min(PALETTE, key=lambda option: (clash[option], used[option]))
         used[colour] += 1
         for neighbour, length in borders.get(depot, Counter()).items():
             if neighbour in clashes:
                 clashes[neighbour][colour] += length
+                heapq.heappush(queue, (-len(clashes[neighbour]), ranks[neighbour], neighbour))
     return colours

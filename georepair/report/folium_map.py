@@ -56,7 +56,15 @@ def _folium_map(scene: Scene, tiles: str | None, fixed_id: str | None = None) ->
     drawn = folium.Map(tiles=None, control_scale=True, zoom_snap=0.1, max_zoom=19)
     drawn.default_js, drawn.default_css, drawn.glyphicons_css = [], [], ""
     drawn._id = fixed_id or drawn._id
-    data = _script_json({**vars(scene), "tiles": tiles})
+    data = _script_json(
+        {
+            "roads": scene.ground.roads,
+            "closures": scene.ground.closures,
+            "views": scene.views,
+            "spotlights": scene.spotlights,
+            "tiles": tiles,
+        }
+    )
     drawn.add_child(SceneElement(map_head(), f"drawScene({drawn.get_name()}, {data});"))
     return drawn
 

@@ -1,9 +1,10 @@
 """What a map shows, as plain data for the script that draws it (assets/map.js)."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TypedDict
 
+from georepair.analysis.results.base import Geometry
 from georepair.analysis.results.plan import Place
 from georepair.report.colours import Badge
 
@@ -86,10 +87,10 @@ class Spotlight:
 
 @dataclass(frozen=True, kw_only=True)
 class Scene:
-    """The roads, and the views that the reader can switch between."""
+    """The views that the reader can switch between, over the roads and closures of `ground`."""
 
-    roads: Mapping[str, Sequence[str]]
-    views: Sequence[View]
+    ground: Geometry = field(default_factory=Geometry)
+    views: Sequence[View] = ()
     spotlights: Sequence[Spotlight] = ()
 
     @property

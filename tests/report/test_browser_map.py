@@ -3,6 +3,7 @@
 import base64
 import itertools
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import folium
@@ -68,6 +69,14 @@ def test_a_failing_plan_marks_its_sites_and_the_best_addition(show):
     assert depot_names(page) == ["Westgate", "Add: Canal St"]
     page.locator("#left-out tbody tr").click()
     assert picked(page) == ("Island X", {"Left out": "3 km from a road"})
+
+
+def test_a_closure_is_drawn_and_explained(show):
+    plan = records.town_plan()
+    bridge = records.line((8.025, 46.998), (8.025, 47.004))
+    page = show(replace(plan, geometry=replace(plan.geometry, closures=(bridge,))))
+    assert INK in colours_in(page, "closures")
+    assert page.get_by_text("Closed or slowed").is_visible()
 
 
 def test_a_comparison_shows_its_plans_together_and_alone_and_its_detours(show):

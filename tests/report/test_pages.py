@@ -71,6 +71,12 @@ def test_the_good_years_in_the_chart_add_up_to_the_promised_chance(max_late, mea
     assert len(bars) <= 31
 
 
+def test_a_plan_that_left_sites_out_does_not_claim_a_clean_result():
+    plan = replace(records.town_plan(), left_out=records.broken_plan().left_out)
+    assert "Promise kept, but 1 site left out" in text_of(plan)
+    assert figures_of(plan)["Sites covered"] == ("4 of 4", "doubt")
+
+
 def test_simulated_years_are_charted_as_they_fell():
     chart = content_of(records.town_simulation()).charts[0]
     assert [bar.height for bar in chart.bars] == pytest.approx([45, 35, 15, 4, 1, 0])

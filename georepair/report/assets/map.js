@@ -14,9 +14,10 @@ function drawScene(map, scene) {
   const stage = { map, locate, pick, canvases: makeCanvases(map) };
   const panel = makePanel(map);
   const roads = drawRoads(stage, scene.roads);
+  const closures = drawClosures(stage, scene.closures);
   const trip = drawTrip(stage);
   const tiles = scene.tiles && L.tileLayer(scene.tiles, { maxZoom: 19, className: "map-tiles" });
-  const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Roads: !tiles, Tiles: true };
+  const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Closures: true, Roads: !tiles, Tiles: true };
   const drawings = new Map();
   // `pin`, `dot` and `spotlight` hold what is picked, if anything is.
   const look = {
@@ -37,9 +38,13 @@ function drawScene(map, scene) {
     const { sites, depots, coverage, routes } = drawn;
     const layers = {
       Sites: sites.layer, Names: depots.layer, Coverage: coverage.layer, Routes: routes.layer,
-      Roads: roads.layer, Tiles: tiles,
+      Closures: closures, Roads: roads.layer, Tiles: tiles,
     };
     return Object.entries(layers).filter(([, layer]) => layer);
+  }
+
+  function shownLayers() {
+    return Object.fromEntries(switchable().filter(([name]) => isOn[name]));
   }
 
   function restyle() {
@@ -47,8 +52,8 @@ function drawScene(map, scene) {
   }
 
   function refresh() {
-    const switchedOn = switchable().filter(([name]) => isOn[name] || name === "Names");
-    const wanted = [...switchedOn.map(([, layer]) => layer), drawn.routes.picked, drawn.sites.picked, trip.layer];
+    const always = [drawn.depots.layer, drawn.routes.picked, drawn.sites.picked, trip.layer];
+    const wanted = [...Object.values(shownLayers()), ...always];
     onMap.filter((layer) => !wanted.includes(layer)).forEach((layer) => layer.remove());
     look.showsNames = isOn.Names;
     restyle();
@@ -73,7 +78,7 @@ function drawScene(map, scene) {
       view.hasTerritories && group("control", "Colour sites by", choice(["Depot", "Risk"], Number(look.byRisk), colourBy)),
       group("control", "Layers", element("div", "map-switches", ...switches)),
       look.byRisk && group("", view.risk_title, ...riskLines(view)),
-      group("", "Legend", ...symbolLines(view, look, drawn, isOn)),
+      group("", "Legend", ...symbolLines(view, look, drawn.routes.areReal, shownLayers())),
       depotGroup(view, views.length > 1, pick),
     ]);
   }

@@ -44,7 +44,7 @@ const PrintableCanvas = L.Canvas.extend({
 // A canvas for each kind of layer: switching one off then redraws none of the others.
 // All lie beneath Leaflet's overlay pane, so that what a user adds to the map stays on top.
 function makeCanvases(map) {
-  const names = ["wash", "roads", "coverage", "routes", "picked", "sites"];
+  const names = ["wash", "roads", "coverage", "routes", "closures", "picked", "sites"];
   return Object.fromEntries(names.map((name, level) => {
     const pane = map.createPane(name);
     pane.style.zIndex = 300 + level;
@@ -93,6 +93,19 @@ function drawRoads({ map, canvases, locate }, roads) {
       groups.forEach((group, index) => restyleLayer(group, { weight: quickWeight(classes[index][1].weight * scale) }));
     },
   };
+}
+
+// Striped like a barrier, and filled where it is an area.
+function drawClosures({ canvases, locate }, closures) {
+  const shapes = closures.map((text) => decodeLine(text, locate)).flatMap((line) => {
+    const options = { renderer: canvases.closures, interactive: false };
+    const fill = line.length > 3 && line[0].equals(line.at(-1));
+    return [
+      L.polyline(line, { ...options, color: INK, weight: 5, fill, fillOpacity: 0.14 }),
+      L.polyline(line, { ...options, color: "#ffd60a", weight: 3, dashArray: "5 5", lineCap: "butt" }),
+    ];
+  });
+  return shapes.length ? L.layerGroup(shapes) : null;
 }
 
 // Each depot's roads, over a broad wash that makes them read as one territory.

@@ -53,16 +53,16 @@ function riskLines(view) {
   return [element("div", "map-risks", ...lines)];
 }
 
-function symbolLines(view, look, drawn, isOn) {
+function symbolLines(view, look, areRoutesReal, shown) {
   const { spotlight } = look;
-  const hasRoutes = drawn.routes.layer && isOn.Routes;
   const symbols = [
     [!look.byRisk, "site", view.hasTerritories ? "Site, in its depot's colour" : "Site"],
     [view.dots.some((dot) => dot.failed), "failed", view.failed_label],
     [view.dots.some((dot) => dot.left_out), "left-out", "Site left out of the plan"],
-    [drawn.coverage.layer && isOn.Coverage, "coverage", "Roads reached in time"],
-    [hasRoutes && drawn.routes.areReal, "route", "Route from the depot"],
-    [hasRoutes && !drawn.routes.areReal, "spoke", "Link to the depot, not a route"],
+    [shown.Coverage, "coverage", "Roads reached in time"],
+    [shown.Routes && areRoutesReal, "route", "Route from the depot"],
+    [shown.Routes && !areRoutesReal, "spoke", "Link to the depot, not a route"],
+    [shown.Closures, "closure", "Closed or slowed"],
     [spotlight?.route, "there", "The way there"],
     [spotlight?.route_back, "back", "The way back"],
     [spotlight?.ends.length, "spoke", "The straight line"],

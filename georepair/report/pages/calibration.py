@@ -9,7 +9,7 @@ from georepair.report.scene import Scene
 
 
 def scene(_fit: Calibration) -> Scene:
-    return Scene(roads={}, views=[])
+    return Scene()
 
 
 def content(fit: Calibration) -> Content:

@@ -95,7 +95,7 @@ def _depot_table(plans: dict[str, Plan]) -> Table:
         intro="Where each plan opens a depot, and how many sites it serves there on real roads.",
         columns=[Column("Depot"), *(Column(SHORT_NAMES[key], numeric=True) for key in plans)],
         rows=rows,
-        shown=10,
+        shown=25,
     )
 
 

@@ -1,18 +1,18 @@
 """The plans of a comparison side by side: a picture and a few figures for each."""
 
-from georepair._text import amount, count, percent
+from georepair._text import amount, count, percent, series
 from georepair.analysis.results.comparison import Approach, Comparison
 from georepair.analysis.results.plan import Plan
 from georepair.report.charts import Swatch
 from georepair.report.colours import BAD, GOOD, INK
-from georepair.report.pages.comparison_views import BADGES, roads_of, title_of, views_alone
+from georepair.report.pages.comparison_views import BADGES, ground_of, title_of, views_alone
 from georepair.report.pages.shared import named, tone_of, verdict_of
 from georepair.report.parts import Card, Cell, Verdict
 from georepair.report.sketch import Sketch, sketches
 
 
 def cards(comparison: Comparison) -> list[Card]:
-    drawn = sketches(views_alone(comparison), roads_of(comparison))
+    drawn = sketches(views_alone(comparison), ground_of(comparison).roads)
     return [_card(key, way, drawn.get(key)) for key, way in comparison.approaches.items()]
 
 
@@ -69,7 +69,7 @@ def _repair_cell(approach: Approach, plan: Plan) -> Cell:
         return Cell("none needed")
     if (repair := approach.repair) is None:
         return Cell("none found")
-    names = ", ".join(map(named, repair.added[:4])) + ", …" * (len(repair.added) > 4)
+    names = series([named(place) for place in repair.added], 3)
     proof = "" if repair.proven_cheapest else "; not proven cheapest"
     added = f"add {count(len(repair.added), 'depot')}, cost {amount(repair.added_cost)}"
     return Cell(added, note=names + proof)

@@ -1,9 +1,9 @@
 """A comparison on the map: all plans together, then each alone."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
+from georepair.analysis.results.base import Geometry
 from georepair.analysis.results.comparison import Approach, Comparison, Trip
 from georepair.analysis.results.plan import Depot, Plan, ServedSite
 from georepair.report.colours import PALETTE, Badge, risk_class
@@ -28,8 +28,9 @@ def plans_of(comparison: Comparison) -> dict[str, Plan]:
     return {key: way.plan for key, way in comparison.approaches.items() if way.plan is not None}
 
 
-def roads_of(comparison: Comparison) -> Mapping[str, Sequence[str]]:
-    return max((plan.geometry.roads for plan in plans_of(comparison).values()), key=len, default={})
+def ground_of(comparison: Comparison) -> Geometry:
+    """The roads and closures, which are the same under every plan."""
+    return next((plan.geometry for plan in plans_of(comparison).values()), Geometry())
 
 
 def title_of(approach: Approach) -> str:
@@ -53,7 +54,7 @@ def sites_of(plans: dict[str, Plan]) -> list[tuple[ServedSite, ...]]:
 def scene(comparison: Comparison) -> Scene:
     plans = plans_of(comparison)
     if not plans:
-        return Scene(roads={}, views=[])
+        return Scene()
     views = [_together(comparison, plans), *views_alone(comparison).values()]
     trips = {"detour": comparison.worst_detours, "one-way": comparison.worst_asymmetries}
     spotlights = [
@@ -61,7 +62,7 @@ def scene(comparison: Comparison) -> Scene:
         for kind, worst in trips.items()
         for rank, trip in enumerate(worst)
     ]
-    return Scene(roads=roads_of(comparison), views=views, spotlights=spotlights)
+    return Scene(ground=ground_of(comparison), views=views, spotlights=spotlights)
 
 
 def trip_key(kind: str, rank: int) -> str:

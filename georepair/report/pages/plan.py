@@ -7,7 +7,7 @@ from georepair._text import amount, count, percent
 from georepair.analysis.results.plan import Plan
 from georepair.report.colours import Badge, depot_badges
 from georepair.report.pages.plan_charts import bounds_chart, late_chart, times_chart
-from georepair.report.pages.plan_view import loss_of, plan_view
+from georepair.report.pages.plan_view import losses, plan_view
 from georepair.report.pages.shared import (
     NOTHING,
     amounts,
@@ -21,12 +21,12 @@ from georepair.report.pages.shared import (
     verdict_of,
     within_limit,
 )
-from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, place_cell
+from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, Verdict, place_cell
 from georepair.report.scene import Scene
 
 
 def scene(plan: Plan) -> Scene:
-    return Scene(roads=plan.geometry.roads, views=[plan_view(plan)])
+    return Scene(ground=plan.geometry, views=[plan_view(plan)])
 
 
 def content(plan: Plan) -> Content:
@@ -34,13 +34,19 @@ def content(plan: Plan) -> Content:
     charts = [late_chart(plan), times_chart(plan), bounds_chart(plan)]
     return Content(
         title="Depot evaluation" if plan.status == "evaluated" else "Repair depot plan",
-        verdict=verdict_of(plan),
+        verdict=_verdict(plan),
         figures=[_depots(plan), _coverage(plan), _good_year(plan), _headroom(plan)],
         map_intro="Click a depot to pick out its territory, or a site to see how it is served.",
         tables=[_depot_table(plan, badges), _site_table(plan, badges), left_out_table(plan)],
         charts=[chart for chart in charts if chart],
         terms=promise_terms(plan),
     )
+
+
+def _verdict(plan: Plan) -> Verdict:
+    if plan.meets_service and plan.left_out:
+        return Verdict(f"Promise kept, but {count(len(plan.left_out), 'site')} left out", "doubt")
+    return verdict_of(plan)
 
 
 def _depots(plan: Plan) -> KeyFigure:
@@ -55,9 +61,11 @@ def _depots(plan: Plan) -> KeyFigure:
 def _coverage(plan: Plan) -> KeyFigure:
     total, missed = len(plan.sites), len(plan.uncovered)
     note = f"on time for at least {percent(plan.service.on_time)} of calls"
+    tone = tone_of(not missed)
     if plan.left_out:
-        note += f"; {count(len(plan.left_out), 'site')} left out"
-    return KeyFigure("Sites covered", f"{total - missed:,} of {total:,}", note, tone_of(not missed))
+        note += f"; {count(len(plan.left_out), 'more site')} left out"
+        tone = "bad" if missed else "doubt"
+    return KeyFigure("Sites covered", f"{total - missed:,} of {total:,}", note, tone)
 
 
 def _good_year(plan: Plan) -> KeyFigure:
@@ -94,6 +102,7 @@ def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
         plan.depots, key=lambda d: (len(d.if_lost.uncovered), d.if_lost.expected_late)
     )
     harm = {depot.id: rank for rank, depot in enumerate(mildest_first)}
+    if_closed = losses(plan)
     rows = []
     for key, badge in badges.items():
         depot = depots[key]
@@ -105,7 +114,7 @@ def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
             Cell(minutes(longest[key]) if depot.site_count else NOTHING, longest[key]),
             Cell(late_count(depot.expected_late), depot.expected_late),
             Cell(cost(depot.cost), depot.cost, note="required" if depot.required else ""),
-            Cell(loss_of(depot, plan), harm[key]),
+            Cell(if_closed[key], harm[key]),
         ]
         rows.append(Row(cells, depot=key))
     numbers = ("Sites", "Calls a year", "Longest mean time", "Late a year", "Cost")

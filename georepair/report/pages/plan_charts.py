@@ -126,6 +126,9 @@ def bounds_chart(plan: Plan) -> Chart | None:
     ]
     # A wild first plan would flatten the rest, so the axis stops at twice the final cost.
     top = min(max((point.y for point in costs), default=plan.cost), 2 * plan.cost)
+    # A run that just passes a round time limit would otherwise gain a long, empty stretch.
+    seconds = round_axis("Seconds of solving", 0, end)
+    high = end or seconds.high
     if plan.status == "optimal":
         caption = f"The two lines meet at {amount(plan.cost)}, so no cheaper plan exists."
     else:
@@ -136,7 +139,7 @@ def bounds_chart(plan: Plan) -> Chart | None:
     return Chart(
         title="Could it be cheaper?",
         caption=caption,
-        x=round_axis("Seconds of solving", 0, end),
+        x=replace(seconds, high=high, ticks=[tick for tick in seconds.ticks if tick.value <= high]),
         y=round_axis("Cost", 0, 1.05 * max(top, plan.cost)),
         series=[
             Series(GOOD, _stairs([*costs, Point(end, plan.cost, f"Cost {amount(plan.cost)}")])),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.plan import Depot, Place, Plan, Score
+from georepair.analysis.results.plan import Place, Plan, Score
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
 from georepair.report.pages.shared import NOTHING, late_count, minutes, named
 from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
@@ -27,12 +27,16 @@ def left_out_dots(plan: Plan) -> list[Dot]:
     return [Dot(**position_of(s), facts=[s.reason], left_out=True) for s in plan.left_out]
 
 
-def loss_of(depot: Depot, plan: Plan) -> str:
-    """What closing this depot alone would do."""
-    score = depot.if_lost
-    if lost := len(score.uncovered) - len(plan.uncovered):
-        return f"{count(lost, 'more site' if plan.uncovered else 'site')} uncovered"
-    return _outcome(replace(score, uncovered=()), plan)
+def losses(plan: Plan) -> dict[str, str]:
+    """By depot id, what closing that depot alone would do."""
+    already = len(plan.uncovered)
+
+    def loss(score: Score) -> str:
+        if (lost := len(score.uncovered) - already) > 0:
+            return f"{count(lost, 'more site' if already else 'site')} uncovered"
+        return _outcome(replace(score, uncovered=()), plan)
+
+    return {depot.id: loss(depot.if_lost) for depot in plan.depots}
 
 
 def risk_keys(on_time: float) -> list[Key]:
@@ -56,6 +60,7 @@ def _outcome(score: Score, plan: Plan) -> str:
 
 def _depot_pins(plan: Plan) -> list[Pin]:
     depots = {depot.id: depot for depot in plan.depots}
+    if_closed = losses(plan)
     return [
         Pin(
             **position_of(depot),
@@ -65,7 +70,7 @@ def _depot_pins(plan: Plan) -> list[Pin]:
                 ("Calls a year", amount(depot.load)),
                 ("Late a year", late_count(depot.expected_late)),
                 ("Cost", amount(depot.cost)),
-                ("If it closes", loss_of(depot, plan)),
+                ("If it closes", if_closed[depot.id]),
             ],
             coverage=plan.geometry.coverage.get(depot.id, ()),
         )

@@ -74,7 +74,7 @@ def scene(simulation: Simulation) -> Scene:
         risk_title="Calls late, simulated",
         opens_on_risk=True,
     )
-    return Scene(roads=plan.geometry.roads, views=[simulated])
+    return Scene(ground=plan.geometry, views=[simulated])
 
 
 def content(simulation: Simulation) -> Content:
@@ -137,7 +137,7 @@ def _depot_chart(simulation: Simulation, badges: dict[str, Badge]) -> Chart:
         points.append(Point(at, formula, f"By the formula: {late_count(formula)}"))
         ticks.append(Tick(at, badges[depot.id].text))
     highest = max(*(bar.height for bar in bars), *(point.y for point in points))
-    which = "The depots" if len(worst) == len(expected) else f"The {len(worst)} latest depots"
+    which = "The depots" if len(worst) == len(expected) else f"The worst {len(worst)} depots"
     return Chart(
         title="Where the late arrivals fall",
         caption=f"{which}, numbered as in the table. A bar above its dot is lateness that the "

@@ -41,7 +41,7 @@ _RECURRENCE = (
     (0.25, "#86bcdc", "In a quarter or more"),
     (0.0, "#deebf7", "In fewer"),
 )
-_MOST_BADGES = 14
+_MOST_BADGES = 18
 
 
 def scene(sweep: Sweep) -> Scene:
@@ -59,7 +59,7 @@ def scene(sweep: Sweep) -> Scene:
         pins=pins,
         dots=[Dot(**position_of(site)) for site in sweep.sites],
         keys=[Key(badge=Badge("", colour), text=text) for _, colour, text in _RECURRENCE],
-        most_badges=_MOST_BADGES,
+        most_badges=_commonest(sweep),
     )
     spotlights = [
         Spotlight(
@@ -71,7 +71,7 @@ def scene(sweep: Sweep) -> Scene:
         for index, scenario in enumerate(sweep.scenarios)
         if scenario.cost is not None
     ]
-    return Scene(roads=sweep.geometry.roads, views=[view], spotlights=spotlights)
+    return Scene(ground=sweep.geometry, views=[view], spotlights=spotlights)
 
 
 def content(sweep: Sweep) -> Content:
@@ -82,7 +82,7 @@ def content(sweep: Sweep) -> Content:
         title="Cost against service",
         verdict=Verdict("Stopped early", "doubt") if sweep.interrupted else None,
         figures=_figures(sweep),
-        map_intro="Every place that some scenario opens. The commonest show in how many plans.",
+        map_intro="Every place that some scenario opens. A number says how many plans choose it.",
         tables=[_scenario_table(sweep), _tightest_table(sweep), _recurring_table(sweep)],
         charts=[chart for chart in charts if chart],
         terms=[(SETTINGS[name], setting_text(name, settings[name])) for name in fixed],
@@ -98,6 +98,14 @@ def _feasible(sweep: Sweep) -> list[Scenario]:
 def _badge(depot: RecurringDepot) -> Badge:
     colour = next(colour for least, colour, _ in _RECURRENCE if depot.share >= least)
     return Badge(f"{depot.scenarios}×", colour)
+
+
+def _commonest(sweep: Sweep) -> int:
+    """How many depots get a badge: if it can be helped, not just some of a tie."""
+    if len(sweep.recurring) <= _MOST_BADGES:
+        return _MOST_BADGES
+    first_without = sweep.recurring[_MOST_BADGES].scenarios
+    return sum(depot.scenarios > first_without for depot in sweep.recurring) or _MOST_BADGES
 
 
 def _range(values: list[float]) -> str:

@@ -17,6 +17,7 @@ SETTINGS = {
     "confidence": "Confidence",
     "delay": "Delay",
 }
+_MOST_LABELLED_POINTS = 8
 _Settings = Mapping[str, float | None]
 
 
@@ -99,12 +100,16 @@ def _line_chart(
         caption += f" The first {len(PALETTE)} of {len(lines)} lines are shown; the table has all."
     shown = list(zip(lines.items(), PALETTE, strict=False))
     highest = max(point.y for (_, points), _ in shown for point in points)
+    series = [Series(colour, sorted(points)) for (_, points), colour in shown]
+    # Figures on more lines or points than this would run into each other.
+    if len(series) == 1 and len(points := series[0].points) <= _MOST_LABELLED_POINTS:
+        series = [Series(PALETTE[0], [one._replace(label=amount(one.y)) for one in points])]
     return Chart(
         title=title,
         caption=caption,
         x=x,
         y=round_axis(y_title, 0, 1.05 * highest, whole=y_title == "Depots"),
-        series=[Series(colour, sorted(points)) for (_, points), colour in shown],
+        series=series,
         legend=[Swatch(label, colour, "solid") for (label, _), colour in shown if label],
     )
 
