@@ -102,9 +102,9 @@ class Polylines:
         return self._odometer[self.offsets[1:] - 1] - self._odometer[self.offsets[:-1]]
 
     @cached_property
-    def _unbroken_lon(self) -> Floats:
-        """Longitudes that go on past 180 rather than jump, so that they can be interpolated."""
-        return np.unwrap(self.points[:, 0], period=360)
+    def _axes(self) -> tuple[Floats, Floats]:
+        """Lon, going on past 180 rather than jumping, and lat. `interp` would copy a column."""
+        return np.unwrap(self.points[:, 0], period=360), self.points[:, 1].copy()
 
     def _reading(self, line: Ints, fraction: Floats) -> Floats:
         first, last = self._odometer[self.offsets[line]], self._odometer[self.offsets[line + 1] - 1]
@@ -112,8 +112,7 @@ class Polylines:
 
     def at(self, line: Ints, fraction: Floats) -> Floats:
         reading = self._reading(line, fraction)
-        lon = np.interp(reading, self._odometer, self._unbroken_lon)
-        lat = np.interp(reading, self._odometer, self.points[:, 1])
+        lon, lat = (np.interp(reading, self._odometer, axis) for axis in self._axes)
         return np.column_stack([lon - 360 * np.round(lon / 360), lat])
 
     def take(self, line: Ints) -> "Polylines":

@@ -154,6 +154,9 @@ def _coordinates(way: Any, wkb: Any) -> bytes:
 
 
 def _lies_outside(coordinates: bytes, box: Bounds) -> bool:
+    first_lon, first_lat = struct.unpack_from("2d", coordinates)
+    if box[0] <= first_lon <= box[2] and box[1] <= first_lat <= box[3]:  # the usual case, quickly
+        return False
     values = struct.unpack(f"{len(coordinates) // 8}d", coordinates)
     if math.isnan(sum(values)):  # to be judged once its missing nodes have been looked for
         return False
