@@ -38,6 +38,25 @@ def paper_instance(name: str, deadline: float, max_late: int) -> Problem:
     return planar_problem(table[:, :2], table[:, 2].copy(), table[:, 3].copy(), deadline, max_late)
 
 
+def covering_instance(name: str) -> Problem:
+    """An OR-Library set covering file: our problem with certain travel times."""
+    numbers = np.array((DATA / "scp" / name).read_text().split(), dtype=int)
+    n_rows, n_columns = numbers[:2]
+    columns, place = [], 2 + n_columns
+    for _ in range(n_rows):
+        columns.append(numbers[place + 1 : place + 1 + numbers[place]] - 1)
+        place += 1 + numbers[place]
+    site = np.repeat(np.arange(n_rows), list(map(len, columns)))
+    return problem_from_pairs(
+        np.concatenate(columns),
+        site,
+        np.zeros(len(site)),
+        cost=numbers[2 : 2 + n_columns].astype(float),
+        rate=np.ones(n_rows),
+        service=Service(cv=0),
+    )
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print Markdown, a row as soon as it is measured."""
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")

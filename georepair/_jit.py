@@ -1,9 +1,12 @@
 """The one way this package compiles a function. Importing this module imports numba."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,8 +16,25 @@ def jit(function: Function) -> Function:
 
     Dividing by zero gives infinity, as in numpy, which spares a test in every inner loop.
     """
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
+        function.__qualname__ += f"_{_fingerprint(function)}"
         return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # numba found no writable folder for its cache
+    except (RuntimeError, OSError):  # no source to go by, or no writable folder for the cache
         return cast(Function, numba.njit(**options)(function))
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """A digest of the kernels and constants that the function's module has imported.
+
+    numba bakes them into the cached code, yet checks only the function's own file for changes.
+    It files the code under the qualified name, so a digest there makes an upgrade recompile.
+    """
+    digest = hashlib.sha256()
+    for name, value in function.__globals__.items():
+        if is_jitted(value) and value.__module__ != function.__module__:
+            source = inspect.getsource(inspect.getmodule(value.py_func))  # type: ignore[arg-type]
+            digest.update((value.py_func.__qualname__ + source).encode())
+        elif name.isupper() and isinstance(value, int | float):
+            digest.update(f"{name}={value}".encode())
+    return digest.hexdigest()[:8]

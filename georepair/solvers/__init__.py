@@ -2,6 +2,6 @@
 
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import PaperParameters
-from georepair.solvers.solve import solve_problem
+from georepair.solvers.solve import UndecidedError, solve_problem
 
-__all__ = ["PaperParameters", "SolverOptions", "solve_problem"]
+__all__ = ["PaperParameters", "SolverOptions", "UndecidedError", "solve_problem"]

@@ -36,11 +36,15 @@ class State(NamedTuple):
 
 
 class Climate(NamedTuple):
-    """The temperature, and the prices of a unit of lateness and of overload, all in money."""
+    """The temperature, and the prices of a unit of lateness and of overload, all in money.
+
+    Any overload at all costs `least_fine`, or the last crumbs of it would never be worth moving.
+    """
 
     temperature: float
     late_price: float
     load_price: float
+    least_fine: float
 
 
 @jit
@@ -142,10 +146,18 @@ def _best_other(network: Network, state: State, climate: Climate, site: int) -> 
 def _rise(network: Network, state: State, climate: Climate, held: int, pair: int) -> float:
     old, new = network.pair_depot[held], network.pair_depot[pair]
     rate = network.rate[network.pair_site[pair]]
-    relieved = min(max(state.load[old] - network.capacity[old], 0.0), rate)
-    burdened = min(max(state.load[new] + rate - network.capacity[new], 0.0), rate)
-    lateness = network.pair_late[pair] - network.pair_late[held]
-    return climate.late_price * lateness + climate.load_price * (burdened - relieved)
+    old_excess = state.load[old] - network.capacity[old]
+    new_excess = state.load[new] - network.capacity[new]
+    relief = _fine(climate, old_excess) - _fine(climate, old_excess - rate)
+    burden = _fine(climate, new_excess + rate) - _fine(climate, new_excess)
+    return (
+        climate.late_price * (network.pair_late[pair] - network.pair_late[held]) + burden - relief
+    )
+
+
+@jit
+def _fine(climate: Climate, excess: float) -> float:
+    return climate.least_fine + climate.load_price * excess if excess > 0 else 0.0
 
 
 @jit

@@ -11,12 +11,15 @@ from georepair.solvers._cover import late_shares, starts
 from georepair.solvers._record import Plan, Record, checked_plan
 
 FIRST_CYCLE_SWEEPS = 60
-CHANGES_A_DEPOT = 3
+CHANGES_A_DEPOT = 10
 
-TEMPERATURES = (0.05, 0.005)
+LAST_FINE = 2.0
+"""By the end of a cycle, any overload costs this many typical depots."""
+
+TEMPERATURES = (0.04, 0.008)
 """At the start and the end of a cycle, as shares of a typical depot's cost."""
 
-LOAD_PRICES = (1.0, 50.0)
+LOAD_PRICES = (1.3, 15.0)
 """Likewise for overload, as multiples of what the open depots cost for a unit of load."""
 
 
@@ -43,7 +46,7 @@ class Annealer:
         pair = problem.best_pairs(is_open).astype(np.int64)
         covering = np.bincount(problem.pair_site[is_open[problem.pair_depot]])
         load = np.bincount(problem.pair_depot[pair], problem.rate, problem.n_candidates)
-        self._state = State(is_open, pair, load, covering - 1 - problem.backup)
+        self._state = State(is_open, pair, load.astype(float), covering - 1 - problem.backup)
         self._typical = float(np.median(self._network.cost[is_paid]))
         self._late_price = self._typical
         self._sweeps, self._cycle = 0, FIRST_CYCLE_SWEEPS
@@ -65,6 +68,7 @@ class Annealer:
             temperature=self._typical * _between(*TEMPERATURES, progress),
             late_price=self._late_price,
             load_price=cost_of_load * _between(*LOAD_PRICES, progress**2),
+            least_fine=self._typical * LAST_FINE * progress**6,
         )
         n_changes = CHANGES_A_DEPOT * n_open + 100
         sweep(
@@ -79,7 +83,7 @@ class Annealer:
         self._late_price = min(max(self._late_price, 0.1 * self._typical), 1e6 * self._typical)
         if not is_late and (state.load <= network.capacity).all():
             self._keep()
-        return len(network.pair_late) * (1 + 20 * n_changes / len(state.load)) + 1e5
+        return len(network.pair_late) * (1 + 30 * n_changes / len(state.load)) + 1e5
 
     def _keep(self) -> None:
         state, best = self._state, self.best

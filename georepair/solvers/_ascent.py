@@ -59,6 +59,7 @@ def ascend(
     cheapest = np.inf
     for depot in range(len(openness)):
         ahead[depot], cheapest = openness[depot], min(cheapest, cover.cost[depot])
+    price[-1] = min(max(price[-1], toll.below), toll.above)
     best = last_lap = -np.inf
     for iteration in range(effort.iterations):
         if iteration % LAP == 0:
@@ -66,7 +67,7 @@ def ascend(
                 return best, iteration
             last_lap = best
             _choose_steps(cover, guess, effort.pace, row_step, depot_step)
-        late_price = price[-1] = min(max(price[-1], toll.below), toll.above)
+        late_price = price[-1]
         for depot in range(len(openness)):
             reduced[depot] = cover.cost[depot]
         paid, lateness = _move_prices(cover, price, row_step, ahead, reduced)
@@ -83,7 +84,8 @@ def ascend(
             if best > cutoff:
                 return best, iteration + 1
         excess = (lateness - cover.budget) / max(lateness, abs(cover.budget), 1e-12)
-        price[-1] += LATE_PACE * (late_price + cheapest) * excess
+        late_price += LATE_PACE * (late_price + cheapest) * excess
+        price[-1] = min(max(late_price, toll.below), toll.above)
     return best, effort.iterations
 
 

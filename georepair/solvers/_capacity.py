@@ -21,7 +21,7 @@ RELAXED_STAGES = 8
 ROUND_WORK = 1e8
 
 HIGHS_PAIRS = 12_000
-"""Past this many pairs, HiGHS does too little in a minute to be worth stopping the annealing for."""
+"""Past this many pairs, HiGHS does too little in a minute to be worth ending the annealing."""
 
 
 def solve_with_capacity(record: Record, options: SolverOptions, start: Ints | None) -> None:
@@ -41,7 +41,7 @@ def solve_with_capacity(record: Record, options: SolverOptions, start: Ints | No
 
 
 def _solve_without_capacity(record: Record, options: SolverOptions, start: Ints | None) -> Bools:
-    """Take the bound of the easier problem, and its plans for as long as they fit. Give the last."""
+    """Take the easier problem's bound, and its plans for as long as they fit. Return the last."""
     problem = record.problem
     relaxed = record.beside(replace(problem, capacity=np.full(problem.n_candidates, np.inf)))
     fitted, does_fit = None, False
@@ -72,7 +72,7 @@ def _anneal(record: Record, options: SolverOptions, is_open: Bools) -> None:
         cost = record.cost
         jobs = [partial(annealer.run, ROUND_WORK) for annealer in annealers]
         if not relaxation.has_converged:
-            iterations = 1 + int(ROUND_WORK / (10 * len(cover.late) + 1e5))
+            iterations = 1 + int(ROUND_WORK / (30 * len(cover.late) + 1e5))
             jobs[1] = partial(relaxation.climb, iterations, min(cost, problem.cost.sum()))
         run_jobs(jobs, options.threads)
         for annealer in annealers:

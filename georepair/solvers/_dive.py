@@ -8,6 +8,7 @@ import numpy as np
 from georepair._types import Bools
 from georepair.solvers._ascent import STRICT, Effort
 from georepair.solvers._cover import FREE, OPEN, Cover
+from georepair.solvers._layout import repaired
 from georepair.solvers._node import Node, bound_node, rounded_value
 
 STEP_EFFORT = Effort(iterations=40, stall=-math.inf, pace=0.02)
@@ -28,5 +29,6 @@ def dive(cover: Cover, root: Node, should_stop: Callable[[], bool]) -> Bools:
         count = math.ceil(STEP_SHARE * openness.sum())
         node.status[np.argsort(-openness, kind="stable")[:count]] = OPEN
         node.status[openness > 0.95] = OPEN
-        bound_node(cover, STRICT, node, math.inf, STEP_EFFORT, negligible)
-    return node.openness > 0.5
+        if bound_node(cover, STRICT, node, math.inf, STEP_EFFORT, negligible)[0] == math.inf:
+            break
+    return repaired(cover, node.openness > 0.5)

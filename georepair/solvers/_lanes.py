@@ -1,4 +1,4 @@
-"""Run a round's jobs side by side. A job sees nothing of the others, so threads change no result."""
+"""Run a round's jobs side by side. No job sees the others, so threads change no result."""
 
 import os
 from collections.abc import Callable, Sequence

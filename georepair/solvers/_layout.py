@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers._cover import Columns, Cover, gather, owners
+from georepair.solvers._cover import Cover, columns_of, gather, owners
 
 TOO_LATE = 2.0
 """Stands for the lateness of a row that lacks a depot."""
@@ -18,11 +18,11 @@ FAIR_SHARES = 20
 """A first plan tries to keep every site under this many times its even share of the budget."""
 
 
-class Layout:
+class _Layout:
     """Open depots, with each row's count of them and its lateness (TOO_LATE while it lacks one)."""
 
-    def __init__(self, cover: Cover, columns: Columns, is_open: Bools) -> None:
-        self.cover, self.columns = cover, columns
+    def __init__(self, cover: Cover, is_open: Bools) -> None:
+        self.cover, self.columns = cover, columns_of(cover)
         self.is_open = is_open | (cover.cost == 0)
         self.count, self.late = self._survey(np.arange(len(cover.need)))
         self.total = float(self.late.sum())
@@ -56,13 +56,16 @@ class Layout:
         self.count[rows], self.late[rows] = count, late
 
 
-def complete(layout: Layout) -> None:
-    """Open the depots that help most for their cost, until the budget holds."""
+def repaired(cover: Cover, is_open: Bools) -> Bools:
+    """Open the depots that help most for their cost until the plan holds, then close spare ones."""
+    layout = _Layout(cover, is_open)
     for ceiling in (min(FAIR_SHARES / len(layout.late), TOO_LATE), TOO_LATE):
         _open_greedily(layout, ceiling)
+    _close_spare(layout)
+    return layout.is_open
 
 
-def _open_greedily(layout: Layout, ceiling: float) -> None:
+def _open_greedily(layout: _Layout, ceiling: float) -> None:
     """Lateness counts only up to `ceiling`, which makes the depots spread out evenly."""
     cover = layout.cover
 
@@ -83,7 +86,7 @@ def _open_greedily(layout: Layout, ceiling: float) -> None:
             layout.open(depot)
 
 
-def close_spare(layout: Layout) -> None:
+def _close_spare(layout: _Layout) -> None:
     """From the dearest down, close each depot that the plan can do without."""
     cover = layout.cover
     paid = np.flatnonzero(layout.is_open & (cover.cost > 0))
@@ -95,20 +98,21 @@ def close_spare(layout: Layout) -> None:
                 layout.open(depot)
 
 
-def reduce_lateness(layout: Layout, should_stop: Callable[[], bool]) -> None:
+def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> Bools:
     """Move depots of a feasible plan to candidates no dearer, while that makes it less late."""
-    cover = layout.cover
+    layout = _Layout(cover, is_open)
     has_moved = True
     while has_moved:
         has_moved = False
-        for depot in np.flatnonzero(layout.is_open & (cover.cost > 0)):
+        for depot in np.flatnonzero(layout.is_open & (cover.cost > 0)).tolist():
             if should_stop():
-                return
+                return layout.is_open
             successor = _replace(layout, depot)
             has_moved |= successor != depot
+    return layout.is_open
 
 
-def _replace(layout: Layout, depot: int) -> int:
+def _replace(layout: _Layout, depot: int) -> int:
     cover = layout.cover
     rows, _ = layout.pairs_of(depot)
     is_rival = np.zeros(len(cover.cost), dtype=bool)

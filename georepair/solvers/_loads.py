@@ -64,7 +64,7 @@ class Knapsacks:
         # The rows that ask for backup come after the sites' own, and weigh nothing.
         self._weight = np.append(problem.rate, 0 * problem.rate)[owners(cover.start)]
         self._capacity = np.minimum(problem.capacity * CAPACITY_SLACK, 2 * problem.rate.sum())
-        self._depot = cover.depot.astype(np.intp)
+        self._depot, self._cost = cover.depot.astype(np.intp), cover.cost
 
     def __call__(self, paying: Ints, payment: Floats) -> tuple[Floats, Floats]:
         """Each depot takes the pairs that pay most for their load, the last of them in part.
@@ -74,11 +74,12 @@ class Knapsacks:
         """
         depot, weight, capacity = self._depot[paying], self._weight[paying], self._capacity
         is_full = np.bincount(depot, weight, len(capacity)) > capacity
+        is_full &= np.bincount(depot, payment, len(capacity)) > self._cost  # or it stays closed
         rivals = np.flatnonzero(is_full[depot] & (weight > 0))
         share, unit_price = np.ones(len(paying)), np.zeros(len(capacity))
         if len(rivals):
             worth = payment[rivals] / weight[rivals]
-            order = np.argsort(depot[rivals] + 0.9 / (1 + worth / worth.mean()), kind="stable")
+            order = np.argsort(depot[rivals] + 0.9 / (1 + worth / worth.mean()))
             rivals, worth = rivals[order], worth[order]
             owner, load = depot[rivals], weight[rivals]
             offered = np.bincount(owner, load, len(capacity))

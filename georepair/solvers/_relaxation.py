@@ -15,7 +15,7 @@ PATIENCE = 10
 LEAST_PACE = 2e-4
 
 Ration = Callable[[Ints, Floats], tuple[Floats, Floats]]
-"""From the pairs that would pay and their payments, the share of each taken and depots' earnings."""
+"""From the paying pairs and their payments: the share of each taken, and each depot's earnings."""
 
 
 class Relaxation:
@@ -80,6 +80,7 @@ class Relaxation:
         offer = price[self._row] - price[-1] * cover.late
         paying = np.flatnonzero(offer > 0)
         payee, payment = self._depot[paying], offer[paying]
+        earnings: Floats | Ints
         if self._ration is None:
             share, earnings = np.ones(len(paying)), np.bincount(payee, payment, len(cover.cost))
         else:

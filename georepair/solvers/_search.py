@@ -1,6 +1,9 @@
 """The compiled search: rounds in which two lanes improve the plan and raise the bound."""
 
+import math
+from collections.abc import Iterator
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -17,90 +20,92 @@ from georepair.solvers._windows import WindowSearch
 from georepair.solvers.options import SolverOptions
 
 ROOT_PACES = (0.06, 0.03, 0.015, 0.008, 0.004, 0.002)
-FIRST_ROUND_WORK = 4e6
-ROUND_WORK = 1.5e8
+
+FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
+"""Rounds start short, so that an easy proof is not kept waiting by the other lane."""
+
+Task = Literal["tree", "windows", "regions"]
 
 
-class Search:
+def search(
+    cover: Cover, relaxation: Relaxation, record: Record, options: SolverOptions
+) -> Iterator[None]:
+    """Finish the relaxation, round it, and then search, with a pause after each round."""
+    price = np.append(relaxation.row_price, relaxation.late_price)
+    root = Node(first_status(cover), price, relaxation.openness.copy(), cover.cost.copy())
+    bound = relaxation.bound
+    for pace in ROOT_PACES:
+        bound = max(bound, _climb(cover, root, pace, record))
+        if record.is_done():
+            return
+    record.offer(dive(cover, root, record.is_done))
+    if record.is_done():
+        return
+    rounds = _Rounds(cover, root, bound, record, options)
+    while not record.is_done() and record.iteration != options.max_iterations:
+        rounds.run_one()
+        yield
+
+
+def _climb(cover: Cover, root: Node, pace: float, record: Record) -> float:
+    effort = Effort(iterations=200, stall=-math.inf, pace=pace)
+    bound, _ = bound_node(cover, STRICT, root, record.cutoff, effort, NEGLIGIBLE)
+    record.raise_bound(bound)
+    return bound
+
+
+class _Rounds:
     """Lanes share nothing within a round, and count work instead of time, so runs repeat."""
 
     def __init__(
-        self, cover: Cover, relaxation: Relaxation, record: Record, options: SolverOptions
+        self, cover: Cover, root: Node, root_bound: float, record: Record, options: SolverOptions
     ) -> None:
-        self._cover, self._record, self._threads = cover, record, options.threads
-        price = np.append(relaxation.row_price, relaxation.late_price)
-        self._root = Node(first_status(cover), price, relaxation.openness.copy(), cover.cost.copy())
-        self._root_bound = relaxation.bound
-        for pace in ROOT_PACES:
-            if not record.is_done():
-                self._climb(pace)
-        record.offer(dive(cover, self._root, record.is_done))
+        self._cover, self._root, self._root_bound = cover, root, root_bound
+        self._record, self._threads = record, options.threads
         self._tree = self._plant()
-        self._windows = WindowSearch(cover, self._root, record, options.seed)
-        self._regions: Regions | None = None
+        self._windows = WindowSearch(cover, root, record, options.seed)
+        self._regions = Regions(cover, root, record)
         self._work = FIRST_ROUND_WORK
-        self._round = self._last_gain = 0
+        self._last_gain = 0
 
-    def run_round(self) -> None:
-        record = self._record
+    def run_one(self) -> None:
+        record, tasks = self._record, self._tasks()
         cost = record.cost
-        self._round += 1
-        self._work = min(1.3 * self._work, ROUND_WORK)
-        tasks = self._tasks()
-        jobs: list[Job] = []
-        trees = (
-            [self._tree, self._tree.split()]
-            if tasks == ("tree", "tree")
-            else [self._tree] * ("tree" in tasks)
-        )
-        jobs += [partial(tree.run, self._work, record.is_out_of_time) for tree in trees]
-        if "windows" in tasks:
-            jobs += self._windows.jobs(tasks.count("windows"), self._work)
+        twins = [self._tree.split()] if tasks.count("tree") == 2 else []
+        jobs: list[Job] = self._windows.jobs(tasks.count("windows"), self._work)
+        if "tree" in tasks:
+            trees = [self._tree, *twins]
+            jobs += [partial(tree.run, self._work, record.is_out_of_time) for tree in trees]
         if "regions" in tasks:
             jobs.append(self._regions.job(self._work))
         run_jobs(jobs, self._threads)
-        if "windows" in tasks:
-            self._windows.merge()
+
+        record.iteration += 1
+        self._windows.merge()
         if "regions" in tasks:
             self._regions.merge()
-        if len(trees) == 2:
-            self._tree.join(trees[1])
-        self._harvest_tree()
+        for twin in twins:
+            self._tree.join(twin)
+        self._merge_tree()
         if record.cost < cost:
-            self._last_gain = self._round
+            self._last_gain = record.iteration
+        self._work = min(1.3 * self._work, ROUND_WORK)
 
-    def _tasks(self) -> tuple[str, str]:
-        """Give the lanes to what is paying: windows while the plan improves, else to the bound."""
+    def _tasks(self) -> tuple[Task, Task]:
+        """Give the lanes to what is paying, and the rest a turn now and then."""
+        turn, regions = self._record.iteration, self._regions
         gap = max(self._record.cutoff - self._root_bound, 1e-300)
-        closed = (self._tree.bound - self._root_bound) / gap
-        is_stalled = self._round > 1.5 * self._last_gain + 3
-        if self._work < ROUND_WORK:
-            return (
-                ("tree", "windows")
-                if closed > 0.03 or self._round % 3 == 1
-                else ("windows", "windows")
-            )
-        if self._regions is None:
-            self._regions = Regions(self._cover, self._root, self._record)
-        if closed < 0.3 and not is_stalled and self._round % 3:
+        gap_closed = (self._tree.bound - self._root_bound) / gap
+        is_improving = turn <= 1.5 * self._last_gain + 3
+        is_opening = self._work < ROUND_WORK
+        if turn % 3 and (is_improving and gap_closed < (0.03 if is_opening else 0.3)):
             return "windows", "windows"
-        has_regions = not self._regions.is_exhausted
-        regions_lead = self._regions.bound == -np.inf or self._regions.bound > self._tree.bound
-        if has_regions and regions_lead != (self._round % 8 == 0):
+        regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
+        if not (is_opening or regions.is_exhausted) and regions_lead != (turn % 8 == 0):
             return "regions", "windows"
-        return (
-            ("tree", "tree")
-            if closed > 0.5 and is_stalled and self._round % 4
-            else ("tree", "windows")
-        )
-
-    def _climb(self, pace: float) -> None:
-        effort = Effort(iterations=200, stall=-np.inf, pace=pace)
-        bound, _ = bound_node(
-            self._cover, STRICT, self._root, self._record.cutoff, effort, NEGLIGIBLE
-        )
-        self._root_bound = max(self._root_bound, bound)
-        self._record.raise_bound(bound)
+        if turn % 4 and gap_closed > 0.5 and not is_improving:
+            return "tree", "tree"
+        return "tree", "windows"
 
     def _plant(self) -> Tree:
         record = self._record
@@ -112,14 +117,14 @@ class Search:
         )
         return Tree(self._cover, self._root, record.cost, goal)
 
-    def _harvest_tree(self) -> None:
-        """Swap news with the record. Start again if a better plan rules out many more depots."""
+    def _merge_tree(self) -> None:
+        """Swap news with the record. Start again if a better plan rules out half of the depots."""
         record, tree, root = self._record, self._tree, self._root
         if tree.best is not None:
             record.offer(tree.best)
         tree.beat(record.cost)
         record.raise_bound(tree.bound)
         in_play = (root.status == FREE) & (self._root_bound + np.abs(root.reduced) <= record.cutoff)
-        if not record.is_done() and in_play.sum() < 0.5 * tree.n_free:
-            self._climb(ROOT_PACES[-1])
+        if not record.is_done() and in_play.sum() < tree.n_free / 2:
+            _climb(self._cover, root, ROOT_PACES[-1], record)
             self._tree = self._plant()

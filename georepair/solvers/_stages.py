@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from georepair._types import Ints
-from georepair.solvers._cover import Cover, columns_of, cover_of
+from georepair.solvers._cover import Cover, cover_of
 from georepair.solvers._formulation import Textbook
-from georepair.solvers._layout import Layout, close_spare, complete, reduce_lateness
+from georepair.solvers._layout import less_late, repaired
 from georepair.solvers._mip import PROOF_ONLY, solve_model
 from georepair.solvers._record import Record
 from georepair.solvers._reduce import usable_pairs
@@ -28,18 +28,13 @@ def stages(record: Record, options: SolverOptions, start: Ints | None) -> Iterat
     record.offer(np.ones(problem.n_candidates, dtype=bool))
     cover = cover_of(problem)
     record.raise_bound(cover.fixed_cost)
-    columns = columns_of(cover)
-    for depots in ([],) if start is None else (start, []):
-        layout = Layout(cover, columns, np.isin(np.arange(problem.n_candidates), depots))
-        complete(layout)
-        close_spare(layout)
-        record.offer(layout.is_open)
+    if start is not None:
+        record.offer(repaired(cover, np.isin(np.arange(problem.n_candidates), start)))
+    record.offer(repaired(cover, problem.required))
     yield
     if not record.is_done():
         yield from _search(cover, record, options)
-    layout = Layout(cover, columns, record.is_open)
-    reduce_lateness(layout, record.is_halted)
-    record.offer(layout.is_open)
+    record.offer(less_late(cover, record.is_open, record.is_halted))
     yield
 
 
@@ -52,13 +47,9 @@ def _search(cover: Cover, record: Record, options: SolverOptions) -> Iterator[No
     yield
     if record.is_done():
         return
-    from georepair.solvers._search import Search  # imports numba
+    from georepair.solvers._search import search  # imports numba
 
-    search = Search(cover, relaxation, record, options)
-    while not record.is_done() and record.iteration != options.max_iterations:
-        search.run_round()
-        record.iteration += 1
-        yield
+    yield from search(cover, relaxation, record, options)
 
 
 def _search_without_compiler(

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from georepair.model.solution import Solution, Step
 from georepair.solvers._capacity import solve_with_capacity
 from georepair.solvers._formulation import Textbook
 from georepair.solvers._mip import limits_of, solve_model
-from georepair.solvers._record import Reason, Record, cost_step
+from georepair.solvers._record import Plan, Reason, Record, cost_step
 from georepair.solvers._stages import stages
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
@@ -23,6 +22,10 @@ from georepair.solvers.paper import run_paper
 DEFAULT_OPTIONS = SolverOptions()
 PROGRESS_SECONDS = 0.2
 MOST_HISTORY_STEPS = 300
+
+
+class UndecidedError(InfeasibleError):
+    """The solver reached a limit with neither a plan nor a proof that none exists."""
 
 
 def solve_problem(
@@ -43,10 +46,7 @@ def solve_problem(
     _require_feasible_without_capacity(problem)
     step = 0.0 if options.solver == "paper" else cost_step(problem.cost)
     record = Record(problem, time_limit=options.time_limit, gap=options.gap, step=step)
-    solver = {"auto": partial(_run_auto, start=start), "mip": _run_mip, "paper": _run_paper}[
-        options.solver
-    ]
-    _supervise(lambda: solver(record, options), record, progress)
+    _supervise(lambda: _run(record, options, start), record, progress)
     return _solution(record, options)
 
 
@@ -57,16 +57,16 @@ def _require_feasible_without_capacity(problem: Problem) -> None:
         raise InfeasibleError("No plan meets the service level, even with every candidate open.")
 
 
-def _run_auto(record: Record, options: SolverOptions, start: Ints | None) -> None:
-    if record.problem.has_capacity:
+def _run(record: Record, options: SolverOptions, start: Ints | None) -> None:
+    if options.solver == "paper":
+        _run_paper(record, options)
+    elif options.solver == "mip":
+        record.offer(record.is_open)
+        solve_model(Textbook(record.problem), record, limits_of(options))
+    elif record.problem.has_capacity:
         solve_with_capacity(record, options, start)
     else:
         deque(stages(record, options, start), maxlen=0)
-
-
-def _run_mip(record: Record, options: SolverOptions) -> None:
-    record.offer(np.ones(record.problem.n_candidates, dtype=bool))
-    solve_model(Textbook(record.problem), record, limits_of(options))
 
 
 def _run_paper(record: Record, options: SolverOptions) -> None:
@@ -112,11 +112,11 @@ def _progress_line(record: Record) -> str:
 def _solution(record: Record, options: SolverOptions) -> Solution:
     # Read in this order: a thread that outlived the run may yet improve the plan, then the bound.
     bound, history, plan = record.bound, list(record.history), record.plan
+    if plan is None and record.is_proven:
+        raise InfeasibleError("No plan fits the depots' capacities. Raise them, or add candidates.")
     if plan is None:
-        raise InfeasibleError(
-            "No plan fits the depots' capacities. Raise them, or add candidates."
-            if record.is_proven
-            else "No plan that fits the depots' capacities was found within the solver's limits, "
+        raise UndecidedError(
+            "No plan that fits the depots' capacities was found within the solver's limits, "
             "though one may exist. Raise the capacities or --time-limit."
         )
     is_proven = bound >= plan.cost * (1 - 1e-9)
@@ -127,7 +127,7 @@ def _solution(record: Record, options: SolverOptions) -> Solution:
     history.append(Step(record.seconds, record.iteration, bound, plan.cost))
     return Solution(
         status="optimal" if is_proven else "feasible",
-        depots=np.flatnonzero(plan.is_open),
+        depots=_depots(record.problem, plan),
         assignment=record.problem.pair_depot[plan.pairs],
         cost=plan.cost,
         lower_bound=bound,
@@ -137,6 +137,17 @@ def _solution(record: Record, options: SolverOptions) -> Solution:
         stopped_by=reason,
         history=tuple(history) if options.solver == "paper" else _thinned(history),
     )
+
+
+def _depots(problem: Problem, plan: Plan) -> Ints:
+    """The open depots, without those that cost nothing and do nothing."""
+    is_kept = problem.required | (plan.is_open & (problem.cost > 0))
+    is_kept[problem.pair_depot[plan.pairs]] = True
+    if problem.backup:
+        usable = np.flatnonzero(plan.is_open[problem.pair_depot])
+        best = np.searchsorted(usable, problem.site_start[:-1])
+        is_kept[problem.pair_depot[usable[np.append(best, best + 1)]]] = True
+    return np.flatnonzero(is_kept)
 
 
 def _thinned(history: Sequence[Step]) -> tuple[Step, ...]:

@@ -1,0 +1,189 @@
+"""Each reduction and each bound against brute force."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from georepair.solvers import _regions, solve_problem
+from georepair.solvers._ascent import STRICT, Effort
+from georepair.solvers._cover import CLOSED, FREE, OPEN, cover_of
+from georepair.solvers._loads import Knapsacks, bulk_bound
+from georepair.solvers._node import Node, bound_node, first_status, restrict, rounded_value
+from georepair.solvers._record import Record, checked_plan, cost_step
+from georepair.solvers._reduce import usable_pairs
+from georepair.solvers._relaxation import Relaxation
+from georepair.solvers._tree import NEGLIGIBLE, Goal, Tree
+from tests.solvers.cases import feasible_plans, feasible_tiny, optimum, scattered, with_capacity
+
+EFFORT = Effort(iterations=400, stall=-math.inf, pace=0.03)
+
+
+def record_of(problem):
+    record = Record(problem, time_limit=600, gap=0, step=cost_step(problem.cost))
+    record.offer(np.ones(problem.n_candidates, dtype=bool))
+    return record
+
+
+def cold_node(cover):
+    n_depots = len(cover.cost)
+    return Node(first_status(cover), np.zeros(len(cover.need) + 1), *np.zeros((2, n_depots)))
+
+
+def plans_with_free_depots_open(problem, cover):
+    return [plan for plan in feasible_plans(problem) if plan[2][cover.cost == 0].all()]
+
+
+@given(feasible_tiny())
+def test_dropping_pairs_beyond_the_budget_loses_no_plan(problem):
+    cover = cover_of(problem)
+    for cost, _, is_open in feasible_plans(problem):
+        assert rounded_value(cover, STRICT, 1.0 * is_open)[0] == pytest.approx(cost, rel=1e-12)
+
+
+@given(feasible_tiny(), st.randoms(use_true_random=False))
+def test_shrinking_keeps_every_plan_that_agrees_with_the_settled_depots(problem, random):
+    cover = cover_of(problem)
+    plans = plans_with_free_depots_open(problem, cover)
+    node = cold_node(cover)
+    is_settled = np.array([random.random() < 0.4 for _ in cover.cost])
+    example = random.choice(plans)[2]
+    node.status[is_settled] = np.where(example, OPEN, CLOSED)[is_settled]
+    part, _, is_forced = restrict(cover, node)
+    for cost, _, is_open in plans:
+        if (is_open == example)[is_settled].all():
+            assert is_open[is_forced].all()
+            value, _ = rounded_value(part.cover, STRICT, 1.0 * is_open[part.depots])
+            assert part.cover.fixed_cost <= value <= cost * (1 + 1e-12)
+
+
+@given(feasible_tiny(), st.sampled_from([1.0, 1.05, 2.0]))
+def test_fixing_by_reduced_cost_keeps_every_plan_within_the_cutoff(problem, slack):
+    cover = cover_of(problem)
+    best, node = optimum(problem), cold_node(cover)
+    cutoff = best * slack * (1 + 1e-12)
+    bound, _ = bound_node(cover, STRICT, node, cutoff, EFFORT, NEGLIGIBLE)
+    assert bound <= best * (1 + 1e-12)
+    for cost, _, is_open in plans_with_free_depots_open(problem, cover):
+        if cost <= cutoff:
+            assert is_open[node.status == OPEN].all()
+            assert not is_open[node.status == CLOSED].any()
+
+
+@given(feasible_tiny(), st.sampled_from([1.0, 1.05, 2.0]))
+def test_ruling_out_pairs_keeps_every_plan_within_the_cutoff(problem, slack):
+    best, relaxation = optimum(problem), Relaxation(cover_of(problem))
+    relaxation.climb(200, 1.5 * best)
+    assert relaxation.bound <= best * (1 + 1e-12)
+    is_usable = usable_pairs(problem, relaxation, best * slack * (1 + 1e-12))
+    for cost, _, is_open in feasible_plans(problem):
+        if cost <= best * slack:
+            assert is_usable[problem.best_pairs(is_open)].all()
+
+
+@given(feasible_tiny(capacity=True))
+def test_capacity_bounds_stay_under_the_optimum(problem):
+    best, cover = optimum(problem), cover_of(problem)
+    relaxation = Relaxation(cover, Knapsacks(problem, cover))
+    relaxation.climb(200, 1.5 * best)
+    assert max(relaxation.bound, bulk_bound(problem)) <= best * (1 + 1e-12)
+
+
+@given(feasible_tiny(), st.floats(0, 1))
+def test_rounding_a_bound_never_passes_the_optimum(problem, share):
+    best, record = optimum(problem), record_of(problem)
+    for bound in (share * best, best):
+        record.raise_bound(bound)
+        assert bound * (1 - 2e-9) <= record.bound <= best * (1 + 1e-12)
+
+
+@given(feasible_tiny())
+def test_regions_bound_the_optimum_however_small_they_are(problem):
+    cover, record = cover_of(problem), record_of(problem)
+    node = cold_node(cover)
+    bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
+    regions = _regions.Regions(cover, node, record)
+    regions.passes = -5  # so that the first regions hold a row or two
+    while not regions.is_exhausted:
+        regions.job(1e7)()
+        regions.merge()
+    assert regions.bound <= optimum(problem) * (1 + 2e-9)
+
+
+@pytest.mark.parametrize(
+    ("costs", "step"),
+    [([3, 3], 3), ([0, 4, 6], 2), ([0.25, 1.1], 0.05), ([1e9, 3e9], 1e9), ([1, math.pi], 0)],
+)
+def test_cost_step(costs, step):
+    assert cost_step(np.array(costs, dtype=float)) == pytest.approx(step)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    problem = scattered(260, seed=3)
+    cover, best = cover_of(problem), solve_problem(problem).cost
+    node = cold_node(cover)
+    for _ in range(3):
+        bound, _ = bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
+    return problem, cover, node, bound, best
+
+
+def test_both_ascents_come_near_the_optimum_and_rule_out_much(solved):
+    problem, cover, node, bound, best = solved
+    relaxation = Relaxation(cover)
+    relaxation.climb(1000, 1.2 * best)
+    assert 0.97 * best < relaxation.bound < best
+    assert bound == pytest.approx(relaxation.bound, rel=3e-3)
+    assert usable_pairs(problem, relaxation, bound + 5).mean() < 0.7
+    node = node.copy()
+    bound_node(cover, STRICT, node, bound + 5, EFFORT, NEGLIGIBLE)
+    assert (node.status == FREE).mean() < 0.7
+
+
+def test_regions_raise_the_lagrangian_bound(solved):
+    problem, cover, node, bound, best = solved
+    regions = _regions.Regions(cover, node, record_of(problem))
+    while not regions.is_exhausted:
+        regions.job(1e8)()
+        regions.merge()
+    assert bound + 0.1 * (best - bound) < regions.bound <= best
+
+
+def test_regions_alone_prove_a_problem_that_falls_apart():
+    problem = replace(scattered(300, side_km=220), late_budget=1e3)
+    cover, record = cover_of(problem), record_of(problem)
+    node = cold_node(cover)
+    bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
+    regions = _regions.Regions(cover, node, record)
+    while not regions.is_exhausted:
+        regions.job(1e8)()
+        regions.merge()
+    assert record.is_proven
+    assert record.cost == pytest.approx(solve_problem(problem).cost)
+
+
+def test_a_tree_that_is_split_and_joined_loses_no_node(solved):
+    problem, cover, node, _, best = solved
+    record = record_of(problem)
+    goal = Goal(STRICT, record.cutoff_under, lambda plan: bool(checked_plan(problem, plan)), 1e-7)
+    tree, rounds = Tree(cover, node, 1.02 * best, goal), 0
+    while not tree.is_finished:
+        assert min(tree.bound, tree.value) <= best + 1e-6
+        twin = tree.split()
+        for half in (tree, twin):
+            half.run(5e5, lambda: False)
+        tree.join(twin)
+        rounds += 1
+    assert rounds > 3
+    assert problem.cost[tree.best].sum() == pytest.approx(best)
+
+
+def test_knapsacks_raise_the_bound_where_capacity_binds(solved):
+    problem, cover, _, bound, best = solved
+    problem = with_capacity(problem, 22)
+    relaxation = Relaxation(cover, Knapsacks(problem, cover))
+    relaxation.climb(600, 1.5 * best)
+    assert relaxation.bound > 1.02 * max(bound, bulk_bound(problem))
