@@ -17,7 +17,10 @@ def comparison(demo: georepair.Plan) -> georepair.Comparison:
     city = Path("data", "manhattan")
     with chdir(FOLDER.parent):
         result = georepair.compare(
-            city / "stations.csv", roads=city / "roads.graphml.gz", traffic=city / "traffic.json"
+            city / "stations.csv",
+            roads=city / "roads.graphml.gz",
+            traffic=city / "traffic.json",
+            deadline=demo.service.deadline,
         )
     # Only the demo knows whose data this is, and that its costs are illustrative.
     made, known = result.provenance, demo.provenance

@@ -1,11 +1,12 @@
 """The report's colours, and each depot's number and colour."""
 
 import heapq
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
+from georepair._polyline import decode
 from georepair._text import percent
 from georepair.analysis.results.plan import Plan
 
@@ -17,6 +18,11 @@ GOOD = "#0072b2"
 BAD = "#c8321e"
 NEUTRAL = "#8a94a0"
 INK = "#14202b"
+
+# As pale washes these pairs come close, so they are set side by side only for want of a choice.
+_PAIRS_ALIKE = (("#e69f00", "#997700"), ("#8e7cf0", "#332288"))
+_ALIKE = {one: other for pair in _PAIRS_ALIKE for one, other in (pair, pair[::-1])}
+_COVERAGE_SAMPLES = 3000
 
 # The upper ends of the risk classes, as shares of the lateness that a site is allowed.
 _RISK_STEPS = (0.01, 0.05, 0.2, 0.5, 1.0)
@@ -40,8 +46,7 @@ def depot_badges(plan: Plan) -> dict[str, Badge]:
     """By depot id, numbered from north to south, with neighbours in different colours."""
     ordered = sorted(plan.depots, key=lambda depot: -(depot.lat or 0))
     ids = [depot.id for depot in ordered]
-    borders = _borders(plan) if len(ids) > len(PALETTE) else {}
-    colours = _colour_apart(ids, borders)
+    colours = _colour_apart(ids, _borders(plan))
     return {depot: Badge(str(number), colours[depot]) for number, depot in enumerate(ids, 1)}
 
 
@@ -56,15 +61,20 @@ def risk_labels(on_time: float) -> list[str]:
 
 
 def _borders(plan: Plan) -> dict[str, Counter[str]]:
-    """For each depot, how many neighbouring pairs of sites it shares with each other depot."""
+    """For each depot, how many neighbouring pairs of points it shares with each other depot."""
     from scipy.spatial import Delaunay
 
     owned = [(depot, depot.id) for depot in plan.depots]
     served = [(site, site.depot) for site in plan.sites if site.depot is not None]
-    owner_at = {
+    # Territories also meet on roads that have no site.
+    lines = [
+        (line, depot) for depot, group in plan.geometry.coverage.items() for line in group if line
+    ]
+    sampled = lines[:: len(lines) // _COVERAGE_SAMPLES + 1]
+    owner_at = {tuple(decode(line)[0]): depot for line, depot in sampled} | {
         (place.lon, place.lat): owner for place, owner in served + owned if place.lon is not None
     }
-    borders: dict[str, Counter[str]] = {depot.id: Counter() for depot in plan.depots}
+    borders: dict[str, Counter[str]] = defaultdict(Counter)
     if len(owner_at) < 4:
         return borders
     points = np.array(list(owner_at), dtype=float)
@@ -91,7 +101,11 @@ def _colour_apart(ids: list[str], borders: dict[str, Counter[str]]) -> dict[str,
         depot = heapq.heappop(queue)[-1]
         if (clash := clashes.pop(depot, None)) is None:
             continue
-        colour = colours[depot] = min(PALETTE, key=lambda option: (clash[option], used[option]))
+        # Where there are colours enough, no two depots share one.
+        free = [one for one in PALETTE if len(ids) > len(PALETTE) or not used[one]]
+        colour = colours[depot] = min(
+            free, key=lambda option: (clash[option], clash[_ALIKE.get(option, "")], used[option])
+        )
         used[colour] += 1
         for neighbour, length in borders.get(depot, Counter()).items():
             if neighbour in clashes:

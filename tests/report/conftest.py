@@ -1,4 +1,6 @@
 import os
+from contextlib import ExitStack
+from functools import cache
 
 import pytest
 
@@ -14,25 +16,37 @@ def browser():
         yield running
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab a kind of device, since a new one takes longer than most tests."""
+    return cache(lambda phone: browser.new_page(is_mobile=phone, has_touch=phone))
+
+
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab, tmp_path):
     """Open a result, or some HTML, from disk. A console error or a request fails the test."""
-    faults, pages = [], []
+    faults = []
+    with ExitStack() as cleanup:
 
-    def open_page(result, *, width=1200, may_fetch=(), **device):
-        path = tmp_path / f"page-{len(pages)}.html"
-        path.write_text(result if isinstance(result, str) else result.to_html(), encoding="utf-8")
-        allowed = (path.as_uri(), "data:", *may_fetch)
-        page = browser.new_page(viewport={"width": width, "height": 700}, **device)
-        page.set_default_timeout(15_000)
-        page.on("request", lambda sent: sent.url.startswith(allowed) or faults.append(sent.url))
-        page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        pages.append(page)
-        page.goto(path.as_uri())
-        return page
+        def open_page(result, *, width=1000, phone=False, may_fetch=()):
+            path = tmp_path / "page.html"
+            path.write_text(
+                result if isinstance(result, str) else result.to_html(), encoding="utf-8"
+            )
+            allowed = (path.as_uri(), "data:", *may_fetch)
+            listeners = {
+                "request": lambda sent: sent.url.startswith(allowed) or faults.append(sent.url),
+                "console": lambda said: said.type == "error" and faults.append(said.text),
+                "pageerror": lambda error: faults.append(str(error)),
+            }
+            page = tab(phone)
+            for event, listener in listeners.items():
+                page.on(event, listener)
+                cleanup.callback(page.remove_listener, event, listener)
+            cleanup.callback(page.goto, "about:blank")
+            page.set_viewport_size({"width": width, "height": 700})
+            page.goto(path.as_uri())
+            return page
 
-    yield open_page
-    for page in pages:
-        page.close()
+        yield open_page
     assert faults == []

@@ -1,8 +1,10 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from georepair.analysis.results.base import Geometry
 from georepair.report.colours import (
     BAD,
     GOOD,
@@ -56,6 +58,18 @@ def test_neighbouring_territories_differ_in_colour():
     for along, across in itertools.product(range(0, 15, 3), range(0, 18, 3)):
         assert colour[f"{along}-{across}"] != colour[f"{along + 3}-{across}"]
         assert colour[f"{across}-{along}"] != colour[f"{across}-{along + 3}"]
+
+
+def test_territories_that_meet_only_on_roads_differ_too():
+    sites = [records.site(str(n), "", (8 + n % 2 / 1000, 47 + n / 100), str(n)) for n in range(15)]
+    plan = records.plan_of(sites)
+    for other in map(str, range(1, 15)):
+        streets = {
+            "0": (records.line((9, 47.07), (9, 48)),),
+            other: (records.line((9.001, 47.07), (9, 48)),),
+        }
+        badges = depot_badges(replace(plan, geometry=Geometry(coverage=streets)))
+        assert badges["0"].colour != badges[other].colour
 
 
 def test_depots_along_one_line_are_numbered_from_the_north():
