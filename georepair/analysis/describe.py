@@ -7,17 +7,15 @@ import numpy as np
 from georepair import _polyline, roads
 from georepair._text import amount, count, label, percent, series
 from georepair._types import Floats, Ints
+from georepair.analysis.losses import scores_if_lost
 from georepair.analysis.results.base import Geometry, Provenance
-from georepair.analysis.results.plan import Depot, Plan, Score, ServedSite
+from georepair.analysis.results.plan import Depot, Plan, ServedSite
 from georepair.analysis.scoring import NONE, Outcome, Scorer
 from georepair.analysis.study import Study, finite, place_fields
 from georepair.model.margins import headroom
 from georepair.model.solution import Solution
-from georepair.solvers import SolverOptions
 from georepair.travel.sources import RoadTimes
 
-# Seconds that all the what-if reassignments of one plan may take together.
-_REASSIGNMENT_SECONDS = 5.0
 # Degrees of base map around the places, about 2 km at the least.
 _MAP_MARGIN = 0.02
 
@@ -67,27 +65,25 @@ def with_proof(plan: Plan, solution: Solution) -> Plan:
 def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
     study, terms = scorer.study, scorer.study.terms
     assignment = scorer.ranking.depot[outcome.trips]
-    lateness = terms.rate * scorer.ranking.p_late[outcome.trips]
+    lateness, served = terms.rate * scorer.ranking.p_late[outcome.trips], assignment != NONE
+    site_count, load, late = (
+        np.bincount(assignment[served], weights[served], len(study.candidates))
+        for weights in (np.ones(len(lateness)), terms.rate, lateness)
+    )
+    depots = np.flatnonzero(outcome.is_open).tolist()
     return tuple(
         Depot(
             **place_fields(study.candidates, depot),
             cost=float(terms.cost[depot]),
             required=bool(terms.required[depot]),
             capacity=finite(terms.capacity[depot]),
-            site_count=int((assignment == depot).sum()),
-            load=float(terms.rate[assignment == depot].sum()),
-            expected_late=float(lateness[assignment == depot].sum()),
-            if_lost=_without(scorer, outcome, depot),
+            site_count=int(site_count[depot]),
+            load=float(load[depot]),
+            expected_late=float(late[depot]),
+            if_lost=if_lost,
         )
-        for depot in np.flatnonzero(outcome.is_open).tolist()
+        for depot, if_lost in zip(depots, scores_if_lost(scorer, outcome.is_open), strict=True)
     )
-
-
-def _without(scorer: Scorer, outcome: Outcome, depot: int) -> Score:
-    is_open = outcome.is_open.copy()
-    is_open[depot] = False
-    search = SolverOptions(time_limit=_REASSIGNMENT_SECONDS / float(outcome.is_open.sum()))
-    return scorer.at_best(is_open, search).score
 
 
 def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:

@@ -39,6 +39,17 @@ def test_scores_and_the_best_addition_equal_brute_force(seed):
         assert (len(score.uncovered), score.expected_late) == pytest.approx(best)
 
 
+@pytest.mark.parametrize("rules", [{}, {"backup": True}, {"capacity": np.full(5, 30)}])
+def test_whether_the_promise_survives_each_loss_equals_brute_force(rules):
+    verdicts = []
+    for seed in range(12):
+        case = random_case(seed, 5, 5, deadline=30, **rules)
+        for lost, depot in enumerate(evaluated(case, range(5)).depots):
+            verdicts.append(case.can_hold([other for other in range(5) if other != lost]))
+            assert depot.if_lost.meets_service == verdicts[-1]
+    assert 5 < sum(verdicts) < len(verdicts) - 5
+
+
 def test_sites_move_off_their_nearest_depot_to_fit_capacities():
     minutes = np.array([[1.0, 2, 3], [9, 9, 4]])
     case = Case(minutes, np.ones(2), np.ones(3), capacity=np.array([2, 2]))

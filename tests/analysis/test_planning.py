@@ -143,6 +143,7 @@ def test_a_site_off_the_map_is_named_or_left_out(town):
         georepair.plan(sites, roads=town)
     plan = georepair.plan(sites, roads=town, drop_outside=True)
     assert ([site.id for site in plan.left_out], len(plan.sites)) == (["0-5"], 11)
+    assert "to reach 11 of 12 sites" in str(plan)
 
 
 @pytest.mark.parametrize(
