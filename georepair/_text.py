@@ -35,7 +35,7 @@ def percent(share: float) -> str:
 
 def distance(metres: float) -> str:
     """'12 m', '1.4 km', '8,930 km'."""
-    if metres < 1000:
+    if metres < 999.5:
         return f"{metres:.0f} m"
     return f"{metres / 1000:.1f} km" if metres < 100_000 else f"{metres / 1000:,.0f} km"
 

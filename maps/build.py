@@ -21,6 +21,7 @@ def comparison(demo: georepair.Plan) -> georepair.Comparison:
             roads=city / "roads.graphml.gz",
             traffic=city / "traffic.json",
             deadline=demo.service.deadline,
+            merge=False,
         )
     # Only the demo knows whose data this is, and that its costs are illustrative.
     made, known = result.provenance, demo.provenance

@@ -1,6 +1,6 @@
 import pytest
 
-from georepair._text import amount, percent, series
+from georepair._text import amount, distance, percent, series
 from georepair.report.wording import _chance
 
 
@@ -17,6 +17,10 @@ def test_amounts(value, text):
     assert amount(value) == text
 
 
+def test_distances():
+    assert [distance(m) for m in (12.4, 999.9, 8_930_000)] == ["12 m", "1.0 km", "8,930 km"]
+
+
 def test_series():
     assert [series(items, 2) for items in ("a", "ab", "abcd")] == [
         "a",
@@ -27,4 +31,4 @@ def test_series():
 
 def test_articles():
     shares = (0.181, 0.8, 0.11, 0.018, 0.19, 1e-9)
-    assert [_chance(share).split()[0] for share in shares] == ["an", "an", "an", "a", "a", "an"]
+    assert [_chance(share).split()[0] for share in shares] == ["an", "an", "an", "a", "a", "almost"]

@@ -41,7 +41,9 @@ def _yearly(max_late: int) -> str:
 
 def _chance(share: float) -> str:
     text = percent(share)
-    article = "an" if re.match(r"[8ou]|1[18][.%]", text) else "a"
+    if not text[0].isdigit():
+        return "almost no chance" if share < 0.5 else "a near-certain chance"
+    article = "an" if re.match(r"8|1[18][.%]", text) else "a"
     return f"{article} {text} chance"
 
 
@@ -54,6 +56,8 @@ def _fares(score: Score | Plan) -> str:
 def _(plan: Plan) -> list[str]:
     depots, service = count(len(plan.depots), "depot"), plan.service
     sites = "the site" if len(plan.sites) == 1 else f"all {len(plan.sites):,} sites"
+    if plan.left_out:
+        sites = f"{len(plan.sites):,} of {len(plan.sites) + len(plan.left_out):,} sites"
     reach = f"{sites} {_within(plan)}, at least {percent(service.on_time)} of the time"
     one = len(plan.depots) == 1
     if plan.status != "evaluated":
@@ -165,6 +169,10 @@ def _(comparison: Comparison) -> list[str]:
     return lines
 
 
+def _priced(depots: int, cost: float) -> str:
+    return count(depots, "depot") + ("" if cost == depots else f" at a cost of {amount(cost)}")
+
+
 def _trip(trip: Trip) -> str:
     return f"from {_named(trip.origin)} to {_named(trip.destination)}: {trip.minutes:.1f} minutes"
 
@@ -174,7 +182,7 @@ def _approach(opening: str, approach: Approach) -> str:
     if plan is None or approach.believed is None or approach.as_assigned is None:
         return f"{opening}, no plan seems to exist, although one does."
     proof = "" if approach.solver_status == "optimal" else " (not proven cheapest)"
-    text = f"{opening}: {count(len(plan.depots), 'depot')} at a cost of {amount(plan.cost)}{proof}"
+    text = f"{opening}: {_priced(len(plan.depots), plan.cost)}{proof}"
     if plan.status != "evaluated":
         return f"{text}, with {_fares(plan)}."
     believed = _chance(approach.believed.p_within_max_late)
@@ -184,7 +192,7 @@ def _approach(opening: str, approach: Approach) -> str:
     if (repair := approach.repair) is not None:
         text += (
             f" The cheapest repair{'' if repair.proven_cheapest else ' found'} adds "
-            f"{count(len(repair.added), 'depot')}, at a cost of {amount(repair.added_cost)}."
+            f"{_priced(len(repair.added), repair.added_cost)}."
         )
     return text
 
