@@ -2,10 +2,13 @@
 
 import hashlib
 import inspect
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,6 +25,33 @@ def jit(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except (RuntimeError, OSError):  # no source to go by, or no writable folder for the cache
         return cast(Function, numba.njit(**options)(function))
+
+
+@contextmanager
+def giving_up_when(should_stop: Callable[[], bool]) -> Iterator[None]:
+    """Leave the block, once told to, rather than start compiling another kernel in this thread.
+
+    Kernels that are finished stay cached, so the next run carries on from there.
+    """
+    with suppress(_GaveUpError), event.install_listener("numba:compile", _Watch(should_stop)):
+        yield
+
+
+class _GaveUpError(BaseException):
+    """Not an Exception, which numba would rewrap as a failure to compile."""
+
+
+class _Watch(event.Listener):
+    def __init__(self, should_stop: Callable[[], bool]) -> None:
+        self._should_stop, self._thread = should_stop, threading.get_ident()
+
+    def on_start(self, started: Any) -> None:
+        is_ours = started.data["dispatcher"].py_func.__module__.partition(".")[0] != "numba"
+        if is_ours and threading.get_ident() == self._thread and self._should_stop():
+            raise _GaveUpError
+
+    def on_end(self, _ended: Any) -> None:
+        pass
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

@@ -1,7 +1,9 @@
 """The default solver's stages where depots have capacities."""
 
+import threading
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,12 +15,18 @@ from georepair.solvers._lanes import run_jobs
 from georepair.solvers._loads import Knapsacks, bulk_bound, fitted_plan
 from georepair.solvers._mip import limits_of, reassign, solve_model
 from georepair.solvers._record import Record
+from georepair.solvers._reduce import usable_pairs
 from georepair.solvers._relaxation import Relaxation
 from georepair.solvers._stages import FEW_PAIRS, stages
 from georepair.solvers.options import SolverOptions
 
+if TYPE_CHECKING:
+    from georepair.solvers._annealer import Annealer
+
 RELAXED_STAGES = 8
-ROUND_WORK = 1e8
+"""Stages that the problem without capacities gets to come up with a plan that fits them."""
+
+ROUND_WORK, WORK_A_PAIR = 1e8, 4e3
 
 HIGHS_PAIRS = 12_000
 """Past this many pairs, HiGHS does too little in a minute to be worth ending the annealing."""
@@ -33,10 +41,11 @@ def solve_with_capacity(record: Record, options: SolverOptions, start: Ints | No
     if record.plan is None and (len(oversized_sites(problem)) or find_shortage(problem)):
         record.raise_bound(np.inf)
     has_choice = problem.cost[~problem.required].any()
-    if has_choice and len(problem.pair_depot) > FEW_PAIRS and not record.is_done():
-        _anneal(record, options, is_open)
-    if not record.is_done() and record.iteration != options.max_iterations:
-        solve_model(Textbook(problem), record, limits_of(options))
+    if not record.is_done():
+        if has_choice and len(problem.pair_depot) > FEW_PAIRS:
+            _anneal(record, options, is_open)
+        else:
+            solve_model(Textbook(problem), record, limits_of(options))
     reassign(record)
 
 
@@ -64,22 +73,44 @@ def _anneal(record: Record, options: SolverOptions, is_open: Bools) -> None:
     problem = record.problem
     cover = cover_of(problem)
     relaxation = Relaxation(cover, Knapsacks(problem, cover))
-    annealers = [
-        Annealer(record, is_open, random) for random in np.random.default_rng(options.seed).spawn(2)
-    ]
-    last_gain = 0
+    randoms = np.random.default_rng(options.seed).spawn(2)
+    annealers = [Annealer(record, is_open, random) for random in randoms]
+    work, last_gain = min(ROUND_WORK, WORK_A_PAIR * len(cover.late)), 0
     while not record.is_done() and record.iteration != options.max_iterations:
         cost = record.cost
-        jobs = [partial(annealer.run, ROUND_WORK) for annealer in annealers]
+        jobs = [partial(annealer.run, work) for annealer in annealers]
         if not relaxation.has_converged:
-            iterations = 1 + int(ROUND_WORK / (30 * len(cover.late) + 1e5))
+            iterations = 1 + int(work / (30 * len(cover.late) + 1e5))
             jobs[1] = partial(relaxation.climb, iterations, min(cost, problem.cost.sum()))
         run_jobs(jobs, options.threads)
+        record.iteration += 1
         for annealer in annealers:
             record.keep(annealer.best)
         record.raise_bound(relaxation.bound)
-        record.iteration += 1
-        last_gain = record.iteration if record.cost < cost else last_gain
-        is_stalled = record.iteration > 2 * last_gain + 20
-        if is_stalled and (record.plan is None or len(problem.pair_depot) <= HIGHS_PAIRS):
-            return
+        if record.cost < cost:
+            last_gain = record.iteration
+        if record.iteration > 2 * last_gain + 20:
+            is_usable = usable_pairs(problem, relaxation, record.cutoff, record.plan)
+            if record.plan is None or is_usable.sum() <= HIGHS_PAIRS:
+                _hand_over(Textbook(problem, is_usable), annealers[0], record, options)
+                return
+
+
+def _hand_over(
+    formulation: Textbook, annealer: "Annealer", record: Record, options: SolverOptions
+) -> None:
+    """Let HiGHS try for a proof. The other lane anneals on, in case time runs out first."""
+    has_ended = threading.Event()
+
+    def prove() -> None:
+        try:
+            solve_model(formulation, record, limits_of(options))
+        finally:
+            has_ended.set()
+
+    def anneal() -> None:
+        while not (has_ended.is_set() or record.is_out_of_time()):
+            annealer.run(ROUND_WORK / 20)
+            record.reserve = annealer.best
+
+    run_jobs([prove, anneal], options.threads)

@@ -7,12 +7,14 @@ import numpy as np
 
 from georepair._types import Bools
 from georepair.solvers._ascent import STRICT, Effort
-from georepair.solvers._cover import FREE, OPEN, Cover
+from georepair.solvers._cover import CLOSED, FREE, OPEN, Cover, typical_cost
 from georepair.solvers._layout import repaired
 from georepair.solvers._node import Node, bound_node, rounded_value
 
 STEP_EFFORT = Effort(iterations=40, stall=-math.inf, pace=0.02)
 STEP_SHARE = 0.02
+PROMISING = 0.07
+"""Only candidates with a reduced cost under this share of a typical cost are tried."""
 
 
 def dive(cover: Cover, root: Node, should_stop: Callable[[], bool]) -> Bools:
@@ -21,6 +23,8 @@ def dive(cover: Cover, root: Node, should_stop: Callable[[], bool]) -> Bools:
     A plan built so is even over the whole map, which windows alone are slow to achieve.
     """
     node = root.copy()
+    is_dear = node.reduced > PROMISING * typical_cost(cover, root.openness)
+    node.status[is_dear & (node.status == FREE)] = CLOSED
     negligible = 1e-3 / len(cover.need)
     while not should_stop() and rounded_value(cover, STRICT, node.openness)[0] == math.inf:
         openness = np.where(node.status == FREE, node.openness, 0.0)

@@ -56,12 +56,17 @@ def checked_plan(problem: Problem, is_open: Bools, pairs: Ints | None = None) ->
 
 
 class Record:
-    """Shared by the threads of one run. The plan only gets better and the bound only rises."""
+    """Shared by the threads of one run. The plan only gets better and the bound only rises.
+
+    `reserve` is a plan from work that keeps no step with the rest. It counts only if the run is
+    cut short, so that runs which end of themselves repeat.
+    """
 
     def __init__(self, problem: Problem, *, time_limit: float, gap: float, step: float) -> None:
         self.problem = problem
         self.step = step
         self.plan: Plan | None = None
+        self.reserve: Plan | None = None
         self.bound = 0.0
         self.iteration = 0
         self.history: list[Step] = []

@@ -5,11 +5,14 @@ import numpy as np
 from georepair._types import Bools
 from georepair.model.problem import Problem
 from georepair.solvers._cover import late_shares
+from georepair.solvers._record import Plan
 from georepair.solvers._relaxation import Relaxation
 
 
-def usable_pairs(problem: Problem, relaxation: Relaxation, cutoff: float) -> Bools:
-    """The pairs that a plan of cost `cutoff` or less might use.
+def usable_pairs(
+    problem: Problem, relaxation: Relaxation, cutoff: float, start: Plan | None = None
+) -> Bools:
+    """The pairs that a plan of cost `cutoff` or less might use, and those of `start`.
 
     Using a pair adds to the bound what its depot's reduced cost is above zero, and what its priced
     lateness is above its site's price.
@@ -17,4 +20,7 @@ def usable_pairs(problem: Problem, relaxation: Relaxation, cutoff: float) -> Boo
     late = late_shares(problem)
     overrun = relaxation.late_price * late - relaxation.row_price[problem.pair_site]
     extra = np.maximum(relaxation.reduced_cost[problem.pair_depot], 0) + np.maximum(overrun, 0)
-    return (late <= 1) & (relaxation.bound + extra <= cutoff)
+    is_usable = (late <= 1) & (relaxation.bound + extra <= cutoff)
+    if start is not None:
+        is_usable[start.pairs] = True
+    return is_usable

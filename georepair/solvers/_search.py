@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from georepair.solvers._ascent import STRICT, Effort
-from georepair.solvers._cover import FREE, Cover
+from georepair.solvers._cover import FREE, Cover, typical_cost
 from georepair.solvers._dive import dive
 from georepair.solvers._lanes import Job, run_jobs
 from georepair.solvers._node import Node, bound_node, first_status
@@ -23,6 +23,9 @@ ROOT_PACES = (0.06, 0.03, 0.015, 0.008, 0.004, 0.002)
 
 FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
 """Rounds start short, so that an easy proof is not kept waiting by the other lane."""
+
+HOPELESS_DEPOTS = 4
+"""One tree will not close a gap that is worth more than this many depots."""
 
 Task = Literal["tree", "windows", "regions"]
 
@@ -65,6 +68,7 @@ class _Rounds:
         self._tree = self._plant()
         self._windows = WindowSearch(cover, root, record, options.seed)
         self._regions = Regions(cover, root, record)
+        self._hopeless_gap = HOPELESS_DEPOTS * typical_cost(cover, root.openness)
         self._work = FIRST_ROUND_WORK
         self._last_gain = 0
 
@@ -98,11 +102,12 @@ class _Rounds:
         gap_closed = (self._tree.bound - self._root_bound) / gap
         is_improving = turn <= 1.5 * self._last_gain + 3
         is_opening = self._work < ROUND_WORK
-        if turn % 3 and (is_improving and gap_closed < (0.03 if is_opening else 0.3)):
+        if turn % 3 and is_improving and gap_closed < (0.03 if is_opening else 0.3):
             return "windows", "windows"
-        regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
-        if not (is_opening or regions.is_exhausted) and regions_lead != (turn % 8 == 0):
-            return "regions", "windows"
+        if not regions.is_exhausted:
+            regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
+            if gap > self._hopeless_gap or (not is_opening and regions_lead != (turn % 8 == 0)):
+                return "regions", "windows"
         if turn % 4 and gap_closed > 0.5 and not is_improving:
             return "tree", "tree"
         return "tree", "windows"

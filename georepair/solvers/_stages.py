@@ -47,9 +47,11 @@ def _search(cover: Cover, record: Record, options: SolverOptions) -> Iterator[No
     yield
     if record.is_done():
         return
-    from georepair.solvers._search import search  # imports numba
+    from georepair._jit import giving_up_when  # imports numba
+    from georepair.solvers._search import search
 
-    yield from search(cover, relaxation, record, options)
+    with giving_up_when(record.is_halted):
+        yield from search(cover, relaxation, record, options)
 
 
 def _search_without_compiler(
@@ -63,9 +65,8 @@ def _search_without_compiler(
         if not problem.backup and (stage < 1 or record.cutoff < record.bound + record.step / 2):
             swaps.run(80, record)
         _climb(relaxation, record, 100)
-    is_usable = usable_pairs(problem, relaxation, record.cutoff)
+    is_usable = usable_pairs(problem, relaxation, record.cutoff, record.plan)
     if not record.is_done() and is_usable.sum() <= FEW_PAIRS:
-        is_usable[problem.best_pairs(record.is_open)] = True
         solve_model(Textbook(problem, is_usable), record, PROOF_ONLY | {"mip_max_nodes": 1000})
 
 

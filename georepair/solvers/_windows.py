@@ -34,8 +34,8 @@ PATIENCE = 6
 TIGHT = Toll(below=0.3, above=4.0)
 """In multiples of the flat price."""
 
-SHAKE = 0.02
-PROMISING = (0.02, 0.3)
+SHAKE = 0.035
+PROMISING = (0.02, 0.15)
 """A window tries candidates up to a reduced cost drawn between these shares of a typical cost."""
 
 
@@ -128,10 +128,10 @@ class WindowSearch:
         """Steer the price towards the budget, and change phase when it is time."""
         n_depots = int((self._is_open & self._is_paid).sum())
         self._size = min(max(self._size, LEAST_SIZE), LEAST_SIZE + 0.7 * n_depots)
-        if self._value(self._is_open)[1] > self._cover.budget:
-            self._late_price = min(1.05 * self._late_price, 1e6 * self._typical)
-        elif self._is_loose:
-            self._late_price = max(self._late_price / 1.05, 0.01 * self._typical)
+        excess = self._value(self._is_open)[1] - self._cover.budget
+        if excess > 0 or self._is_loose:
+            price = self._late_price * (1 + math.copysign(min(0.01 + abs(excess), 0.05), excess))
+            self._late_price = min(max(price, 0.01 * self._typical), 1e6 * self._typical)
         if self._phase_work > PHASE_WORK * n_depots:
             self._phase, self._phase_work = self._phase + 1, 0.0
             self._shaken = self._shake(self._random) if self._is_loose else self._cover

@@ -110,6 +110,8 @@ def _progress_line(record: Record) -> str:
 
 
 def _solution(record: Record, options: SolverOptions) -> Solution:
+    if record.halted_by in ("time_limit", "interrupt"):
+        record.keep(record.reserve)
     # Read in this order: a thread that outlived the run may yet improve the plan, then the bound.
     bound, history, plan = record.bound, list(record.history), record.plan
     if plan is None and record.is_proven:

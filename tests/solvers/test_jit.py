@@ -4,8 +4,10 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
 
+from georepair._jit import giving_up_when
 from tests.conftest import ROOT
 
 KERNEL = "from georepair._jit import jit\n{}\n@jit\ndef {}():\n    return {}\n"
@@ -37,3 +39,13 @@ def test_kernels_run_where_no_cache_can_be_written(call_outer, tmp_path):
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocker / "cache"))
     assert call_outer(3, **folders) == 3
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_compiling_is_given_up_between_kernels_and_taken_up_again():
+    inner = numba.njit(lambda: 1)
+    outer = numba.njit(lambda: inner() + 1)
+    answers = iter([False, True])
+    with giving_up_when(lambda: next(answers)):
+        outer()
+    assert (inner.signatures, outer.signatures) == ([], [])
+    assert outer() == 2

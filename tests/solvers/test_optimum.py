@@ -53,7 +53,7 @@ def test_tiny_problems_match_brute_force(tiny_problems, options):
 
 def test_annealing_keeps_the_rules_and_a_valid_bound(monkeypatch):
     monkeypatch.setattr(_capacity, "FEW_PAIRS", 0)
-    monkeypatch.setattr(_capacity, "ROUND_WORK", 2e6)
+    monkeypatch.setattr(_capacity, "WORK_A_PAIR", 3e4)
     for seed in range(60):
         problem = tiny(seed, capacity=True)
         assert_solves(problem, SolverOptions(time_limit=600), optimum(problem))
