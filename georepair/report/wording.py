@@ -12,6 +12,7 @@ from georepair.analysis.results.plan import Place, Plan, Score
 from georepair.analysis.results.simulation import Simulation
 from georepair.analysis.results.sweep import Scenario, Sweep
 
+_DEADLINES_SAID = 4
 _STOPS = {
     "time_limit": "The time limit ended the search; a longer one may narrow that.",
     "interrupt": "The search was interrupted.",
@@ -224,7 +225,7 @@ def _(sweep: Sweep) -> list[str]:
     if len(costed) > 1:
         common = [f"{_named(depot)} in {depot.scenarios}" for depot in sweep.recurring[:3]]
         lines.append(f"The depots that recur most, of {len(costed)} plans: {series(common)}.")
-    for answer in sweep.tightest[:3]:
+    for answer in sweep.tightest[:_DEADLINES_SAID]:
         others = [name for name in sweep.varied if name != "deadline"]
         subject = count(answer.max_depots, "depot") + _at(answer.settings, others)
         if answer.deadline is None:
@@ -234,6 +235,8 @@ def _(sweep: Sweep) -> list[str]:
                 f"The tightest deadline {'' if answer.proven else 'found '}that {subject} can keep "
                 f"is {amount(answer.deadline)} minutes."
             )
+    if (unsaid := len(sweep.tightest) - _DEADLINES_SAID) > 0:
+        lines.append(f"The report's table has {count(unsaid, 'more such deadline')}.")
     if sweep.interrupted:
         lines.append("The sweep was interrupted, so some scenarios are missing.")
     return lines

@@ -17,6 +17,8 @@ Edges = tuple[Ints, Ints, Floats]
 
 # Whole ticks add up without rounding, so a pair gets the very same time from either end.
 _TICKS_PER_SECOND = 2**30
+# Nearer to a road than this, two places may well be on either side of a wall or a track.
+_YARD_METRES = 100
 
 
 class Ports(NamedTuple):
@@ -87,8 +89,11 @@ def build_query(model: Model, origins: Snaps, destinations: Snaps) -> Query:
     out, into = out[ahead], into[ahead]
     drive = np.maximum(behind_entry[into] - behind_exit[out], 0)
     parts.append((exit_vertex[out], entered[into], drive + walk_in[into]))
-    here, there, seconds = _without_driving(links, origins, destinations)
-    parts.append((origin[here], destination[there], seconds))
+    for here, there, seconds in (
+        _without_driving(links, origins, destinations),
+        _within_one_yard(model, origins, destinations),
+    ):
+        parts.append((origin[here], destination[there], seconds))
 
     size = len(graph) + len(exit_vertex) + len(origins) + len(destinations)
     tail, head, seconds = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -106,3 +111,21 @@ def _without_driving(links: Links, origins: Snaps, destinations: Snaps) -> Edges
     apart = place[here] != place[len(origins) + there]
     legs = access_seconds(origins)[here] + access_seconds(destinations)[there]
     return here, there, np.where(apart, legs, 0)
+
+
+def _within_one_yard(model: Model, origins: Snaps, destinations: Snaps) -> Edges:
+    """Places far off the road, and nearer to each other than to it, are joined directly."""
+    here, there = (
+        np.flatnonzero((snaps.metres > _YARD_METRES) & (snaps.link >= 0))
+        for snaps in (origins, destinations)
+    )
+    if not (len(here) and len(there)):
+        return here[:0], there[:0], np.empty(0)
+    from scipy.spatial import KDTree
+
+    starts = KDTree(model.plane.flatten(origins.sites[here]))
+    ends = KDTree(model.plane.flatten(destinations.sites[there]))
+    near = starts.sparse_distance_matrix(ends, origins.metres[here].max(), output_type="ndarray")
+    here, there, metres = here[near["i"]], there[near["j"]], near["v"]
+    kept = metres < np.minimum(origins.metres[here], destinations.metres[there])
+    return here[kept], there[kept], metres[kept] * 3.6 / ACCESS_KPH

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.roads.network import Model, RoadNetwork
-from georepair.roads.query import build_query, node_of
+from georepair.roads.query import access_seconds, build_query, node_of
 from georepair.roads.search import Search, search_each
 from georepair.roads.snapping import Snaps
+from georepair.roads.speeds import ACCESS_KPH
 from georepair.roads.turns import Graph
 
 _SEARCHES_PER_REPORT = 50
@@ -88,17 +89,19 @@ def trips(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> tuple[Fl
     for drive in _drives(model, origins, destinations):
         on_roads = model.links.metres[drive.link] @ np.abs(drive.end - drive.begin)
         minutes[drive.pair] = drive.seconds / 60
-        metres[drive.pair] = on_roads + legs[drive.pair] if drive.seconds else 0
+        off_roads = legs[drive.pair] if len(drive.link) else drive.seconds * ACCESS_KPH / 3.6
+        metres[drive.pair] = on_roads + off_roads
     return minutes, metres
 
 
 def routes(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> list[Floats]:
     """Rows of lon, lat from the k-th origin to the k-th destination; none with no route."""
     model = network._model
-    drawn = [np.empty((0, 2))] * len(origins)
+    drawn, to_road = [np.empty((0, 2))] * len(origins), access_seconds(origins)
     for pair, seconds, link, begin, end in _drives(model, origins, destinations):
         start, finish = origins.sites[pair], destinations.sites[pair]
-        if not seconds:
+        # Quicker than the way to the road: the same place, or the same yard.
+        if not seconds or (not len(link) and seconds < to_road[pair] - 1e-6):
             drawn[pair] = np.array([start, finish])
             continue
         road = model.links.lines.cut(link, begin, end).points

@@ -182,3 +182,16 @@ def test_no_origins_or_no_destinations_give_no_pairs(ring, each_search):
     for ends in ((some, some.take([])), (some.take([]), some)):
         assert roads.times(network, *ends).minutes.tolist() == []
     assert roads.routes(network, some.take([]), some.take([])) == []
+
+
+@pytest.mark.parametrize("street_ends", [1000, 400])
+def test_neighbours_far_from_the_road_do_not_go_by_way_of_it(town, each_search, street_ends):
+    town.street((0, 0), (street_ends, 0))
+    network = town.network()
+    places = snapped(network, (500, 300), (520, 300), (200, 60), (220, 60))
+    found = roads.times(network, places, places).minutes.reshape(4, 4) * 60
+    assert found[0, 1] == found[1, 0] == about(20 * 0.36)
+    assert found[2, 3] == about(120 * 0.36 + 2)
+    pair = places.take([0]), places.take([1])
+    assert roads.trips(network, *pair)[1][0] == about(20)
+    assert metres(roads.routes(network, *pair)[0]) == about(np.array([(500, 300), (520, 300)]))
