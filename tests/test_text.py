@@ -1,7 +1,7 @@
 import pytest
 
 from georepair._text import amount, distance, percent, series
-from georepair.report.wording import _chance
+from georepair.report.wording.phrases import chance
 
 
 @pytest.mark.parametrize(
@@ -31,4 +31,4 @@ def test_series():
 
 def test_articles():
     shares = (0.181, 0.8, 0.11, 0.018, 0.19, 1e-9)
-    assert [_chance(share).split()[0] for share in shares] == ["an", "an", "an", "a", "a", "almost"]
+    assert [chance(share).split()[0] for share in shares] == ["an", "an", "an", "a", "a", "almost"]

@@ -16,7 +16,6 @@ PALETTE = ("#0072b2", "#e69f00", "#44aa99", "#882255", "#8e7cf0", "#997700", "#3
 RISK_COLOURS = ("#fffbe0", "#fcdc7a", "#f5a142", "#cf5a44", "#86265c", "#33103f")
 GOOD = "#0072b2"
 BAD = "#c8321e"
-NEUTRAL = "#8a94a0"
 INK = "#14202b"
 
 # As pale washes these pairs come close, so they are set side by side only for want of a choice.

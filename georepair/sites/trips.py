@@ -38,7 +38,6 @@ class Trips:
     minutes: Floats
     hour: Floats | None
     unit_known: bool
-    rows_read: int
     skipped: dict[str, int]
     source: str
     sha256: str | None = None
@@ -88,7 +87,6 @@ def read_trips(
         minutes=minutes[usable],
         hour=None if hour is None else hour[usable],
         unit_known=unit_known,
-        rows_read=len(table),
         skipped=skipped,
         source=table.source,
         sha256=table.sha256,

@@ -64,7 +64,7 @@ def test_a_unit_is_not_guessed(timed):
 def test_junk_rows_are_counted_by_reason(file):
     rows = f"{ROUTE};5\n{ROUTE};\n{ROUTE};n/a\n{ROUTE};-1\n0;0;10.2;50.2;5\n"
     trips = read_trips(file(f"{ENDS};minutes\n{rows}"))
-    assert (len(trips), trips.rows_read, list(trips.skipped.values())) == (1, 5, [2, 1, 1])
+    assert (len(trips), list(trips.skipped.values())) == (1, [2, 1, 1])
 
 
 def test_a_garbled_timestamp_costs_only_its_row(timed):

@@ -1,0 +1,61 @@
+"""A comparison in plain sentences."""
+
+from georepair._text import amount, count
+from georepair.analysis.results.comparison import Approach, Comparison, Trip
+from georepair.report.wording.phrases import chance, fares, named
+
+
+def sentences(comparison: Comparison) -> list[str]:
+    plain, fitted = comparison.straight_line, comparison.straight_line_fitted
+    verdicts = [rival.plan is not None and rival.plan.meets_service for rival in (plain, fitted)]
+    headline = {
+        (False, False): "Planning on straight lines breaks the promise, even with a fitted detour.",
+        (False, True): "Plain straight lines break the promise; with a fitted detour it holds.",
+        (True, False): "Plain straight lines happen to keep the promise; a fitted detour does not.",
+        (True, True): "Here, plans made on straight lines keep the promise on the roads too.",
+    }[verdicts[0], verdicts[1]]
+    lines = [
+        headline,
+        _approach("Planned on the roads", comparison.network),
+        _approach(f"Planned on straight lines at {comparison.speed_kph:.1f} km/h", plain),
+        _approach(f"With a fitted detour factor of {comparison.detour_factor:.2f}", fitted),
+    ]
+    if comparison.worst_detours:
+        trip = comparison.worst_detours[0]
+        lines.append(
+            f"The worst detour is {_trip(trip)}, where a straight line says "
+            f"{trip.straight_minutes:.1f}."
+        )
+    if comparison.worst_asymmetries:
+        trip = comparison.worst_asymmetries[0]
+        back = "no way" if trip.minutes_back is None else f"{trip.minutes_back:.1f}"
+        lines.append(f"One-way streets matter most {_trip(trip)} there, and {back} back.")
+    return lines
+
+
+def _priced(depots: int, cost: float) -> str:
+    return count(depots, "depot") + ("" if cost == depots else f" at a cost of {amount(cost)}")
+
+
+def _trip(trip: Trip) -> str:
+    return f"from {named(trip.origin)} to {named(trip.destination)}: {trip.minutes:.1f} minutes"
+
+
+def _approach(opening: str, approach: Approach) -> str:
+    plan = approach.plan
+    if plan is None or approach.believed is None or approach.as_assigned is None:
+        return f"{opening}, no plan seems to exist, although one does."
+    proof = "" if approach.solver_status == "optimal" else " (not proven cheapest)"
+    text = f"{opening}: {_priced(len(plan.depots), plan.cost)}{proof}"
+    if plan.status != "evaluated":
+        return f"{text}, with {fares(plan)}."
+    believed = chance(approach.believed.p_within_max_late)
+    text += f". It believes in {believed}; on the roads it gets {fares(plan)}."
+    if plan.meets_service and not approach.as_assigned.meets_service:
+        text += " That takes moving sites to other depots: as it assigned them, it fails."
+    if (repair := approach.repair) is not None:
+        text += (
+            f" The cheapest repair{'' if repair.proven_cheapest else ' found'} adds "
+            f"{_priced(len(repair.added), repair.added_cost)}."
+        )
+    return text

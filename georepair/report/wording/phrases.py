@@ -1,0 +1,27 @@
+"""Phrases that the sentences of several results share."""
+
+import re
+
+from georepair._text import count, label, percent
+from georepair.analysis.results.plan import Place, Plan, Score
+
+
+def named(place: Place) -> str:
+    return label(place.name, place.id)
+
+
+def yearly(max_late: int) -> str:
+    return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
+
+
+def chance(share: float) -> str:
+    text = percent(share)
+    if not text[0].isdigit():
+        return "almost no chance" if share < 0.5 else "a near-certain chance"
+    article = "an" if re.match(r"8|1[18][.%]", text) else "a"
+    return f"{article} {text} chance"
+
+
+def fares(score: Score | Plan) -> str:
+    lost = f"{count(len(score.uncovered), 'site')} uncovered and " if score.uncovered else ""
+    return f"{lost}{chance(score.p_within_max_late)} of keeping the yearly promise"

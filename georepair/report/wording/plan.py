@@ -1,0 +1,102 @@
+"""A plan in plain sentences."""
+
+from georepair._text import amount, count, percent, series
+from georepair.analysis.results.plan import Plan
+from georepair.report.wording.phrases import fares, named, yearly
+
+_STOPS = {
+    "time_limit": "The time limit ended the search; a longer one may narrow that.",
+    "interrupt": "The search was interrupted.",
+    "gap": "The search ended at the gap asked for.",
+    "iterations": "The search ended after its iterations.",
+}
+
+
+def sentences(plan: Plan) -> list[str]:
+    depots, service = count(len(plan.depots), "depot"), plan.service
+    sites = "the site" if len(plan.sites) == 1 else f"all {len(plan.sites):,} sites"
+    if plan.left_out:
+        sites = f"{len(plan.sites):,} of {len(plan.sites) + len(plan.left_out):,} sites"
+    reach = f"{sites} {_within(plan)}, at least {percent(service.on_time)} of the time"
+    one = len(plan.depots) == 1
+    if plan.status != "evaluated":
+        lines = [f"Open {depots} to reach {reach}.", _proof(plan)]
+    elif plan.meets_service:
+        lines = [f"The promise holds: {depots} reach{'es' * one} {reach}."]
+    else:
+        lines = [f"The promise is broken with {'this depot' if one else f'these {depots}'}."]
+    lines += plan.breaches
+    if plan.expected_late <= plan.late_budget:
+        lines.append(
+            f"The chance of {yearly(service.max_late)} in a year is "
+            f"{percent(plan.p_within_max_late)}, against a promise of "
+            f"{percent(service.confidence)}."
+        )
+    lines += [_worst_site(plan), _headroom(plan)]
+    if plan.meets_service and not one:
+        lines.append(_losses(plan))
+    if addition := plan.best_addition:
+        restores = addition.score.meets_service and not plan.meets_service
+        effect = "restores the promise, with" if restores else "leaves"
+        lines.append(
+            f"The best single addition is {named(addition)}, at a cost of "
+            f"{amount(addition.cost)}: it {effect} {fares(addition.score)}."
+        )
+    if plan.left_out:
+        lines.append(f"Not in the plan: {count(len(plan.left_out), 'site')} off the road network.")
+    return lines
+
+
+def _proof(plan: Plan) -> str:
+    cost = f"The cost is {amount(plan.cost)}"
+    if plan.status == "optimal":
+        return f"{cost}, and that is proven optimal: no cheaper plan exists."
+    stop = _STOPS.get(plan.stopped_by or "", "")
+    if plan.gap is None or plan.lower_bound is None:
+        return f"{cost}; how far that is from the best possible is not known. {stop}".strip()
+    return (
+        f"{cost}, at most {percent(plan.gap)} above the best possible: no plan costs less than "
+        f"{amount(plan.lower_bound)}. {stop}"
+    ).strip()
+
+
+def _worst_site(plan: Plan) -> str:
+    site = max(plan.sites, key=lambda site: (site.p_late, site.minutes is None, site.minutes))
+    if site.minutes is None:
+        return f"The worst-served site is {named(site)}: no depot has a route to it."
+    depot = next(depot for depot in plan.depots if depot.id == site.depot)
+    return (
+        f"The worst-served site is {named(site)}: {site.minutes:,.1f} minutes on average from "
+        f"{named(depot)}, and on time {percent(1 - site.p_late)} of the time."
+    )
+
+
+def _headroom(plan: Plan) -> str:
+    if plan.headroom is None:
+        return "Headroom: no slowdown would make an arrival late, since no site needs a drive."
+    if plan.headroom == 0:
+        return "Headroom: none, and faster traffic would not help."
+    settings, change = plan.provenance.settings, percent(abs(plan.headroom - 1))
+    # A fitted slowdown differs from trip to trip, so there is no one figure to give.
+    slowdown = settings.get("slowdown", 1) * plan.headroom
+    at = "" if "traffic" in settings else f", at a slowdown of {slowdown:.3f}"
+    if plan.headroom < 1:
+        return f"Headroom: none. Trips would have to be {change} shorter{at}."
+    return f"Headroom: the promise breaks once trips take {change} longer{at}."
+
+
+def _losses(plan: Plan) -> str:
+    spare = [depot for depot in plan.depots if depot.if_lost.meets_service]
+    worst = max(plan.depots, key=lambda d: (len(d.if_lost.uncovered), d.if_lost.expected_late))
+    if len(spare) == len(plan.depots):
+        return "The promise survives the loss of any one depot."
+    survives = f"any one depot but {series([named(d) for d in spare], 3)}" if spare else "any depot"
+    return (
+        f"Losing {survives} breaks the promise. Losing {named(worst)} hurts most, "
+        f"with {fares(worst.if_lost)}."
+    )
+
+
+def _within(plan: Plan) -> str:
+    deadlines = {site.deadline for site in plan.sites}
+    return f"within {amount(deadlines.pop())} minutes" if len(deadlines) == 1 else "in time"

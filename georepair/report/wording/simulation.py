@@ -1,0 +1,42 @@
+"""A simulation in plain sentences."""
+
+from georepair._text import amount, count, percent, series
+from georepair.analysis.results.simulation import Simulation
+from georepair.report.wording.phrases import named, yearly
+
+
+def sentences(simulation: Simulation) -> list[str]:
+    plan, (low, high) = simulation.plan, simulation.p_within_max_late_ci
+    verdict = {"kept": "holds", "broken": "is broken", "too_close_to_call": "is too close to call"}
+    changes = []
+    if simulation.correlation:
+        changes.append(f"a day's trips correlated at {simulation.correlation:g}")
+    if simulation.crews is not None:
+        changes.append(
+            f"{count(simulation.crews, 'crew')} a depot, busy for the round trip and "
+            f"{amount(simulation.repair_minutes)} minutes of repair"
+        )
+    lines = [
+        f"The yearly promise {verdict[simulation.promise]}: "
+        f"{percent(simulation.p_within_max_late)} of {count(simulation.years, 'simulated year')} "
+        f"have {yearly(plan.service.max_late)}, against the "
+        f"{percent(plan.service.confidence)} promised.",
+        f"That is with {series(changes)}." if changes else "That is under the model's assumptions.",
+        f"The 95% interval is {percent(low)} to {percent(high)}; the formula gives "
+        f"{percent(plan.p_within_max_late)}.",
+        f"A year has {amount(simulation.mean_late)} late arrivals on average; the formula gives "
+        f"{amount(plan.expected_late)}.",
+    ]
+    if below := set(simulation.sites_below_promise):
+        names = series([named(site) for site in simulation.sites if site.id in below], 3)
+        lines.append(
+            f"On time less than {percent(plan.service.on_time)} of the time: "
+            f"{count(len(below), 'site')} ({names})."
+        )
+    busiest = max(simulation.depots, key=lambda depot: depot.waited_share)
+    if busiest.waited_share:
+        lines.append(
+            f"Calls wait most at {named(busiest)}, where {percent(busiest.waited_share)} find no "
+            "crew free."
+        )
+    return lines

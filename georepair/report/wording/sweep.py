@@ -1,0 +1,61 @@
+"""A sweep in plain sentences."""
+
+from collections.abc import Mapping, Sequence
+
+from georepair._text import amount, count, series, setting_name
+from georepair.analysis.results.sweep import Scenario, Sweep
+from georepair.report.wording.phrases import named
+
+_DEADLINES_SAID = 4
+
+
+def sentences(sweep: Sweep) -> list[str]:
+    costed = [scenario for scenario in sweep.scenarios if scenario.cost is not None]
+    total = count(len(sweep.scenarios), "scenario")
+    if not costed:
+        lines = [f"No plan meets the service level in any of {total}."]
+    else:
+        costed.sort(key=lambda scenario: scenario.cost or 0)
+        low, high = (amount(scenario.cost or 0) for scenario in (costed[0], costed[-1]))
+        span = f"is {low}" if low == high else f"runs from {low} to {high}"
+        lines = [f"Across {total}, the cost {span}."]
+        if low != high:
+            lines.append(
+                f"The cheapest needs {_scenario(costed[0], sweep)}, "
+                f"and the dearest {_scenario(costed[-1], sweep)}."
+            )
+        if infeasible := len(sweep.scenarios) - len(costed):
+            lines.append(f"No plan exists in {count(infeasible, 'scenario')}.")
+        unproven = sum(scenario.status == "feasible" for scenario in costed)
+        lines.append(
+            f"Not proven optimal: {count(unproven, 'plan')}; the table gives their bounds."
+            if unproven
+            else "Every plan is proven optimal."
+        )
+    if len(costed) > 1:
+        common = [f"{named(depot)} in {depot.scenarios}" for depot in sweep.recurring[:3]]
+        lines.append(f"The depots that recur most, of {len(costed)} plans: {series(common)}.")
+    for answer in sweep.tightest[:_DEADLINES_SAID]:
+        others = [name for name in sweep.varied if name != "deadline"]
+        subject = count(answer.max_depots, "depot") + _at(answer.settings, others)
+        if answer.deadline is None:
+            lines.append(f"No deadline was found that {subject} can keep.")
+        else:
+            lines.append(
+                f"The tightest deadline {'' if answer.proven else 'found '}that {subject} can keep "
+                f"is {amount(answer.deadline)} minutes."
+            )
+    if (unsaid := len(sweep.tightest) - _DEADLINES_SAID) > 0:
+        lines.append(f"The report's table has {count(unsaid, 'more such deadline')}.")
+    if sweep.interrupted:
+        lines.append("The sweep was interrupted, so some scenarios are missing.")
+    return lines
+
+
+def _at(settings: Mapping[str, float | None], names: Sequence[str]) -> str:
+    words = [f"{setting_name(name)} {settings[name]:g}" for name in names]
+    return f" ({', '.join(words)})" if words else ""
+
+
+def _scenario(scenario: Scenario, sweep: Sweep) -> str:
+    return count(len(scenario.depots), "depot") + _at(scenario.settings, sweep.varied)
