@@ -64,14 +64,15 @@ class Reader:
     def places(self, source: Any, **options: Any) -> Sites:
         """Read a list of places, geocoding from the roads' file where there is one."""
         given = self.journal.given
-        chosen = pick(given, *TABLE_OPTIONS, "crs", "merge", "geocoder", "progress") | {
+        chosen: dict[str, Any] = pick(given, *TABLE_OPTIONS, "crs", "merge", "geocoder", "progress")
+        chosen |= {
             "need_coordinates": "times" not in given,
             # One --column serves several files, and not each has that header.
             "lenient_columns": source is not self.journal.subject or "times" in given,
         }
         if "place" in given and not osm_tag(source):
             # A fault in the file should not wait for a download.
-            read_sites(source, **(chosen | options | {"need_coordinates": False}))
+            read_sites(source, **{**chosen, **options, "need_coordinates": False})
         is_file = isinstance(self._road_source, str | os.PathLike)
         chosen |= {
             "osm": self._road_source if is_file else None,
@@ -82,7 +83,7 @@ class Reader:
         is_partial = 0 < len(unlocated(places)) < len(places)
         if is_partial and "times" not in given and options.get("need_coordinates") is False:
             # A list may do without positions, but one that gives some is placed by them.
-            return read_sites(source, **(chosen | options | {"need_coordinates": True}))
+            return read_sites(source, **{**chosen, **options, "need_coordinates": True})
         return places
 
     def _extent(self) -> Bounds:
