@@ -20,7 +20,7 @@ from benchmarks.solver_common import (
 )
 from georepair.model.solution import Solution
 
-RULES_SITES = 3000
+RULES_SITES, RULES_SECONDS = 3000, 30
 
 
 def measure(n_sites: int, solver: str) -> tuple[Solution, float]:
@@ -59,7 +59,7 @@ def rule_rows() -> Iterator[list[str]]:
         for capacity in (60, 110)
     }
     for name, problem in (problems | {"Backup": replace(plain, backup=True)}).items():
-        auto, mip = solve_with(problem, ["auto", "mip"])
+        auto, mip = solve_with(problem, ["auto", "mip"], RULES_SECONDS)
         depots = f"{len(auto.depots):,}"
         yield [name, cost_and_bound(auto), f"{auto.gap:.1%}", depots, cost_and_bound(mip)]
 

@@ -34,9 +34,9 @@ PATIENCE = 6
 TIGHT = Toll(below=0.3, above=4.0)
 """In multiples of the flat price."""
 
-SHAKE = 0.035
-PROMISING = (0.02, 0.15)
-"""A window tries candidates up to a reduced cost drawn between these shares of a typical cost."""
+SHAKE = 0.025
+CANDIDATES_A_DEPOT = (6, 20)
+"""A window draws a number between these, and tries only so many, those of least reduced cost."""
 
 
 class _Change(NamedTuple):
@@ -57,6 +57,7 @@ class WindowSearch:
         self._is_open = record.is_open | ~self._is_paid
         self._random = np.random.default_rng(seed)
         self._typical = typical_cost(cover, root.openness)
+        self._rank = np.argsort(np.argsort(root.reduced, kind="stable"))
         self._late_price = max(float(root.price[-1]), 0.1 * self._typical)
         self._size = FIRST_SIZE
         self._phase, self._phase_work = 0, 0.0
@@ -157,8 +158,8 @@ class WindowSearch:
         is_movable = is_open & self._is_paid
         centre = random.choice(np.flatnonzero(is_movable))
         freed = self._graph.depots_around(centre, is_movable)[: round(self._size)]
-        most_reduced = self._typical * math.exp(random.uniform(*np.log(PROMISING)))
-        is_rival = self._graph.rivals(freed) & (self._root.reduced <= most_reduced)
+        n_tried = random.uniform(*CANDIDATES_A_DEPOT) * is_movable.sum()
+        is_rival = self._graph.rivals(freed) & (self._rank < n_tried)
         status = np.where(is_open, OPEN, np.where(is_rival, FREE, CLOSED)).astype(np.int8)
         status[freed] = FREE
         goal = Goal(
