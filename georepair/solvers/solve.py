@@ -14,7 +14,7 @@ from georepair.model.solution import Solution, Step
 from georepair.solvers._capacity import solve_with_capacity
 from georepair.solvers._formulation import Textbook
 from georepair.solvers._mip import limits_of, solve_model
-from georepair.solvers._record import Plan, Reason, Record, cost_step
+from georepair.solvers._record import PROOF_TOLERANCE, Plan, Reason, Record, cost_step
 from georepair.solvers._stages import stages
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
@@ -121,7 +121,7 @@ def _solution(record: Record, options: SolverOptions) -> Solution:
             "No plan that fits the depots' capacities was found within the solver's limits, "
             "though one may exist. Raise the capacities or --time-limit."
         )
-    is_proven = bound >= plan.cost * (1 - 1e-9)
+    is_proven = bound >= plan.cost * (1 - PROOF_TOLERANCE)
     bound = plan.cost if is_proven else bound
     reason: Reason = record.halted_by or "iterations"
     if reason != "interrupt" and (is_proven or record.is_within_gap):

@@ -13,7 +13,8 @@ import pytest
 from georepair.errors import InfeasibleError, InputError
 from georepair.model.problem import problem_from_matrix
 from georepair.model.service import Service
-from georepair.solvers import SolverOptions, UndecidedError, _search, solve_problem
+from georepair.solvers import SolverOptions, UndecidedError, _search, solve, solve_problem
+from georepair.solvers._record import checked_plan
 from tests.conftest import ROOT
 from tests.solvers.cases import assert_keeps_the_rules, scattered, with_capacity, with_equal_costs
 
@@ -166,3 +167,14 @@ def test_running_out_of_time_is_not_a_proof_that_no_plan_exists(solver):
 def test_bad_options_are_refused_by_name(bad):
     with pytest.raises(InputError, match=next(iter(bad)).replace("_", ".")):
         SolverOptions(**bad)
+
+
+@pytest.mark.parametrize(("ending", "depots"), [("interrupt", [1]), ("iterations", [0, 1, 2])])
+def test_a_plan_held_in_reserve_counts_only_if_the_run_is_cut_short(ending, depots, monkeypatch):
+    def run(record, *_):
+        record.offer(record.is_open)
+        record.reserve = checked_plan(record.problem, np.array([False, True, False]))
+        record.halt(ending)
+
+    monkeypatch.setattr(solve, "_run", run)
+    assert solve_problem(line([0, 5, 10], [0, 5, 10])).depots.tolist() == depots
