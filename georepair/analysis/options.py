@@ -129,6 +129,8 @@ def service_of(given: Given) -> Service:
 
 def search_of(given: Given) -> SolverOptions:
     chosen = pick(given, *SearchOptions.__annotations__)
+    if isinstance(chosen.get("solver"), str):
+        chosen["solver"] = chosen["solver"].strip().lower()
     if "paper" in chosen and chosen.get("solver") != "paper":
         raise InputError("paper (--paper) tunes the paper's heuristic. Add --solver paper.")
     if isinstance(chosen.get("paper"), Mapping):

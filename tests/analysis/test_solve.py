@@ -34,6 +34,10 @@ def test_equals_brute_force(solver, rules):
     assert solved >= 5
 
 
+def test_a_solver_is_named_in_any_letter_case():
+    assert georepair.solve([[1]], solver="MIP ").solver == "mip"
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
