@@ -16,7 +16,7 @@ from georepair.model.check import check
 from georepair.model.margins import DEADLINE_STEPS_A_MINUTE, smallest_deadline
 from georepair.model.solution import Solution
 from georepair.roads import Pairs
-from georepair.solvers import SolverOptions, solve_problem
+from georepair.solvers import SolverOptions, UndecidedError, solve_problem
 from georepair.travel.sources import select
 
 # A bisection takes about this many hard solves, which share one time limit.
@@ -122,12 +122,14 @@ def find_tightest(
         kept = _kept_steps(job, terms, start, asked)
         trial = (failed + kept) // 2
     while (trial <= ceiling) if kept is None else (kept - failed > 1):
-        solution = _fewest(job, terms.with_deadline(trial / DEADLINE_STEPS_A_MINUTE), start)
+        solution, fewest_possible = _fewest(
+            job, terms.with_deadline(trial / DEADLINE_STEPS_A_MINUTE), start
+        )
         if solution is not None and len(solution.depots) <= max_depots:
             kept, start = _kept_steps(job, terms, solution.depots, trial), solution.depots
         else:
             # Only the last failure matters: ruling it out rules out every tighter deadline.
-            failed, doubted = trial, solution is not None and solution.lower_bound <= max_depots
+            failed, doubted = trial, fewest_possible <= max_depots
         trial = 2 * failed if kept is None else (failed + kept) // 2
     if kept is None or start is None:
         return [replace(answer, proven=not doubted and np.isinf(longest).item())]
@@ -142,11 +144,13 @@ def _kept_steps(job: Job, terms: Terms, depots: Ints, asked: int) -> int:
     return _least_steps(job, terms, mask_of(depots, len(terms.cost))) or asked
 
 
-def _fewest(job: Job, terms: Terms, start: Ints | None) -> Solution | None:
+def _fewest(job: Job, terms: Terms, start: Ints | None) -> tuple[Solution | None, float]:
+    """The best plan found, and a number of depots below which there is none."""
     try:
-        return job.solve(terms, start)
-    except InfeasibleError:
-        return None
+        solution = job.solve(terms, start)
+    except InfeasibleError as error:
+        return None, 0 if isinstance(error, UndecidedError) else np.inf
+    return solution, solution.lower_bound
 
 
 def _least_steps(job: Job, terms: Terms, is_open: Bools) -> int | None:

@@ -7,6 +7,8 @@ import pytest
 
 import georepair
 from georepair import InputError
+from georepair.analysis.scenarios import Job
+from georepair.solvers import UndecidedError
 from georepair.travel.sources import GivenTimes
 from tests.oracle import Case, random_case
 from tests.town import numbers, tables
@@ -60,6 +62,20 @@ def test_the_tightest_deadline_equals_brute_force(seed):
         else:
             assert possible(answer.max_depots, answer.deadline)
             assert not possible(answer.max_depots, answer.deadline - 0.01)
+
+
+def test_a_solve_that_ends_undecided_leaves_the_tightest_deadline_unproven(monkeypatch):
+    solve = Job.solve
+
+    def undecided_when_tight(job, terms, start):
+        if terms.service.deadline < 25:
+            raise UndecidedError("out of time")
+        return solve(job, terms, start)
+
+    monkeypatch.setattr(Job, "solve", undecided_when_tight)
+    case = Case(np.array([[0.0, 20], [20, 0]]), np.ones(2), np.ones(2), cv=0)
+    (answer,) = swept(case, max_depots=2).tightest
+    assert (answer.deadline, answer.proven) == (20, False)
 
 
 def test_it_routes_once(monkeypatch):

@@ -25,7 +25,9 @@ def sentences(sweep: Sweep) -> list[str]:
                 f"and the dearest {_scenario(costed[-1], sweep)}."
             )
         if infeasible := len(sweep.scenarios) - len(costed):
-            lines.append(f"No plan exists in {count(infeasible, 'scenario')}.")
+            lines.append(
+                f"No plan was found in {count(infeasible, 'scenario')}; the table says why."
+            )
         unproven = sum(scenario.status == "feasible" for scenario in costed)
         lines.append(
             f"Not proven optimal: {count(unproven, 'plan')}; the table gives their bounds."
