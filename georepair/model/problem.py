@@ -27,7 +27,6 @@ class Problem:
     rate: Floats
     site_start: Ints
     pair_depot: Ints
-    pair_minutes: Floats
     pair_p_late: Floats
     late_budget: float
     backup: bool = False
@@ -89,7 +88,6 @@ def problem_from_pairs(
         rate=rate,
         site_start=np.searchsorted(site[kept], np.arange(len(rate) + 1)),
         pair_depot=depot[kept].astype(np.int32),
-        pair_minutes=minutes[kept],
         pair_p_late=chance[kept],
         late_budget=service.late_budget,
         backup=service.backup,

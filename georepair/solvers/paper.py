@@ -1,8 +1,9 @@
 """The Lagrangian heuristic of Yu and Juan (2014), step for step. See docs/model.md."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ def run_paper(
 
     for iteration in range(1, parameters.iterations + 1):
         relaxed = relax(problem, multipliers)
-        plan = repair(problem, relaxed.is_open)
+        plan = repair(problem, relaxed.is_open, should_stop)
         cost = math.fsum(problem.cost[plan])
         if cost < best_cost:
             best_cost, best_plan, scale = cost, plan, parameters.first_scale
@@ -97,12 +98,17 @@ def relax(problem: Problem, multipliers: Floats) -> Relaxed:
     )
 
 
-def repair(problem: Problem, relaxed_open: Bools) -> Bools:
-    """Turn the relaxation's depots into a feasible plan."""
+def repair(problem: Problem, relaxed_open: Bools, should_stop: Callable[[], bool]) -> Bools:
+    """Turn the relaxation's depots into a feasible plan. Each step yields after each depot."""
     is_open = relaxed_open.copy()
-    _cover_every_site(problem, is_open)
-    _meet_the_budget(problem, is_open)
-    _close_spare_depots(problem, is_open)
+    for _ in chain(_cover_every_site(problem, is_open), _meet_the_budget(problem, is_open)):
+        if should_stop():
+            # With no time to finish, every candidate open is the one plan known to work.
+            is_open[problem.pair_depot] = True
+            return is_open
+    for _ in _close_spare_depots(problem, is_open):
+        if should_stop():
+            break
     return is_open
 
 
@@ -111,7 +117,7 @@ def _by_depot(problem: Problem, pair_values: Floats) -> Floats:
     return totals.astype(float, copy=False)
 
 
-def _cover_every_site(problem: Problem, is_open: Bools) -> None:
+def _cover_every_site(problem: Problem, is_open: Bools) -> Iterator[None]:
     covered = problem.best_pairs(is_open) >= 0
     if covered.all():
         return
@@ -130,9 +136,10 @@ def _cover_every_site(problem: Problem, is_open: Bools) -> None:
         covered[sites[depots == chosen]] = True
         waiting = ~covered[sites]
         depots, sites = depots[waiting], sites[waiting]
+        yield
 
 
-def _meet_the_budget(problem: Problem, is_open: Bools) -> None:
+def _meet_the_budget(problem: Problem, is_open: Bools) -> Iterator[None]:
     present = problem.pair_lateness[problem.best_pairs(is_open)]
     depots, sites, lateness = problem.pair_depot, problem.pair_site, problem.pair_lateness
     while (excess := math.fsum(present.tolist()) - problem.late_budget) > 0:
@@ -148,9 +155,10 @@ def _meet_the_budget(problem: Problem, is_open: Bools) -> None:
         is_open[chosen] = True
         taken = depots == chosen
         present[sites[taken]] = lateness[taken]
+        yield
 
 
-def _close_spare_depots(problem: Problem, is_open: Bools) -> None:
+def _close_spare_depots(problem: Problem, is_open: Bools) -> Iterator[None]:
     # A depot that cannot close now never can after others have closed. So closing the dearest
     # spare one, again and again, equals one pass from the dearest down.
     needed = problem.required.copy()
@@ -174,3 +182,4 @@ def _close_spare_depots(problem: Problem, is_open: Bools) -> None:
             is_open[dearest] = False
         else:
             needed[dearest] = True
+        yield

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from itertools import chain, repeat
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ import pytest
 
 import georepair
 from georepair import InputError, PaperParameters
+from georepair.model.problem import problem_from_matrix
 from georepair.model.service import Service
+from georepair.solvers.paper import repair
 from tests.oracle import Case, random_case
 
 
@@ -95,6 +98,22 @@ def test_its_bound_and_cost_enclose_the_optimum():
 def test_it_refuses_a_rule_that_it_cannot_honour(rule):
     with pytest.raises(InputError, match="paper solver cannot"):
         georepair.solve(np.ones((2, 2)), solver="paper", **rule)
+
+
+def test_a_repair_that_is_told_to_stop_still_leaves_a_feasible_plan():
+    minutes = np.random.default_rng(0).uniform(0, 40, (12, 12))
+    case = Case(minutes, np.ones(12), np.full(12, 4.0), max_late=0)
+    problem = problem_from_matrix(
+        minutes, cost=case.cost, rate=case.rate, service=Service(**case.service)
+    )
+    for start in (np.zeros(12, dtype=bool), np.ones(12, dtype=bool)):
+        sizes = set()
+        for steps in range(12):
+            answers = chain([False] * steps, repeat(True))
+            depots = np.flatnonzero(repair(problem, start, answers.__next__)).tolist()
+            assert case.can_hold(depots)
+            sizes.add(len(depots))
+        assert len(sizes) > 1
 
 
 def test_parameters_are_checked():
