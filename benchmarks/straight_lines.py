@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import georepair
 from benchmarks.common import print_table
+from georepair._text import percent
 
 DEADLINES = (20, 25, 30, 35, 40, 45, 60)
 
 
 def verdict(plan: georepair.Plan) -> str:
     outcome = "kept" if plan.meets_service else "**broken**"
-    return f"{len(plan.depots)}, {plan.p_within_max_late:.1%}, {outcome}"
+    return f"{len(plan.depots)}, {percent(plan.p_within_max_late)}, {outcome}"
 
 
 def rows() -> Iterator[list[object]]:
