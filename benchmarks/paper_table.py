@@ -1,6 +1,5 @@
 """Repeat the paper's experiment with its own heuristic, beside the figures that it published."""
 
-import csv
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ import numpy as np
 
 import georepair
 from benchmarks.common import DATA, PAPER_SPEED_KPH, print_table
+from benchmarks.solver_common import read_cases
 
 # Mean and worst gap in percent, by sites and deadline, for 0, 1 and 2 late arrivals allowed.
 PUBLISHED = {
@@ -48,10 +48,9 @@ def row(label: list[object], published: tuple[float, float], runs: list) -> list
 
 def rows() -> Iterator[list[object]]:
     groups = defaultdict(list)
-    with (DATA / "instances" / "optima.csv").open() as file:
-        for case in csv.DictReader(file):
-            sites = int(case["file"][1:].split("-")[0])
-            groups[sites, int(case["deadline"]), int(case["max_late"])].append(case)
+    for case in read_cases(DATA / "instances" / "optima.csv"):
+        sites = int(case["file"][1:].split("-")[0])
+        groups[sites, int(case["deadline"]), int(case["max_late"])].append(case)
     every = []
     for (sites, deadline, max_late), cases in sorted(groups.items()):
         runs = [measure(case) for case in cases]

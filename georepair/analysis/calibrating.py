@@ -16,6 +16,7 @@ from georepair.analysis.reading import TABLE_OPTIONS, Reader
 from georepair.analysis.results.calibration import Calibration, TailCheck
 from georepair.errors import InputError
 from georepair.sites import Trips, read_trips
+from georepair.sites.tables.headers import MINUTES_PER
 from georepair.travel.fitting import Sample, fit_traffic, is_plausible
 from georepair.travel.traffic import HOURS_A_DAY
 
@@ -26,7 +27,6 @@ _SHORTEST_METRES = 200
 # Unless the user says otherwise: a trip's end that far from a road lies off the map.
 _MAX_SNAP_METRES = 150
 _PERCENTILES = (50, 75, 90, 95, 97.5, 99, 99.5, 99.9)
-_MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 # Units are 60 times apart, so at most one of them puts the slowdown in this range.
 _BELIEVABLE_SLOWDOWN = (0.4, 12)
 
@@ -117,7 +117,7 @@ def _route(reader: Reader, table: Trips, sieve: _Sieve) -> tuple[Floats, str | N
 
 def _minutes_a_unit(journal: Journal, table: Trips, log_ratio: Floats) -> float:
     low, high = _BELIEVABLE_SLOWDOWN
-    for unit, minutes in _MINUTES_IN.items():
+    for unit, minutes in MINUTES_PER.items():
         if low <= np.exp(np.median(log_ratio)) * minutes <= high:
             journal.assumptions.append(
                 f"{table.source}: durations are taken as {unit}, the only unit that suits the "

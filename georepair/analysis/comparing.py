@@ -8,12 +8,12 @@ import numpy as np
 from georepair import roads
 from georepair._text import count
 from georepair._types import Ints, Progress
-from georepair.analysis.describe import describe, with_proof
+from georepair.analysis.describe import base_map, describe, describe_solution
 from georepair.analysis.detours import worst_asymmetries, worst_detours
 from georepair.analysis.journal import Journal
 from georepair.analysis.options import PlanOptions, given_options, search_of, service_of
 from georepair.analysis.planning import search_settings, solve_study
-from georepair.analysis.results.base import Provenance
+from georepair.analysis.results.base import Geometry, Provenance
 from georepair.analysis.results.comparison import Approach, Comparison, Repair
 from georepair.analysis.results.plan import Place
 from georepair.analysis.scoring import mask_of, scorer_for
@@ -49,7 +49,7 @@ def compare(sites: Any, **options: Unpack[PlanOptions]) -> Comparison:
         solution = _solve(study, search, journal.progress)
 
     settings = settings_of(journal, study.terms) | search_settings(search)
-    judge = _Judge(study, search, journal.provenance(settings), journal.progress)
+    judge = _Judge(study, search, journal.provenance(settings), base_map(study), journal.progress)
     fitted = replace(straight, speed_kph=straight.speed_kph / detour)
     return Comparison(
         network=judge.own_plan(solution),
@@ -113,18 +113,17 @@ class _Judge:
     study: Study
     search: SolverOptions
     provenance: Provenance
+    ground: Geometry
     progress: Progress
 
     def own_plan(self, solution: Solution) -> Approach:
-        scorer = scorer_for(self.study, solution.depots)
-        is_open = mask_of(solution.depots, len(self.study.candidates))
-        outcome = scorer.assigned(is_open, solution.assignment)
+        plan, score = describe_solution(self.study, solution, self.provenance, self.ground)
         return Approach(
             label="Road network",
             solver_status=solution.status,
-            plan=with_proof(describe(scorer, outcome, self.provenance), solution),
-            believed=outcome.score,
-            as_assigned=outcome.score,
+            plan=plan,
+            believed=score,
+            as_assigned=score,
             repair=None,
         )
 
@@ -142,7 +141,7 @@ class _Judge:
         return Approach(
             label=label,
             solver_status=solution.status,
-            plan=describe(scorer, outcome, self.provenance),
+            plan=describe(scorer, outcome, self.provenance, self.ground),
             believed=scorer_for(imagined, depots).assigned(is_open, assignment).score,
             as_assigned=scorer.assigned(is_open, assignment).score,
             repair=None if outcome.score.meets_service else self._repair(depots),

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from georepair import _polyline, roads
-from georepair._text import amount, count, label, percent, series
+from georepair._text import amount, count, percent, series
 from georepair._types import Floats, Ints
 from georepair.analysis.losses import scores_if_lost
 from georepair.analysis.results.base import Geometry, Provenance
-from georepair.analysis.results.plan import Depot, Plan, ServedSite
-from georepair.analysis.scoring import NONE, Outcome, Scorer
-from georepair.analysis.study import Study, finite, place_fields
+from georepair.analysis.results.plan import Depot, Plan, Score, ServedSite
+from georepair.analysis.scoring import NONE, Outcome, Scorer, mask_of, scorer_for
+from georepair.analysis.study import Study, finite, place_fields, place_label
 from georepair.model.margins import headroom
 from georepair.model.solution import Solution
 from georepair.travel.sources import RoadTimes
@@ -20,8 +20,8 @@ from georepair.travel.sources import RoadTimes
 _MAP_MARGIN = 0.02
 
 
-def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance) -> Plan:
-    """The plan as evaluated. `with_proof` adds what a solver knows."""
+def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: Geometry) -> Plan:
+    """The plan as evaluated, drawn over `ground`, its study's base map."""
     study, terms = scorer.study, scorer.study.terms
     responses = scorer.ranking.responses(outcome.is_open, outcome.trips)
     return Plan(
@@ -45,13 +45,18 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance) -> Plan:
         left_out=study.left_out,
         provenance=provenance,
         history=(),
-        geometry=_geometry(study, outcome, scorer.ranking.depot[outcome.trips]),
+        geometry=_geometry(study, outcome, scorer.ranking.depot[outcome.trips], ground),
     )
 
 
-def with_proof(plan: Plan, solution: Solution) -> Plan:
-    return replace(
-        plan,
+def describe_solution(
+    study: Study, solution: Solution, provenance: Provenance, ground: Geometry
+) -> tuple[Plan, Score]:
+    """A solver's own plan, with its proof, and its score."""
+    scorer = scorer_for(study, solution.depots)
+    outcome = scorer.assigned(mask_of(solution.depots, len(study.candidates)), solution.assignment)
+    plan = replace(
+        describe(scorer, outcome, provenance, ground),
         status=solution.status,
         lower_bound=solution.lower_bound,
         gap=finite(solution.gap),
@@ -60,6 +65,7 @@ def with_proof(plan: Plan, solution: Solution) -> Plan:
         solve_seconds=solution.solve_seconds,
         history=solution.history,
     )
+    return plan, outcome.score
 
 
 def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
@@ -118,7 +124,7 @@ def _breaches(study: Study, outcome: Outcome) -> tuple[str, ...]:
         (study.candidates, verdict.overloaded, "depot", "over capacity"),
     ):
         if len(indices):
-            names = series([label(places.names[i], places.ids[i]) for i in indices], most=3)
+            names = series([place_label(places, i) for i in indices], most=3)
             verb = "is" if len(indices) == 1 else "are"
             breaches.append(f"{count(len(indices), noun)} {verb} {fault}: {names}.")
     if score.expected_late > service.late_budget:
@@ -155,7 +161,7 @@ def _outlines(closures: object) -> list[Floats]:
     return [shapely.get_coordinates(line) for line in lines]
 
 
-def _geometry(study: Study, outcome: Outcome, assignment: Ints) -> Geometry:
+def _geometry(study: Study, outcome: Outcome, assignment: Ints, ground: Geometry) -> Geometry:
     if not isinstance(source := study.source, RoadTimes):
         return Geometry()
     served, depots = np.flatnonzero(assignment != NONE), np.flatnonzero(outcome.is_open)
@@ -166,7 +172,7 @@ def _geometry(study: Study, outcome: Outcome, assignment: Ints) -> Geometry:
     limit = study.terms.conditions.search_limit(usual, study.terms.service.on_time)
     reach = roads.reach(source.network, source.candidates.take(depots), limit)
     return replace(
-        base_map(study),
+        ground,
         routes={study.sites.ids[site]: line for site, line in zip(served, routes, strict=True)},
         coverage={
             study.candidates.ids[depot]: _polyline.encode(lines)

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from georepair._types import Floats, Ints
-from georepair.analysis.describe import describe
+from georepair.analysis.describe import base_map, describe
 from georepair.analysis.given_depots import with_depots
 from georepair.analysis.journal import Journal
 from georepair.analysis.options import PlanOptions, given_options, search_of, service_of
@@ -16,7 +16,6 @@ from georepair.analysis.scoring import Outcome, Scorer, mask_of, scorer_for
 from georepair.analysis.setup import build_study, note_defaults, read_places, settings_of
 from georepair.analysis.study import Study, place_fields
 from georepair.errors import InputError
-from georepair.model.lognormal import p_late
 from georepair.model.service import Service
 from georepair.sites.sites import take
 from georepair.solvers import SolverOptions
@@ -44,7 +43,7 @@ def evaluate(sites: Any, *, depots: Any, **options: Unpack[PlanOptions]) -> Plan
     journal.progress("Looking for the best single addition")
     addition = _best_addition(scorer, outcome, search)
     provenance = journal.provenance(settings_of(journal, study.terms))
-    return replace(describe(scorer, outcome, provenance), best_addition=addition)
+    return replace(describe(scorer, outcome, provenance, base_map(study)), best_addition=addition)
 
 
 def _study_with_depots(reader: Reader, service: Service) -> tuple[Study, Ints]:
@@ -98,9 +97,7 @@ def _gains(scorer: Scorer, outcome: Outcome, candidates: Ints) -> Floats:
     # A trip longer than every site's present one improves nothing, unless as a backup.
     limit = max(float(ranking.source_minutes[outcome.trips].max()), terms.search_limit)
     pairs = study.source.pairs(candidates, study.all_sites, limit)
-    site = pairs.destination
-    minutes, cv = terms.conditions.apply(pairs.minutes)
-    chance = p_late(minutes, terms.deadline[site] - terms.service.delay, cv)
+    site, (_, _, chance) = pairs.destination, terms.trips(pairs)
     covers, verdict = terms.service.covers(chance), outcome.verdict
 
     at_fault = mask_of(np.union1d(verdict.uncovered, verdict.without_backup), len(study.sites))

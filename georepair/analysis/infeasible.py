@@ -6,16 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import pdtrik
 
-from georepair._text import amount, count, label, listing, percent
+from georepair._text import amount, count, listing, percent
 from georepair._types import Ints
 from georepair.analysis.scoring import NONE, Ranking, rank
-from georepair.analysis.study import Study
+from georepair.analysis.study import Study, place_label
 from georepair.errors import InfeasibleError
 from georepair.model.check import check
 from georepair.model.margins import smallest_deadline
 from georepair.model.problem import Problem
 from georepair.model.shortage import find_shortage, oversized_sites
-from georepair.sites import Sites
 from georepair.travel.sources import nearest_pairs
 
 _WORST_LISTED = 10
@@ -37,10 +36,6 @@ def refuse_if_infeasible(study: Study, problem: Problem) -> None:
         _refuse_if_short(study, problem)
 
 
-def _name(places: Sites, index: int) -> str:
-    return label(places.names[index], places.ids[index])
-
-
 def _everything_open(study: Study) -> tuple[Ranking, Ints]:
     pairs = nearest_pairs(
         study.source,
@@ -56,10 +51,10 @@ def _everything_open(study: Study) -> tuple[Ranking, Ints]:
 def _trip(study: Study, ranking: Ranking, site: int, trip: int, which: str) -> str:
     if trip == NONE:
         others = "" if which == "best" else "second "
-        return f"{_name(study.sites, site)}: no {others}candidate has a route to it"
+        return f"{place_label(study.sites, site)}: no {others}candidate has a route to it"
     return (
-        f"{_name(study.sites, site)}: its {which} candidate, "
-        f"{_name(study.candidates, ranking.depot[trip])}, takes {ranking.minutes[trip]:,.1f} "
+        f"{place_label(study.sites, site)}: its {which} candidate, "
+        f"{place_label(study.candidates, ranking.depot[trip])}, takes {ranking.minutes[trip]:,.1f} "
         f"minutes on average and is on time {percent(1 - ranking.p_late[trip])} of the time"
     )
 
@@ -121,7 +116,7 @@ def _refuse_if_short(study: Study, problem: Problem) -> None:
     remedy = "Raise the capacities, add candidates, or lengthen the deadline so that more cover."
     if len(sites := oversized_sites(problem)):
         lines = [
-            f"{_name(study.sites, site)}: {amount(problem.rate[site])} failures a year"
+            f"{place_label(study.sites, site)}: {amount(problem.rate[site])} failures a year"
             for site in sites
         ]
         raise InfeasibleError(
@@ -130,7 +125,7 @@ def _refuse_if_short(study: Study, problem: Problem) -> None:
             _ids(study, sites),
         )
     if shortage := find_shortage(problem):
-        lines = [_name(study.sites, site) for site in shortage.sites]
+        lines = [place_label(study.sites, site) for site in shortage.sites]
         raise InfeasibleError(
             f"No plan exists: {count(len(lines), 'site')} fail {amount(shortage.rate)} times a "
             f"year, but the capacity of the {count(len(shortage.candidates), 'candidate')} that "

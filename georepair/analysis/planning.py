@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from georepair._types import Floats, Ints, Progress, silent
-from georepair.analysis.describe import describe, with_proof
+from georepair.analysis.describe import base_map, describe_solution
 from georepair.analysis.infeasible import refuse_if_infeasible
 from georepair.analysis.journal import Journal
 from georepair.analysis.options import (
@@ -20,7 +20,6 @@ from georepair.analysis.options import (
     service_of,
 )
 from georepair.analysis.results.plan import Plan
-from georepair.analysis.scoring import mask_of, scorer_for
 from georepair.analysis.setup import conditions_of, note_defaults, open_study, settings_of, terms_of
 from georepair.analysis.study import Study
 from georepair.errors import InputError
@@ -50,10 +49,8 @@ def plan(sites: Any, **options: Unpack[PlanOptions]) -> Plan:
         note_defaults(journal, study)
         solution = solve_study(study, search, journal.progress)
     journal.progress("Checking the plan and tracing its routes")
-    scorer = scorer_for(study, solution.depots)
-    outcome = scorer.assigned(mask_of(solution.depots, len(study.candidates)), solution.assignment)
     settings = settings_of(journal, study.terms) | search_settings(search)
-    return with_proof(describe(scorer, outcome, journal.provenance(settings)), solution)
+    return describe_solution(study, solution, journal.provenance(settings), base_map(study))[0]
 
 
 def solve_study(study: Study, search: SolverOptions, progress: Progress) -> Solution:

@@ -12,9 +12,8 @@ from georepair.analysis.results.plan import Score
 from georepair.analysis.study import Study, Terms
 from georepair.errors import InfeasibleError
 from georepair.model.check import Verdict, check
-from georepair.model.lognormal import p_late
 from georepair.model.margins import Responses
-from georepair.model.problem import Problem
+from georepair.model.problem import Problem, first_usable
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions, solve_problem
 from georepair.travel.sources import join, nearest_pairs, select
@@ -44,16 +43,12 @@ class Ranking:
         usable = is_open[self.depot[:-1]]
         if besides is not None:
             usable &= self.depot[:-1] != np.repeat(besides, np.diff(self.site_start))
-        return self._first(usable)
+        return first_usable(self.site_start, usable)
 
     def trips_from(self, assignment: Ints) -> Ints:
         """Each site's trip from its assigned depot."""
-        return self._first(self.depot[:-1] == np.repeat(assignment, np.diff(self.site_start)))
-
-    def _first(self, usable: Bools) -> Ints:
-        found = np.append(np.flatnonzero(usable), len(usable))
-        first = found[np.searchsorted(found, self.site_start[:-1])]
-        return np.where(first < self.site_start[1:], first, NONE)
+        assigned = np.repeat(assignment, np.diff(self.site_start))
+        return first_usable(self.site_start, self.depot[:-1] == assigned)
 
     def responses(self, is_open: Bools, trips: Ints) -> Responses:
         """The trips that the promise rests on: these, and the backups where it asks for them."""
@@ -65,8 +60,7 @@ class Ranking:
 
 
 def rank(terms: Terms, pairs: Pairs) -> Ranking:
-    minutes, cv = terms.conditions.apply(pairs.minutes)
-    chance = p_late(minutes, terms.deadline[pairs.destination] - terms.service.delay, cv)
+    minutes, cv, chance = terms.trips(pairs)
     order = np.lexsort((pairs.origin, minutes, chance, pairs.destination))
     return Ranking(
         terms=terms,

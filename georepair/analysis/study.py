@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from georepair._text import label
 from georepair._types import Bools, Floats, Ints, Progress, silent
 from georepair.analysis.results.plan import LeftOut
+from georepair.model.lognormal import p_late
 from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service
 from georepair.roads import Pairs
@@ -43,6 +45,12 @@ class Terms:
 
     def with_deadline(self, deadline: float) -> "Terms":
         return replace(self, service=replace(self.service, deadline=deadline))
+
+    def trips(self, pairs: Pairs) -> tuple[Floats, Floats, Floats]:
+        """Each pair's mean minutes, CV and chance of being late."""
+        minutes, cv = self.conditions.apply(pairs.minutes)
+        allowed = self.deadline[pairs.destination] - self.service.delay
+        return minutes, cv, p_late(minutes, allowed, cv)
 
     def problem(self, pairs: Pairs) -> Problem:
         minutes, cv = self.conditions.apply(pairs.minutes)
@@ -90,6 +98,10 @@ def place_fields(places: Sites, index: int) -> dict[str, Any]:
         "lon": None if places.lon is None else finite(places.lon[index]),
         "lat": None if places.lat is None else finite(places.lat[index]),
     }
+
+
+def place_label(places: Sites, index: int) -> str:
+    return label(places.names[index], places.ids[index])
 
 
 def finite(value: float) -> float | None:

@@ -54,9 +54,14 @@ class Problem:
 
     def best_pairs(self, is_open: Bools) -> Ints:
         """Each site's best pair among the open depots, or -1 where none covers it."""
-        usable = np.append(np.flatnonzero(is_open[self.pair_depot]), len(self.pair_depot))
-        first = usable[np.searchsorted(usable, self.site_start[:-1])]
-        return np.where(first < self.site_start[1:], first, -1)
+        return first_usable(self.site_start, is_open[self.pair_depot])
+
+
+def first_usable(site_start: Ints, is_usable: Bools) -> Ints:
+    """The first usable pair in each site's run of pairs, or -1 where it has none."""
+    usable = np.append(np.flatnonzero(is_usable), len(is_usable))
+    first = usable[np.searchsorted(usable, site_start[:-1])]
+    return np.where(first < site_start[1:], first, -1)
 
 
 def problem_from_pairs(
