@@ -2,10 +2,10 @@
 
 from benchmarks.common import DATA
 from georepair import manhattan
-from georepair.analysis.journal import Journal
-from georepair.analysis.options import service_of
-from georepair.analysis.setup import open_study
 from georepair.model.problem import Problem
+from georepair.study.assembly import open_study
+from georepair.study.options import service_of
+from georepair.study.provenance import Journal
 
 MANHATTAN_SLOWDOWN = 2
 

@@ -10,7 +10,7 @@ from playwright.sync_api import Browser, Page
 
 import georepair
 from benchmarks.common import DATA, print_table
-from georepair.analysis.results.base import Result
+from georepair.results.base import Result
 from maps.chromium import chromium
 
 REPEATS = 5

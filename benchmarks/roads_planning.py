@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks.common import print_table
 from benchmarks.roads_common import PORTO, measure, write_porto_sites
 from georepair import load_roads, plan
-from georepair.analysis.journal import Journal
-from georepair.analysis.options import service_of
-from georepair.analysis.setup import open_study
+from georepair.study.assembly import open_study
+from georepair.study.options import service_of
+from georepair.study.provenance import Journal
 
 SETTINGS = {"roads": PORTO, "slowdown": 2, "cv": 0.3, "deadline": 15, "rate": 0.1, "max_late": 10}
 SOLVER_SECONDS = 10

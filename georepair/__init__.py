@@ -10,51 +10,51 @@ from georepair._version import __version__
 from georepair.errors import GeorepairError, InfeasibleError, InputError, OnlineError
 
 if TYPE_CHECKING:
-    from georepair.analysis.calibrating import calibrate
-    from georepair.analysis.comparing import compare
-    from georepair.analysis.evaluating import evaluate
-    from georepair.analysis.example import demo, manhattan
-    from georepair.analysis.plan_file import load_plan
-    from georepair.analysis.planning import plan, solve
-    from georepair.analysis.results.calibration import Calibration
-    from georepair.analysis.results.comparison import Comparison
-    from georepair.analysis.results.plan import Plan
-    from georepair.analysis.results.simulation import Simulation
-    from georepair.analysis.results.sweep import Sweep
-    from georepair.analysis.results.tables import SiteTable, TravelMatrix
-    from georepair.analysis.simulating import simulate
-    from georepair.analysis.sweeping import sweep
-    from georepair.analysis.tabulating import locate_sites, travel_matrix
+    from georepair.api.calibrate import calibrate
+    from georepair.api.compare import compare
+    from georepair.api.demo import demo, manhattan
+    from georepair.api.evaluate import evaluate
+    from georepair.api.locate_sites import locate_sites, travel_matrix
+    from georepair.api.plan import plan, solve
+    from georepair.api.simulate import simulate
+    from georepair.api.sweep import sweep
     from georepair.model.solution import Solution
     from georepair.report import write_report
+    from georepair.results.calibration import Calibration
+    from georepair.results.comparison import Comparison
+    from georepair.results.files import load_plan
+    from georepair.results.plan import Plan
+    from georepair.results.simulation import Simulation
+    from georepair.results.sweep import Sweep
+    from georepair.results.tables import SiteTable, TravelMatrix
     from georepair.roads import RoadNetwork, load_roads
     from georepair.solvers import PaperParameters
 
 # Imported on first use, so that `georepair --help` waits for no numerical library.
 _HOMES = {
-    "Calibration": "analysis.results.calibration",
-    "Comparison": "analysis.results.comparison",
+    "Calibration": "results.calibration",
+    "Comparison": "results.comparison",
     "PaperParameters": "solvers",
-    "Plan": "analysis.results.plan",
+    "Plan": "results.plan",
     "RoadNetwork": "roads",
-    "Simulation": "analysis.results.simulation",
-    "SiteTable": "analysis.results.tables",
+    "Simulation": "results.simulation",
+    "SiteTable": "results.tables",
     "Solution": "model.solution",
-    "Sweep": "analysis.results.sweep",
-    "TravelMatrix": "analysis.results.tables",
-    "calibrate": "analysis.calibrating",
-    "compare": "analysis.comparing",
-    "demo": "analysis.example",
-    "evaluate": "analysis.evaluating",
-    "load_plan": "analysis.plan_file",
+    "Sweep": "results.sweep",
+    "TravelMatrix": "results.tables",
+    "calibrate": "api.calibrate",
+    "compare": "api.compare",
+    "demo": "api.demo",
+    "evaluate": "api.evaluate",
+    "load_plan": "results.files",
     "load_roads": "roads",
-    "locate_sites": "analysis.tabulating",
-    "manhattan": "analysis.example",
-    "plan": "analysis.planning",
-    "simulate": "analysis.simulating",
-    "solve": "analysis.planning",
-    "sweep": "analysis.sweeping",
-    "travel_matrix": "analysis.tabulating",
+    "locate_sites": "api.locate_sites",
+    "manhattan": "api.demo",
+    "plan": "api.plan",
+    "simulate": "api.simulate",
+    "solve": "api.plan",
+    "sweep": "api.sweep",
+    "travel_matrix": "api.locate_sites",
     "write_report": "report",
 }
 

@@ -8,8 +8,8 @@ import pytest
 
 import georepair
 from georepair import InputError
-from georepair.analysis.plan_file import to_json
 from georepair.cli import main
+from georepair.results.files import to_json
 from tests.town import town_sites
 
 SAMPLES = Path(__file__).with_name("formats")

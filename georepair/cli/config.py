@@ -9,7 +9,7 @@ from typing import Any
 from georepair.cli.flags import COMMANDS, CONFIG, SOURCES, Command, Flag
 from georepair.cli.values import value_of
 from georepair.errors import InputError
-from georepair.sites import read_config
+from georepair.inputs import read_config
 
 FORMAT_VERSION = 1
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from georepair import report
 from georepair._text import amount, count, label, listing, percent, setting_name
-from georepair.analysis.results.calibration import Calibration
-from georepair.analysis.results.comparison import Comparison
-from georepair.analysis.results.plan import Plan, Score
-from georepair.analysis.results.simulation import Simulation
-from georepair.analysis.results.sweep import Sweep
-from georepair.analysis.results.tables import SiteTable, TravelMatrix
 from georepair.cli import terminal
 from georepair.cli.exit_codes import BAD_INPUT, DONE, INFEASIBLE, INTERRUPTED
+from georepair.results.calibration import Calibration
+from georepair.results.comparison import Comparison
+from georepair.results.plan import Plan, Score
+from georepair.results.simulation import Simulation
+from georepair.results.sweep import Sweep
+from georepair.results.tables import SiteTable, TravelMatrix
 
 _MOST_ROWS = 30
 Rows = list[list[str]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from georepair._polyline import decode
 from georepair._text import percent
-from georepair.analysis.results.plan import Plan
+from georepair.results.plan import Plan
 
 # Any two stay apart under protanopia, deuteranopia and tritanopia. Red is kept for failure.
 PALETTE = ("#0072b2", "#e69f00", "#44aa99", "#882255", "#8e7cf0", "#997700", "#332288")

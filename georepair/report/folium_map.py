@@ -4,12 +4,12 @@ import json
 import re
 from typing import TYPE_CHECKING, Any
 
-from georepair.analysis.results.base import Result
 from georepair.errors import InputError
 from georepair.report.colours import Badge
 from georepair.report.pages import scene_of
 from georepair.report.resources import map_head
 from georepair.report.scene import Scene
+from georepair.results.base import Result
 
 if TYPE_CHECKING:
     import folium

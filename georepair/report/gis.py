@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from georepair._polyline import decode
-from georepair.analysis.results.plan import Plan
 from georepair.report.colours import depot_badges
 from georepair.report.spreadsheets import (
     DEPOT_COLUMNS,
@@ -17,6 +16,7 @@ from georepair.report.spreadsheets import (
     depot_records,
     site_records,
 )
+from georepair.results.plan import Plan
 
 _COLOUR: dict[str, type] = {"colour": str}
 _ROUTE_COLUMNS: dict[str, type] = {"site": str, "depot": str, "minutes": float, "p_late": float}

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from georepair._files import atomic, refuse_inputs, staged
 from georepair._types import PathLike
-from georepair.analysis.plan_file import to_json
-from georepair.analysis.results.base import Result
-from georepair.analysis.results.calibration import Calibration
-from georepair.analysis.results.comparison import Comparison
-from georepair.analysis.results.plan import Plan
-from georepair.analysis.results.simulation import Simulation
-from georepair.analysis.results.sweep import Sweep
 from georepair.errors import InputError
 from georepair.report import gis, spreadsheets
 from georepair.report.page import render
+from georepair.results.base import Result
+from georepair.results.calibration import Calibration
+from georepair.results.comparison import Comparison
+from georepair.results.files import to_json
+from georepair.results.plan import Plan
+from georepair.results.simulation import Simulation
+from georepair.results.sweep import Sweep
 
 # The first name of each kind is always written, so it shows that a run has used the folder.
 _FILES: dict[type, tuple[str, ...]] = {

@@ -5,11 +5,11 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING
 
-from georepair.analysis.results.base import Result
 from georepair.report.folium_map import check_tiles, embedded_map
 from georepair.report.pages import content_of, scene_of
 from georepair.report.resources import asset, map_head
 from georepair.report.wording import sentences
+from georepair.results.base import Result
 
 if TYPE_CHECKING:
     import jinja2

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from georepair.analysis.results.plan import Place
 from georepair.report.charts import Chart, Swatch
 from georepair.report.colours import Badge
 from georepair.report.sketch import Sketch
+from georepair.results.plan import Place
 
 Tone = Literal["good", "bad", "doubt", ""]
 

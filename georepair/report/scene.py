@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypedDict
 
-from georepair.analysis.results.base import Geometry
-from georepair.analysis.results.plan import Place
 from georepair.report.colours import Badge
+from georepair.results.base import Geometry
+from georepair.results.plan import Place
 
 Facts = Sequence[tuple[str, str]]
 """Labels with their values, shown when something on the map is picked."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from georepair._polyline import decode
 from georepair._types import Floats, Ints
-from georepair.analysis.results.plan import Place
 from georepair.report.scene import View
+from georepair.results.plan import Place
 
 # In units of about half a pixel, so that whole numbers are fine enough.
 _SIZE = 800

@@ -5,11 +5,11 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from georepair.analysis.results.comparison import Approach, Comparison
-from georepair.analysis.results.plan import LeftOut, Plan
-from georepair.analysis.results.sweep import RecurringDepot, Sweep, scenario_row
+from georepair._csv import write_csv
 from georepair.report.colours import depot_badges
-from georepair.sites.csv_out import write_csv
+from georepair.results.comparison import Approach, Comparison
+from georepair.results.plan import LeftOut, Plan
+from georepair.results.sweep import RecurringDepot, Sweep, scenario_row
 
 Record = dict[str, Any]
 

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from georepair._ragged import offsets_of, spans
 from georepair._types import Bounds, Floats, Ints
-from georepair.roads.ragged import offsets_of, spans
 
 EARTH_RADIUS_METRES = 6_371_009.0
 METRES_PER_DEGREE = EARTH_RADIUS_METRES * np.pi / 180

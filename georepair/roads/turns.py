@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from georepair._ragged import matches, offsets_of
 from georepair._types import Bools, Floats, Ints
 from georepair.roads.geometry import bearings
-from georepair.roads.ragged import matches, offsets_of
 from georepair.roads.restrictions import Run, forbidden_runs
 from georepair.roads.streets import Flag, Links, Streets
 

@@ -8,8 +8,8 @@ import numpy as np
 from georepair import roads
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InputError
+from georepair.inputs import Sites
 from georepair.roads import Pairs, RoadNetwork, Snaps
-from georepair.sites import Sites
 
 
 class TravelSource(Protocol):

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from georepair._polyline import encode
-from georepair.analysis.results.base import Geometry, InputFile, Provenance
-from georepair.analysis.results.calibration import Calibration, TailCheck
-from georepair.analysis.results.comparison import Approach, Comparison, Repair, Trip
-from georepair.analysis.results.plan import Addition, Depot, LeftOut, Place, Plan, Score, ServedSite
-from georepair.analysis.results.simulation import SimulatedDepot, SimulatedSite, Simulation
-from georepair.analysis.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
 from georepair.model.service import Service
 from georepair.model.solution import Step
+from georepair.results.base import Geometry, InputFile, Provenance
+from georepair.results.calibration import Calibration, TailCheck
+from georepair.results.comparison import Approach, Comparison, Repair, Trip
+from georepair.results.plan import Addition, Depot, LeftOut, Place, Plan, Score, ServedSite
+from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation
+from georepair.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
 from georepair.travel.traffic import Level, Traffic
 
 IDS = ("007", "B", "C", "D")

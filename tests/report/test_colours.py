@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from georepair.analysis.results.base import Geometry
 from georepair.report.colours import (
     BAD,
     GOOD,
@@ -15,6 +14,7 @@ from georepair.report.colours import (
     risk_class,
     risk_labels,
 )
+from georepair.results.base import Geometry
 from tests.report import records
 
 # Linear RGB as seen with each kind of colour blindness: Machado, Oliveira and Fernandes, 2009.

@@ -1,6 +1,6 @@
 import pytest
 
-from georepair.roads import search
+from georepair.roads.routing import shortest_paths as search
 from tests.roads.maps import Map
 
 

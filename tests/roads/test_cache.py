@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from georepair.roads import cache as road_cache
-from georepair.roads import osm
+from georepair.roads.reading import cache as road_cache
+from georepair.roads.reading import osm
 from tests.roads.maps import about, degrees, load, seconds, snapped
 
 WEST, EAST = (0, 0), (1000, 0)

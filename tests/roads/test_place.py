@@ -9,7 +9,7 @@ import shapely
 
 import georepair
 from georepair import InputError, OnlineError, roads
-from georepair.roads import online
+from georepair.roads.download import servers as online
 from tests.roads.maps import NO_ROUTE, about, both_ways, degrees, load, metres
 from tests.roads.stand_in import BOUNDARY, Reply, StandIn, hit
 

@@ -161,7 +161,7 @@ def test_manhattan(manhattan, each_search):
 
 
 def test_the_bundled_city_is_routed_without_the_compiler(monkeypatch):
-    monkeypatch.setitem(sys.modules, "georepair.roads.bands", None)
+    monkeypatch.setitem(sys.modules, "georepair.roads.routing.bucket_search", None)
     city = georepair.manhattan()
     assert np.isfinite(georepair.travel_matrix(city.sites, roads=city.roads).minutes).all()
 

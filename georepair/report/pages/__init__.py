@@ -2,15 +2,15 @@
 
 from types import ModuleType
 
-from georepair.analysis.results.base import Result
-from georepair.analysis.results.calibration import Calibration
-from georepair.analysis.results.comparison import Comparison
-from georepair.analysis.results.plan import Plan
-from georepair.analysis.results.simulation import Simulation
-from georepair.analysis.results.sweep import Sweep
 from georepair.report.pages import calibration, comparison, plan, simulation, sweep
 from georepair.report.parts import Content
 from georepair.report.scene import Scene
+from georepair.results.base import Result
+from georepair.results.calibration import Calibration
+from georepair.results.comparison import Comparison
+from georepair.results.plan import Plan
+from georepair.results.simulation import Simulation
+from georepair.results.sweep import Sweep
 
 _PAGES: dict[type, ModuleType] = {
     Plan: plan,

@@ -1,11 +1,11 @@
 """The page of `calibrate`."""
 
 from georepair._text import count, percent
-from georepair.analysis.results.calibration import Calibration, TailCheck
 from georepair.report.charts import Axis, Bar, Chart, Rule, Swatch, Tick, round_axis
 from georepair.report.colours import BAD, GOOD, INK
 from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, Verdict
 from georepair.report.scene import Scene
+from georepair.results.calibration import Calibration, TailCheck
 
 
 def scene(_fit: Calibration) -> Scene:

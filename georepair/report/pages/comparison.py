@@ -1,8 +1,6 @@
 """The page of `compare`."""
 
 from georepair._text import count, percent
-from georepair.analysis.results.comparison import Approach, Comparison, Trip
-from georepair.analysis.results.plan import Plan
 from georepair.report.pages.comparison_cards import card_legend, cards
 from georepair.report.pages.comparison_charts import belief_chart, risk_chart
 from georepair.report.pages.comparison_views import (
@@ -32,6 +30,8 @@ from georepair.report.parts import (
     Table,
     place_cell,
 )
+from georepair.results.comparison import Approach, Comparison, Trip
+from georepair.results.plan import Plan
 
 __all__ = ["content", "scene"]
 

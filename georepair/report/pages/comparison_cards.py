@@ -1,14 +1,14 @@
 """The plans of a comparison side by side: a picture and a few figures for each."""
 
 from georepair._text import amount, count, percent, series
-from georepair.analysis.results.comparison import Approach, Comparison
-from georepair.analysis.results.plan import Plan
 from georepair.report.charts import Swatch
 from georepair.report.colours import BAD, GOOD, INK
 from georepair.report.pages.comparison_views import BADGES, ground_of, title_of, views_alone
 from georepair.report.pages.shared import named, tone_of, verdict_of
 from georepair.report.parts import Card, Cell, Verdict
 from georepair.report.sketch import Sketch, sketches
+from georepair.results.comparison import Approach, Comparison
+from georepair.results.plan import Plan
 
 
 def cards(comparison: Comparison) -> list[Card]:

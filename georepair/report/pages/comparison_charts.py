@@ -1,12 +1,12 @@
 """A comparison's charts: belief against outcome, and how each plan spreads its risk."""
 
 from georepair._text import percent
-from georepair.analysis.results.comparison import Comparison
-from georepair.analysis.results.plan import Plan
 from georepair.report.charts import Axis, Bar, Chart, Point, Rule, Series, Swatch, Tick, round_axis
 from georepair.report.colours import INK, PALETTE
 from georepair.report.pages.comparison_views import BADGES, SHORT_NAMES
 from georepair.report.pages.shared import late_count
+from georepair.results.comparison import Comparison
+from georepair.results.plan import Plan
 
 _RISKIEST_CHARTED = 50
 _READINGS = (

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.base import Geometry
-from georepair.analysis.results.comparison import Approach, Comparison, Trip
-from georepair.analysis.results.plan import Depot, Plan, ServedSite
 from georepair.report.colours import PALETTE, Badge, risk_class
 from georepair.report.pages.plan_view import left_out_dots, plan_view, risk_keys, suggested_pin
 from georepair.report.pages.shared import minutes, named
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
+from georepair.results.base import Geometry
+from georepair.results.comparison import Approach, Comparison, Trip
+from georepair.results.plan import Depot, Plan, ServedSite
 
 BADGES = {
     "network": Badge("R", PALETTE[0]),

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.plan import Plan
 from georepair.report.colours import Badge, depot_badges
 from georepair.report.pages.plan_charts import bounds_chart, late_chart, times_chart
 from georepair.report.pages.plan_view import losses, plan_view
@@ -23,6 +22,7 @@ from georepair.report.pages.shared import (
 )
 from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, Verdict, place_cell
 from georepair.report.scene import Scene
+from georepair.results.plan import Plan
 
 
 def scene(plan: Plan) -> Scene:

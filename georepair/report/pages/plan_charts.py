@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.plan import Plan
 from georepair.report.charts import (
     Axis,
     Bar,
@@ -21,6 +20,7 @@ from georepair.report.charts import (
 )
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
 from georepair.report.pages.shared import late_count, within_limit
+from georepair.results.plan import Plan
 
 _MOST_BARS = 30
 _MOST_LABELLED_BARS = 7

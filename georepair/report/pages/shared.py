@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from georepair._text import amount, count, label, percent
-from georepair.analysis.results.plan import Place, Plan
 from georepair.report.parts import Cell, Column, Row, Table, Tone, Verdict, place_cell
+from georepair.results.plan import Place, Plan
 
 NOTHING = "–"
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.simulation import SimulatedSite, Simulation
 from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
 from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
 from georepair.report.pages.plan_charts import late_chart
@@ -31,6 +30,7 @@ from georepair.report.parts import (
     place_cell,
 )
 from georepair.report.scene import Dot, Pin, Scene
+from georepair.results.simulation import SimulatedSite, Simulation
 
 _VERDICTS = {
     "kept": Verdict("Yearly promise kept", "good"),

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.sweep import RecurringDepot, Scenario, Sweep
 from georepair.report.colours import Badge
 from georepair.report.pages.shared import (
     NOTHING,
@@ -33,6 +32,7 @@ from georepair.report.parts import (
     place_cell,
 )
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
+from georepair.results.sweep import RecurringDepot, Scenario, Sweep
 
 # The least share of scenarios in each class, its colour, and its line in the legend.
 _RECURRENCE = (

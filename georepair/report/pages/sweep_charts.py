@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from georepair._text import amount, count, percent
-from georepair.analysis.results.sweep import Scenario, Sweep
 from georepair.report.charts import Axis, Chart, Point, Series, Swatch, Tick, round_axis
 from georepair.report.colours import PALETTE
+from georepair.results.sweep import Scenario, Sweep
 
 SETTINGS = {
     "deadline": "Deadline",

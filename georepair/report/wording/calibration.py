@@ -1,7 +1,7 @@
 """A traffic fit in plain sentences."""
 
 from georepair._text import count, percent
-from georepair.analysis.results.calibration import Calibration
+from georepair.results.calibration import Calibration
 
 
 def sentences(fit: Calibration) -> list[str]:

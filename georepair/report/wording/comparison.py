@@ -1,8 +1,8 @@
 """A comparison in plain sentences."""
 
 from georepair._text import amount, count
-from georepair.analysis.results.comparison import Approach, Comparison, Trip
 from georepair.report.wording.phrases import chance, fares, named
+from georepair.results.comparison import Approach, Comparison, Trip
 
 
 def sentences(comparison: Comparison) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 
 from georepair._text import count, label, percent
-from georepair.analysis.results.plan import Place, Plan, Score
+from georepair.results.plan import Place, Plan, Score
 
 
 def named(place: Place) -> str:

@@ -1,8 +1,8 @@
 """A plan in plain sentences."""
 
 from georepair._text import amount, count, percent, series
-from georepair.analysis.results.plan import Plan
 from georepair.report.wording.phrases import fares, named, yearly
+from georepair.results.plan import Plan
 
 _STOPS = {
     "time_limit": "The time limit ended the search; a longer one may narrow that.",

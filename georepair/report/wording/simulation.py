@@ -1,8 +1,8 @@
 """A simulation in plain sentences."""
 
 from georepair._text import amount, count, percent, series
-from georepair.analysis.results.simulation import Simulation
 from georepair.report.wording.phrases import named, yearly
+from georepair.results.simulation import Simulation
 
 
 def sentences(simulation: Simulation) -> list[str]:

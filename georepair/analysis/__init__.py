@@ -1,1 +1,0 @@
-"""The planner's questions, as functions and their results."""

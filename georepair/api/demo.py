@@ -1,0 +1,60 @@
+"""The bundled city: Manhattan's roads and subway stations."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from georepair._types import Progress
+from georepair.api.plan import plan
+from georepair.results.plan import Plan
+
+DEMO_DEADLINE = 30
+_CREDITS = (
+    "Stations: Metropolitan Transportation Authority, from its GTFS feed.",
+    "Traffic: fitted to yellow-cab trips published by the NYC Taxi and Limousine Commission.",
+)
+_ILLUSTRATIVE = "The costs and failure rates are illustrative: the real ones are not public."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Example:
+    """The files of the bundled city."""
+
+    sites: Path
+    roads: Path
+    traffic: Path
+
+
+def manhattan() -> Example:
+    """The paths of Manhattan's 151 subway stations, its roads, and traffic fitted to taxi trips."""
+    package = Path(__file__).parents[1]
+    # A wheel carries the files inside the package; a checkout keeps them beside it.
+    folder = package / "_manhattan"
+    if not folder.is_dir():
+        folder = package.parent / "data" / "manhattan"
+    return Example(
+        sites=folder / "stations.csv",
+        roads=folder / "roads.graphml.gz",
+        traffic=folder / "traffic.json",
+    )
+
+
+def demo(*, progress: Progress | None = None) -> Plan:
+    """Plan depots for Manhattan's subway stations in real traffic. It needs no network."""
+    city = manhattan()
+    result = plan(
+        city.sites,
+        roads=city.roads,
+        traffic=city.traffic,
+        deadline=DEMO_DEADLINE,
+        merge=False,  # two stations have platforms on two levels, and each has its own equipment
+        progress=progress,
+    )
+    made = result.provenance
+    provenance = replace(
+        made,
+        command="georepair demo",
+        settings={**made.settings, "roads": city.roads.name, "traffic": city.traffic.name},
+        assumptions=(_ILLUSTRATIVE, *made.assumptions),
+        credits=made.credits + _CREDITS,
+    )
+    return replace(result, provenance=provenance)

@@ -1,0 +1,1 @@
+"""Lists of sites, candidates and depots."""

@@ -1,0 +1,75 @@
+"""Rows that are not data: units under the header, totals, comments and footnotes."""
+
+import math
+import re
+
+from georepair.inputs.tables.headers import period, time_unit
+from georepair.inputs.tables.numbers import readings
+from georepair.inputs.tables.table import Table, clean, quote
+from georepair.inputs.words import fold, meanings, split_words
+
+_REMARK_LINE = re.compile(r"(?:#|\*+|//) |©|※|(?P<label>[^:：]{1,20})[:：]")
+_MOST_CLOSING_ROWS = 10
+
+
+def without_asides(table: Table) -> Table:
+    """Every row left out is named in a note. A unit of time moves into its column's header."""
+    if len(table) < 2:
+        return table
+    skipped = {}
+    if len(table.header) > 1:
+        marked = (index for index, cell in enumerate(table.raw(1)) if not cell)
+        skipped = {index: "a remark" for index in marked if _is_remark(table.record(index))}
+    if _is_units(table):
+        skipped[0] = "the units"
+        table.header = list(map(_with_unit, table.header, table.record(0)))
+    for index in range(max(len(table) - _MOST_CLOSING_ROWS, 2), len(table)):
+        if _is_total(table, index):
+            skipped[index] = "a total"
+    if not skipped:
+        return table
+    for index in sorted(skipped)[:_MOST_CLOSING_ROWS]:
+        text = " ".join(filter(None, map(clean, table.record(index))))
+        table.note(f"skipped row {table.rows[index]}, {quote(text)}, as {skipped[index]}.")
+    if len(skipped) > _MOST_CLOSING_ROWS:
+        table.note(f"skipped {len(skipped) - _MOST_CLOSING_ROWS:,} more such rows.")
+    return table.keep([index for index in range(len(table)) if index not in skipped])
+
+
+def _is_remark(record: list[str]) -> bool:
+    if "".join(record[1:]).strip() or not (match := _REMARK_LINE.match(record[0].strip())):
+        return False
+    return match["label"] is None or meanings("aside").get(fold(match["label"])) == "note"
+
+
+def _is_units(table: Table) -> bool:
+    """Whether the first row holds only known units, some of them above numbers."""
+    known = {"1", *meanings("time_unit"), *meanings("period")}
+    known |= {word for word, meaning in meanings("aside").items() if meaning == "unit"}
+    pairs = [(clean(a), b) for a, b in zip(table.record(0), table.record(1), strict=True)]
+    pairs = [(unit, below) for unit, below in pairs if unit]
+    return any(readings(below) for _, below in pairs) and all(
+        not readings(unit) and known.issuperset(split_words(unit)) for unit, _ in pairs
+    )
+
+
+def _with_unit(header: str, unit: str) -> str:
+    needs_converting = time_unit(unit) not in (None, "minutes") or period(unit)
+    return f"{header} ({clean(unit).strip('()[]')})" if needs_converting else header
+
+
+def _is_total(table: Table, index: int) -> bool:
+    """A filling station may be called Total too, so half of its numbers must also be sums."""
+    record = table.record(index)
+    if meanings("aside").get(fold(next(filter(clean, record), ""))) != "total":
+        return False
+    numbers = [(column, cell) for column, cell in enumerate(record) if any(readings(cell).values())]
+    sums = sum(_adds_up(table.raw(column)[:index], cell) for column, cell in numbers)
+    return 2 * sums >= len(numbers) > 0
+
+
+def _adds_up(cells: list[str], total: str) -> bool:
+    return any(
+        math.isclose(sum(readings(cell).get(mark, 0) for cell in cells), value, rel_tol=1e-4)
+        for mark, value in readings(total).items()
+    )

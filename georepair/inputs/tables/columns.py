@@ -1,0 +1,154 @@
+"""Which column plays which role: the user's choice first, then the best-fitting header."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from georepair.errors import InputError
+from georepair.inputs.tables.headers import MATRIX_ROLES, SITE_ROLES, TRIP_ROLES, Fit, fit
+from georepair.inputs.tables.table import Table, clean, quote, quote_some
+from georepair.inputs.words import fold, header_words
+
+_ALL_ROLES = (*SITE_ROLES, *MATRIX_ROLES, *TRIP_ROLES)
+
+
+def check_overrides(columns: Mapping[str, str] | None, roles: Sequence[str]) -> dict[str, str]:
+    """The overrides for `roles`. One set of overrides serves all the tables of a run."""
+    if columns is not None and not isinstance(columns, Mapping):
+        raise InputError(f"columns must map roles to headers, not {columns!r}.")
+    overrides = {str(r).strip().lower(): clean(str(h)) for r, h in (columns or {}).items()}
+    if unknown := [role for role in overrides if role not in _ALL_ROLES]:
+        raise InputError(
+            f"--column: {quote_some(unknown)} is not a role. Write ROLE=HEADER, "
+            f"where ROLE is one of {', '.join(roles)}."
+        )
+    return {role: header for role, header in overrides.items() if role in roles}
+
+
+def header_test(roles: Sequence[str], overrides: Mapping[str, str]) -> Callable[[str], bool]:
+    """A test of whether a cell could be one of the headers that we look for."""
+    chosen = {fold(header) for header in overrides.values()} - {""}
+
+    def is_header(cell: str) -> bool:
+        if len(cell) > 200 or not any(map(str.isalpha, cell)):
+            return False
+        # Loose fits for the other roles are common in titles and values: "Name of the list".
+        return fold(cell) in chosen or any(
+            fit(cell, role) >= (Fit.PART if role.endswith(("lon", "lat")) else Fit.WEAK)
+            and "," not in cell.replace(", ", "", role == "point")
+            and not {";", "\t", "|"} & set(cell)
+            for role in roles
+        )
+
+    return is_header
+
+
+class Columns:
+    """Finds a table's columns by role, and remembers which were used."""
+
+    def __init__(self, table: Table, overrides: Mapping[str, str], lenient: bool = False) -> None:
+        self.table = table
+        self.used: dict[str, int] = {}
+        self._ignored = {role for role, header in overrides.items() if not header}
+        self._chosen: dict[str, int] = {}
+        for role, header in overrides.items():
+            if header and (column := self._named(role, header, lenient)) is not None:
+                self._chosen[role] = column
+
+    def is_chosen(self, role: str) -> bool:
+        """Whether the user named this role's column."""
+        return role in self._chosen
+
+    def is_ignored(self, role: str) -> bool:
+        """Whether the user asked that no column take this role."""
+        return role in self._ignored
+
+    def find(self, role: str, suits: Callable[[int], bool] | None = None) -> int | None:
+        """The role's column, if any. One that fits only loosely must also pass `suits`."""
+        if role in self._chosen or role in self._ignored:
+            return self._chosen.get(role)
+        # An id may double as a name, but no other column has two roles.
+        taken = {
+            column
+            for other, column in (self.used | self._chosen).items()
+            if other != role and {role, other} != {"id", "name"}
+        }
+        fits = {
+            column: level
+            for column, header in enumerate(self.table.header)
+            if column not in taken
+            and (level := fit(header, role)) >= Fit.PART
+            and (level > Fit.WEAK or suits is None or suits(column))
+        }
+        best = [column for column, level in fits.items() if level == max(fits.values())]
+        return self._settle(role, best, fits[best[0]]) if best else None
+
+    def use(self, role: str, suits: Callable[[int], bool] | None = None) -> int | None:
+        column = self.find(role, suits)
+        if column is not None:
+            self.used[role] = column
+        return column
+
+    def header(self, role: str) -> str:
+        return self.table.header[self.used[role]]
+
+    def listed(self) -> str:
+        return quote_some([header for header in self.table.header if header], 20) or "unnamed"
+
+    def report(self, optional_roles: Sequence[str] = ()) -> None:
+        """Note the columns used, and warn of those that look meant for a role left empty."""
+        used = [f"{role} from {quote(self.header(role))}" for role in self.used]
+        if used:
+            self.table.note(f"{', '.join(used)}.")
+        for role in optional_roles:
+            if role in self.used or role in self._ignored:
+                continue
+            for column, header in enumerate(self.table.header):
+                if column not in self.used.values() and fit(header, role) == Fit.HINT:
+                    self.table.warn(
+                        f"the column {quote(header)} is not used. If it is the {role}, "
+                        f"add --column {role}={quote(header)}."
+                    )
+
+    def _named(self, role: str, wanted: str, lenient: bool) -> int | None:
+        for form in (str, str.casefold, fold):
+            found = [i for i, h in enumerate(self.table.header) if form(h) == form(wanted) != ""]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.table.source} has {len(found)} columns named {quote(wanted)}. "
+                    "Rename all but one."
+                )
+            if found:
+                return found[0]
+        if lenient:
+            return None
+        raise InputError(
+            f"{self.table.source} has no column {quote(wanted)} (from --column {role}=...). "
+            f"Its columns are {self.listed()}."
+        )
+
+    def _settle(self, role: str, columns: list[int], level: Fit) -> int | None:
+        """The one of equally fitting columns, where the choice is clear or does not matter."""
+        table = self.table
+        if len(columns) == 1:
+            return columns[0]
+        columns = [column for column in columns if any(table.text(column))] or columns[:1]
+        if role in ("name", "address") and level == Fit.PART:
+            # ST_NAME is the name, and ST_NAME_EN a variant of it.
+            length = {column: len(header_words(table.header[column])) for column in columns}
+            columns = [column for column in columns if length[column] == min(length.values())]
+        first = table.text(columns[0])
+        if all(table.text(column) == first for column in columns[1:]):
+            return columns[0]
+        headers = [table.header[column] for column in columns]
+        if role in ("id", "address") and level <= Fit.WEAK:
+            table.note(
+                f"{quote_some(headers)} could each be the {role}; --column {role}= picks one."
+            )
+            return None
+        remedy = (
+            f"Choose one, as in --column {role}={quote(headers[0])}."
+            if len(set(headers)) == len(headers)
+            else "Rename all but one."
+        )
+        raise InputError(
+            f"{table.source}: the columns {quote_some(headers)} fit {role} equally well. {remedy}"
+        )

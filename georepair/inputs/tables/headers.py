@@ -1,0 +1,128 @@
+"""How well a header fits a role, by the word lists."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cache, lru_cache
+
+from georepair.inputs.words import REMARK, fold, header_words, meanings, phrases, word_list
+
+SITE_ROLES = (
+    *("id", "name", "address", "house_number"),
+    *("lon", "lat", "x", "y", "point", "x_km", "y_km"),
+    *("rate", "deadline", "cost", "capacity", "status"),
+)
+MATRIX_ROLES = ("origin", "destination", "minutes")
+TRIP_ROLES = (
+    *("from_lon", "from_lat", "to_lon", "to_lat", "from_point", "to_point"),
+    *("duration", "start", "end", "hour"),
+)
+MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
+
+# A trip's role as an end of the trip, and the roles that say what is given for that end.
+_END_ROLES = {
+    "from_lon": ("from", "lon", "x"),
+    "from_lat": ("from", "lat", "y"),
+    "from_point": ("from", "point"),
+    "start": ("from", "moment"),
+    "to_lon": ("to", "lon", "x"),
+    "to_lat": ("to", "lat", "y"),
+    "to_point": ("to", "point"),
+    "end": ("to", "moment"),
+}
+_LONGEST_HEADER = 80
+
+
+class Fit(IntEnum):
+    NONE = 0
+    HINT = 1
+    PART = 2
+    WEAK = 3
+    LIKELY = 4
+    SURE = 5
+
+
+@lru_cache(maxsize=100_000)
+def fit(header: str, role: str) -> Fit:
+    if len(header) > _LONGEST_HEADER:
+        return Fit.NONE
+    if role in _END_ROLES:
+        return Fit.SURE if fold(header) == fold(role) else _fit_at_end(header, *_END_ROLES[role])
+    role = "minutes" if role == "duration" else role
+    spellings, words = _forms(header)
+    for level in (Fit.SURE, Fit.LIKELY, Fit.WEAK):
+        if not spellings.isdisjoint(_listed(role, level.name.lower())):
+            return level
+    for level in (Fit.PART, Fit.HINT):
+        if any(_without(words, word) is not None for word in _listed(role, level.name.lower())):
+            return level
+    return Fit.NONE
+
+
+def is_known_header(text: str) -> bool:
+    """Whether `text` as a whole is a header of any role."""
+    return len(text) <= _LONGEST_HEADER and not _forms(text)[0].isdisjoint(_all_headers())
+
+
+def time_unit(header: str) -> str | None:
+    """The unit that a header such as 'duration (s)' or 'trip_minutes' names."""
+    return _meaning(header, "time_unit")
+
+
+def period(header: str) -> str | None:
+    """The period other than a year that a header such as 'rate (per month)' names."""
+    return _meaning(header, "period")
+
+
+def _meaning(header: str, group: str) -> str | None:
+    known = meanings(group)
+    return next((known[word] for word in reversed(header_words(header)) if word in known), None)
+
+
+@lru_cache(maxsize=10_000)
+def _forms(header: str) -> tuple[frozenset[str], tuple[str, ...]]:
+    """The header folded with and without its remark, and its words."""
+    return frozenset({fold(header), fold(REMARK.sub("", header))}), tuple(header_words(header))
+
+
+@cache
+def _listed(role: str, level: str) -> frozenset[str]:
+    return frozenset(map(fold, phrases(word_list("headers")[role].get(level, ""))))
+
+
+@cache
+def _all_headers() -> frozenset[str]:
+    roles = (*SITE_ROLES, *MATRIX_ROLES, "hour")
+    return frozenset().union(*(_listed(r, x) for r in roles for x in ("sure", "likely", "weak")))
+
+
+def _without(words: tuple[str, ...], phrase: str) -> tuple[str, ...] | None:
+    """`words` less the folded `phrase`, or None if they do not hold it."""
+    for i, word in enumerate(words):
+        for length in (1, 2):
+            if "".join(words[i : i + length]) == phrase:
+                return words[:i] + words[i + length :]
+        # East Asian scripts put no spaces between words.
+        if phrase >= "\u3000" and phrase in word:
+            return (*words[:i], *filter(None, word.split(phrase, 1)), *words[i + 1 :])
+    return None
+
+
+def _fit_at_end(header: str, end: str, *roles: str) -> Fit:
+    fits = (fit(rest, role) for rest in _beside_end(header, end) for role in roles)
+    best = max(fits, default=Fit.NONE)
+    if best == Fit.NONE and roles == ("moment",):
+        # Such as tpep_pickup_datetime, or plain "departure".
+        rests = [rest.split() for rest in _beside_end(header, end)]
+        if any(not rest or fit(rest[-1], "moment") for rest in rests) and len(header) > 2:
+            return Fit.PART
+    return best
+
+
+def _beside_end(header: str, end: str) -> Iterator[str]:
+    """What is left of the header once a word for this end of a trip is taken out."""
+    words = tuple(header_words(REMARK.sub("", header)))
+    for phrase in _listed("ends", end):
+        if (rest := _without(words, phrase)) is not None:
+            yield " ".join(rest)
+        elif len(words) == 1 and len(phrase) > 1 and words[0].startswith(phrase):
+            yield words[0].removeprefix(phrase)

@@ -1,0 +1,90 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from georepair.errors import InputError
+from georepair.inputs import limits
+from georepair.inputs.tables.frames import cell_text
+from georepair.inputs.tables.table import (
+    Reading,
+    Record,
+    Table,
+    build_table,
+    known_headers,
+    leading_records,
+    quote,
+    quote_some,
+)
+from georepair.inputs.tables.xlsx_display import shown_cells
+
+
+def read_workbook(source: str, content: bytes, reading: Reading) -> Table:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+            name = _choose_sheet(source, book, reading)
+            sheet = book.get_sheet_by_name(name)
+            limits.check_cells(source, sheet.height * sheet.width)
+            table = build_table(source, _records(sheet, shown_cells(content, name)), reading)
+    except CalamineError as error:
+        remedy = (
+            "Delete the stray cells far below or beside the table."
+            if "limit" in str(error)
+            else "Save it again without a password, as .xlsx or CSV."
+        )
+        raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from error
+    table.note(f"read the sheet {quote(name)}.")
+    return table
+
+
+def _records(sheet: Any, shown: dict[tuple[int, int], str]) -> Iterator[Record]:
+    if sheet.start is None:
+        return
+    for row, cells in enumerate(sheet.to_python(), sheet.start[0] + 1):
+        placed = enumerate(cells, sheet.start[1])
+        yield row, [shown.get((row, column)) or cell_text(cell) for column, cell in placed]
+
+
+def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    names: list[str] = book.sheet_names
+    if not names:
+        raise InputError(f"{source} has no sheets, so it is probably damaged. Save it again.")
+    if reading.sheet is not None:
+        wanted = str(reading.sheet).strip()
+        by_name = [name for name in names if name.strip().casefold() == wanted.casefold()]
+        if by_name:
+            return by_name[0]
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+            return names[int(wanted) - 1]
+        # One --sheet serves every workbook of a run, and one with a single sheet leaves no choice.
+        if len(names) > 1:
+            raise InputError(
+                f"{source} has no sheet {quote(wanted)}. Its sheets are {quote_some(names)}."
+            )
+    visible = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+    ]
+    if len(visible) <= 1:
+        return (visible or names)[0]
+    scores = {}
+    for name in visible:
+        sheet = book.get_sheet_by_name(name)
+        limits.check_cells(source, sheet.height * sheet.width)
+        if leading := leading_records(_records(sheet, {})):
+            scores[name] = max(known_headers(cells, reading.is_header) for _, cells in leading)
+    # Any sheet with three known headers could be the list, even if another has more.
+    enough = min(max(scores.values(), default=0), 3)
+    fitting = [name for name, score in scores.items() if score >= enough] or visible[:1]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{source}: the sheets {quote_some(fitting)} could each hold the table. "
+            f"Choose one, as in --sheet {quote(fitting[0])}."
+        )
+    return fitting[0]

@@ -1,0 +1,53 @@
+"""A traffic fit, and how well it predicts trips that it did not see."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from georepair.results.base import Provenance, Result
+from georepair.travel.traffic import Traffic
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, kw_only=True)
+class TailCheck:
+    """The share of held-out trips slower than the predicted `percentile`.
+
+    `too_thin` says that it is above the model's share by more than sampling error.
+    """
+
+    percentile: float
+    late_share: float
+    too_thin: bool
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Calibration(Result):
+    """The answer of `calibrate`. Pass it, or its file, as `traffic`.
+
+    `skipped` counts the rows that were not used, by reason.
+    """
+
+    traffic: Traffic
+    trips_used: int
+    holdout_late_share: float
+    holdout_late_share_99: float
+    tail: tuple[TailCheck, ...]
+    skipped: Mapping[str, int]
+    provenance: Provenance
+
+    @property
+    def slowdown(self) -> float:
+        return self.traffic.slowdown
+
+    @property
+    def cv(self) -> float:
+        return self.traffic.cv
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The fitted slowdown and CV: a row an hour, or one row where hours do not matter."""
+        import pandas
+
+        return pandas.DataFrame(list(self.traffic.levels))

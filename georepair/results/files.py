@@ -1,0 +1,103 @@
+"""Results as JSON, and plan.json read back. See docs/file-formats.md."""
+
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from georepair._records import dump_record, plain, read_record, structure
+from georepair._types import PathLike
+from georepair.errors import InputError
+from georepair.results.base import Provenance, Result
+from georepair.results.calibration import Calibration
+from georepair.results.comparison import Approach, Comparison
+from georepair.results.plan import Plan, Score
+from georepair.results.simulation import Simulation
+
+FORMAT_VERSION = 1
+_REMEDY = "Give a plan.json that `georepair plan` or `georepair evaluate` wrote."
+
+
+def to_json(result: Result) -> str:
+    record = plain(result)
+    if isinstance(result, Comparison):
+        record |= {key: _approach(approach) for key, approach in result.approaches.items()}
+    if isinstance(result, Simulation):
+        wanted = ("expected_late", "late_budget", "p_within_max_late", "service")
+        record["plan"] = {key: record["plan"][key] for key in wanted}
+    if isinstance(result, Calibration):
+        traffic = record.pop("traffic")
+        record = {key: traffic.pop(key) for key in ("slowdown", "cv")} | record | traffic
+    provenance = record.pop("provenance")
+    provenance.pop("_input_paths", None)
+    # The bulky parts go last, so that the answer is on the file's first screen.
+    bulky = {key: record.pop(key) for key in ("history", "geometry") if key in record}
+    return dump_record(record | provenance | bulky, FORMAT_VERSION)
+
+
+def _approach(approach: Approach) -> dict[str, Any]:
+    record = plain(approach)
+    del record["plan"]
+    plan = approach.plan
+    if plan is None:
+        unknown = dict.fromkeys(("cost", "expected_late", "p_within_max_late"))
+        return {**unknown, "depots": [], "meets_service": False, "uncovered": [], **record}
+    score = {own.name: getattr(plan, own.name) for own in fields(Score)}
+    return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan.json written by this or any earlier release."""
+    record = read_record(path, FORMAT_VERSION, _REMEDY)
+    names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
+    record["provenance"] = {name: record[name] for name in names if name in record}
+    plan = structure(record, Plan, path, _REMEDY)
+    if fault := _inconsistency(plan):
+        raise InputError(f"{path}: {fault}. {_REMEDY}")
+    object.__setattr__(plan.provenance, "_input_paths", (Path(path),))
+    return plan
+
+
+def _inconsistency(plan: Plan) -> str:
+    if not plan.sites or not plan.depots:
+        return "it lists no sites or no depots"
+    depot_ids = {depot.id for depot in plan.depots} | {None}
+    for site in plan.sites:
+        if site.depot not in depot_ids or site.backup not in depot_ids:
+            return f'site "{site.id}" is served by a depot that the plan does not list'
+        if min(site.rate, site.cv, site.minutes or 0, site.p_late, 1 - site.p_late) < 0:
+            return f'site "{site.id}" has a rate, CV, time or chance out of range'
+    lines = [
+        *plan.geometry.roads.values(),
+        *plan.geometry.coverage.values(),
+        plan.geometry.closures,
+    ]
+    text = "".join(line for group in [*lines, plan.geometry.routes.values()] for line in group)
+    return "its map lines are damaged" if text and not "?" <= min(text) <= max(text) <= "~" else ""
+
+
+@dataclass(frozen=True)
+class SavedDepot:
+    id: str
+    name: str = ""
+    lon: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    lat: Annotated[float, Meta(ge=-90, le=90)] | None = None
+    cost: Annotated[float, Meta(ge=0)] | None = None
+    capacity: Annotated[float, Meta(ge=0)] | None = None
+
+
+@dataclass(frozen=True)
+class SavedDepots:
+    depots: Annotated[tuple[SavedDepot, ...], Meta(min_length=1)]
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+def load_depots(path: PathLike) -> SavedDepots:
+    """Only the depots of a plan.json, which a user may have edited to ask "what if"."""
+    saved = structure(read_record(path, FORMAT_VERSION, _REMEDY), SavedDepots, path, _REMEDY)
+    if len({depot.id for depot in saved.depots}) < len(saved.depots):
+        raise InputError(f"{path}: two depots have the same id. Give each its own.")
+    if len({value is None for depot in saved.depots for value in (depot.lon, depot.lat)}) > 1:
+        raise InputError(f"{path}: a depot lacks its lon or lat. Give them for every depot.")
+    return saved

@@ -1,0 +1,93 @@
+"""The cheapest plan under each of many settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from georepair.results.base import Geometry, Provenance, Result
+from georepair.results.frames import points_frame
+from georepair.results.plan import Place
+
+if TYPE_CHECKING:
+    import geopandas
+    import pandas
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """One combination of settings. Without a plan the figures are None and `note` says why.
+
+    `settings` holds deadline, cv, slowdown, on_time, max_late, confidence and delay. Its cv is
+    None where a traffic file gives one for each trip.
+    """
+
+    settings: Mapping[str, float | None]
+    status: Literal["optimal", "feasible", "infeasible"]
+    depots: tuple[str, ...] = ()
+    cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    expected_late: float | None = None
+    p_within_max_late: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecurringDepot(Place):
+    """A candidate, with the number and the share of feasible scenarios that open it."""
+
+    scenarios: int
+    share: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class TightestDeadline:
+    """The least deadline that `max_depots` depots can keep, to a hundredth of a minute.
+
+    `settings` holds the other swept values. `deadline` is None where none can be kept. `proven`
+    is False where a solve ran out of time, so that a tighter deadline may exist.
+    """
+
+    max_depots: int
+    settings: Mapping[str, float | None]
+    deadline: float | None
+    depots: tuple[str, ...]
+    proven: bool
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sweep(Result):
+    """The answer of `sweep`. `varied` names the settings that took more than one value."""
+
+    varied: tuple[str, ...]
+    scenarios: tuple[Scenario, ...]
+    recurring: tuple[RecurringDepot, ...]
+    tightest: tuple[TightestDeadline, ...]
+    sites: tuple[Place, ...]
+    interrupted: bool
+    provenance: Provenance
+    geometry: Geometry
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row a scenario, as in sweep.csv."""
+        import pandas
+
+        return pandas.DataFrame([scenario_row(scenario) for scenario in self.scenarios])
+
+    def depots_frame(self) -> "geopandas.GeoDataFrame":
+        return points_frame(self.recurring, RecurringDepot)
+
+
+def scenario_row(scenario: Scenario) -> dict[str, Any]:
+    return {
+        **scenario.settings,
+        "status": scenario.status,
+        "depots": None if scenario.cost is None else len(scenario.depots),
+        "cost": scenario.cost,
+        "lower_bound": scenario.lower_bound,
+        "gap": scenario.gap,
+        "expected_late": scenario.expected_late,
+        "p_within_max_late": scenario.p_within_max_late,
+        "depot_ids": "; ".join(scenario.depots),
+        "note": scenario.note,
+    }

@@ -1,0 +1,83 @@
+"""Results that are a single table."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from georepair._csv import write_csv
+from georepair._files import atomic, refuse_inputs
+from georepair._types import Floats, PathLike
+from georepair.results.base import Provenance
+
+if TYPE_CHECKING:
+    import geopandas
+    import pandas
+
+
+def _save(path: PathLike, provenance: Provenance, header: list[str], rows: Any) -> Path:
+    refuse_inputs([path], provenance._input_paths)
+    with atomic(path) as scratch:
+        write_csv(scratch, header, rows)
+    return Path(path)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TravelMatrix:
+    """Mean minutes, with a row a candidate and a column a site. Infinity is "no route"."""
+
+    candidates: tuple[str, ...]
+    sites: tuple[str, ...]
+    minutes: Floats
+    provenance: Provenance
+
+    def to_frame(self) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(self.minutes, list(self.candidates), list(self.sites))
+
+    def write(self, path: PathLike) -> Path:
+        """Write a wide CSV that `times` reads back. A blank cell is "no route"."""
+        rows = (
+            [origin, *np.where(np.isinf(row), np.nan, row).tolist()]
+            for origin, row in zip(self.candidates, self.minutes, strict=True)
+        )
+        return _save(path, self.provenance, ["id", *self.sites], rows)
+
+    def __repr__(self) -> str:
+        return f"<TravelMatrix: {len(self.candidates):,} candidates by {len(self.sites):,} sites>"
+
+    def _repr_html_(self) -> str | None:
+        return self.to_frame()._repr_html_()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SiteTable:
+    """Sites as read, geocoded and snapped. `problems` names each row that needs correcting."""
+
+    columns: dict[str, tuple[Any, ...]]
+    problems: tuple[str, ...]
+    provenance: Provenance
+
+    def __len__(self) -> int:
+        return len(self.columns["id"])
+
+    def to_frame(self) -> "geopandas.GeoDataFrame":
+        import geopandas
+        import shapely
+
+        positions = zip(self.columns["lon"], self.columns["lat"], strict=True)
+        points = [None if lon is None else shapely.Point(lon, lat) for lon, lat in positions]
+        return geopandas.GeoDataFrame(self.columns, geometry=points, crs="EPSG:4326")
+
+    def write(self, path: PathLike) -> Path:
+        """Write a CSV to correct and feed back."""
+        rows = zip(*self.columns.values(), strict=True)
+        return _save(path, self.provenance, list(self.columns), rows)
+
+    def __repr__(self) -> str:
+        return f"<SiteTable: {len(self):,} sites, {len(self.problems):,} to correct>"
+
+    def _repr_html_(self) -> str | None:
+        return self.to_frame().drop(columns="geometry")._repr_html_()

@@ -1,0 +1,1 @@
+"""Roads that a user has closed or slowed."""

@@ -1,0 +1,154 @@
+"""Close or slow the roads that a user has drawn on."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from georepair._ragged import matches
+from georepair._text import distance, series
+from georepair._types import Bools, Floats, Ints
+from georepair.roads.closures import shapes as closure_shapes
+from georepair.roads.closures.files import Closure, read_closures
+from georepair.roads.closures.shapes import REACH_METRES, Stretches, joined
+from georepair.roads.geometry import Plane
+from georepair.roads.network import RoadNetwork, Standing, build_model
+from georepair.roads.streets import Flag, Links, Streets
+
+_NAMES_SHOWN = 3
+
+
+def apply_closures(network: RoadNetwork, closures: Any) -> RoadNetwork:
+    """A new network with these closures: the path of a GIS file, or a GeoDataFrame.
+
+    Its notes say which roads each one met, and its warnings name those that met none.
+    """
+    model = network._model
+    tree = shapely.STRtree(model.links.lines.shapes(model.plane))
+    notes, warnings, areas = list(network.notes), list(network.warnings), list(model.closed_areas)
+    found, slowdowns = [], []
+    for closure in read_closures(closures):
+        shapes = [_flattened(part, model.plane) for part in closure.parts]
+        stretches, remark = _match(closure, shapes, tree, model.streets)
+        (notes if len(stretches.road) else warnings).append(f"{closure.where}: {remark}")
+        found.append(stretches)
+        slowdowns += [closure.slowdown] * len(stretches.road)
+        if closure.slowdown == np.inf and closure.level in ("", "ground"):
+            areas += [shape for shape in shapes if shape.area > 0]
+    if not found:
+        warnings.append("The closures hold no line or polygon, so every road stays open.")
+
+    links, before = _slowed(model.links, joined(found), np.array(slowdowns))
+    streets = replace(model.streets, links=links)
+    model_now = build_model(streets, model.junction_delays, model.plane, tuple(areas))
+    severed = (model_now.standing > Standing.SEPARATE) & (
+        model_now.standing > model.standing[before]
+    )
+    links = replace(links, flags=(links.flags | Flag.SEVERED * severed).astype(np.uint8))
+    model_now = replace(model_now, streets=replace(streets, links=links))
+    return replace(network, notes=tuple(notes), warnings=tuple(warnings), _model=model_now)
+
+
+def _flattened(part: Any, plane: Plane) -> Any:
+    # A long straight edge in degrees is a curve on the plane.
+    shape = shapely.transform(shapely.segmentize(part, 0.005), plane.flatten)
+    return shapely.make_valid(shape, method="structure")
+
+
+def _match(
+    closure: Closure, shapes: list[Any], tree: shapely.STRtree, streets: Streets
+) -> tuple[Stretches, str]:
+    """The stretches that a closure means, and a sentence that says so."""
+    links, closes = streets.links, closure.slowdown == np.inf
+    at_level = _at_level(links, closure.level)
+    lengthwise: list[Stretches] = []
+    blocks: list[Stretches] = []
+    passed: list[int] = []
+    for shape in shapes:
+        near = np.sort(tree.query(shape, "dwithin", REACH_METRES))
+        near = near[at_level[near]]
+        roads = tree.geometries[near]
+        if shape.area > 0:
+            lengthwise.append(_of(near, closure_shapes.inside(roads, shape)))
+        elif stretches := closure_shapes.along(roads, shape):
+            lengthwise.append(_of(near, stretches))
+            crossed = near[shapely.intersects(roads, shape)]
+            passed += crossed[links.flagged(Flag.BRIDGE | Flag.TUNNEL)[crossed]].tolist()
+        else:
+            block = _of(near, closure_shapes.across(roads, shape))
+            # Slowing two metres would change nothing, so the whole link is slowed.
+            whole = Stretches(block.road, np.zeros_like(block.begin), np.ones_like(block.end))
+            (blocks if closes else lengthwise).append(block if closes else whole)
+
+    long, short = joined(lengthwise), joined(blocks)
+    metres = links.metres[long.road] * (long.end - long.begin)
+    effects = []
+    if len(long.road):
+        extent = f"{distance(metres.sum())} of {_named(streets, long.road, metres)}"
+        effects.append(f"closes {extent}" if closes else f"slows {extent} {closure.slowdown:g}×")
+    if len(short.road):
+        effects.append(f"blocks {_named(streets, short.road, links.metres[short.road])}")
+    if not effects:
+        kind = {"": "road", "ground": "road at ground level"}.get(closure.level, closure.level)
+        return long, f"it meets no {kind}, so it changes nothing. Check where it is drawn."
+    remark = " and ".join(effects) + "."
+    spared = np.setdiff1d(np.array(passed, dtype=np.int64), long.road)
+    if len(spared):
+        name = _named(streets, spared, links.metres[spared])
+        remark += f" It leaves {name} open; if that is what it means, set its level."
+    return joined([long, short]), remark
+
+
+def _at_level(links: Links, level: str) -> Bools:
+    return {
+        "": np.ones(len(links), dtype=bool),
+        "bridge": links.flagged(Flag.BRIDGE),
+        "tunnel": links.flagged(Flag.TUNNEL),
+        "ground": ~links.flagged(Flag.BRIDGE | Flag.TUNNEL),
+    }[level]
+
+
+def _of(links: Ints, stretches: Stretches) -> Stretches:
+    return stretches._replace(road=links[stretches.road])
+
+
+def _named(streets: Streets, links: Ints, metres: Floats) -> str:
+    """The roads' names, those most affected first."""
+    name, which = np.unique(streets.links.name[links], return_inverse=True)
+    ranked = name[np.argsort(-np.bincount(which, metres), kind="stable")]
+    return series([streets.names[index] or "unnamed road" for index in ranked], _NAMES_SHOWN)
+
+
+def _slowed(links: Links, stretches: Stretches, slowdowns: Floats) -> tuple[Links, Ints]:
+    """Split links where stretches begin and end, and slow each piece by the worst that covers it.
+
+    Also returns the link from which each piece was cut.
+    """
+    every = np.arange(len(links))
+    link = np.concatenate([every, every, stretches.road, stretches.road])
+    cut = np.concatenate([0.0 * every, 0.0 * every + 1, stretches.begin, stretches.end]).round(9)
+    order = np.lexsort((cut, link))
+    link, cut = link[order], cut[order]
+    is_piece = (link[:-1] == link[1:]) & (cut[:-1] < cut[1:])
+    link, begin, end = link[:-1][is_piece], cut[:-1][is_piece], cut[1:][is_piece]
+
+    factor = np.ones(len(link))
+    stretch, piece = matches(stretches.road, link)
+    middle = (begin + end)[piece] / 2
+    covered = (stretches.begin[stretch] < middle) & (middle < stretches.end[stretch])
+    np.maximum.at(factor, piece[covered], slowdowns[stretch[covered]])
+
+    pieces, share = links.take(link), end - begin
+    is_old_end = np.column_stack([begin == 0, end == 1])
+    new_node = links.nodes.max() + 1 + np.arange(len(link))[:, None] + [0, 1]
+    seconds = pieces.seconds * share[:, None]
+    seconds[factor == np.inf] = np.inf
+    return replace(
+        pieces,
+        nodes=np.where(is_old_end, pieces.nodes, new_node),
+        seconds=seconds * factor[:, None],
+        wait=pieces.wait * is_old_end[:, ::-1],
+        metres=pieces.metres * share,
+        lines=links.lines.cut(link, begin, end),
+    ), link

@@ -1,0 +1,1 @@
+"""The roads of a named place, from OpenStreetMap's servers."""

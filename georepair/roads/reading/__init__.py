@@ -1,0 +1,1 @@
+"""Extracts and graphs, read into a road network."""

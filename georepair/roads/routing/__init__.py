@@ -1,0 +1,1 @@
+"""Snap places to roads, and find the fastest routes between them."""

@@ -1,0 +1,1 @@
+"""The engine behind the public functions: one city, asked many questions."""

@@ -1,0 +1,184 @@
+"""Read the depots to evaluate, and join them to the candidates."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georepair._text import listing, series, setting_name
+from georepair.errors import InputError
+from georepair.inputs import Sites
+from georepair.inputs.sites.sites import locate, take
+from georepair.results.files import SavedDepot, load_depots
+from georepair.results.plan import Depot, Plan
+from georepair.study.options import DEFAULT_RATE, Given, service_of
+from georepair.study.provenance import Journal
+from georepair.study.reading import Reader
+
+_NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", "cost", "capacity")
+_SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely strict
+
+
+def with_depots(reader: Reader, candidates: Sites) -> tuple[Sites, tuple[str, ...]]:
+    """Candidates that include the given depots, and the depots' ids."""
+    source = reader.journal.given["depots"]
+    depots = _listed(reader, source)
+    axes = ("lon", "lat") if candidates.lon is not None else ("x_km", "y_km")
+    by_matrix = "times" in reader.journal.given
+    if by_matrix or getattr(depots, axes[0]) is None:
+        matches, faults = _match_by_id_or_name(depots, candidates)
+        is_table = not isinstance(source, Plan | list | tuple) and not _is_plan_file(source)
+        if not faults or by_matrix:
+            return _joined(depots, candidates, matches)
+        if not (
+            is_table
+            and depots.lon is None
+            and (reader.has_roads or "geocoder" in reader.journal.given)
+        ):
+            raise _unknown(faults, candidates)
+        try:
+            depots = reader.noted("depots", reader.places(source))
+        except InputError as error:
+            raise InputError(
+                f"{_unknown(faults, candidates)}\nLooking them up failed too. {error}"
+            ) from error
+    return _joined(depots, candidates, _match_by_position(depots, candidates, axes))
+
+
+def _is_plan_file(source: object) -> bool:
+    if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() != ".json":
+        return False
+    # GeoJSON is often saved as .json too. Dropping NULs lets the test read UTF-16.
+    start = Path(source).read_bytes()[:4096] if Path(source).is_file() else b""
+    return b'"Feature' not in start.replace(b"\0", b"")
+
+
+def _listed(reader: Reader, source: Any) -> Sites:
+    if _is_plan_file(source):
+        saved = load_depots(source)
+        reader.note_file("depots", source)
+        return _of_plan(reader.journal, saved.depots, saved.settings, Path(source).name)
+    if isinstance(source, Plan):
+        return _of_plan(reader.journal, source.depots, source.provenance.settings, "the plan")
+    if isinstance(source, list | tuple) and all(isinstance(item, str | int) for item in source):
+        ids = tuple(dict.fromkeys(map(str, source)))
+        if not ids:
+            raise InputError("depots is empty. Give at least one depot.")
+        return Sites(ids, ids, tuple(range(1, len(ids) + 1)), "depots")
+    return reader.noted("depots", reader.places(source, need_coordinates=False, merge=None))
+
+
+def _of_plan(
+    journal: Journal, depots: Sequence[Depot | SavedDepot], settings: Given, source: str
+) -> Sites:
+    _warn_of_lapsed_settings(journal, settings, source)
+    columns = {
+        name: np.array([getattr(depot, name) for depot in depots], dtype=float)
+        for name in ("lon", "lat", "cost", "capacity")
+        if name not in journal.given
+    }
+    return Sites(
+        ids=tuple(depot.id for depot in depots),
+        names=tuple(depot.name for depot in depots),
+        rows=tuple(range(1, len(depots) + 1)),
+        source=source,
+        **{name: column for name, column in columns.items() if not np.isnan(column).all()},  # type: ignore[arg-type]
+    )
+
+
+def _warn_of_lapsed_settings(journal: Journal, then: Given, source: str) -> None:
+    now = asdict(service_of(journal.given)) | {"slowdown": 1, "rate": DEFAULT_RATE}
+    now |= dict.fromkeys(("traffic", "hours", "closures"))
+    lapsed = [
+        f"{setting_name(name)} {then[name]}"
+        for name, default in now.items()
+        if name not in journal.given and then.get(name) not in (None, default)
+    ]
+    if lapsed:
+        journal.warnings.append(
+            f"The depots of {source} were chosen with {series(lapsed, len(lapsed))}. "
+            "Settings do not carry over, so give them again to keep them."
+        )
+
+
+def _match_by_id_or_name(depots: Sites, candidates: Sites) -> tuple[list[int | None], list[str]]:
+    by_id = {own: index for index, own in enumerate(candidates.ids)}
+    by_name = defaultdict(list)
+    for index, name in enumerate(candidates.names):
+        by_name[name.casefold()].append(index)
+    matches: list[int | None] = []
+    faults = []
+    for row, (own, name) in enumerate(zip(depots.ids, depots.names, strict=True)):
+        key = own if depots.ids_given else name
+        found = [by_id[key]] if key in by_id else by_name.get(key.casefold(), [])
+        if len(found) > 1:
+            options = series([candidates.ids[index] for index in found], 10)
+            raise InputError(
+                f"{locate(depots, row)}: several places in {candidates.source} have that name "
+                f"({options}). Give the id of the one that you mean."
+            )
+        if found and found[0] in matches:
+            raise InputError(f"{locate(depots, row)}: that depot is listed twice. Remove one row.")
+        matches.append(found[0] if found else None)
+        if not found:
+            faults.append(locate(depots, row))
+    return matches, faults
+
+
+def _unknown(faults: list[str], candidates: Sites) -> InputError:
+    return InputError(
+        f"These depots have no coordinates and are not in {candidates.source}:\n{listing(faults)}\n"
+        "Give their coordinates, or use the ids of that file."
+    )
+
+
+def _match_by_position(depots: Sites, candidates: Sites, axes: tuple[str, str]) -> list[int | None]:
+    """The candidate with the same id or name at the same spot, for each depot that has one."""
+    here, there = (
+        np.column_stack([getattr(p, axis) for axis in axes]) for p in (depots, candidates)
+    )
+    matches: list[int | None] = []
+    for row, position in enumerate(here):
+        near = np.flatnonzero(np.abs(there - position).max(axis=1) <= _SAME_SPOT).tolist()
+        same = [index for index in near if candidates.ids[index] == depots.ids[row]]
+        if not depots.ids_given:
+            same += [index for index in near if candidates.names[index] == depots.names[row]]
+        matches.append(next((index for index in same if index not in matches), None))
+    return matches
+
+
+def _joined(
+    depots: Sites, candidates: Sites, matches: list[int | None]
+) -> tuple[Sites, tuple[str, ...]]:
+    """Add the unmatched depots. A depot's own cost and capacity replace its candidate's."""
+    new = take(depots, np.flatnonzero([match is None for match in matches]))
+    added = iter(range(len(candidates), len(candidates) + len(new)))
+    positions = [next(added) if match is None else match for match in matches]
+    columns: dict[str, Any] = {}
+    for name in _NUMBER_COLUMNS:
+        old, own = getattr(candidates, name), getattr(depots, name)
+        if old is None and (own is None or name not in ("cost", "capacity")):
+            continue
+        column = np.full(len(candidates) + len(new), np.nan)
+        column[: len(candidates)] = np.nan if old is None else old
+        if own is not None:
+            column[positions] = np.where(np.isnan(own), column[positions], own)
+        columns[name] = column
+    status = [*(candidates.status or [""] * len(candidates)), *[""] * len(new)]
+    for position in positions:
+        status[position] = status[position].replace("forbidden", "")
+    # Two files may each number their rows from 1. The depots keep their ids.
+    ids = (*(f"{own} (candidate)" if own in new.ids else own for own in candidates.ids), *new.ids)
+    joined = Sites(
+        ids=ids,
+        names=candidates.names + new.names,
+        rows=candidates.rows + new.rows,
+        source=f"{candidates.source} or {depots.source}" if len(new) else candidates.source,
+        status=tuple(status),
+        **columns,
+    )
+    return joined, tuple(ids[position] for position in positions)

@@ -1,0 +1,139 @@
+"""Say why no plan exists, and what would make one possible."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import pdtrik
+
+from georepair._text import amount, count, listing, percent
+from georepair._types import Ints
+from georepair.errors import InfeasibleError
+from georepair.model.check import check
+from georepair.model.margins import smallest_deadline
+from georepair.model.problem import Problem
+from georepair.model.shortage import find_shortage, oversized_sites
+from georepair.study.scoring import NONE, Ranking, rank
+from georepair.study.study import Study, place_label
+from georepair.travel.sources import nearest_pairs
+
+_WORST_LISTED = 10
+
+
+def refuse_if_infeasible(study: Study, problem: Problem) -> None:
+    """Raise InfeasibleError, naming the cause, where even opening every candidate fails."""
+    if not len(study.allowed_candidates):
+        raise InfeasibleError("No plan exists: every candidate is forbidden.", study.sites.ids)
+    everything = ~study.terms.forbidden
+    verdict = check(problem, everything, problem.best_pairs(everything))
+    if len(verdict.uncovered):
+        raise _out_of_reach(study, verdict.uncovered, "from any candidate", backup=False)
+    if len(verdict.without_backup):
+        raise _out_of_reach(study, verdict.without_backup, "from a second depot", backup=True)
+    if not verdict.within_budget:
+        raise _over_budget(study, verdict.expected_late)
+    if len(verdict.overloaded):
+        _refuse_if_short(study, problem)
+
+
+def _everything_open(study: Study) -> tuple[Ranking, Ints]:
+    pairs = nearest_pairs(
+        study.source,
+        study.allowed_candidates,
+        study.all_sites,
+        at_least=1 + study.terms.service.backup,
+        first_limit=study.terms.search_limit,
+    )
+    ranking = rank(study.terms, pairs)
+    return ranking, ranking.best(~study.terms.forbidden)
+
+
+def _trip(study: Study, ranking: Ranking, site: int, trip: int, which: str) -> str:
+    if trip == NONE:
+        others = "" if which == "best" else "second "
+        return f"{place_label(study.sites, site)}: no {others}candidate has a route to it"
+    return (
+        f"{place_label(study.sites, site)}: its {which} candidate, "
+        f"{place_label(study.candidates, ranking.depot[trip])}, takes {ranking.minutes[trip]:,.1f} "
+        f"minutes on average and is on time {percent(1 - ranking.p_late[trip])} of the time"
+    )
+
+
+def _deadline_that_works(study: Study, ranking: Ranking, trips: Ints) -> tuple[float | None, str]:
+    terms = study.terms
+    responses = ranking.responses(~terms.forbidden, trips)
+    deadline = smallest_deadline(responses, lambda least: np.fmax(terms.own_deadline, least))
+    if deadline is None:
+        return None, "No deadline would work. Add a candidate that has a route to those sites."
+    sentence = f"The smallest deadline that would work is {deadline:.2f} minutes"
+    if (terms.own_deadline < deadline).any():
+        sentence += ", if the sites' own shorter deadlines are raised to it too"
+    if np.isfinite(terms.capacity).any():
+        sentence += ", capacities aside"
+    return deadline, sentence + "."
+
+
+def _out_of_reach(study: Study, sites: Ints, whence: str, *, backup: bool) -> InfeasibleError:
+    ranking, trips = _everything_open(study)
+    deadline, advice = _deadline_that_works(study, ranking, trips)
+    if backup:
+        trips = ranking.best(~study.terms.forbidden, besides=ranking.depot[trips])
+    sites = sites[np.argsort(-ranking.minutes[trips[sites]], kind="stable")]
+    which = "second-best" if backup else "best"
+    lines = [_trip(study, ranking, site, trips[site], which) for site in sites]
+    return InfeasibleError(
+        f"No plan exists: {count(len(sites), 'site')} cannot be reached {whence} within the "
+        f"deadline {percent(study.terms.service.on_time)} of the time.\n{listing(lines)}\n{advice}",
+        _ids(study, sites),
+        deadline,
+    )
+
+
+def _over_budget(study: Study, expected_late: float) -> InfeasibleError:
+    service = study.terms.service
+    ranking, trips = _everything_open(study)
+    deadline, advice = _deadline_that_works(study, ranking, trips)
+    lateness = study.terms.rate * ranking.p_late[trips]
+    worst = np.argsort(-lateness, kind="stable")[:_WORST_LISTED]
+    worst = worst[lateness[worst] > 0]
+    lines = [
+        f"{_trip(study, ranking, site, trips[site], 'best')} ({lateness[site]:.3g} late a year)"
+        for site in worst
+    ]
+    enough = max(service.max_late + 1, math.ceil(pdtrik(service.confidence, expected_late)))
+    return InfeasibleError(
+        "No plan exists: every site can be covered, but the yearly promise cannot be kept. "
+        f"With every candidate open, {expected_late:.3g} late arrivals a year are expected, and "
+        f'"at most {service.max_late} in {percent(service.confidence)} of years" has a budget of '
+        f"{service.late_budget:.3g}. These sites add the most:\n{listing(lines)}\n"
+        f"{advice} So would --max-late {enough}.",
+        _ids(study, worst),
+        deadline,
+    )
+
+
+def _refuse_if_short(study: Study, problem: Problem) -> None:
+    remedy = "Raise the capacities, add candidates, or lengthen the deadline so that more cover."
+    if len(sites := oversized_sites(problem)):
+        lines = [
+            f"{place_label(study.sites, site)}: {amount(problem.rate[site])} failures a year"
+            for site in sites
+        ]
+        raise InfeasibleError(
+            f"No plan exists: no covering candidate has the capacity for "
+            f"{count(len(sites), 'site')}, even alone.\n{listing(lines)}\n{remedy}",
+            _ids(study, sites),
+        )
+    if shortage := find_shortage(problem):
+        lines = [place_label(study.sites, site) for site in shortage.sites]
+        raise InfeasibleError(
+            f"No plan exists: {count(len(lines), 'site')} fail {amount(shortage.rate)} times a "
+            f"year, but the capacity of the {count(len(shortage.candidates), 'candidate')} that "
+            f"can cover them is {amount(shortage.capacity)}.\n"
+            f"{listing(lines, _WORST_LISTED)}\n{remedy}",
+            _ids(study, shortage.sites),
+        )
+
+
+def _ids(study: Study, sites: Ints) -> Sequence[str]:
+    return [study.sites.ids[site] for site in sites]

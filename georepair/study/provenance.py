@@ -1,0 +1,131 @@
+"""What a run read, assumed and doubted, gathered into its provenance."""
+
+import os
+import platform
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georepair._records import plain
+from georepair._types import Progress, silent
+from georepair._version import __version__
+from georepair.errors import GeorepairError
+from georepair.results.base import InputFile, Provenance
+from georepair.solvers import PaperParameters
+from georepair.study.options import Given
+
+OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
+MODEL_ASSUMPTIONS = (
+    "Failures are independent, a crew is always free, and each trip's time is lognormal and "
+    "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
+)
+_REPEATED_FLAGS = {"columns": "--column", "road_speeds": "--road-speed", "paper": "--paper"}
+_IN_MEMORY = "(an object in memory)"
+_LIBRARIES = ("numpy", "scipy", "highspy", "numba")
+
+
+@dataclass
+class Journal:
+    """The record of one run of `command` on `subject`, its positional argument."""
+
+    command: str
+    subject: Any
+    given: Given
+    inputs: list[InputFile] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list)
+
+    @property
+    def progress(self) -> Progress:
+        return self.given.get("progress", silent)
+
+    def record(
+        self,
+        role: str,
+        name: str,
+        sha256: str | None,
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self.inputs.append(InputFile(role=role, name=name, sha256=sha256))
+        self.assumptions += notes
+        self.warnings += warnings
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Attach what is known so far to an error, since a misread input is often its cause."""
+        try:
+            yield
+        except GeorepairError as error:
+            for line in dict.fromkeys([*self.warnings, *self.assumptions]):
+                if line != MODEL_ASSUMPTIONS:
+                    error.add_note(line)
+            raise
+
+    def provenance(self, resolved: Mapping[str, Any]) -> Provenance:
+        """`resolved` holds the settings in force, defaults included."""
+        given = {name: value for name, value in self.given.items() if name != "progress"}
+        paths = [value for value in (self.subject, *given.values()) if _is_existing_path(value)]
+        settings = {name: _storable(value) for name, value in given.items()}
+        return Provenance(
+            command=_command_line(self.command, _storable(self.subject), settings),
+            settings=settings | {name: _storable(value) for name, value in resolved.items()},
+            versions={"georepair": __version__, "python": platform.python_version()}
+            | {library: version(library) for library in _LIBRARIES},
+            inputs=tuple(self.inputs),
+            assumptions=tuple(dict.fromkeys(self.assumptions)),
+            warnings=tuple(dict.fromkeys(self.warnings)),
+            credits=tuple(dict.fromkeys(self.credits)),
+            _input_paths=tuple(Path(path).resolve() for path in paths),
+        )
+
+
+def _is_existing_path(value: Any) -> bool:
+    # os.path, because pathlib raises on text that cannot be a file name.
+    return isinstance(value, str | os.PathLike) and os.path.exists(value)  # noqa: PTH110
+
+
+def _storable(value: Any) -> Any:
+    """An option as JSON can hold it. A path under the working folder becomes relative."""
+    if _is_existing_path(value):
+        path = Path(value)
+        return (
+            path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+        ).as_posix()
+    if isinstance(value, str | bool | int | float | np.generic | None):
+        return value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, Mapping):
+        return {str(key): _storable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) and all(np.isscalar(item) for item in value):
+        return [_storable(item) for item in value]
+    return plain(value) if isinstance(value, PaperParameters) else _IN_MEMORY
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_word, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> str | None:
+    in_memory = _IN_MEMORY in (subject, *settings.values())
+    if in_memory or not isinstance(subject, str) or isinstance(settings.get("depots"), list):
+        return None
+    words = ["georepair", command, subject]
+    for name, value in settings.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, dict):
+            for key, item in value.items():
+                words += [_REPEATED_FLAGS[name], f"{key}={_word(item)}"]
+        elif isinstance(value, bool):
+            words.append(flag if value else f"--no-{flag[2:]}")
+        else:
+            words += [flag, _word(value)]
+    return shlex.join(words)
