@@ -1,6 +1,7 @@
 """Small pieces of English shared by messages, summaries and reports."""
 
-from collections.abc import Sequence
+import difflib
+from collections.abc import Iterable, Sequence
 
 
 def listing(lines: Sequence[str], most: int = 50) -> str:
@@ -54,3 +55,9 @@ def series(items: Sequence[str], most: int = 5) -> str:
 def setting_name(name: str) -> str:
     """'max late' for max_late, 'CV' for cv."""
     return "CV" if name == "cv" else name.replace("_", " ")
+
+
+def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """'Did you mean "deadline"?' where a known word is close, and else `otherwise`."""
+    close = difflib.get_close_matches(word, list(known), n=1, cutoff=0.7)
+    return f'Did you mean "{close[0]}"?' if close else otherwise

@@ -1,6 +1,7 @@
 """The errors that georepair raises on purpose. Each says where, what, and what to do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 class GeorepairError(Exception):
@@ -16,7 +17,7 @@ class OnlineError(GeorepairError, ValueError):
 
 
 class InfeasibleError(GeorepairError, ValueError):
-    """No plan can meet the service level.
+    """No plan can keep the promise.
 
     `sites` holds the ids at fault. `smallest_deadline` is the least deadline, in minutes, that
     would work, or None where no deadline would help.
@@ -28,3 +29,15 @@ class InfeasibleError(GeorepairError, ValueError):
         super().__init__(message)
         self.sites = tuple(sites)
         self.smallest_deadline = smallest_deadline
+
+
+@contextmanager
+def explained_by(*notes: Iterable[str]) -> Iterator[None]:
+    """Attach what these lists hold by then to an error, since a misreading is often its cause."""
+    try:
+        yield
+    except GeorepairError as error:
+        for line in (line for lines in notes for line in lines):
+            if line not in getattr(error, "__notes__", ()):
+                error.add_note(line)
+        raise
