@@ -14,11 +14,11 @@ from georepair.inputs.clock import clock_seconds, is_day_first, parse_moments
 from georepair.inputs.geography.positions import Positions, from_columns, from_pairs, to_wgs84
 from georepair.inputs.geography.systems import System, parse_system
 from georepair.inputs.sites.coordinates import warn_of_china
-from georepair.inputs.tables.columns import Columns, check_overrides, header_test
-from georepair.inputs.tables.headers import MINUTES_PER, TRIP_ROLES, Fit, fit, time_unit
+from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
+from georepair.inputs.tables.headers import MINUTES_PER, TRIP_ROLES, HeaderFit, fit, time_unit
 from georepair.inputs.tables.numbers import NumberReader, check_decimal
 from georepair.inputs.tables.sources import read_table
-from georepair.inputs.tables.table import Reading, Table, quote
+from georepair.inputs.tables.table import InputTable, Reading, quote
 from georepair.inputs.words import fold, meanings
 
 
@@ -66,7 +66,7 @@ def read_trips(
     system, unit = None if crs is None else parse_system(crs), _check_unit(duration_unit)
     reading = Reading(header_test(TRIP_ROLES, overrides), limits.MAX_ROWS, encoding, sheet)
     table = read_table(source, reading)
-    found = Columns(table, overrides)
+    found = ColumnRoles(table, overrides)
     start, end = (_read_end(found, side, system, decimal) for side in ("from", "to"))
     if system is None:
         warn_of_china(table, start, " ".join(map(found.header, found.used)))
@@ -101,7 +101,9 @@ def _check_unit(unit: str | None) -> str | None:
     return None if unit is None else meanings("time_unit")[fold(unit)]
 
 
-def _read_end(columns: Columns, side: str, system: System | None, decimal: str | None) -> Positions:
+def _read_end(
+    columns: ColumnRoles, side: str, system: System | None, decimal: str | None
+) -> Positions:
     table = columns.table
     projected = system is not None and system.is_projected
     if not columns.is_chosen(f"{side}_point"):
@@ -118,7 +120,9 @@ def _read_end(columns: Columns, side: str, system: System | None, decimal: str |
     )
 
 
-def _read_minutes(columns: Columns, unit: str | None, decimal: str | None) -> tuple[Floats, bool]:
+def _read_minutes(
+    columns: ColumnRoles, unit: str | None, decimal: str | None
+) -> tuple[Floats, bool]:
     """Each trip's duration, and whether it is known to be in minutes."""
     table = columns.table
     start, end = (
@@ -148,7 +152,7 @@ def _read_minutes(columns: Columns, unit: str | None, decimal: str | None) -> tu
     return values * MINUTES_PER[unit or "minutes"], unit is not None
 
 
-def _read_numbers(columns: Columns, column: int, decimal: str | None) -> Floats:
+def _read_numbers(columns: ColumnRoles, column: int, decimal: str | None) -> Floats:
     table = columns.table
     values, faults = NumberReader(table, columns.used.values(), decimal).read(table.raw(column))
     for index, fault in faults.items():
@@ -158,7 +162,7 @@ def _read_numbers(columns: Columns, column: int, decimal: str | None) -> Floats:
     return values
 
 
-def _clock_minutes(table: Table, cells: list[str], unit: str | None) -> tuple[Floats, bool]:
+def _clock_minutes(table: InputTable, cells: list[str], unit: str | None) -> tuple[Floats, bool]:
     """Durations written as h:mm:ss, or with one colon as either h:mm or m:ss."""
     minutes = np.array([clock_seconds(cell) for cell in cells]) / 60
     has_one_colon = np.array([cell.count(":") == 1 for cell in cells])
@@ -195,13 +199,13 @@ def _has_slashes(cells: list[str]) -> bool:
     return any(not cell[:4].isdecimal() and ("/" in cell or "-" in cell) for cell in cells)
 
 
-def _holds_moments(table: Table, column: int, with_dates: bool = False) -> bool:
+def _holds_moments(table: InputTable, column: int, with_dates: bool = False) -> bool:
     sample = [cell.strip() for cell in table.raw(column)[:50] if cell.strip()] or [""]
     moments = parse_moments(sample, day_first=False)
     return bool(np.isfinite(moments.seconds).mean() > 0.5) and moments.has_dates >= with_dates
 
 
-def _read_hour(columns: Columns, decimal: str | None) -> Floats | None:
+def _read_hour(columns: ColumnRoles, decimal: str | None) -> Floats | None:
     table = columns.table
     if (column := columns.use("hour")) is not None:
         hour = _read_numbers(columns, column, decimal)
@@ -212,7 +216,9 @@ def _read_hour(columns: Columns, decimal: str | None) -> Floats | None:
     else:
         column = columns.find("start", lambda c: _holds_moments(table, c))
         if column is None:
-            timed = (c for c, name in enumerate(table.header) if fit(name, "moment") == Fit.SURE)
+            timed = (
+                c for c, name in enumerate(table.header) if fit(name, "moment") == HeaderFit.SURE
+            )
             spare = (c for c in timed if c not in columns.used.values())
             column = next((c for c in spare if _holds_moments(table, c)), None)
         if column is None:

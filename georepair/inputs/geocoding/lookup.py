@@ -14,7 +14,7 @@ from georepair.inputs.geocoding.gazetteer import Gazetteer, Leads
 from georepair.inputs.geocoding.matching import Match, judge
 from georepair.inputs.geocoding.names import numbers_in, shares_proper_word
 from georepair.inputs.geocoding.nominatim import POLICY, Nominatim
-from georepair.inputs.tables.table import Table
+from georepair.inputs.tables.table import InputTable
 
 
 class Query(NamedTuple):
@@ -23,7 +23,7 @@ class Query(NamedTuple):
 
 
 def look_up(
-    table: Table, queries: Sequence[Query], known: Sequence[tuple[float, float]], atlas: Atlas
+    table: InputTable, queries: Sequence[Query], known: Sequence[tuple[float, float]], atlas: Atlas
 ) -> list[Match]:
     """A match for each query. `known` holds the positions that the table's other rows give."""
     matches = dict.fromkeys(queries, Match())

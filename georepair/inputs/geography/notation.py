@@ -41,7 +41,7 @@ class Angle(NamedTuple):
     """'lon' or 'lat', where a hemisphere says which."""
 
 
-class Pair(NamedTuple):
+class CoordinatePair(NamedTuple):
     first: float
     second: float
     ordered: bool
@@ -68,7 +68,7 @@ def parse_angle(cell: str) -> Angle | None:
     return Angle(sign * sum(part / 60**place for place, part in enumerate(parts)), axis)
 
 
-def parse_pair(cell: str) -> Pair | None:
+def parse_pair(cell: str) -> CoordinatePair | None:
     """Two coordinates in one cell, or a shape in WKT or GeoJSON."""
     text = _tidy(cell) if len(cell) < 200 else cell.strip()
     if shape := _SHAPE.match(text):
@@ -87,11 +87,11 @@ def parse_pair(cell: str) -> Pair | None:
         if len(found) == 1:
             first, second = found.pop()
             if first.axis == "lat":
-                return Pair(second.degrees, first.degrees, ordered=True)
+                return CoordinatePair(second.degrees, first.degrees, ordered=True)
             # Two bare whole numbers are more likely one number with a decimal comma.
             if separator == "," and re.fullmatch(r"[-+]?\d{1,3},\d+", text):
                 return None
-            return Pair(first.degrees, second.degrees, ordered=bool(first.axis))
+            return CoordinatePair(first.degrees, second.degrees, ordered=bool(first.axis))
     return None
 
 
@@ -100,11 +100,11 @@ def _tidy(cell: str) -> str:
     return " ".join(text.replace("''", '"').split())
 
 
-def _parse_shape(text: str, srid: str | None) -> Pair | None:
+def _parse_shape(text: str, srid: str | None) -> CoordinatePair | None:
     code = int(srid) if srid else None
     try:
         if point := _WKT_POINT.fullmatch(text):
-            return Pair(float(point[1]), float(point[2]), True, code)
+            return CoordinatePair(float(point[1]), float(point[2]), True, code)
     except ValueError:
         return None
     import shapely
@@ -117,4 +117,4 @@ def _parse_shape(text: str, srid: str | None) -> Pair | None:
     if shape is None or shape.is_empty:
         return None
     x, y = inner_points([shape])
-    return Pair(x[0], y[0], True, code)
+    return CoordinatePair(x[0], y[0], True, code)

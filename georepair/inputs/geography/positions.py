@@ -13,7 +13,7 @@ from georepair.inputs.geography.notation import parse_angle, parse_pair
 from georepair.inputs.geography.shapes import inner_points, metres_between
 from georepair.inputs.geography.systems import WGS84, System, parse_system
 from georepair.inputs.tables.numbers import NumberReader, plain_numbers
-from georepair.inputs.tables.table import Table, quote
+from georepair.inputs.tables.table import InputTable, quote
 from georepair.inputs.words import fold, meanings
 
 SWAPPED = "If the axes are swapped throughout, say so with --column lon=HEADER --column lat=HEADER."
@@ -54,7 +54,9 @@ class Positions:
         return f"({self.x[index]:.10g}, {self.y[index]:.10g})"
 
 
-def from_columns(table: Table, x: int, y: int, numbers: NumberReader | None = None) -> Positions:
+def from_columns(
+    table: InputTable, x: int, y: int, numbers: NumberReader | None = None
+) -> Positions:
     """Read two columns, as angles or, given `numbers`, as plain numbers."""
     values = []
     faults: dict[int, str] = {}
@@ -74,7 +76,7 @@ def from_columns(table: Table, x: int, y: int, numbers: NumberReader | None = No
     return positions
 
 
-def from_pairs(table: Table, column: int, projected: bool) -> Positions:
+def from_pairs(table: InputTable, column: int, projected: bool) -> Positions:
     """Read one column. A bare pair is 'lat, lon' unless its header or its range says otherwise."""
     cells, header = table.text(column), table.header[column]
     pairs = [parse_pair(cell) if cell else None for cell in cells]
@@ -104,7 +106,7 @@ def from_pairs(table: Table, column: int, projected: bool) -> Positions:
     return positions
 
 
-def from_geometry(table: Table) -> Positions:
+def from_geometry(table: InputTable) -> Positions:
     import shapely
 
     if shapes := int((shapely.get_type_id(table.geometry) > 0).sum()):
@@ -114,7 +116,7 @@ def from_geometry(table: Table) -> Positions:
     return positions
 
 
-def to_wgs84(table: Table, positions: Positions, declared: System | None) -> Positions:
+def to_wgs84(table: InputTable, positions: Positions, declared: System | None) -> Positions:
     """Convert the positions, and reject those that cannot be right."""
     system = _settle_system(table, positions, declared)
     for index in np.flatnonzero((positions.x == 0) & (positions.y == 0)).tolist():
@@ -137,7 +139,7 @@ def to_wgs84(table: Table, positions: Positions, declared: System | None) -> Pos
     return converted
 
 
-def check_plausible(table: Table, positions: Positions) -> None:
+def check_plausible(table: InputTable, positions: Positions) -> None:
     """Reject a row that is among the others once its axes are swapped, and warn of strays."""
     given = positions.given
     lat = positions.y[given]
@@ -163,7 +165,7 @@ def check_plausible(table: Table, positions: Positions) -> None:
         table.warn(f"check the signs and digits of these, far from the rest.\n{listing(lines, 10)}")
 
 
-def _settle_system(table: Table, positions: Positions, declared: System | None) -> System:
+def _settle_system(table: InputTable, positions: Positions, declared: System | None) -> System:
     """One --crs serves every file of a run, so it yields where it cannot be meant for this one."""
     own = positions.system
     if own is not None and own != WGS84:

@@ -7,7 +7,7 @@ import numpy as np
 from georepair._text import count
 from georepair._types import Ints
 from georepair.errors import InputError
-from georepair.inputs.tables.table import Table, quote_some
+from georepair.inputs.tables.table import InputTable, quote_some
 
 _ID_ADVICE = (
     "Ids are compared as text, so 007 is not 7. If the matrix uses another column of the "
@@ -34,7 +34,11 @@ def indices_of(labels: list[str], ids: list[str]) -> Ints:
 
 
 def match_axes(
-    table: Table, rows: list[str], header: list[str], origins: list[str], destinations: list[str]
+    table: InputTable,
+    rows: list[str],
+    header: list[str],
+    origins: list[str],
+    destinations: list[str],
 ) -> tuple[list[int], list[int]]:
     """The row of each origin and the column of each destination."""
     check_ids(table, set(rows), set(header), origins, destinations)
@@ -48,7 +52,7 @@ def match_axes(
 
 
 def check_ids(
-    table: Table, starts: set[str], ends: set[str], origins: list[str], destinations: list[str]
+    table: InputTable, starts: set[str], ends: set[str], origins: list[str], destinations: list[str]
 ) -> None:
     sides = (("from", "candidate", starts, origins), ("to", "site", ends, destinations))
     faults, unused = [], []

@@ -15,12 +15,12 @@ from georepair._types import Floats
 from georepair.errors import InputError
 from georepair.inputs import limits
 from georepair.inputs.matrices.ids import check_ids, indices_of, match_axes, respelt
-from georepair.inputs.tables.columns import Columns, check_overrides, header_test
+from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
 from georepair.inputs.tables.frames import cell_text, is_frame
 from georepair.inputs.tables.headers import MATRIX_ROLES, MINUTES_PER, time_unit
 from georepair.inputs.tables.numbers import NumberReader, check_decimal
 from georepair.inputs.tables.sources import read_table
-from georepair.inputs.tables.table import BadRows, Reading, Table, clean, quote
+from georepair.inputs.tables.table import BadRows, InputTable, Reading, clean, quote
 
 _NO_ROUTE = frozenset({"inf", "+inf", "infinity", "∞"})
 _NO_ROUTE_ADVICE = (
@@ -74,7 +74,7 @@ def read_matrix(
     )
     table = read_table(source, reading)
     with table.explaining():
-        found = Columns(table, overrides)
+        found = ColumnRoles(table, overrides)
         if _is_long(found, ids):
             minutes = _read_long(found, origins, destinations, decimal)
         else:
@@ -82,7 +82,7 @@ def read_matrix(
     return _finish(table, minutes)
 
 
-def _finish(table: Table, minutes: Floats) -> Matrix:
+def _finish(table: InputTable, minutes: Floats) -> Matrix:
     return Matrix(minutes, table.source, table.sha256, tuple(table.notes), tuple(table.warnings))
 
 
@@ -140,7 +140,7 @@ def _from_numeric_frame(frame: Any, origins: list[str], destinations: list[str])
     is_labelled = set(rows) >= set(origins) and set(header) >= set(destinations)
     if not is_labelled and is_numbered and not is_unlabelled:
         return None  # the ids are in its columns
-    table = Table("the DataFrame", header, [], range(1, len(rows) + 1))
+    table = InputTable("the DataFrame", header, [], range(1, len(rows) + 1))
     values = frame.to_numpy(dtype=np.float64, na_value=math.nan)
     if is_labelled or not is_unlabelled:
         values = values[np.ix_(*match_axes(table, rows, header, origins, destinations))]
@@ -148,7 +148,7 @@ def _from_numeric_frame(frame: Any, origins: list[str], destinations: list[str])
     return _finish(table, _from_array(values, origins, destinations, table.source).minutes)
 
 
-def _is_long(columns: Columns, ids: set[str]) -> bool:
+def _is_long(columns: ColumnRoles, ids: set[str]) -> bool:
     headers = [header for header in columns.table.header if header]
     if any(map(columns.is_chosen, MATRIX_ROLES)):
         return True
@@ -158,7 +158,7 @@ def _is_long(columns: Columns, ids: set[str]) -> bool:
 
 
 def _read_wide(
-    table: Table, origins: list[str], destinations: list[str], decimal: str | None
+    table: InputTable, origins: list[str], destinations: list[str], decimal: str | None
 ) -> Floats:
     filled = [c for c, header in enumerate(table.header) if header or any(table.raw(c))]
     # Row numbers or names may stand beside the ids.
@@ -182,7 +182,7 @@ def _read_wide(
 
 
 def _read_long(
-    columns: Columns, origins: list[str], destinations: list[str], decimal: str | None
+    columns: ColumnRoles, origins: list[str], destinations: list[str], decimal: str | None
 ) -> Floats:
     table = columns.table
     if missing := [role for role in MATRIX_ROLES if columns.use(role) is None]:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from georepair._types import Floats
-from georepair.inputs.tables.columns import Columns
+from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.headers import MINUTES_PER, period, time_unit
 from georepair.inputs.tables.numbers import NumberReader
 from georepair.inputs.tables.table import BadRows, quote
@@ -16,7 +16,7 @@ _PER_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0}
 _MINUTES_SUFFIX = re.compile(r"(?i)(?<=\d)\s*(min(s|utes?)?\.?|分钟|分鐘|分|분)\s*$")
 
 
-def read_numbers(columns: Columns, decimal: str | None, bad: BadRows) -> dict[str, Floats]:
+def read_numbers(columns: ColumnRoles, decimal: str | None, bad: BadRows) -> dict[str, Floats]:
     """The number columns that the table has, in minutes and per year. NaN is a blank cell."""
     table = columns.table
     found = {role: column for role in NUMBER_ROLES if (column := columns.use(role)) is not None}
@@ -41,7 +41,7 @@ def read_numbers(columns: Columns, decimal: str | None, bad: BadRows) -> dict[st
     return numbers
 
 
-def read_status(columns: Columns, bad: BadRows) -> tuple[str, ...] | None:
+def read_status(columns: ColumnRoles, bad: BadRows) -> tuple[str, ...] | None:
     table, known = columns.table, meanings("status")
     column = columns.use("status", lambda c: any(fold(cell) in known for cell in table.text(c)))
     if column is None:
@@ -57,7 +57,7 @@ def read_status(columns: Columns, bad: BadRows) -> tuple[str, ...] | None:
     return tuple(known.get(fold(cell), "") for cell in cells)
 
 
-def _scale(columns: Columns, role: str) -> float:
+def _scale(columns: ColumnRoles, role: str) -> float:
     """The factor from the unit that the header names to ours."""
     header = columns.header(role)
     if role == "deadline" and (unit := time_unit(header)) not in (None, "minutes"):

@@ -14,9 +14,9 @@ from georepair.inputs.geography.positions import (
     to_wgs84,
 )
 from georepair.inputs.geography.systems import WGS84, System
-from georepair.inputs.tables.columns import Columns
+from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.numbers import NumberReader
-from georepair.inputs.tables.table import Table, quote
+from georepair.inputs.tables.table import InputTable, quote
 from georepair.inputs.words import fold
 
 _FORMS = {"degrees": ("lon", "lat"), "grid": ("x", "y"), "point": ("point",)}
@@ -28,7 +28,7 @@ class NotOnEarthError(InputError):
 
 
 def read_coordinates(
-    columns: Columns, declared: System | None, decimal: str | None
+    columns: ColumnRoles, declared: System | None, decimal: str | None
 ) -> Positions | None:
     """The sites' positions in WGS84, or None if the table gives none."""
     table = columns.table
@@ -57,7 +57,7 @@ def read_coordinates(
     return positions
 
 
-def read_planar(columns: Columns, decimal: str | None) -> Positions | None:
+def read_planar(columns: ColumnRoles, decimal: str | None) -> Positions | None:
     """Positions in kilometres on a plane, if the table has x_km and y_km."""
     if not _use_all(columns, ("x_km", "y_km")):
         return None
@@ -65,7 +65,7 @@ def read_planar(columns: Columns, decimal: str | None) -> Positions | None:
     return from_columns(columns.table, x, y, NumberReader(columns.table, (x, y), decimal))
 
 
-def warn_of_china(table: Table, positions: Positions, headers: str) -> None:
+def warn_of_china(table: InputTable, positions: Positions, headers: str) -> None:
     if "wgs" not in fold(headers) and china.in_mainland(positions.x, positions.y).any():
         table.warn(
             "these places are in mainland China, where most maps give GCJ-02 (Amap, Tencent) or "
@@ -74,12 +74,12 @@ def warn_of_china(table: Table, positions: Positions, headers: str) -> None:
         )
 
 
-def _says_wgs84(table: Table) -> bool:
+def _says_wgs84(table: InputTable) -> bool:
     """Our own output says so once it is converted, lest the same --crs shift it again."""
     return "crs" in table.header and set(table.text(table.header.index("crs"))) - {""} == {"wgs84"}
 
 
-def _choose_form(columns: Columns, projected: bool) -> str | None:
+def _choose_form(columns: ColumnRoles, projected: bool) -> str | None:
     table = columns.table
     order = ["grid", "point", "degrees"] if projected else ["degrees", "point", "grid"]
     chosen = [form for form in order if any(map(columns.is_chosen, _FORMS[form]))]
@@ -100,7 +100,7 @@ def _choose_form(columns: Columns, projected: bool) -> str | None:
     return None
 
 
-def _refuse_half_a_pair(columns: Columns, roles: tuple[str, ...]) -> None:
+def _refuse_half_a_pair(columns: ColumnRoles, roles: tuple[str, ...]) -> None:
     table = columns.table
     found = {role: columns.find(role, lambda c: _holds(table, c, False)) for role in roles}
     for role, column in found.items():
@@ -115,7 +115,7 @@ def _refuse_half_a_pair(columns: Columns, roles: tuple[str, ...]) -> None:
             )
 
 
-def _use_all(columns: Columns, roles: tuple[str, ...]) -> bool:
+def _use_all(columns: ColumnRoles, roles: tuple[str, ...]) -> bool:
     """Take these roles' columns if they are all there, and not empty."""
     table = columns.table
     found: dict[str, int] = {}
@@ -130,14 +130,14 @@ def _use_all(columns: Columns, roles: tuple[str, ...]) -> bool:
     return True
 
 
-def _holds(table: Table, column: int, pairs: bool) -> bool:
+def _holds(table: InputTable, column: int, pairs: bool) -> bool:
     """Whether a column's first cells are mostly coordinates."""
     sample = [cell for cell in table.raw(column)[:50] if cell.strip()]
     parse = parse_pair if pairs else parse_angle
     return 2 * sum(parse(cell) is not None for cell in sample) > len(sample)
 
 
-def _check_grid_is_degrees(columns: Columns, positions: Positions) -> None:
+def _check_grid_is_degrees(columns: ColumnRoles, positions: Positions) -> None:
     given = positions.given
     if not given.any():
         return

@@ -2,13 +2,13 @@
 
 from georepair._text import count
 from georepair.errors import InputError
-from georepair.inputs.tables.table import Table
+from georepair.inputs.tables.table import InputTable
 from georepair.inputs.words import fold
 
 _STOP, _STATION = 0, 1
 
 
-def stations_only(table: Table) -> Table:
+def stations_only(table: InputTable) -> InputTable:
     """Keep stations, and stops that belong to none. Any other table is returned as it is."""
     columns = {fold(header): column for column, header in enumerate(table.header)}
     if "stopid" not in columns or not {"locationtype", "parentstation"} & set(columns):

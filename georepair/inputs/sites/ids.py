@@ -4,19 +4,19 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from georepair.inputs.tables.columns import Columns
+from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.table import BadRows, quote
 
 _ROUNDED_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
-def use_id_column(columns: Columns) -> int | None:
+def use_id_column(columns: ColumnRoles) -> int | None:
     """A header such as "code" or "no" is taken for the id only if its cells could be ids."""
     table = columns.table
     return columns.use("id", lambda column: _are_distinct(table.text(column)))
 
 
-def read_ids(columns: Columns, names: list[str]) -> list[str]:
+def read_ids(columns: ColumnRoles, names: list[str]) -> list[str]:
     """The id column, or else the names if they differ, or else the row numbers."""
     table = columns.table
     numbered = [f"row{row}" for row in table.rows]
@@ -33,7 +33,7 @@ def read_ids(columns: Columns, names: list[str]) -> list[str]:
 
 
 def reject_duplicate_ids(
-    columns: Columns, ids: Sequence[str], spots: list[list[int]], merge: bool, bad: BadRows
+    columns: ColumnRoles, ids: Sequence[str], spots: list[list[int]], merge: bool, bad: BadRows
 ) -> None:
     """`spots` are the groups of rows at one position, of which `merge` keeps the first."""
     leader = {index: group[0] for group in spots for index in group}

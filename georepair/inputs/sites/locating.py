@@ -6,8 +6,8 @@ from georepair._text import count, listing
 from georepair.errors import InputError
 from georepair.inputs.geocoding.atlas import Atlas
 from georepair.inputs.geography.positions import Positions
-from georepair.inputs.tables.columns import Columns
-from georepair.inputs.tables.table import Table, quote
+from georepair.inputs.tables.columns import ColumnRoles
+from georepair.inputs.tables.table import InputTable, quote
 
 _HOW_TO_LOOK_UP = (
     "give an OpenStreetMap extract as --roads FILE, or --place NAME, or a Nominatim server as "
@@ -19,7 +19,7 @@ _CORRECT = (
 )
 
 
-def read_addresses(columns: Columns) -> list[str] | None:
+def read_addresses(columns: ColumnRoles) -> list[str] | None:
     """Each row's address, joined with its house number where that has a column of its own."""
     table = columns.table
     if (column := columns.use("address")) is None:
@@ -31,7 +31,7 @@ def read_addresses(columns: Columns) -> list[str] | None:
     return [street and f"{street} {n}".strip() for street, n in zip(streets, numbers, strict=True)]
 
 
-def check_locatable(columns: Columns, has_texts: bool, atlas: Atlas) -> None:
+def check_locatable(columns: ColumnRoles, has_texts: bool, atlas: Atlas) -> None:
     """Refuse a table without coordinates, unless its rows can be looked up."""
     table = columns.table
     remedy = "If it does hold them, name them with --column lon=HEADER --column lat=HEADER."
@@ -50,7 +50,7 @@ def check_locatable(columns: Columns, has_texts: bool, atlas: Atlas) -> None:
 
 
 def fill_in(
-    table: Table, positions: Positions, names: list[str], addresses: list[str], atlas: Atlas
+    table: InputTable, positions: Positions, names: list[str], addresses: list[str], atlas: Atlas
 ) -> tuple[str, ...] | None:
     """Look up the blank positions. Returns each row's match or options, if any was tried."""
     given = positions.given

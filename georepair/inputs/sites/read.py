@@ -21,7 +21,7 @@ from georepair.inputs.sites.ids import read_ids, reject_duplicate_ids, use_id_co
 from georepair.inputs.sites.locating import check_locatable, fill_in, read_addresses, why_unlocated
 from georepair.inputs.sites.repeats import merge_groups, same_spot_groups, warn_of_repeats
 from georepair.inputs.sites.sites import Sites, osm_tag, unlocated
-from georepair.inputs.tables.columns import Columns, check_overrides, header_test
+from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
 from georepair.inputs.tables.headers import SITE_ROLES
 from georepair.inputs.tables.numbers import check_decimal
 from georepair.inputs.tables.sources import read_table
@@ -77,7 +77,7 @@ def read_sites(
         table = stations_only(read_table(source, reading))
         atlas = Atlas(osm, within, server, extent, progress) if need_coordinates else None
         with table.explaining():
-            found = Columns(table, overrides, lenient_columns)
+            found = ColumnRoles(table, overrides, lenient_columns)
             sites, bad = _read_rows(found, system, decimal, atlas)
             if atlas and not keep_unlocated:
                 _reject_unlocated(sites, atlas, bad)
@@ -101,7 +101,7 @@ def _points_frame(points: Any) -> Any:
 
 
 def _read_rows(
-    columns: Columns, system: System | None, decimal: str | None, atlas: Atlas | None
+    columns: ColumnRoles, system: System | None, decimal: str | None, atlas: Atlas | None
 ) -> tuple[Sites, BadRows]:
     """Every row as far as it can be read. Without an `atlas`, positions are optional."""
     table = columns.table

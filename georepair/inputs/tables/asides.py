@@ -5,14 +5,14 @@ import re
 
 from georepair.inputs.tables.headers import period, time_unit
 from georepair.inputs.tables.numbers import readings
-from georepair.inputs.tables.table import Table, clean, quote
+from georepair.inputs.tables.table import InputTable, clean, quote
 from georepair.inputs.words import fold, meanings, split_words
 
 _REMARK_LINE = re.compile(r"(?:#|\*+|//) |©|※|(?P<label>[^:：]{1,20})[:：]")
 _MOST_CLOSING_ROWS = 10
 
 
-def without_asides(table: Table) -> Table:
+def without_asides(table: InputTable) -> InputTable:
     """Every row left out is named in a note. A unit of time moves into its column's header."""
     if len(table) < 2:
         return table
@@ -42,7 +42,7 @@ def _is_remark(record: list[str]) -> bool:
     return match["label"] is None or meanings("aside").get(fold(match["label"])) == "note"
 
 
-def _is_units(table: Table) -> bool:
+def _is_units(table: InputTable) -> bool:
     """Whether the first row holds only known units, some of them above numbers."""
     known = {"1", *meanings("time_unit"), *meanings("period")}
     known |= {word for word, meaning in meanings("aside").items() if meaning == "unit"}
@@ -58,7 +58,7 @@ def _with_unit(header: str, unit: str) -> str:
     return f"{header} ({clean(unit).strip('()[]')})" if needs_converting else header
 
 
-def _is_total(table: Table, index: int) -> bool:
+def _is_total(table: InputTable, index: int) -> bool:
     """A filling station may be called Total too, so half of its numbers must also be sums."""
     record = table.record(index)
     if meanings("aside").get(fold(next(filter(clean, record), ""))) != "total":

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from georepair.errors import InputError
-from georepair.inputs.tables.headers import MATRIX_ROLES, SITE_ROLES, TRIP_ROLES, Fit, fit
-from georepair.inputs.tables.table import Table, clean, quote, quote_some
+from georepair.inputs.tables.headers import MATRIX_ROLES, SITE_ROLES, TRIP_ROLES, HeaderFit, fit
+from georepair.inputs.tables.table import InputTable, clean, quote, quote_some
 from georepair.inputs.words import fold, header_words
 
 _ALL_ROLES = (*SITE_ROLES, *MATRIX_ROLES, *TRIP_ROLES)
@@ -32,7 +32,7 @@ def header_test(roles: Sequence[str], overrides: Mapping[str, str]) -> Callable[
             return False
         # Loose fits for the other roles are common in titles and values: "Name of the list".
         return fold(cell) in chosen or any(
-            fit(cell, role) >= (Fit.PART if role.endswith(("lon", "lat")) else Fit.WEAK)
+            fit(cell, role) >= (HeaderFit.PART if role.endswith(("lon", "lat")) else HeaderFit.WEAK)
             and "," not in cell.replace(", ", "", role == "point")
             and not {";", "\t", "|"} & set(cell)
             for role in roles
@@ -41,10 +41,12 @@ def header_test(roles: Sequence[str], overrides: Mapping[str, str]) -> Callable[
     return is_header
 
 
-class Columns:
+class ColumnRoles:
     """Finds a table's columns by role, and remembers which were used."""
 
-    def __init__(self, table: Table, overrides: Mapping[str, str], lenient: bool = False) -> None:
+    def __init__(
+        self, table: InputTable, overrides: Mapping[str, str], lenient: bool = False
+    ) -> None:
         self.table = table
         self.used: dict[str, int] = {}
         self._ignored = {role for role, header in overrides.items() if not header}
@@ -75,8 +77,8 @@ class Columns:
             column: level
             for column, header in enumerate(self.table.header)
             if column not in taken
-            and (level := fit(header, role)) >= Fit.PART
-            and (level > Fit.WEAK or suits is None or suits(column))
+            and (level := fit(header, role)) >= HeaderFit.PART
+            and (level > HeaderFit.WEAK or suits is None or suits(column))
         }
         best = [column for column, level in fits.items() if level == max(fits.values())]
         return self._settle(role, best, fits[best[0]]) if best else None
@@ -102,7 +104,7 @@ class Columns:
             if role in self.used or role in self._ignored:
                 continue
             for column, header in enumerate(self.table.header):
-                if column not in self.used.values() and fit(header, role) == Fit.HINT:
+                if column not in self.used.values() and fit(header, role) == HeaderFit.HINT:
                     self.table.warn(
                         f"the column {quote(header)} is not used. If it is the {role}, "
                         f"add --column {role}={quote(header)}."
@@ -125,13 +127,13 @@ class Columns:
             f"Its columns are {self.listed()}."
         )
 
-    def _settle(self, role: str, columns: list[int], level: Fit) -> int | None:
+    def _settle(self, role: str, columns: list[int], level: HeaderFit) -> int | None:
         """The one of equally fitting columns, where the choice is clear or does not matter."""
         table = self.table
         if len(columns) == 1:
             return columns[0]
         columns = [column for column in columns if any(table.text(column))] or columns[:1]
-        if role in ("name", "address") and level == Fit.PART:
+        if role in ("name", "address") and level == HeaderFit.PART:
             # ST_NAME is the name, and ST_NAME_EN a variant of it.
             length = {column: len(header_words(table.header[column])) for column in columns}
             columns = [column for column in columns if length[column] == min(length.values())]
@@ -139,7 +141,7 @@ class Columns:
         if all(table.text(column) == first for column in columns[1:]):
             return columns[0]
         headers = [table.header[column] for column in columns]
-        if role in ("id", "address") and level <= Fit.WEAK:
+        if role in ("id", "address") and level <= HeaderFit.WEAK:
             table.note(
                 f"{quote_some(headers)} could each be the {role}; --column {role}= picks one."
             )

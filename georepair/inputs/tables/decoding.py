@@ -41,7 +41,7 @@ class Decoded(NamedTuple):
     doubt: str = ""
 
 
-class _Candidate(NamedTuple):
+class _EncodingGuess(NamedTuple):
     encoding: str
     sample: str
     headers: int
@@ -156,7 +156,7 @@ def _is_damaged_utf8(lines: list[bytes]) -> bool:
     return 2 * sound >= len(runs)
 
 
-def _candidates(content: bytes, lines: list[bytes]) -> Iterator[_Candidate]:
+def _candidates(content: bytes, lines: list[bytes]) -> Iterator[_EncodingGuess]:
     scripts = word_list("scripts")
     numbers = _DECIMAL.findall(lines[-1].decode("latin-1"))
     points = list(pairwise(float(number.replace(",", ".")) for number in numbers))
@@ -173,7 +173,7 @@ def _candidates(content: bytes, lines: list[bytes]) -> Iterator[_Candidate]:
         if _is_at_home(points, encoding):
             soundness += _HOME_BONUS
         headers = sum(_is_sound_header(cell, encoding) for cell in cells)
-        yield _Candidate(encoding, sample, headers, soundness)
+        yield _EncodingGuess(encoding, sample, headers, soundness)
 
 
 def _is_sound_header(cell: str, encoding: str) -> bool:
@@ -257,9 +257,9 @@ def _familiarity(character: str, encoding: str) -> float:
     return 0.3 if code and encoding != "cp949" and "一" <= character <= "鿿" else 0
 
 
-def _is_latin(candidate: _Candidate) -> bool:
+def _is_latin(candidate: _EncodingGuess) -> bool:
     return not any(c.isalpha() and c >= "\u0370" for c in candidate.sample)
 
 
-def _example(candidate: _Candidate) -> str:
+def _example(candidate: _EncodingGuess) -> str:
     return quote(next(c for c in _CELL.findall(candidate.sample) if not c.isascii()).strip())

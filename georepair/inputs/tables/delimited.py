@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from georepair.errors import InputError
 from georepair.inputs.tables.decoding import decode
 from georepair.inputs.tables.table import (
+    InputTable,
     Reading,
     Record,
-    Table,
     build_table,
     known_headers,
     leading_records,
@@ -27,7 +27,7 @@ _DOUBLE_QUOTES = 'Write a quote inside a quoted cell twice ("").'
 _MAX_CELL_CHARACTERS = 50_000_000
 
 
-def read_delimited(source: str, content: bytes, reading: Reading) -> Table:
+def read_delimited(source: str, content: bytes, reading: Reading) -> InputTable:
     decoded = decode(source, content, reading.encoding)
     text = without_code_fence(decoded.text)
     if hint := _EXCEL_HINT.match(text):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from georepair.inputs import limits
-from georepair.inputs.tables.table import Numeral, Reading, Table, clean
+from georepair.inputs.tables.table import InputTable, Numeral, Reading, clean
 
 
 def cell_text(value: object) -> str:
@@ -38,7 +38,7 @@ def is_frame(source: object) -> bool:
     return hasattr(source, "iloc") and hasattr(source, "columns")
 
 
-def frame_table(frame: Any, source: str, reading: Reading) -> Table:
+def frame_table(frame: Any, source: str, reading: Reading) -> InputTable:
     """Rows count from 1. An index that has a name or holds text is a column like the others."""
     limits.check_rows(source, len(frame), reading.max_rows)
     limits.check_cells(source, frame.size)
@@ -59,7 +59,7 @@ def frame_table(frame: Any, source: str, reading: Reading) -> Table:
     if title and title.casefold() not in map(str.casefold, header):
         header, columns = [title, *header], [labels, *columns]
     cells = [cell for row in zip(*columns, strict=True) for cell in row]
-    return Table(source, header, cells, range(1, len(frame) + 1), geometry=geometry, crs=crs)
+    return InputTable(source, header, cells, range(1, len(frame) + 1), geometry=geometry, crs=crs)
 
 
 def _column_text(column: Any) -> list[str]:

@@ -9,12 +9,12 @@ from georepair.errors import InputError
 from georepair.inputs import limits
 from georepair.inputs.tables.decoding import check_encoding, decode
 from georepair.inputs.tables.frames import frame_table
-from georepair.inputs.tables.table import Reading, Table, quote, quote_some
+from georepair.inputs.tables.table import InputTable, Reading, quote, quote_some
 
 _KML_DRIVERS = ("KML", "LIBKML")
 
 
-def read_gis(source: str, dataset: Path | bytes, reading: Reading) -> Table:
+def read_gis(source: str, dataset: Path | bytes, reading: Reading) -> InputTable:
     from pyogrio.errors import DataLayerError, DataSourceError
     from shapely.errors import GEOSException
 
@@ -32,7 +32,7 @@ def read_gis(source: str, dataset: Path | bytes, reading: Reading) -> Table:
         ) from error
 
 
-def _read_layers(source: str, dataset: Path | bytes, reading: Reading) -> Table:
+def _read_layers(source: str, dataset: Path | bytes, reading: Reading) -> InputTable:
     import pandas as pd
     import pyogrio
 

@@ -32,7 +32,7 @@ _END_ROLES = {
 _LONGEST_HEADER = 80
 
 
-class Fit(IntEnum):
+class HeaderFit(IntEnum):
     NONE = 0
     HINT = 1
     PART = 2
@@ -42,20 +42,22 @@ class Fit(IntEnum):
 
 
 @lru_cache(maxsize=100_000)
-def fit(header: str, role: str) -> Fit:
+def fit(header: str, role: str) -> HeaderFit:
     if len(header) > _LONGEST_HEADER:
-        return Fit.NONE
+        return HeaderFit.NONE
     if role in _END_ROLES:
-        return Fit.SURE if fold(header) == fold(role) else _fit_at_end(header, *_END_ROLES[role])
+        return (
+            HeaderFit.SURE if fold(header) == fold(role) else _fit_at_end(header, *_END_ROLES[role])
+        )
     role = "minutes" if role == "duration" else role
     spellings, words = _forms(header)
-    for level in (Fit.SURE, Fit.LIKELY, Fit.WEAK):
+    for level in (HeaderFit.SURE, HeaderFit.LIKELY, HeaderFit.WEAK):
         if not spellings.isdisjoint(_listed(role, level.name.lower())):
             return level
-    for level in (Fit.PART, Fit.HINT):
+    for level in (HeaderFit.PART, HeaderFit.HINT):
         if any(_without(words, word) is not None for word in _listed(role, level.name.lower())):
             return level
-    return Fit.NONE
+    return HeaderFit.NONE
 
 
 def is_known_header(text: str) -> bool:
@@ -107,14 +109,14 @@ def _without(words: tuple[str, ...], phrase: str) -> tuple[str, ...] | None:
     return None
 
 
-def _fit_at_end(header: str, end: str, *roles: str) -> Fit:
+def _fit_at_end(header: str, end: str, *roles: str) -> HeaderFit:
     fits = (fit(rest, role) for rest in _beside_end(header, end) for role in roles)
-    best = max(fits, default=Fit.NONE)
-    if best == Fit.NONE and roles == ("moment",):
+    best = max(fits, default=HeaderFit.NONE)
+    if best == HeaderFit.NONE and roles == ("moment",):
         # Such as tpep_pickup_datetime, or plain "departure".
         rests = [rest.split() for rest in _beside_end(header, end)]
         if any(not rest or fit(rest[-1], "moment") for rest in rests) and len(header) > 2:
-            return Fit.PART
+            return HeaderFit.PART
     return best
 
 

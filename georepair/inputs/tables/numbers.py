@@ -10,7 +10,7 @@ import numpy as np
 
 from georepair._types import Floats
 from georepair.errors import InputError
-from georepair.inputs.tables.table import Numeral, Table, clean, quote
+from georepair.inputs.tables.table import InputTable, Numeral, clean, quote
 
 _MARKS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": "."})
@@ -67,7 +67,7 @@ def plain_numbers(cells: Sequence[str], mark: str) -> Floats | None:
 class NumberReader:
     """Reads a table's number columns. '1,234' follows the clear cells around it, or is refused."""
 
-    def __init__(self, table: Table, columns: Iterable[int], decimal: str | None) -> None:
+    def __init__(self, table: InputTable, columns: Iterable[int], decimal: str | None) -> None:
         self._table = table
         self._columns = list(columns)
         self._decimal = decimal

@@ -15,7 +15,7 @@ from georepair.inputs.tables.decoding import decode
 from georepair.inputs.tables.delimited import read_delimited
 from georepair.inputs.tables.frames import frame_table, is_frame
 from georepair.inputs.tables.gis import read_gis
-from georepair.inputs.tables.table import Reading, Table, quote_some
+from georepair.inputs.tables.table import InputTable, Reading, quote_some
 from georepair.inputs.tables.workbook import read_workbook
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -27,7 +27,7 @@ _GTFS_STOPS = "stops.txt"
 _XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
 
 
-def read_table(source: object, reading: Reading) -> Table:
+def read_table(source: object, reading: Reading) -> InputTable:
     """Read a path or a DataFrame. The table has at least one row."""
     if is_frame(source):
         table = frame_table(source, f"the {type(source).__name__}", reading)
@@ -47,7 +47,7 @@ def read_table(source: object, reading: Reading) -> Table:
     return table
 
 
-def _read_path(path: Path, reading: Reading) -> Table:
+def _read_path(path: Path, reading: Reading) -> InputTable:
     if path.is_dir():
         path = _file_in_folder(path)
     if path.suffix.lower() in _SHAPEFILE_PARTS:
@@ -75,7 +75,7 @@ def _opening(path: Path) -> bytes:
         return file.read(len(_SQLITE))
 
 
-def _read_in_place(path: Path, reading: Reading) -> Table:
+def _read_in_place(path: Path, reading: Reading) -> InputTable:
     """A GIS file that GDAL must open by its path, to find its companions."""
     parts = [file for file in path.parent.iterdir() if file.stem == path.stem]
     attributes = [file for file in parts if file.suffix.lower() == ".dbf"]
@@ -100,7 +100,7 @@ def _file_in_folder(folder: Path) -> Path:
     return found[0]
 
 
-def _read_content(source: str, content: bytes, reading: Reading) -> Table:
+def _read_content(source: str, content: bytes, reading: Reading) -> InputTable:
     if content.startswith(_OLD_EXCEL):
         return read_workbook(source, content, reading)
     if content.startswith((_SQLITE, _FLATGEOBUF)):
@@ -124,7 +124,7 @@ def _read_content(source: str, content: bytes, reading: Reading) -> Table:
     return read_delimited(source, content, reading)
 
 
-def _read_archive(source: str, content: bytes, reading: Reading) -> Table:
+def _read_archive(source: str, content: bytes, reading: Reading) -> InputTable:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = {
             member.filename: member

@@ -40,7 +40,7 @@ class Reading:
 
 
 @dataclass(eq=False, repr=False)
-class Table:
+class InputTable:
     """Cells as text, row after row in one flat list. Readers add to `notes` and `warnings`.
 
     `separator` is set for delimited text; `geometry` (shapely objects) and `crs` for GIS data.
@@ -72,7 +72,7 @@ class Table:
         width = len(self.header)
         return self.cells[index * width : (index + 1) * width]
 
-    def keep(self, indices: Sequence[int]) -> "Table":
+    def keep(self, indices: Sequence[int]) -> "InputTable":
         return replace(
             self,
             cells=[cell for index in indices for cell in self.record(index)],
@@ -100,7 +100,7 @@ class Table:
 class BadRows:
     """Gathers what is wrong with a table's rows, so that the user hears of it all at once."""
 
-    def __init__(self, table: Table, labels: Sequence[str] = ()) -> None:
+    def __init__(self, table: InputTable, labels: Sequence[str] = ()) -> None:
         self._table = table
         self._labels = labels
         self.faults: dict[int, list[str]] = {}
@@ -182,7 +182,7 @@ def find_header(records: list[Record], is_header: Callable[[str], bool]) -> int:
 
 def build_table(
     source: str, records: Iterable[Record], reading: Reading, separator: str | None = None
-) -> Table:
+) -> InputTable:
     """Find the header among `records`, and gather the rows below it."""
     records = iter(records)
     leading = leading_records(records)
@@ -216,7 +216,7 @@ def build_table(
             f"{listing(too_long)}\nPut quotes around any cell that holds the separator, such as "
             "a name with a comma or a number with a decimal comma."
         )
-    table = Table(source, header, cells, rows, separator=separator)
+    table = InputTable(source, header, cells, rows, separator=separator)
     if at:
         table.note(f"the header is row {header_row}; skipped {count(at, 'row')} above it.")
     return table

@@ -8,9 +8,9 @@ from georepair.errors import InputError
 from georepair.inputs import limits
 from georepair.inputs.tables.frames import cell_text
 from georepair.inputs.tables.table import (
+    InputTable,
     Reading,
     Record,
-    Table,
     build_table,
     known_headers,
     leading_records,
@@ -20,7 +20,7 @@ from georepair.inputs.tables.table import (
 from georepair.inputs.tables.xlsx_display import shown_cells
 
 
-def read_workbook(source: str, content: bytes, reading: Reading) -> Table:
+def read_workbook(source: str, content: bytes, reading: Reading) -> InputTable:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
