@@ -3,7 +3,7 @@
 from benchmarks.common import DATA
 from georepair import manhattan
 from georepair.model.problem import Problem
-from georepair.study.assembly import open_study
+from georepair.study.opening.assembly import open_study
 from georepair.study.options import service_of
 from georepair.study.provenance import Journal
 

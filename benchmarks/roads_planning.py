@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.common import print_table
 from benchmarks.roads_common import PORTO, measure, write_porto_sites
 from georepair import load_roads, plan
-from georepair.study.assembly import open_study
+from georepair.study.opening.assembly import open_study
 from georepair.study.options import service_of
 from georepair.study.provenance import Journal
 

@@ -14,9 +14,9 @@ from georepair.errors import InputError
 from georepair.inputs import Trips, read_trips
 from georepair.inputs.tables.headers import MINUTES_PER
 from georepair.results.calibration import Calibration, TailCheck
+from georepair.study.opening.reader import TABLE_OPTIONS, Reader
 from georepair.study.options import TripOptions, given_options, pick
 from georepair.study.provenance import Journal
-from georepair.study.reading import TABLE_OPTIONS, Reader
 from georepair.travel.fitting import Sample, fit_traffic, is_plausible
 from georepair.travel.traffic import HOURS_A_DAY
 

@@ -16,9 +16,9 @@ from georepair.results.comparison import Approach, Comparison, Repair
 from georepair.results.plan import Place
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions
-from georepair.study.assembly import note_defaults, open_study, settings_of
-from georepair.study.describe import base_map, describe, describe_solution
-from georepair.study.detours import worst_asymmetries, worst_detours
+from georepair.study.describing.detours import worst_asymmetries, worst_detours
+from georepair.study.describing.plan import base_map, describe, describe_solution
+from georepair.study.opening.assembly import note_defaults, open_study, settings_of
 from georepair.study.options import PlanOptions, given_options, search_of, service_of
 from georepair.study.provenance import Journal
 from georepair.study.scoring import mask_of, scorer_for

@@ -11,12 +11,12 @@ from georepair.inputs.sites.sites import take
 from georepair.model.service import Service
 from georepair.results.plan import Addition, Plan
 from georepair.solvers import SolverOptions
-from georepair.study.assembly import build_study, note_defaults, read_places, settings_of
-from georepair.study.describe import base_map, describe
-from georepair.study.given_depots import with_depots
+from georepair.study.describing.plan import base_map, describe
+from georepair.study.opening.assembly import build_study, note_defaults, read_places, settings_of
+from georepair.study.opening.given_depots import with_depots
+from georepair.study.opening.reader import Reader
 from georepair.study.options import PlanOptions, given_options, search_of, service_of
 from georepair.study.provenance import Journal
-from georepair.study.reading import Reader
 from georepair.study.scoring import Outcome, Scorer, mask_of, scorer_for
 from georepair.study.study import Study, place_fields
 from georepair.travel.sources import join

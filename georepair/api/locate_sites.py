@@ -7,10 +7,10 @@ import numpy as np
 from georepair.inputs import Sites, locate, take, unlocated
 from georepair.model.service import Service
 from georepair.results.tables import SiteTable, TravelMatrix
-from georepair.study.assembly import open_study
+from georepair.study.opening.assembly import open_study
+from georepair.study.opening.reader import Reader, positions
 from georepair.study.options import MatrixOptions, SiteOptions, given_options
 from georepair.study.provenance import Journal
-from georepair.study.reading import Reader, positions
 from georepair.study.study import finite
 
 _PAIRS_A_BATCH = 5_000_000

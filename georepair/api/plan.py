@@ -12,9 +12,15 @@ from georepair.inputs import Sites
 from georepair.model.solution import Solution
 from georepair.results.plan import Plan
 from georepair.solvers import SolverOptions, solve_problem
-from georepair.study.assembly import conditions_of, note_defaults, open_study, settings_of, terms_of
-from georepair.study.describe import base_map, describe_solution
+from georepair.study.describing.plan import base_map, describe_solution
 from georepair.study.infeasible import refuse_if_infeasible
+from georepair.study.opening.assembly import (
+    conditions_of,
+    note_defaults,
+    open_study,
+    settings_of,
+    terms_of,
+)
 from georepair.study.options import (
     DEFAULT_COST,
     DEFAULT_RATE,

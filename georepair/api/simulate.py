@@ -14,8 +14,8 @@ from georepair._options import check_number, check_whole
 from georepair._text import series
 from georepair._types import Ints, PathLike, Progress
 from georepair.errors import InputError
-from georepair.model.lognormal import log_sigma
 from georepair.model.queueing.simulation import MINUTES_A_YEAR, City, Tally, play
+from georepair.model.trip_times import log_sigma
 from georepair.results.files import load_plan
 from georepair.results.plan import Place, Plan
 from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation

@@ -19,19 +19,19 @@ from georepair.errors import InputError
 from georepair.results.plan import Place
 from georepair.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
 from georepair.roads import Pairs
-from georepair.study.assembly import (
+from georepair.study.describing.plan import base_map
+from georepair.study.opening.assembly import (
     UNCALIBRATED,
     conditions_of,
     note_defaults,
     open_study,
     settings_of,
 )
-from georepair.study.describe import base_map
 from georepair.study.options import Given, SweepOptions, given_options, search_of, service_of
-from georepair.study.parallel import Runner, Task
 from georepair.study.provenance import Journal
-from georepair.study.scenarios import Job, find_tightest, run_chain, settings_in, within
 from georepair.study.study import Study, Terms, place_fields
+from georepair.study.sweeps.parallel import Runner, Task
+from georepair.study.sweeps.scenarios import Job, find_tightest, run_chain, settings_in, within
 
 SWEPT = ("deadline", "cv", "slowdown", "on_time", "max_late", "confidence", "delay")
 _MOST_SCENARIOS = 10_000

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from georepair._types import Floats
-from georepair.model.lognormal import p_late
 from georepair.model.service import Service
+from georepair.model.trip_times import p_late
 
 DEADLINE_STEPS_A_MINUTE = 100
 _LARGEST = 1e12

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from georepair._types import Bools, Floats, Ints
-from georepair.model.lognormal import p_late
 from georepair.model.service import Service
+from georepair.model.trip_times import p_late
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 from georepair._text import label
 from georepair._types import Bools, Floats, Ints, Progress, silent
 from georepair.inputs import Sites
-from georepair.model.lognormal import p_late
 from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service
+from georepair.model.trip_times import p_late
 from georepair.results.plan import LeftOut
 from georepair.roads import Pairs
 from georepair.travel.sources import TravelSource

@@ -9,7 +9,7 @@ from georepair._options import check_number
 from georepair._records import read_record, structure
 from georepair._types import Floats, PathLike
 from georepair.errors import InputError
-from georepair.model.lognormal import log_sigma, quantile_ratio
+from georepair.model.trip_times import log_sigma, quantile_ratio
 
 FORMAT_VERSION = 1
 HOURS_A_DAY = 24

@@ -8,7 +8,7 @@ import pytest
 import georepair
 from georepair import InputError
 from georepair.solvers import UndecidedError
-from georepair.study.scenarios import Job
+from georepair.study.sweeps.scenarios import Job
 from georepair.travel.sources import GivenTimes
 from tests.oracle import Case, random_case
 from tests.town import numbers, tables

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from georepair import InputError
-from georepair.model.lognormal import p_late
+from georepair.model.trip_times import p_late
 from georepair.travel.traffic import (
     Conditions,
     LengthTerms,

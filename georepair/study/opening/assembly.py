@@ -15,9 +15,9 @@ from georepair.model.service import Service
 from georepair.results.calibration import Calibration
 from georepair.results.plan import LeftOut
 from georepair.roads import Snaps
+from georepair.study.opening.reader import TABLE_OPTIONS, Reader, positions
 from georepair.study.options import DEFAULT_COST, DEFAULT_RATE, Given, pick, service_of
 from georepair.study.provenance import MODEL_ASSUMPTIONS, Journal
-from georepair.study.reading import TABLE_OPTIONS, Reader, positions
 from georepair.study.study import Study, Terms, place_fields
 from georepair.travel.sources import GivenTimes, RoadTimes, TravelSource, straight_times
 from georepair.travel.traffic import Conditions, Traffic, load_traffic, period_level

@@ -15,9 +15,9 @@ from georepair.inputs import Sites
 from georepair.inputs.sites.sites import locate, take
 from georepair.results.files import SavedDepot, load_depots
 from georepair.results.plan import Depot, Plan
+from georepair.study.opening.reader import Reader
 from georepair.study.options import DEFAULT_RATE, Given, service_of
 from georepair.study.provenance import Journal
-from georepair.study.reading import Reader
 
 _NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", "cost", "capacity")
 _SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely strict

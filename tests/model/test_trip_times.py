@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from georepair.model.lognormal import log_sigma, p_late, quantile_ratio
+from georepair.model.trip_times import log_sigma, p_late, quantile_ratio
 from tests.oracle import chance_late
 
 

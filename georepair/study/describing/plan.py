@@ -11,7 +11,7 @@ from georepair.model.margins import headroom
 from georepair.model.solution import Solution
 from georepair.results.base import Geometry, Provenance
 from georepair.results.plan import Depot, Plan, Score, ServedSite
-from georepair.study.losses import scores_if_lost
+from georepair.study.describing.losses import scores_if_lost
 from georepair.study.scoring import NONE, Outcome, Scorer, mask_of, scorer_for
 from georepair.study.study import Study, finite, place_fields, place_label
 from georepair.travel.sources import RoadTimes

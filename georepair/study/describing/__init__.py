@@ -1,0 +1,1 @@
+"""From scored depots to the records that users see."""

@@ -1,0 +1,1 @@
+"""From a run's options and files to a Study."""
