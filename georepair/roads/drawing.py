@@ -7,7 +7,7 @@ import numpy as np
 
 from georepair._types import Bounds, Floats, Ints
 from georepair.roads.network import Model, RoadNetwork
-from georepair.roads.routing.query import Query, access_seconds, build_query
+from georepair.roads.routing.query_graph import Query, access_seconds, build_query
 from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import CLASSES
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.roads.network import Model, RoadNetwork
-from georepair.roads.routing.query import access_seconds, build_query, node_of
+from georepair.roads.routing.query_graph import access_seconds, build_query, node_of
 from georepair.roads.routing.shortest_paths import Search, search_each
 from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import ACCESS_KPH

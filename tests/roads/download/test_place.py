@@ -10,8 +10,8 @@ import shapely
 import georepair
 from georepair import InputError, OnlineError, roads
 from georepair.roads.download import servers as online
+from tests.roads.download.stand_in import BOUNDARY, Reply, StandIn, hit
 from tests.roads.maps import NO_ROUTE, about, both_ways, degrees, load, metres
-from tests.roads.stand_in import BOUNDARY, Reply, StandIn, hit
 
 WEST, EAST = (0, 0), (1000, 0)
 SERVICES = ["nominatim", "overpass"]
