@@ -1,5 +1,7 @@
 """Index arithmetic for lists of lists that are stored in one flat array."""
 
+from typing import Any
+
 import numpy as np
 
 from georepair._types import Ints
@@ -8,6 +10,18 @@ from georepair._types import Ints
 def offsets_of(counts: Ints) -> Ints:
     """Where each list begins, and lastly where the final one ends."""
     return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+
+
+def owners(offsets: Ints, dtype: type[np.integer[Any]] = np.int64) -> Ints:
+    """For each entry, the list that it is in."""
+    return np.repeat(np.arange(len(offsets) - 1, dtype=dtype), np.diff(offsets))
+
+
+def gather(offsets: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The entries of the chosen lists, and for each the position in `chosen` that it is from."""
+    first, stop = offsets[chosen].astype(np.intp), offsets[chosen + 1].astype(np.intp)
+    position, entry = spans(first, stop)
+    return entry, position
 
 
 def spans(first: Ints, stop: Ints) -> tuple[Ints, Ints]:

@@ -1,15 +1,18 @@
 """Real roads: read them, tie sites to them, and route between the sites."""
 
 from georepair.roads.closures.apply import apply_closures
-from georepair.roads.download.place import Place, download_place
+from georepair.roads.download.place import DownloadedPlace, download_place
 from georepair.roads.drawing import lines, reach
 from georepair.roads.network import RoadNetwork
 from georepair.roads.reading.load import load_roads
 from georepair.roads.routing.snapping import DEFAULT_MAX_SNAP_METRES, Snaps, snap
 from georepair.roads.routing.trips import Pairs, routes, times, trips
 
+Place = DownloadedPlace
+
 __all__ = [
     "DEFAULT_MAX_SNAP_METRES",
+    "DownloadedPlace",
     "Pairs",
     "Place",
     "RoadNetwork",

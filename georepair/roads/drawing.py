@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bounds, Floats, Ints
-from georepair.roads.network import Model, RoadNetwork
-from georepair.roads.routing.query_graph import Query, access_seconds, build_query
+from georepair.roads.network import RoadNetwork, RoutingModel
+from georepair.roads.routing.query_graph import QueryGraph, access_seconds, build_query_graph
 from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import CLASSES
 
@@ -30,7 +30,7 @@ def lines(network: RoadNetwork, bounds: Bounds | None = None) -> dict[str, list[
     return drawn
 
 
-class _Stretches(NamedTuple):
+class _CoverageSegments(NamedTuple):
     """Parts of links with no origin inside. Vans enter at `low` forwards, and at `high` backwards.
 
     `seconds` and `owner` have a column for each of the two: when the first van enters, and whose.
@@ -48,7 +48,7 @@ def reach(network: RoadNetwork, origins: Snaps, limit_minutes: float) -> list[li
     if not len(origins):
         return []
     model = network._model
-    link, low, high, entered, owner = _stretches(model, origins)
+    link, low, high, entered, owner = _segments(model, origins)
     limit = min(limit_minutes * 60, 1e12)
     active = entered <= limit
     entered = np.where(active, entered, 0)
@@ -72,7 +72,7 @@ def reach(network: RoadNetwork, origins: Snaps, limit_minutes: float) -> list[li
     return [pieces.take(np.arange(first[k], first[k + 1])).merged() for k in range(len(origins))]
 
 
-def _first_arrivals(model: Model, query: Query) -> tuple[Floats, Ints]:
+def _first_arrivals(model: RoutingModel, query: QueryGraph) -> tuple[Floats, Ints]:
     """When the first van enters each arc from another, and from which origin it comes."""
     from scipy.sparse.csgraph import dijkstra
 
@@ -84,8 +84,8 @@ def _first_arrivals(model: Model, query: Query) -> tuple[Floats, Ints]:
     return seconds[best], source[best] - query.origins[0]
 
 
-def _stretches(model: Model, origins: Snaps) -> _Stretches:
-    query = build_query(model, origins, origins.take([]))
+def _segments(model: RoutingModel, origins: Snaps) -> _CoverageSegments:
+    query = build_query_graph(model, origins, origins.take([]))
     seconds, owner = _first_arrivals(model, query)
     exits, setting_out = query.exits, access_seconds(origins)
     pace = model.links.seconds.ravel()
@@ -113,7 +113,7 @@ def _stretches(model: Model, origins: Snaps) -> _Stretches:
             )
     table = np.array(rows).reshape(-1, 7)
     rest = np.setdiff1d(np.arange(len(model.links)), split)
-    return _Stretches(
+    return _CoverageSegments(
         np.concatenate([rest, table[:, 0].astype(int)]),
         np.concatenate([np.zeros(len(rest)), table[:, 1]]),
         np.concatenate([np.ones(len(rest)), table[:, 2]]),

@@ -1,4 +1,4 @@
-"""Distances on the globe, a flat view of one region, and polylines in bulk."""
+"""Bearings, a flat view of one region, and polylines in bulk."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,22 +10,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from georepair._ragged import offsets_of, spans
+from georepair._globe import EARTH_RADIUS_METRES, METRES_PER_DEGREE, metres_between
+from georepair._ragged import gather, offsets_of, owners, spans
 from georepair._types import Bounds, Floats, Ints
-
-EARTH_RADIUS_METRES = 6_371_009.0
-METRES_PER_DEGREE = EARTH_RADIUS_METRES * np.pi / 180
 
 Shapes = NDArray[Any]
 """An array of shapely geometries."""
-
-
-def metres_between(here: Floats, there: Floats) -> Floats:
-    """Great-circle distances between rows of lon, lat."""
-    (lon1, lat1), (lon2, lat2) = np.radians(here).T, np.radians(there).T
-    east, north = np.sin((lon2 - lon1) / 2), np.sin((lat2 - lat1) / 2)
-    haversine = north**2 + np.cos(lat1) * np.cos(lat2) * east**2
-    return 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
 def bearings(here: Floats, there: Floats) -> Floats:
@@ -93,7 +83,7 @@ class Polylines:
     @cached_property
     def _odometer(self) -> Floats:
         """Metres up to each point, counting one metre from each line to the next."""
-        steps = metres_between(self.points[:-1], self.points[1:])
+        steps = metres_between(*self.points[:-1].T, *self.points[1:].T)
         steps[self.offsets[1:-1] - 1] = 1
         return np.concatenate([[0], np.cumsum(steps)])
 
@@ -116,8 +106,8 @@ class Polylines:
         return np.column_stack([lon - 360 * np.round(lon / 360), lat])
 
     def take(self, line: Ints) -> "Polylines":
-        first, stop = self.offsets[line], self.offsets[line + 1]
-        return Polylines(self.points[spans(first, stop)[1]], offsets_of(stop - first))
+        counts = self.offsets[line + 1] - self.offsets[line]
+        return Polylines(self.points[gather(self.offsets, line)[0]], offsets_of(counts))
 
     def cut(self, line: Ints, begin: Floats, end: Floats) -> "Polylines":
         """A piece of each given line, which runs backwards where `end` is less than `begin`."""
@@ -144,7 +134,7 @@ class Polylines:
 
     def shapes(self, plane: Plane | None = None) -> Shapes:
         points = plane.flatten(self.points) if plane else self.points
-        line = np.repeat(np.arange(len(self)), np.diff(self.offsets))
+        line = owners(self.offsets)
         return shapely.linestrings(points, indices=line, out=np.empty(len(self), dtype=object))
 
     def merged(self) -> list[Floats]:

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from georepair._types import Bounds, Ints
+from georepair._types import Bounds, Floats, Ints
 from georepair.roads.geometry import Plane
 from georepair.roads.streets import Links, Streets
-from georepair.roads.turns import Graph, turn_graph, without_through_traffic
+from georepair.roads.turns import TurnGraph, turn_graph, without_through_traffic
 
 # Roads that join nothing else are a network in their own right if they are this long.
 _SEPARATE_METRES = 20_000
 _SEPARATE_SHARE = 0.25
 
 
-class Standing(IntEnum):
+class Connectivity(IntEnum):
     """How a link is tied to the rest."""
 
     MAIN = 0  # a van can drive from it to the largest part of the network, and back
@@ -26,14 +26,14 @@ class Standing(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class RoutingModel:
     """A network's working parts."""
 
     streets: Streets
     junction_delays: bool
-    graph: Graph
+    graph: TurnGraph
     arc: Ints  # of each vertex
-    standing: Ints  # of each link
+    connectivity: Ints  # of each link
     plane: Plane
     closed_areas: tuple[Any, ...]  # polygons on `plane`
 
@@ -48,7 +48,7 @@ class RoadNetwork:
 
     `source` names the file and `sha256` is its hash (None for a graph from memory). `bounds` is
     west, south, east, north. `notes` say what closures and settings did, and `warnings` what
-    looks wrong.
+    looks wrong. `closure_outlines` holds each line and ring of the closures, as rows of lon, lat.
     """
 
     source: str
@@ -56,7 +56,8 @@ class RoadNetwork:
     bounds: Bounds
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
-    _model: Model
+    _model: RoutingModel
+    closure_outlines: tuple[Floats, ...] = ()
 
     def __repr__(self) -> str:
         return f"<RoadNetwork: {self._model.links.metres.sum() / 1000:,.0f} km from {self.source}>"
@@ -64,24 +65,24 @@ class RoadNetwork:
 
 def build_model(
     streets: Streets, junction_delays: bool, plane: Plane, closed_areas: tuple[Any, ...] = ()
-) -> Model:
+) -> RoutingModel:
     graph, arc = turn_graph(streets, junction_delays)
-    standing = _standing(graph, arc // 2, streets.links)
+    connectivity = _connectivity(graph, arc // 2, streets.links)
     graph, arc = without_through_traffic(graph, arc, streets.links)
-    return Model(streets, junction_delays, graph, arc, standing, plane, closed_areas)
+    return RoutingModel(streets, junction_delays, graph, arc, connectivity, plane, closed_areas)
 
 
-def _standing(graph: Graph, link: Ints, links: Links) -> Ints:
+def _connectivity(graph: TurnGraph, link: Ints, links: Links) -> Ints:
     strong, weak = graph.components("strong"), graph.components("weak")
     # A two-way link has two vertices in one part, and its length counts once.
     part, member = np.divmod(np.unique(strong.astype(np.int64) * len(links) + link), len(links))
     metres = np.bincount(part, links.metres[member]) * (np.bincount(strong) > 1)
-    standing = np.full(len(links), Standing.FRAGMENT, dtype=np.uint8)
+    connectivity = np.full(len(links), Connectivity.FRAGMENT, dtype=np.uint8)
     if not metres.any():  # no round trip exists, as on a single one-way street
-        standing[links.drivable.reshape(-1, 2).any(axis=1)] = Standing.MAIN
-        return standing
+        connectivity[links.drivable.reshape(-1, 2).any(axis=1)] = Connectivity.MAIN
+        return connectivity
     large = (metres >= min(_SEPARATE_METRES, _SEPARATE_SHARE * metres.max()))[strong]
-    standing[link[np.isin(weak, weak[large])]] = Standing.STUB
-    standing[link[large]] = Standing.SEPARATE
-    standing[link[strong == metres.argmax()]] = Standing.MAIN
-    return standing
+    connectivity[link[np.isin(weak, weak[large])]] = Connectivity.STUB
+    connectivity[link[large]] = Connectivity.SEPARATE
+    connectivity[link[strong == metres.argmax()]] = Connectivity.MAIN
+    return connectivity

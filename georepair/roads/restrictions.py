@@ -14,7 +14,7 @@ Run = tuple[int, ...]
 _DEGREES = {"left_turn": -90, "right_turn": 90, "straight_on": 0, "u_turn": 180}
 
 
-class _Ways:
+class _RestrictedWays:
     """The drivable arcs of the ways that restrictions name."""
 
     def __init__(self, links: Links, restrictions: Sequence[Restriction]) -> None:
@@ -55,7 +55,7 @@ def forbidden_runs(
     links: Links, restrictions: Sequence[Restriction], setting_out: Floats, arriving: Floats
 ) -> set[Run]:
     """`setting_out` and `arriving` are each arc's bearings at its two ends."""
-    ways = _Ways(links, restrictions)
+    ways = _RestrictedWays(links, restrictions)
     forbidden: set[Run] = set()
     required: dict[Run, set[int]] = defaultdict(set)
     for restriction in restrictions:

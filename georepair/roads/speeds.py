@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from difflib import get_close_matches
 from numbers import Real
 
+from georepair._text import did_you_mean
 from georepair.errors import InputError
 
 CLASS_KPH: Mapping[str, float] = {
@@ -82,8 +82,7 @@ def class_speeds(overrides: Mapping[str, float] | None) -> dict[str, float]:
         raise InputError("speeds_kph must map road classes to km/h, as in {'residential': 20}.")
     for name, kph in (overrides or {}).items():
         if name not in speeds:
-            close = get_close_matches(str(name).lower(), CLASSES, n=1)
-            hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(CLASSES)}."
+            hint = did_you_mean(str(name).lower(), CLASSES, f"Choose from {', '.join(CLASSES)}.")
             raise InputError(f"speeds_kph (--road-speed): {name!r} is not a road class. {hint}")
         is_number = isinstance(kph, Real) and not isinstance(kph, bool)
         if not (is_number and _SLOWEST_KPH <= kph <= _FASTEST_KPH):

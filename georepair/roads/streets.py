@@ -14,7 +14,7 @@ from georepair._types import Bools, Floats, Ints
 from georepair.roads.geometry import Polylines
 
 
-class Flag(IntEnum):
+class LinkFlag(IntEnum):
     BRIDGE = 1
     TUNNEL = 2
     MOTORWAY = 4

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from georepair._ragged import matches, offsets_of
+from georepair._ragged import matches, offsets_of, owners
 from georepair._types import Bools, Floats, Ints
 from georepair.roads.geometry import bearings
 from georepair.roads.restrictions import Run, forbidden_runs
-from georepair.roads.streets import Flag, Links, Streets
+from georepair.roads.streets import LinkFlag, Links, Streets
 
 U_TURN_SECONDS = 20.0
 # By degrees turned, from sharply across oncoming traffic to sharply towards the kerb.
@@ -25,7 +25,7 @@ _BEARING_METRES = 15.0
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class TurnGraph:
     """Edges `first[v]` up to `first[v + 1]` leave vertex v. Parallel edges stay apart."""
 
     first: Ints
@@ -33,7 +33,7 @@ class Graph:
     seconds: Floats
 
     @classmethod
-    def of(cls, size: int, tail: Ints, head: Ints, seconds: Floats) -> "Graph":
+    def of(cls, size: int, tail: Ints, head: Ints, seconds: Floats) -> "TurnGraph":
         order = np.argsort(tail, kind="stable")
         first = offsets_of(np.bincount(tail, minlength=size))
         return cls(first.astype(np.int32), head[order].astype(np.int32), seconds[order])
@@ -43,10 +43,10 @@ class Graph:
 
     @property
     def tail(self) -> Ints:
-        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.first))
+        return owners(self.first, np.int32)
 
-    def reversed(self) -> "Graph":
-        return Graph.of(len(self), self.head, self.tail, self.seconds)
+    def reversed(self) -> "TurnGraph":
+        return TurnGraph.of(len(self), self.head, self.tail, self.seconds)
 
     def matrix(self) -> Any:
         from scipy.sparse import csr_array
@@ -59,7 +59,7 @@ class Graph:
         return connected_components(self.matrix(), connection=connection)[1]
 
 
-def turn_graph(streets: Streets, junction_delays: bool) -> tuple[Graph, Ints]:
+def turn_graph(streets: Streets, junction_delays: bool) -> tuple[TurnGraph, Ints]:
     """The graph of allowed turns, and the arc of each of its vertices."""
     links = streets.links
     setting_out = _bearings(links)
@@ -75,7 +75,7 @@ def turn_graph(streets: Streets, junction_delays: bool) -> tuple[Graph, Ints]:
         turning[head == tail ^ 1] = max(_SECONDS) + U_TURN_SECONDS
         seconds = seconds + links.wait.ravel()[tail] + turning
     forbidden = forbidden_runs(links, streets.restrictions, setting_out, arriving)
-    return _without(Graph.of(2 * len(links), tail, head, seconds), forbidden)
+    return _without(TurnGraph.of(2 * len(links), tail, head, seconds), forbidden)
 
 
 def _bearings(links: Links) -> Floats:
@@ -96,7 +96,7 @@ def _turns(links: Links, arms: Ints) -> tuple[Ints, Ints]:
     into, out_of = matches(links.heads[arcs], links.tails[arcs])
     tail, head = arcs[into], arcs[out_of]
     two_way_arms = np.bincount(links.tails, np.repeat(drivable.reshape(-1, 2).all(axis=1), 2))
-    private_arms = np.bincount(links.tails, np.repeat(links.flagged(Flag.PRIVATE), 2))
+    private_arms = np.bincount(links.tails, np.repeat(links.flagged(LinkFlag.PRIVATE), 2))
     mid_street = (arms == 2) & ((two_way_arms == 2) & (private_arms != 1))[links.heads]
     allowed = (head != tail ^ 1) | ~mid_street[tail]
     return tail[allowed], head[allowed]
@@ -104,7 +104,7 @@ def _turns(links: Links, arms: Ints) -> tuple[Ints, Ints]:
 
 def _drives_on_the_left(links: Links, degrees: Floats, tail: Ints, head: Ints) -> bool:
     """Roundabouts give it away: they run clockwise where traffic keeps left."""
-    circling = np.repeat(links.flagged(Flag.ROUNDABOUT), 2) & links.drivable
+    circling = np.repeat(links.flagged(LinkFlag.ROUNDABOUT), 2) & links.drivable
     link, backwards = np.divmod(np.flatnonzero(circling), 2)
     # In quarters, since one link may go nearly all the way round.
     marks = [links.lines.at(link, np.abs(backwards - share)) for share in np.linspace(0, 1, 5)]
@@ -113,7 +113,7 @@ def _drives_on_the_left(links: Links, degrees: Floats, tail: Ints, head: Ints) -
     return bool(along + degrees[circling[tail] & circling[head]].sum() > 180)
 
 
-def _without(graph: Graph, forbidden: set[Run]) -> tuple[Graph, Ints]:
+def _without(graph: TurnGraph, forbidden: set[Run]) -> tuple[TurnGraph, Ints]:
     """Forbid runs of arcs. Each beginning of a run gets a vertex that remembers it."""
     beginnings = sorted({run[:size] for run in forbidden for size in range(2, len(run))})
     vertex: dict[Run, int] = {run: len(graph) + index for index, run in enumerate(beginnings)}
@@ -129,7 +129,7 @@ def _without(graph: Graph, forbidden: set[Run]) -> tuple[Graph, Ints]:
     tail, head, like = np.array(edges, dtype=np.int64).reshape(-1, 3).T
     free = ~np.isin(graph.tail, starts)
     arc = np.concatenate([np.arange(len(graph)), np.array([r[-1] for r in beginnings], dtype=int)])
-    return Graph.of(
+    return TurnGraph.of(
         len(arc),
         np.concatenate([graph.tail[free], tail]),
         np.concatenate([graph.head[free], head]),
@@ -137,18 +137,18 @@ def _without(graph: Graph, forbidden: set[Run]) -> tuple[Graph, Ints]:
     ), arc
 
 
-def without_through_traffic(graph: Graph, arc: Ints, links: Links) -> tuple[Graph, Ints]:
+def without_through_traffic(graph: TurnGraph, arc: Ints, links: Links) -> tuple[TurnGraph, Ints]:
     """Let routes begin and end on private roads, but not use them as short cuts.
 
     The core is the largest part that hangs together on public roads. A route that leaves it goes
     on in a copy of the other vertices, from which no edge leads back.
     """
-    public: Bools = ~links.flagged(Flag.PRIVATE)[arc // 2]
+    public: Bools = ~links.flagged(LinkFlag.PRIVATE)[arc // 2]
     if public.all() or not public.any():
         return graph, arc
     tail, head = graph.tail, graph.head
     open_to_all = public[tail] & public[head]
-    part = Graph.of(
+    part = TurnGraph.of(
         len(graph), tail[open_to_all], head[open_to_all], graph.seconds[open_to_all]
     ).components("strong")
     drivable = links.drivable[arc]
@@ -156,7 +156,7 @@ def without_through_traffic(graph: Graph, arc: Ints, links: Links) -> tuple[Grap
     copied = ~core & drivable
     copy = len(graph) + np.cumsum(copied) - 1
     outside = ~core[tail] & ~core[head]
-    return Graph.of(
+    return TurnGraph.of(
         len(graph) + int(copied.sum()),
         np.concatenate([tail, copy[tail[outside]]]),
         np.concatenate([np.where(core[tail] & ~core[head], copy[head], head), copy[head[outside]]]),

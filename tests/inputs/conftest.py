@@ -7,7 +7,6 @@ import pytest
 
 from georepair import InputError
 from georepair.inputs import read_sites
-from georepair.inputs.geocoding import nominatim
 from tests.inputs.city import City
 
 
@@ -78,7 +77,7 @@ def server(tmp_path, monkeypatch):
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.log, server.replies, server.failures = [], {}, []
         monkeypatch.setenv("GEOREPAIR_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setattr(nominatim, "sleep", server.log.append)
+        monkeypatch.setattr("georepair._online.sleep", server.log.append)
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
         yield server

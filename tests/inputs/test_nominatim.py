@@ -134,7 +134,7 @@ def test_the_name_is_tried_when_the_address_finds_nothing(server, ask):
     assert [request["q"] for request in requests_of(server)] == ["Lost Lane 1", "Yard"]
 
 
-def test_a_busy_server_gets_one_more_try_after_the_wait_it_asks_for(server, ask):
+def test_a_busy_server_is_tried_again_after_the_wait_it_asks_for(server, ask):
     server.failures.append((429, "", [("Retry-After", "45")]))
     server.replies["A"] = [hit("A", 100)]
     assert spots(ask("name\nA\n")) == [(100, 0)]
@@ -144,7 +144,7 @@ def test_a_busy_server_gets_one_more_try_after_the_wait_it_asks_for(server, ask)
 @pytest.mark.parametrize(
     ("failures", "cause"),
     [
-        ([(429, "")] * 2, r"is busy \(HTTP 429\)"),
+        ([(429, "")] * 3, r"is busy \(HTTP 429\)"),
         ([(503, "", [("Retry-After", "86400")])], r"is busy \(HTTP 503\)"),
         ([(403, "blocked")], r"refused the request \(HTTP 403\)"),
         ([(302, "", [("Location", "/elsewhere")])], "redirects to '/elsewhere'"),

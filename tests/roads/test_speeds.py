@@ -98,7 +98,7 @@ def test_the_users_speed_replaces_the_default_but_not_a_posted_limit(town):
 @pytest.mark.parametrize(
     ("speeds", "message"),
     [
-        ({"residental": 20}, "Did you mean residential"),
+        ({"residental": 20}, 'Did you mean "residential"'),
         ({"footway": 5}, "'footway' is not a road class"),
         *(({"primary": bad}, "from 1 to 200 km/h") for bad in (0, 900, float("nan"), "30", True)),
         ([20], "must map road classes"),

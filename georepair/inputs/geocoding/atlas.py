@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from georepair._globe import EARTH_RADIUS_METRES
 from georepair._types import Bounds, PathLike, Progress
 from georepair.errors import InputError
-from georepair.inputs.geography.shapes import EARTH_RADIUS_METRES
 
 _CITY_RADIUS_DEGREES = math.degrees(25_000 / EARTH_RADIUS_METRES)
 

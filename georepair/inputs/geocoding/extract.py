@@ -10,11 +10,18 @@ import numpy as np
 import osmium
 import shapely
 
+from georepair._globe import metres_between
 from georepair._types import Floats, PathLike
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.geocoding.features import Feature, Kind, is_in_service, kind_of, names_of
-from georepair.inputs.geography.shapes import inner_points, metres_between
+from georepair.inputs.geocoding.features import (
+    Feature,
+    FeatureKind,
+    is_in_service,
+    kind_of,
+    names_of,
+)
+from georepair.inputs.geography.shapes import inner_points
 
 _ELEMENTS = {"n": "node", "w": "way", "r": "relation"}
 _PACKINGS = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}
@@ -24,7 +31,7 @@ class StreetsOnlyError(InputError):
     """The road file is a graph, which has lost everything but the streets."""
 
 
-class Extract:
+class OsmExtract:
     def __init__(self, path: PathLike) -> None:
         # Absolute, because osmium downloads anything that looks like a URL.
         self.path = Path(path).expanduser().resolve()
@@ -41,7 +48,7 @@ class Extract:
         for item in self._stream(osmium.filter.KeyFilter("addr:housenumber")):
             tags, number = item.tags, item.tags["addr:housenumber"]
             if street := tags.get("addr:street") or tags.get("addr:place"):
-                feature = _feature(item, Kind.ADDRESS, (f"{street} {number}",))
+                feature = _feature(item, FeatureKind.ADDRESS, (f"{street} {number}",))
                 feature.locality = tuple(
                     filter(None, map(tags.get, ("addr:city", "addr:postcode")))
                 )
@@ -53,7 +60,7 @@ class Extract:
         for item in self._stream(only):
             tags = dict(item.tags)
             kind = kind_of(tags, item.is_node())
-            yield tags, _feature(item, Kind.PLACE if kind is None else kind, names_of(tags))
+            yield tags, _feature(item, FeatureKind.PLACE if kind is None else kind, names_of(tags))
 
     def place(self, features: Iterable[Feature]) -> None:
         """Give ways and relations a position. One that the extract has clipped away keeps none."""
@@ -129,7 +136,7 @@ class Extract:
             ) from error
 
 
-def _feature(item: Any, kind: Kind, names: tuple[str, ...]) -> Feature:
+def _feature(item: Any, kind: FeatureKind, names: tuple[str, ...]) -> Feature:
     feature = Feature(f"{_ELEMENTS[item.type_str()]}/{item.id}", kind, names)
     if item.is_node() and item.location.valid():
         feature.lon, feature.lat = item.lon, item.lat
@@ -139,7 +146,7 @@ def _feature(item: Any, kind: Kind, names: tuple[str, ...]) -> Feature:
 def _settle(feature: Feature, points: Floats) -> None:
     if feature.ref.startswith("relation") or len(points) == 1:
         shape = shapely.multipoints(points).convex_hull
-    elif len(points) > 3 and (points[0] == points[-1]).all() and feature.kind != Kind.STREET:
+    elif len(points) > 3 and (points[0] == points[-1]).all() and feature.kind != FeatureKind.STREET:
         shape = shapely.polygons(points)
     else:
         shape = shapely.linestrings(points)

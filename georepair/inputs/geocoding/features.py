@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from georepair.inputs.geography.shapes import metres_between
+from georepair._globe import metres_between
 
 # Lines of one interchange are usually closer than this, and namesakes on parallel avenues farther.
 ONE_PLACE_METRES = 250
@@ -21,7 +21,7 @@ _RAIL_MODES = ("train", "subway", "light_rail", "monorail")
 _ROUTE_KEYS = ("railway", "waterway", "route", "route_master", "network", "restriction")
 
 
-class Kind(IntEnum):
+class FeatureKind(IntEnum):
     """From the best answer to a name to the worst."""
 
     STATION = 0
@@ -35,16 +35,16 @@ class Kind(IntEnum):
 
     @property
     def is_transit(self) -> bool:
-        return self <= Kind.STOP
+        return self <= FeatureKind.STOP
 
     @property
     def tier(self) -> int:
         """A platform may be all that is mapped of a station, so it competes as one."""
-        return Kind.STATION if self == Kind.STATION_PART else self
+        return FeatureKind.STATION if self == FeatureKind.STATION_PART else self
 
     @property
     def noun(self) -> str:
-        return "station" if self.tier == Kind.STATION else self.name.lower()
+        return "station" if self.tier == FeatureKind.STATION else self.name.lower()
 
 
 @dataclass(slots=True, eq=False)
@@ -52,7 +52,7 @@ class Feature:
     """`ref` is like "node/42". A way or relation has no position until it has been placed."""
 
     ref: str
-    kind: Kind
+    kind: FeatureKind
     names: tuple[str, ...]
     lon: float = math.nan
     lat: float = math.nan
@@ -83,7 +83,7 @@ class Spot:
     def position(self) -> tuple[float, float]:
         points = np.array([(f.lon, f.lat) for f in self.features if f.kind == self.lead.kind])
         centre = points.mean(axis=0)
-        if self.lead.kind == Kind.STREET:  # the middle of a bend is not on the street
+        if self.lead.kind == FeatureKind.STREET:  # the middle of a bend is not on the street
             centre = points[np.argmin(metres_between(points[:, 0], points[:, 1], *centre))]
         return round(float(centre[0]), 7), round(float(centre[1]), 7)
 
@@ -111,28 +111,28 @@ def is_in_service(tags: Mapping[str, str]) -> bool:
     return _NOT_IN_SERVICE.isdisjoint(state) and "yes" not in map(tags.get, _NOT_IN_SERVICE)
 
 
-def kind_of(tags: Mapping[str, str], is_point: bool) -> Kind | None:
+def kind_of(tags: Mapping[str, str], is_point: bool) -> FeatureKind | None:
     """None for what has a name but no one position: a railway line, a river, a bus route."""
     railway, transport = tags.get("railway"), tags.get("public_transport")
     by_rail = "station" in tags or "yes" in map(tags.get, _RAIL_MODES)
     by_tram = railway == "tram_stop" or tags.get("tram") == "yes"
     if railway in ("station", "halt") or (transport == "station" and by_rail):
-        return Kind.STATION
+        return FeatureKind.STATION
     if tags.get("building") == "train_station" or (transport and by_rail):
-        return Kind.STATION_PART
+        return FeatureKind.STATION_PART
     if railway in _STATION_PARTS and not by_tram:
-        return Kind.STATION_PART
+        return FeatureKind.STATION_PART
     if transport == "station" or tags.get("amenity") in ("bus_station", "ferry_terminal"):
-        return Kind.TERMINAL
+        return FeatureKind.TERMINAL
     if transport or railway in ("tram_stop", "platform") or tags.get("highway") == "bus_stop":
-        return Kind.STOP
+        return FeatureKind.STOP
     if tags.get("place", "square") not in ("square", "house", "farm") or "boundary" in tags:
-        return Kind.DISTRICT
+        return FeatureKind.DISTRICT
     if is_point or "amenity" in tags or tags.get("area") == "yes":
-        return Kind.PLACE
+        return FeatureKind.PLACE
     if "highway" in tags:
-        return Kind.STREET
-    return None if any(key in tags for key in _ROUTE_KEYS) else Kind.PLACE
+        return FeatureKind.STREET
+    return None if any(key in tags for key in _ROUTE_KEYS) else FeatureKind.PLACE
 
 
 def spots_of(features: Iterable[Feature]) -> list[Spot]:
@@ -149,8 +149,8 @@ def spots_of(features: Iterable[Feature]) -> list[Spot]:
 def _belongs(feature: Feature, group: list[Feature]) -> bool:
     best = [other for other in group if other.kind == group[0].kind]
     away = metres_between([f.lon for f in best], [f.lat for f in best], feature.lon, feature.lat)
-    if group[0].kind == Kind.STREET:
+    if group[0].kind == FeatureKind.STREET:
         return bool(away.min() <= _ONE_STREET_METRES)
-    if feature.kind == Kind.STATION_PART:
-        return bool(away.max() <= _PART_REACH_METRES[group[0].kind == Kind.STATION])
+    if feature.kind == FeatureKind.STATION_PART:
+        return bool(away.max() <= _PART_REACH_METRES[group[0].kind == FeatureKind.STATION])
     return bool(away.max() <= ONE_PLACE_METRES)

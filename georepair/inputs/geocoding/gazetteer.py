@@ -7,14 +7,14 @@ from typing import NamedTuple
 from rapidfuzz import fuzz, process
 
 from georepair.inputs.geocoding import names
-from georepair.inputs.geocoding.features import Feature, Kind
+from georepair.inputs.geocoding.features import Feature, FeatureKind
 from georepair.inputs.words import fold
 
 _LEAST_SIMILARITY = 80
 _MOST_SUGGESTIONS = 3
 
 
-class Leads(NamedTuple):
+class PossibleMatches(NamedTuple):
     """What a text may mean. With a `doubt` none may be used; with a `caution` the user is told."""
 
     features: list[Feature]
@@ -57,42 +57,42 @@ class Gazetteer:
             for key in names.house_keys(street, number) & wanted:
                 self._houses[key].append(feature)
 
-    def leads(self, text: str) -> Leads:
+    def leads(self, text: str) -> PossibleMatches:
         """The closest reading of `text` that means anything."""
         if features := self._called(text):
-            return Leads(features)
+            return PossibleMatches(features)
         if (leads := self._at_address(text)).features:
             return leads
         short = names.without_remarks(text)
         features = self._called(short)
-        if any(feature.kind != Kind.STREET for feature in features):
-            return Leads(features, caution="matched without the end of its name")
+        if any(feature.kind != FeatureKind.STREET for feature in features):
+            return PossibleMatches(features, caution="matched without the end of its name")
         if streets := self._streets(text):
-            return Leads(streets, doubt="only its street is on the map")
+            return PossibleMatches(streets, doubt="only its street is on the map")
         if features := self._named.get(names.bare_key(text), []):
-            return Leads(features, doubt="no station has that name")
-        return Leads(self._similar(short or text), doubt="no exact match")
+            return PossibleMatches(features, doubt="no station has that name")
+        return PossibleMatches(self._similar(short or text), doubt="no exact match")
 
     def _called(self, text: str) -> list[Feature]:
         exact = self._named.get(names.name_key(text), [])
         return list(dict.fromkeys(exact + self._transit.get(names.bare_key(text), [])))
 
-    def _at_address(self, text: str) -> Leads:
+    def _at_address(self, text: str) -> PossibleMatches:
         for stretch, rest in names.address_readings(text):
             if houses := self._houses.get(names.address_key(stretch)):
                 town = fold(rest)
                 agreed = [h for h in houses if any(fold(part) in town for part in h.locality)]
                 possible = agreed or [h for h in houses if not (town and h.locality)]
                 if possible:
-                    return Leads(possible)
-                return Leads(houses, doubt="the town or postcode differs")
-        return Leads([])
+                    return PossibleMatches(possible)
+                return PossibleMatches(houses, doubt="the town or postcode differs")
+        return PossibleMatches([])
 
     def _streets(self, text: str) -> list[Feature]:
         for stretch, _ in names.address_readings(text):
             for street in (stretch, names.without_house_number(stretch)):
                 found = self._named.get(names.name_key(street), [])
-                if streets := [feature for feature in found if feature.kind == Kind.STREET]:
+                if streets := [feature for feature in found if feature.kind == FeatureKind.STREET]:
                     return streets
         return []
 

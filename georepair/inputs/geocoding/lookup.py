@@ -8,28 +8,31 @@ from typing import NamedTuple
 
 from georepair._text import count
 from georepair.inputs.geocoding.atlas import Atlas
-from georepair.inputs.geocoding.extract import Extract, StreetsOnlyError
-from georepair.inputs.geocoding.features import Feature, Kind
-from georepair.inputs.geocoding.gazetteer import Gazetteer, Leads
+from georepair.inputs.geocoding.extract import OsmExtract, StreetsOnlyError
+from georepair.inputs.geocoding.features import Feature, FeatureKind
+from georepair.inputs.geocoding.gazetteer import Gazetteer, PossibleMatches
 from georepair.inputs.geocoding.matching import Match, judge
 from georepair.inputs.geocoding.names import numbers_in, shares_proper_word
 from georepair.inputs.geocoding.nominatim import POLICY, Nominatim
 from georepair.inputs.tables.table import InputTable
 
 
-class Query(NamedTuple):
+class GeocodingQuery(NamedTuple):
     name: str
     address: str
 
 
 def look_up(
-    table: InputTable, queries: Sequence[Query], known: Sequence[tuple[float, float]], atlas: Atlas
+    table: InputTable,
+    queries: Sequence[GeocodingQuery],
+    known: Sequence[tuple[float, float]],
+    atlas: Atlas,
 ) -> list[Match]:
     """A match for each query. `known` holds the positions that the table's other rows give."""
     matches = dict.fromkeys(queries, Match())
     if atlas.osm is not None:
         try:
-            matches = _in_extract(Extract(atlas.osm), list(matches), atlas)
+            matches = _in_extract(OsmExtract(atlas.osm), list(matches), atlas)
         except StreetsOnlyError as error:
             table.warn(f"names were not looked up offline. {error}")
     matches = _doubting_strays(matches)
@@ -42,7 +45,9 @@ def look_up(
     return [_doubting_repeats(matches[query], query, rows[query]) for query in queries]
 
 
-def _in_extract(extract: Extract, queries: list[Query], atlas: Atlas) -> dict[Query, Match]:
+def _in_extract(
+    extract: OsmExtract, queries: list[GeocodingQuery], atlas: Atlas
+) -> dict[GeocodingQuery, Match]:
     atlas.progress(f"Looking up {count(len(queries), 'name')} in {extract.path.name}")
     texts = {text for query in queries for text in query if text}
     gazetteer = Gazetteer(extract.named(), extract.addresses(), texts)
@@ -57,7 +62,9 @@ def _is_open(match: Match) -> bool:
     return match.spot is None and not match.is_ambiguous
 
 
-def _on_server(server: Nominatim, offline: dict[Query, Match], atlas: Atlas) -> dict[Query, Match]:
+def _on_server(
+    server: Nominatim, offline: dict[GeocodingQuery, Match], atlas: Atlas
+) -> dict[GeocodingQuery, Match]:
     matches = dict(offline)
     for field in ("address", "name"):
         texts = {q: getattr(q, field) for q, match in matches.items() if _is_open(match)}
@@ -71,22 +78,22 @@ def _on_server(server: Nominatim, offline: dict[Query, Match], atlas: Atlas) -> 
     return matches
 
 
-def _despite_address(by_name: Match, query: Query) -> Match:
+def _despite_address(by_name: Match, query: GeocodingQuery) -> Match:
     if by_name.spot and query.address and not by_name.spot.lead.kind.is_transit:
         return replace(by_name, caution="matched by its name, not by its address")
     return by_name
 
 
-def _either(query: Query, by_name: Match, by_address: Match) -> Match:
+def _either(query: GeocodingQuery, by_name: Match, by_address: Match) -> Match:
     """A house is surer than a name, which many places may share. A street is not."""
-    if by_address.spot and (by_address.spot.lead.kind == Kind.ADDRESS or not by_name.spot):
+    if by_address.spot and (by_address.spot.lead.kind == FeatureKind.ADDRESS or not by_name.spot):
         return by_address
     if _is_open(by_name) and by_address.spots:
         return by_address
     return _despite_address(by_name, query)
 
 
-def _doubting_strays(matches: dict[Query, Match]) -> dict[Query, Match]:
+def _doubting_strays(matches: dict[GeocodingQuery, Match]) -> dict[GeocodingQuery, Match]:
     """In a list of stations, a shop or a district stands for a station that the map lacks."""
     kinds = {
         query: match.spot.lead.kind
@@ -99,31 +106,38 @@ def _doubting_strays(matches: dict[Query, Match]) -> dict[Query, Match]:
     return matches | {
         query: replace(matches[query], doubt="no station or stop, unlike most other rows")
         for query, kind in kinds.items()
-        if kind > Kind.ADDRESS
+        if kind > FeatureKind.ADDRESS
     }
 
 
-def _doubting_repeats(match: Match, query: Query, rows: int) -> Match:
+def _doubting_repeats(match: Match, query: GeocodingQuery, rows: int) -> Match:
     """A station is often listed once for each line, but stops and shops merely share names."""
-    if rows == 1 or query.address or not match.spot or match.spot.lead.kind.tier <= Kind.STATION:
+    if (
+        rows == 1
+        or query.address
+        or not match.spot
+        or match.spot.lead.kind.tier <= FeatureKind.STATION
+    ):
         return match
     return replace(match, doubt=f"{rows} rows have this name, and the map has one such place")
 
 
-def _among_hits(text: str, hits: list[Feature]) -> Leads:
+def _among_hits(text: str, hits: list[Feature]) -> PossibleMatches:
     """A server returns what is merely related too, so its hits pass the same test as the map's."""
     leads = Gazetteer(hits).leads(text)
     if leads.features and not leads.doubt:
         return leads
-    if houses := [replace(hit, kind=Kind.ADDRESS) for hit in hits if _is_house_at(text, hit)]:
-        return Leads(houses)
-    return leads if leads.features else Leads(hits, doubt="no exact match")
+    if houses := [
+        replace(hit, kind=FeatureKind.ADDRESS) for hit in hits if _is_house_at(text, hit)
+    ]:
+        return PossibleMatches(houses)
+    return leads if leads.features else PossibleMatches(hits, doubt="no exact match")
 
 
 def _is_house_at(address: str, hit: Feature) -> bool:
     """A hit's full name runs "12, Ring Road, ...", after the house's own name if it has one."""
     parts = [part.strip() for part in hit.locality[0].split(",")[:3]]
-    return hit.kind < Kind.DISTRICT and any(
+    return hit.kind < FeatureKind.DISTRICT and any(
         number[:1].isdecimal()
         and numbers_in(number)[0] in numbers_in(address)
         and shares_proper_word(street, address)

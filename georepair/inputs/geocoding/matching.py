@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from georepair._text import count, distance
-from georepair.inputs.geocoding.features import Feature, Kind, Spot, spots_of
-from georepair.inputs.geocoding.gazetteer import Leads
+from georepair.inputs.geocoding.features import Feature, FeatureKind, Spot, spots_of
+from georepair.inputs.geocoding.gazetteer import PossibleMatches
 from georepair.inputs.geocoding.names import bare_key
 from georepair.inputs.geography.shapes import is_inside
 from georepair.inputs.tables.table import quote
@@ -51,7 +51,7 @@ class Match:
         return "; ".join(filter(None, remarks))
 
 
-def judge(leads: Leads, within: Any = None) -> Match:
+def judge(leads: PossibleMatches, within: Any = None) -> Match:
     """A better kind wins, then a spot inside the boundary `within`. A tie is never broken."""
     features = [feature for feature in leads.features if not math.isnan(feature.lon)]
     if not features:
@@ -64,10 +64,10 @@ def judge(leads: Leads, within: Any = None) -> Match:
     if len(inside or spots) > 1:
         return Match(tuple(inside or spots), "ambiguous")
     (spot,) = inside or spots
-    if tier == Kind.STREET and spot.span_metres > _LONGEST_STREET_METRES:
+    if tier == FeatureKind.STREET and spot.span_metres > _LONGEST_STREET_METRES:
         return Match((spot,), f"only a street, {distance(spot.span_metres)} long, has that name")
     cautions = [leads.caution, "" if inside else "outside the place's boundary"]
-    if tier >= Kind.DISTRICT or spot.span_metres > _LARGEST_PLACE_METRES:
+    if tier >= FeatureKind.DISTRICT or spot.span_metres > _LARGEST_PLACE_METRES:
         cautions.append("placed at its middle")
     lesser = (feature for feature in features if feature.kind.tier != tier)
     outranked = len(spots_of([*spot.features, *lesser])) - 1 + len(spots) - 1

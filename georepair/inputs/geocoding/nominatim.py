@@ -2,43 +2,35 @@
 
 import hashlib
 import json
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from time import sleep
 from typing import Any
 from urllib.parse import urlsplit
 
 from georepair._files import atomic, cache_folder
+from georepair._globe import metres_between
+from georepair._online import USER_AGENT, BusyError, raise_if_busy, web_address, with_retries
 from georepair._types import Bounds, Progress
-from georepair._version import __version__
 from georepair.errors import InputError, OnlineError
 from georepair.inputs import limits
-from georepair.inputs.geocoding.features import Feature, Kind, kind_of, names_of
-from georepair.inputs.geography.shapes import metres_between
+from georepair.inputs.geocoding.features import Feature, FeatureKind, kind_of, names_of
 
 POLICY_URL = "https://operations.osmfoundation.org/policies/nominatim/"
 POLICY = (
     "The public Nominatim server allows one request a second, discourages bulk geocoding and must "
     f"not be sent confidential data: {POLICY_URL}"
 )
-_USER_AGENT = f"georepair/{__version__} (geocodes equipment sites)"
 _PAUSE_SECONDS = 1.0
-_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 30, 120
 _TIMEOUT_SECONDS = 30
 _MOST_REPLY_BYTES = 5_000_000
-_BUSY = (429, 502, 503, 504)
-_ONE_AT_A_TIME = threading.Lock()
 
 
 def check_geocoder(url: object) -> str:
     """The address of the server's search page."""
-    with suppress(ValueError):
-        parts = urlsplit(str(url).strip())
-        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
-            path = parts.path.rstrip("/").removesuffix(".php").removesuffix("/search")
-            return parts._replace(path=f"{path}/search", fragment="").geturl()
+    if parts := web_address(url):
+        path = parts.path.rstrip("/").removesuffix(".php").removesuffix("/search")
+        return parts._replace(path=f"{path}/search", fragment="").geturl()
     raise InputError(
         f"geocoder (--geocoder) must be a Nominatim server's http or https address, not {url!r}."
     )
@@ -89,22 +81,13 @@ class Nominatim:
         return None
 
     def _download(self, text: str) -> bytes:
-        with _ONE_AT_A_TIME:
+        try:
             # A pause before every request keeps the rate across lists and successive runs too.
-            sleep(_PAUSE_SECONDS)
-            status, asked_wait, reply = self._get(text)
-            if status in _BUSY and asked_wait <= _LONGEST_RETRY_SECONDS:
-                wait = max(asked_wait, _RETRY_SECONDS)
-                self._progress(f"{self.host} is busy (HTTP {status}). Trying again in {wait} s")
-                sleep(wait)
-                status, _, reply = self._get(text)
-        if status != 200:
-            cause = "is busy" if status in _BUSY else "refused the request"
-            raise self._failure(f"{cause} (HTTP {status})")
-        return reply
+            return with_retries(lambda: self._get(text), self.host, self._progress, _PAUSE_SECONDS)
+        except BusyError as busy:
+            raise self._failure(str(busy)) from None
 
-    def _get(self, text: str) -> tuple[int, int, bytes]:
-        """The status, the seconds that the server asks us to wait, and the body."""
+    def _get(self, text: str) -> bytes:
         import requests
 
         try:
@@ -112,7 +95,7 @@ class Nominatim:
             with requests.get(
                 self._url,
                 params=self._parameters(text),
-                headers={"User-Agent": _USER_AGENT},
+                headers={"User-Agent": USER_AGENT},
                 timeout=_TIMEOUT_SECONDS,
                 allow_redirects=False,
                 stream=True,
@@ -120,12 +103,14 @@ class Nominatim:
                 if response.is_redirect:
                     target = response.headers["Location"].partition("?")[0][:200]
                     raise self._failure(f"redirects to {target!r}, which was not followed")
+                raise_if_busy(response)
+                if response.status_code != 200:
+                    raise self._failure(f"refused the request (HTTP {response.status_code})")
                 reply = b""
                 for chunk in response.iter_content(2**16):
                     if len(reply := reply + chunk) > _MOST_REPLY_BYTES:
                         raise self._failure("sent far more than a list of places")
-                wait = response.headers.get("Retry-After", "")
-                return response.status_code, int(wait) if wait.isdecimal() else 0, reply
+                return reply
         except requests.Timeout as error:
             raise self._failure("did not answer in time") from error
         except OSError as error:
@@ -156,7 +141,7 @@ def _feature(hit: Any) -> Feature:
     south, north, west, east = map(float, hit.get("boundingbox") or [0] * 4)
     return Feature(
         f"{element}/{hit.get('osm_id', hit.get('place_id', ''))}",
-        Kind.PLACE if kind is None else kind,
+        FeatureKind.PLACE if kind is None else kind,
         # A house has no name, and its full name starts with the bare number.
         own or (",".join(full_name.split(",")[: 1 + full_name[:1].isdecimal()]),),
         float(hit["lon"]),

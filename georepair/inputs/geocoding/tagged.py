@@ -6,21 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from georepair._globe import metres_between
 from georepair._text import count
 from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.geocoding.extract import Extract
+from georepair.inputs.geocoding.extract import OsmExtract
 from georepair.inputs.geocoding.features import (
     ONE_PLACE_METRES,
     Feature,
-    Kind,
+    FeatureKind,
     Spot,
     is_in_service,
     spots_of,
 )
 from georepair.inputs.geocoding.names import bare_key
-from georepair.inputs.geography.shapes import is_inside, metres_between
+from georepair.inputs.geography.shapes import is_inside
 from georepair.inputs.sites.sites import Sites
 from georepair.inputs.tables.table import clean, quote, quote_some
 
@@ -36,7 +37,7 @@ def read_tagged(
             f"{source} takes its places from a map. Give an OpenStreetMap extract as --roads FILE, "
             "or use --place NAME."
         )
-    extract = Extract(osm)
+    extract = OsmExtract(osm)
     features, closed = _select(extract, source, key, value)
     extract.place(features)
     placed = [feature for feature in features if not math.isnan(feature.lon)]
@@ -73,7 +74,7 @@ def read_tagged(
 
 
 def _select(
-    extract: Extract, source: str, key: str, value: str | None
+    extract: OsmExtract, source: str, key: str, value: str | None
 ) -> tuple[list[Feature], list[Feature]]:
     """The features in service, and the others, unless those are what the tag asks for."""
     wants_closed = not is_in_service({key: value or "yes"})
@@ -98,7 +99,7 @@ def _distinct(features: list[Feature], are_stations: bool) -> list[Spot]:
             points = [feature for feature in namesakes if feature.is_node]
             spots += [Spot((f,)) for f in namesakes if not _surrounds(f, points)]
     if are_stations:
-        stations = [spot.lead for spot in spots if spot.lead.kind == Kind.STATION]
+        stations = [spot.lead for spot in spots if spot.lead.kind == FeatureKind.STATION]
         spots = [spot for spot in spots if not _is_part_of_any(spot.lead, stations)]
     order = {feature: index for index, feature in enumerate(features)}
     return sorted(spots, key=lambda spot: order[spot.lead])
@@ -106,11 +107,13 @@ def _distinct(features: list[Feature], are_stations: bool) -> list[Spot]:
 
 def _is_part_of_any(feature: Feature, stations: list[Feature]) -> bool:
     """An entrance or a platform may carry its station's tag under a name of its own."""
-    return feature.kind == Kind.STATION_PART and _is_near(feature, stations, ONE_PLACE_METRES)
+    return feature.kind == FeatureKind.STATION_PART and _is_near(
+        feature, stations, ONE_PLACE_METRES
+    )
 
 
 def _surrounds(outline: Feature, points: list[Feature]) -> bool:
-    is_area = not outline.is_node and outline.kind != Kind.STREET
+    is_area = not outline.is_node and outline.kind != FeatureKind.STREET
     return is_area and _is_near(outline, points, outline.span_metres / 2)
 
 
@@ -119,7 +122,7 @@ def _is_near(feature: Feature, others: list[Feature], metres: float) -> bool:
     return bool((metres_between(lon, lat, feature.lon, feature.lat) <= metres).any())
 
 
-def _other_values(extract: Extract, key: str) -> str:
+def _other_values(extract: OsmExtract, key: str) -> str:
     values = sorted({tags[key] for tags, _ in extract.tagged(key, None)})
     if values:
         return f"Its values of {quote(key)} are {quote_some(values, 30)}."

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from georepair._globe import metres_between
 from georepair._text import count, distance, listing
 from georepair._types import Bools, Floats
 from georepair.errors import InputError
 from georepair.inputs.geography.notation import parse_angle, parse_pair
-from georepair.inputs.geography.shapes import inner_points, metres_between
+from georepair.inputs.geography.shapes import inner_points
 from georepair.inputs.geography.systems import WGS84, System, parse_system
 from georepair.inputs.tables.numbers import NumberReader, plain_numbers
 from georepair.inputs.tables.table import InputTable, quote

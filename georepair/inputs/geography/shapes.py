@@ -1,13 +1,10 @@
-"""Points for shapes, and distances between points."""
+"""A point for each shape, and whether a point is in one."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from georepair._types import Floats
-
-EARTH_RADIUS_METRES = 6_371_009.0
 
 
 def inner_points(geometry: Any) -> tuple[Floats, Floats]:
@@ -33,13 +30,3 @@ def is_inside(boundary: Any, lon: float, lat: float) -> bool:
     import shapely
 
     return boundary is None or bool(shapely.intersects_xy(boundary, lon, lat))
-
-
-def metres_between(
-    lon_a: ArrayLike, lat_a: ArrayLike, lon_b: ArrayLike, lat_b: ArrayLike
-) -> Floats:
-    """Great-circle distance, which is exact enough to tell near from far."""
-    east, north = np.radians(np.subtract(lon_b, lon_a)), np.radians(np.subtract(lat_b, lat_a))
-    shrink = np.cos(np.radians(lat_a)) * np.cos(np.radians(lat_b))
-    haversine = np.sin(north / 2) ** 2 + shrink * np.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))

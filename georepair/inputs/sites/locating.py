@@ -58,10 +58,10 @@ def fill_in(
     blank = [index for index in blank if names[index] or addresses[index]]
     if not blank or atlas.is_empty:
         return None
-    from georepair.inputs.geocoding.lookup import Query, look_up
+    from georepair.inputs.geocoding.lookup import GeocodingQuery, look_up
 
     known = list(zip(positions.x[given], positions.y[given], strict=True))
-    matches = look_up(table, [Query(names[i], addresses[i]) for i in blank], known, atlas)
+    matches = look_up(table, [GeocodingQuery(names[i], addresses[i]) for i in blank], known, atlas)
     # Our own output, fed back, no longer has the company of rows that made a match doubtful.
     doubted = table.text(table.header.index("problem")) if "problem" in table.header else None
     matched, cautions = [""] * len(table), []

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from georepair._globe import EARTH_RADIUS_METRES
 from georepair._text import count, listing
 from georepair._types import Floats
 from georepair.errors import InputError
-from georepair.inputs.geography.shapes import EARTH_RADIUS_METRES
 from georepair.inputs.sites.sites import Sites, locate, take
 from georepair.inputs.tables.table import quote_some
 from georepair.inputs.words import fold

@@ -17,36 +17,36 @@ _OVERSHOOT_METRES = 10.0
 _BLOCK_METRES = 1.0
 
 
-class Stretches(NamedTuple):
+class LinkSpans(NamedTuple):
     """Parts of roads, each from one fraction of its length to a greater one."""
 
-    road: Ints
+    link: Ints
     begin: Floats
     end: Floats
 
 
-def joined(parts: list[Stretches]) -> Stretches:
-    nothing = Stretches(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
-    return Stretches(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+def joined(parts: list[LinkSpans]) -> LinkSpans:
+    nothing = LinkSpans(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
+    return LinkSpans(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
-def inside(roads: Shapes, area: Any) -> Stretches:
+def inside(roads: Shapes, area: Any) -> LinkSpans:
     """Whatever lies in a polygon."""
     shapely.prepare(area)
     within = shapely.contains(area, roads)
     whole = np.flatnonzero(within)
-    parts = [Stretches(whole, np.zeros(len(whole)), np.ones(len(whole)))]
+    parts = [LinkSpans(whole, np.zeros(len(whole)), np.ones(len(whole)))]
     for road in np.flatnonzero(~within & shapely.intersects(area, roads)):
         line = roads[road]
         border = shapely.points(shapely.get_coordinates(line.intersection(area.boundary)))
         cuts = np.unique([0, *shapely.line_locate_point(line, border, normalized=True), 1])
         middles = shapely.line_interpolate_point(line, (cuts[:-1] + cuts[1:]) / 2, normalized=True)
         kept = shapely.intersects(area, middles)
-        parts.append(Stretches(np.full(kept.sum(), road), cuts[:-1][kept], cuts[1:][kept]))
+        parts.append(LinkSpans(np.full(kept.sum(), road), cuts[:-1][kept], cuts[1:][kept]))
     return joined(parts)
 
 
-def along(roads: Shapes, line: Any) -> Stretches | None:
+def along(roads: Shapes, line: Any) -> LinkSpans | None:
     """The stretches that run beside a line, or None unless most of the line follows a road."""
     lengths = shapely.length(roads)
     steps = np.maximum(np.ceil(lengths / _STEP_METRES), 1).astype(np.int64)
@@ -67,12 +67,12 @@ def along(roads: Shapes, line: Any) -> Stretches | None:
         return None
     change = np.diff(follows.astype(int), prepend=0, append=0)
     first, last = np.flatnonzero(change > 0), np.flatnonzero(change < 0)
-    return Stretches(road[first], fraction[first], fraction[last])
+    return LinkSpans(road[first], fraction[first], fraction[last])
 
 
-def across(roads: Shapes, line: Any) -> Stretches:
+def across(roads: Shapes, line: Any) -> LinkSpans:
     """A short block of each road, where a line crosses it."""
     points, road = shapely.get_coordinates(shapely.intersection(roads, line), return_index=True)
     middle = shapely.line_locate_point(roads[road], shapely.points(points), normalized=True)
     half = _BLOCK_METRES / np.maximum(shapely.length(roads[road]), _BLOCK_METRES)
-    return Stretches(road, np.maximum(middle - half, 0), np.minimum(middle + half, 1))
+    return LinkSpans(road, np.maximum(middle - half, 0), np.minimum(middle + half, 1))

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import numpy as np
 import shapely
 
 from georepair._files import cache_folder, sha256_of, staged
+from georepair._globe import METRES_PER_DEGREE
+from georepair._online import web_address
 from georepair._types import Progress, silent
 from georepair.errors import InputError, OnlineError
 from georepair.roads.download.servers import QUERY_SECONDS, find_boundary, overpass_elements
-from georepair.roads.geometry import METRES_PER_DEGREE
 from georepair.roads.speeds import CLASSES
 
 NOMINATIM_URL = "https://nominatim.openstreetmap.org"
@@ -41,7 +41,7 @@ _SELECTORS = (
 
 
 @dataclass(frozen=True)
-class Place:
+class DownloadedPlace:
     """`path` is an OpenStreetMap XML extract of `boundary`, a shapely polygon, and its margin."""
 
     path: Path
@@ -49,7 +49,7 @@ class Place:
     boundary: Any
 
     def __repr__(self) -> str:
-        return f"<Place: {self.display_name}>"
+        return f"<DownloadedPlace: {self.display_name}>"
 
 
 def download_place(
@@ -59,7 +59,7 @@ def download_place(
     nominatim_url: str | None = None,
     overpass_url: str | None = None,
     progress: Progress = silent,
-) -> Place:
+) -> DownloadedPlace:
     """Fetch a place's roads, stations, stops and named amenities, or find them in the cache.
 
     `tags` names further features, as "key=value" or "key". The public servers, which are the
@@ -94,14 +94,12 @@ def download_place(
         _write_extract(elements, scratch / path.name, overpass, display_name)
         facts = [display_name, boundary.wkb_hex, sha256_of(scratch / path.name)]
         (scratch / record.name).write_text(json.dumps(facts), encoding="utf-8")
-    return Place(path, display_name, boundary)
+    return DownloadedPlace(path, display_name, boundary)
 
 
 def _checked_url(server: str, url: str) -> str:
-    with suppress(ValueError):
-        parts = urlsplit(str(url))
-        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
-            return url.rstrip("/")
+    if parts := web_address(url):
+        return parts.geturl().rstrip("/")
     raise InputError(
         f"{server}_url (--{server}-url) must be an http or https address, not {url!r}."
     )
@@ -117,11 +115,11 @@ def _selector(tag: str) -> str:
     return f"nwr[{'='.join(quoted)}]"
 
 
-def _saved(path: Path, record: Path) -> Place | None:
+def _saved(path: Path, record: Path) -> DownloadedPlace | None:
     with suppress(OSError, ValueError, TypeError, shapely.errors.ShapelyError):
         display_name, boundary, sha256 = json.loads(record.read_text(encoding="utf-8"))
         if sha256 == sha256_of(path):
-            return Place(path, display_name, shapely.from_wkb(boundary))
+            return DownloadedPlace(path, display_name, shapely.from_wkb(boundary))
     return None
 
 

@@ -5,30 +5,22 @@ one, and leaves `socket.getaddrinfo` patched. A response hook sees each reply be
 """
 
 import socket
-import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from time import sleep
 from typing import Any, TypeVar
 
+from georepair._online import USER_AGENT, BusyError, raise_if_busy, with_retries
 from georepair._types import Progress
-from georepair._version import __version__
 from georepair.errors import InputError, OnlineError
 
 Reply = TypeVar("Reply")
 
-USER_AGENT = f"georepair/{__version__} (plans emergency repair depots)"
 QUERY_SECONDS = 180
 _CONNECT_SECONDS = 15
 _READ_SECONDS: dict[str, float] = {"Nominatim": 60, "Overpass": QUERY_SECONDS + 30}
-_WAIT_SECONDS = (30, 60)  # before the second try and before the third
-_LONGEST_WAIT_SECONDS = 300
-_BUSY = (429, 502, 503, 504)
 _OFFLINE = "or download an extract and give it as --roads"
-# OSMnx's settings are global, and the servers ask for one request at a time.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -42,11 +34,6 @@ class _Server:
 
     def __str__(self) -> str:
         return f"{self.name} at {self.url}"
-
-
-class _BusyError(Exception):
-    def __init__(self, status: int, seconds: int) -> None:
-        self.status, self.seconds = status, seconds
 
 
 def find_boundary(name: str, url: str, progress: Progress) -> tuple[str, Any]:
@@ -98,23 +85,14 @@ def overpass_elements(query: str, url: str, progress: Progress) -> list[dict[str
 def _ask(
     server: _Server, request: Callable[[], Reply], check: Callable[[Any], None], progress: Progress
 ) -> Reply:
-    tries = len(_WAIT_SECONDS) + 1
-    waits = iter(_WAIT_SECONDS)
-    with _ONE_AT_A_TIME, _osmnx_settings(server, check):
-        while True:
-            try:
-                return _once(server, request)
-            except _BusyError as busy:
-                wait = next(waits, None)
-                if wait is None or busy.seconds > _LONGEST_WAIT_SECONDS:
-                    still = f"after {tries} tries" if wait is None else f"for {busy.seconds:,} s"
-                    raise OnlineError(
-                        f"{server} is busy (HTTP {busy.status}) {still}. "
-                        f"Try later, {server.remedy}."
-                    ) from None
-                wait = max(wait, busy.seconds)
-                progress(f"{server.name} is busy (HTTP {busy.status}). Trying again in {wait} s")
-                sleep(wait)
+    def attempt() -> Reply:
+        with _osmnx_settings(server, check):  # which are global, so only one request may run
+            return _once(server, request)
+
+    try:
+        return with_retries(attempt, server.name, progress)
+    except BusyError as busy:
+        raise OnlineError(f"{server} {busy}. Try later, {server.remedy}.") from None
 
 
 def _once(server: _Server, request: Callable[[], Reply]) -> Reply:
@@ -148,9 +126,7 @@ def _osmnx_settings(server: _Server, check: Callable[[Any], None]) -> Iterator[N
         if response.is_redirect:
             return
         with response:
-            if response.status_code in _BUSY:
-                asked = response.headers.get("Retry-After", "")
-                raise _BusyError(response.status_code, int(asked) if asked.isdecimal() else 0)
+            raise_if_busy(response)
             if not response.ok:
                 raise OnlineError(
                     f"{server} refused the request (HTTP {response.status_code}). "

@@ -23,7 +23,7 @@ from georepair.errors import InputError
 from georepair.roads.geometry import Polylines, on_the_globe
 from georepair.roads.reading.rules import WAY_KEYS, Access, Obstacle, Road, read_obstacle, read_road
 from georepair.roads.speeds import CLASSES
-from georepair.roads.streets import Flag, Links, Streets, seconds_at, sever_at
+from georepair.roads.streets import LinkFlag, Links, Streets, seconds_at, sever_at
 
 # A graph's edges already say which way traffic runs.
 _EDGE_KEYS = frozenset(key for key in WAY_KEYS if not key.startswith("oneway"))
@@ -32,7 +32,7 @@ _NO_ROAD = Road(CLASSES.index("road"), 0, 0, 0)
 
 
 @dataclass(eq=False)
-class _Link:
+class _GraphLink:
     nodes: tuple[int, int]
     points: list[tuple[float, ...]]
     metres: float
@@ -79,7 +79,7 @@ def streets_from_graph(graph: Any, source: str, class_kph: Mapping[str, float]) 
     barred = np.array([obstacle.access is Access.SHUT for obstacle in obstacles], dtype=bool)
     private = np.array([obstacle.access is Access.PRIVATE for obstacle in obstacles], dtype=bool)
     gated = (private[nodes] & (np.bincount(nodes.ravel())[nodes] == 2)).any(axis=1)
-    flags = np.array([link.road.flags for link in found], dtype=int) | Flag.PRIVATE * gated
+    flags = np.array([link.road.flags for link in found], dtype=int) | LinkFlag.PRIVATE * gated
     names, name = np.unique(np.array([k.name for k in found], dtype=object), return_inverse=True)
     links = Links(
         nodes=sever_at(nodes, barred[nodes]),
@@ -100,13 +100,15 @@ def streets_from_graph(graph: Any, source: str, class_kph: Mapping[str, float]) 
     )
 
 
-def _links(graph: Any, source: str, class_kph: Mapping[str, float], is_tagged: bool) -> list[_Link]:
+def _links(
+    graph: Any, source: str, class_kph: Mapping[str, float], is_tagged: bool
+) -> list[_GraphLink]:
     """One link for each drivable edge, or for two edges that are one street's two directions."""
     number = {node: index for index, node in enumerate(graph)}
     position = [_position(node, data, source) for node, data in graph.nodes(data=True)]
     road_of = cache(lambda tags, against: _slowest_road(dict(tags), against, class_kph))
-    links: list[_Link] = []
-    unpaired: dict[tuple[Any, ...], list[_Link]] = defaultdict(list)
+    links: list[_GraphLink] = []
+    unpaired: dict[tuple[Any, ...], list[_GraphLink]] = defaultdict(list)
     for tail, head, data in graph.edges(data=True):
         where = f"{source}, edge from {tail} to {head}"
         metres = _length(data, where)
@@ -117,7 +119,7 @@ def _links(graph: Any, source: str, class_kph: Mapping[str, float], is_tagged: b
             continue
         nodes = number[tail], number[head]
         points = _points(data.get("geometry"), position[nodes[0]], position[nodes[1]], where)
-        alike = (road.kind, road.flags & ~Flag.POSTED)
+        alike = (road.kind, road.flags & ~LinkFlag.POSTED)
         opposite = unpaired[nodes[::-1], tuple(points[::-1]), alike]
         if twin := next((link for link in opposite if _as_long(link.metres, metres)), None):
             opposite.remove(twin)
@@ -125,7 +127,7 @@ def _links(graph: Any, source: str, class_kph: Mapping[str, float], is_tagged: b
             continue
         two_way = str(data.get("oneway")).lower() in ("false", "no", "0")
         name = min(_values(data.get("name")), default="")
-        links.append(_Link(nodes, points, metres, road, name, two_way))
+        links.append(_GraphLink(nodes, points, metres, road, name, two_way))
         unpaired[nodes, tuple(points), alike].append(links[-1])
     return links
 
@@ -249,7 +251,7 @@ def _own_times(graph: Any, is_tagged: bool) -> tuple[str, ...]:
     return ("The graph has no highway tags, so speeds follow its own travel_time or speed_kph.",)
 
 
-def _missing_directions(graph: Any, links: list[_Link]) -> tuple[str, ...]:
+def _missing_directions(graph: Any, links: list[_GraphLink]) -> tuple[str, ...]:
     nodes = list(graph)
     lone = sum(
         link.two_way and not graph.has_edge(nodes[link.nodes[1]], nodes[link.nodes[0]])

@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 
 from georepair._files import sha256_of
+from georepair._globe import metres_between
 from georepair._options import check_flag, check_number
 from georepair._text import percent
 from georepair._types import Bounds, Progress, silent
 from georepair.errors import InputError
 from georepair.roads.closures.apply import apply_closures
-from georepair.roads.geometry import Plane, metres_between, widen
+from georepair.roads.geometry import Plane, widen
 from georepair.roads.network import RoadNetwork, build_model
 from georepair.roads.reading.cache import cached_streets
 from georepair.roads.reading.formats import road_format
 from georepair.roads.reading.ways import streets_from_extract
 from georepair.roads.speeds import CLASSES, class_speeds
-from georepair.roads.streets import Flag, Links, Streets
+from georepair.roads.streets import LinkFlag, Links, Streets
 
 _LEAST_MARGIN_METRES, _MOST_MARGIN_METRES = 10_000, 50_000
 _CROP_STEPS_PER_DEGREE = 20
@@ -130,7 +131,7 @@ def _crop_box(around: Bounds | None, margin_metres: float | None) -> Bounds | No
     if margin_metres is not None:
         return widen((west, south, east, north), margin_metres)
     # Longer trips are worth longer detours.
-    diagonal = metres_between(np.array([[west, south]]), np.array([[east, north]]))[0]
+    diagonal = float(metres_between(west, south, east, north))
     margin = min(max(diagonal / 2, _LEAST_MARGIN_METRES), _MOST_MARGIN_METRES)
     # Rounded outwards, so that adding or moving a site seldom means reading the file again.
     steps = np.array(widen((west, south, east, north), margin))
@@ -165,7 +166,7 @@ def _speed_notes(links: Links, speeds_kph: Mapping[str, float]) -> Iterator[str]
     for name, kph in speeds_kph.items():
         of_class = links.kind == CLASSES.index(name)
         total = links.metres[of_class].sum()
-        posted = links.metres[of_class & links.flagged(Flag.POSTED)].sum()
+        posted = links.metres[of_class & links.flagged(LinkFlag.POSTED)].sum()
         if not total:
             yield f"The speed for {name} changes nothing: the map has no such road."
         elif posted:

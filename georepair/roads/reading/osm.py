@@ -38,7 +38,7 @@ _WAYS_PER_REPORT = 50_000
 
 
 @dataclass
-class Ways:
+class WayNodes:
     """Ways end to end: `sizes` counts the nodes of each. A node with no position is NaN."""
 
     sizes: list[int] = field(default_factory=list)
@@ -60,14 +60,14 @@ class Ways:
 
 
 @dataclass
-class Extract:
+class RoadElements:
     """`ids`, `names` and `roads` describe `ways`. Nodes go by their OpenStreetMap ids."""
 
-    ways: Ways = field(default_factory=Ways)
+    ways: WayNodes = field(default_factory=WayNodes)
     ids: list[int] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     roads: list[Road] = field(default_factory=list)
-    water: Ways = field(default_factory=Ways)
+    water: WayNodes = field(default_factory=WayNodes)
     obstacles: dict[int, Obstacle] = field(default_factory=dict)
     restrictions: list[Restriction] = field(default_factory=list)
 
@@ -78,7 +78,7 @@ def read_extract(
     class_kph: Mapping[str, float],
     box: Bounds | None,
     progress: Progress,
-) -> Extract:
+) -> RoadElements:
     """Read the roads that touch `box`, whole. `file_format` is osmium's name, such as "osm.gz"."""
     # An absolute path, because osmium hands anything that looks like a URL to curl.
     file = osmium.io.File(str(path.resolve()), file_format)
@@ -120,8 +120,8 @@ def _filters(class_kph: Mapping[str, float]) -> list[Any]:
 
 def _collect(
     objects: Any, class_kph: Mapping[str, float], box: Bounds | None, progress: Progress
-) -> Extract:
-    extract, wkb = Extract(), osmium.geom.WKBFactory()
+) -> RoadElements:
+    extract, wkb = RoadElements(), osmium.geom.WKBFactory()
     # A city's ways share a few thousand combinations of the tags that matter.
     road_of = cache(lambda tags: read_road(dict(tags), class_kph))
     read: set[int] = set()  # extracts that were joined end to end repeat the ways that they share
@@ -194,7 +194,7 @@ def _restrictions(relation: Any) -> Iterator[Restriction]:
                 yield Restriction(rule, from_way, via_node, tuple(via_ways), to_way)
 
 
-def _find_missing_nodes(groups: list[Ways], store: Any, file: Any) -> None:
+def _find_missing_nodes(groups: list[WayNodes], store: Any, file: Any) -> None:
     """Place the nodes that osmium could not: those listed after their way, and negative ids."""
     negative = {}
     if any((ways.refs < 0).any() for ways in groups):

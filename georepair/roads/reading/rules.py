@@ -13,7 +13,7 @@ from georepair.roads.speeds import (
     posted_kph,
     surface_kph,
 )
-from georepair.roads.streets import Flag
+from georepair.roads.streets import LinkFlag
 
 Tags = Mapping[str, str]
 
@@ -92,7 +92,9 @@ def read_road(tags: Tags, class_kph: Mapping[str, float]) -> Road | None:
             continue
         limit = posted_kph(tags, direction)
         speeds.append(min(SHARE_OF_LIMIT * limit if limit else class_kph[name], surface_kph(tags)))
-        flags |= (Flag.POSTED if limit else 0) | (Flag.PRIVATE if access is Access.PRIVATE else 0)
+        flags |= (LinkFlag.POSTED if limit else 0) | (
+            LinkFlag.PRIVATE if access is Access.PRIVATE else 0
+        )
     if not any(speeds):
         return None
     crossing = duration_seconds(tags.get("duration", "")) if name == "ferry" else None
@@ -150,10 +152,10 @@ def _is_roundabout(tags: Tags) -> bool:
 def _structure(tags: Tags) -> int:
     is_motorway = tags.get("highway", "").startswith("motorway") or tags.get("motorroad") == "yes"
     return (
-        Flag.BRIDGE * (tags.get("bridge", "no") != "no")
-        | Flag.TUNNEL * (tags.get("tunnel", "no") not in ("no", "building_passage"))
-        | Flag.MOTORWAY * is_motorway
-        | Flag.ROUNDABOUT * _is_roundabout(tags)
+        LinkFlag.BRIDGE * (tags.get("bridge", "no") != "no")
+        | LinkFlag.TUNNEL * (tags.get("tunnel", "no") not in ("no", "building_passage"))
+        | LinkFlag.MOTORWAY * is_motorway
+        | LinkFlag.ROUNDABOUT * _is_roundabout(tags)
     )
 
 

@@ -8,13 +8,13 @@ from georepair._ragged import offsets_of, spans
 from georepair._types import Bools, Floats, Ints
 from georepair.roads.geometry import Polylines
 from georepair.roads.reading.rules import Access, Obstacle
-from georepair.roads.streets import Flag, Links, Restriction, Streets, seconds_at, sever_at
+from georepair.roads.streets import LinkFlag, Links, Restriction, Streets, seconds_at, sever_at
 
 if TYPE_CHECKING:
-    from georepair.roads.reading.osm import Extract, Ways
+    from georepair.roads.reading.osm import RoadElements, WayNodes
 
 
-def streets_from_extract(extract: "Extract") -> Streets:
+def streets_from_extract(extract: "RoadElements") -> Streets:
     way, refs, points, joined = _steps(extract.ways)
     ids, node, uses = np.unique(refs, return_inverse=True, return_counts=True)
     obstacles = [Obstacle(), *extract.obstacles.values()]
@@ -41,7 +41,7 @@ def streets_from_extract(extract: "Extract") -> Streets:
         wait=np.column_stack([waits[met[:, 1], 0], waits[met[:, 0], 1]]),
         metres=lines.metres,
         kind=kind.astype(np.uint8),
-        flags=(flags.astype(int) | Flag.PRIVATE * private.any(axis=1)).astype(np.uint8),
+        flags=(flags.astype(int) | LinkFlag.PRIVATE * private.any(axis=1)).astype(np.uint8),
         way=np.array(extract.ids, dtype=np.int64)[way],
         name=name[way],
         lines=lines,
@@ -51,7 +51,7 @@ def streets_from_extract(extract: "Extract") -> Streets:
     return Streets(links, tuple(names), _renumbered(extract.restrictions, ids), water)
 
 
-def _steps(ways: "Ways") -> tuple[Ints, Ints, Floats, Bools]:
+def _steps(ways: "WayNodes") -> tuple[Ints, Ints, Floats, Bools]:
     """For each usable node: its way, id and position, and whether the way goes on to the next."""
     way = np.repeat(np.arange(len(ways.sizes)), ways.sizes)
     refs, points = ways.refs, ways.points

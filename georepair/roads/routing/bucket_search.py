@@ -11,7 +11,7 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Bools, Floats, Ints
-from georepair.roads.turns import Graph
+from georepair.roads.turns import TurnGraph
 
 _BAND_SECONDS = 30.0
 
@@ -31,10 +31,10 @@ class _Workspace(NamedTuple):
     touched: Ints
 
 
-class BandSearch:
+class BucketSearch:
     """Searches one graph again and again, on one thread. Each search overwrites the last."""
 
-    def __init__(self, graph: Graph, limit_seconds: float) -> None:
+    def __init__(self, graph: TurnGraph, limit_seconds: float) -> None:
         self._limit, self._touched = float(limit_seconds), 0
         # Unsigned, which spares numba a test for negative indices.
         self._edges = _Edges(graph.first.view(np.uint32), graph.head.view(np.uint32), graph.seconds)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georepair._ragged import matches, spans
+from georepair._ragged import gather, matches
 from georepair._types import Floats, Ints
-from georepair.roads.network import Model
+from georepair.roads.network import RoutingModel
 from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import ACCESS_KPH
 from georepair.roads.streets import Links
-from georepair.roads.turns import Graph
+from georepair.roads.turns import TurnGraph
 
 Edges = tuple[Ints, Ints, Floats]
 
@@ -21,7 +21,7 @@ _TICKS_PER_SECOND = 2**30
 _YARD_METRES = 100
 
 
-class Ports(NamedTuple):
+class AccessArcs(NamedTuple):
     """The arcs by which sites can be left, or reached. `driven` is the share of the arc behind."""
 
     site: Ints
@@ -30,11 +30,11 @@ class Ports(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Query:
+class QueryGraph:
     """The model's vertices, then one for each exit, each origin and each destination."""
 
-    graph: Graph
-    exits: Ports
+    graph: TurnGraph
+    exits: AccessArcs
     first_exit: int
     origins: Ints
     destinations: Ints
@@ -50,7 +50,7 @@ def node_of(links: Links, snaps: Snaps) -> Ints:
     return np.where(at_node, links.nodes[snaps.link, snaps.fraction.astype(int)], -1)
 
 
-def _ports(links: Links, snaps: Snaps, *, leaving: bool) -> Ports:
+def _access_arcs(links: Links, snaps: Snaps, *, leaving: bool) -> AccessArcs:
     """Within a link, a site has that link's arcs. At a node it has all the arcs of that node."""
     node = node_of(links, snaps)
     within = np.flatnonzero((snaps.link >= 0) & (node < 0))
@@ -60,14 +60,14 @@ def _ports(links: Links, snaps: Snaps, *, leaving: bool) -> Ports:
     arc = np.concatenate([2 * link, 2 * link + 1, arm])
     driven = np.concatenate([fraction, 1 - fraction, np.full(len(arm), float(not leaving))])
     allowed = links.drivable[arc]
-    return Ports(site[allowed], arc[allowed], driven[allowed])
+    return AccessArcs(site[allowed], arc[allowed], driven[allowed])
 
 
-def build_query(model: Model, origins: Snaps, destinations: Snaps) -> Query:
+def build_query_graph(model: RoutingModel, origins: Snaps, destinations: Snaps) -> QueryGraph:
     graph, links = model.graph, model.links
     exits, entries = (
-        _ports(links, origins, leaving=True),
-        _ports(links, destinations, leaving=False),
+        _access_arcs(links, origins, leaving=True),
+        _access_arcs(links, destinations, leaving=False),
     )
     exit_vertex = len(graph) + np.arange(len(exits.arc))
     origin = len(graph) + len(exit_vertex) + np.arange(len(origins))
@@ -79,7 +79,7 @@ def build_query(model: Model, origins: Snaps, destinations: Snaps) -> Query:
     parts: list[Edges] = [(graph.tail, graph.head, graph.seconds)]
     parts.append((origin[exits.site], exit_vertex, access_seconds(origins)[exits.site]))
     # An exit has the turns of its arc, less the part of the arc that lies behind it.
-    port, edge = spans(graph.first[exits.arc], graph.first[exits.arc + 1])
+    edge, port = gather(graph.first, exits.arc)
     parts.append((exit_vertex[port], graph.head[edge], graph.seconds[edge] - behind_exit[port]))
     port, vertex = matches(entries.arc, model.arc)
     parts.append((vertex, entered[port], (behind_entry + walk_in)[port]))
@@ -98,7 +98,9 @@ def build_query(model: Model, origins: Snaps, destinations: Snaps) -> Query:
     size = len(graph) + len(exit_vertex) + len(origins) + len(destinations)
     tail, head, seconds = (np.concatenate(column) for column in zip(*parts, strict=True))
     seconds = np.round(seconds * _TICKS_PER_SECOND) / _TICKS_PER_SECOND
-    return Query(Graph.of(size, tail, head, seconds), exits, len(graph), origin, destination)
+    return QueryGraph(
+        TurnGraph.of(size, tail, head, seconds), exits, len(graph), origin, destination
+    )
 
 
 def _without_driving(links: Links, origins: Snaps, destinations: Snaps) -> Edges:
@@ -113,7 +115,7 @@ def _without_driving(links: Links, origins: Snaps, destinations: Snaps) -> Edges
     return here, there, np.where(apart, legs, 0)
 
 
-def _within_one_yard(model: Model, origins: Snaps, destinations: Snaps) -> Edges:
+def _within_one_yard(model: RoutingModel, origins: Snaps, destinations: Snaps) -> Edges:
     """Places far off the road, and nearer to each other than to it, are joined directly."""
     here, there = (
         np.flatnonzero((snaps.metres > _YARD_METRES) & (snaps.link >= 0))

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from georepair._types import Floats, Ints
-from georepair.roads.turns import Graph
+from georepair.roads.turns import TurnGraph
 
 Search = Callable[[int, Ints], tuple[Floats, Ints]]
 """From a source and its goals to each vertex's seconds and parent, which are right for the goals
@@ -22,20 +22,20 @@ _MOST_THREADS = 8
 
 
 def search_each(
-    graph: Graph, limit_seconds: float, count: int, job: Callable[[Search, int], Result]
+    graph: TurnGraph, limit_seconds: float, count: int, job: Callable[[Search, int], Result]
 ) -> Iterator[Result]:
     """Yield `job(search, k)` for each k below `count`, in order."""
     if count * len(graph) <= COMPILE_ABOVE:
         search = _scipy_search(graph, limit_seconds)
         yield from (job(search, index) for index in range(count))
         return
-    from georepair.roads.routing.bucket_search import BandSearch
+    from georepair.roads.routing.bucket_search import BucketSearch
 
     own = threading.local()
 
     def run(first: int) -> list[Result]:
         if not hasattr(own, "search"):
-            own.search = BandSearch(graph, limit_seconds)
+            own.search = BucketSearch(graph, limit_seconds)
         return [job(own.search, index) for index in range(first, min(first + _BATCH, count))]
 
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
@@ -46,7 +46,7 @@ def search_each(
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for one batch, not for all
 
 
-def _scipy_search(graph: Graph, limit_seconds: float) -> Search:
+def _scipy_search(graph: TurnGraph, limit_seconds: float) -> Search:
     from scipy.sparse.csgraph import dijkstra
 
     matrix = graph.matrix()

@@ -8,13 +8,14 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from georepair._globe import metres_between
 from georepair._options import check_number
 from georepair._text import distance
 from georepair._types import Bools, Bounds, Floats, Ints
-from georepair.roads.geometry import metres_between, on_the_globe
-from georepair.roads.network import Model, RoadNetwork, Standing
+from georepair.roads.geometry import on_the_globe
+from georepair.roads.network import Connectivity, RoadNetwork, RoutingModel
 from georepair.roads.speeds import CLASSES
-from georepair.roads.streets import Flag
+from georepair.roads.streets import LinkFlag
 
 DEFAULT_MAX_SNAP_METRES = 500.0
 _CAUTION_METRES = 150.0
@@ -68,10 +69,10 @@ class _Nearest(NamedTuple):
     metres: Floats
 
 
-class _Layer:
+class _LinkIndex:
     """Some of the links, indexed by place."""
 
-    def __init__(self, model: Model, chosen: Bools) -> None:
+    def __init__(self, model: RoutingModel, chosen: Bools) -> None:
         self.lines, self.plane, self.link = model.links.lines, model.plane, np.flatnonzero(chosen)
         self.tree = shapely.STRtree(self.lines.take(self.link).shapes(self.plane))
 
@@ -91,25 +92,25 @@ class _Layer:
             found.link[rows] = self.link[hit]
             found.fraction[rows] = np.where(at_node, fraction.round(), fraction)
             found.points[rows] = self.lines.at(found.link[rows], found.fraction[rows])
-            found.metres[rows] = metres_between(sites[rows], found.points[rows])
+            found.metres[rows] = metres_between(*sites[rows].T, *found.points[rows].T)
         return found
 
 
-class _Index:
-    def __init__(self, model: Model) -> None:
+class _SnapIndex:
+    def __init__(self, model: RoutingModel) -> None:
         links = model.links
         on_land = links.kind != CLASSES.index("ferry")
-        is_street = on_land & ~links.flagged(Flag.MOTORWAY | Flag.BRIDGE | Flag.TUNNEL)
-        usable = model.standing <= Standing.SEPARATE
-        cut_off = (model.standing == Standing.FRAGMENT) | links.flagged(Flag.SEVERED)
-        self.streets = _Layer(model, usable & is_street)
-        self.structures = _Layer(model, usable & on_land & ~is_street)
-        self.cut_off = _Layer(model, cut_off & is_street)
+        is_street = on_land & ~links.flagged(LinkFlag.MOTORWAY | LinkFlag.BRIDGE | LinkFlag.TUNNEL)
+        usable = model.connectivity <= Connectivity.SEPARATE
+        cut_off = (model.connectivity == Connectivity.FRAGMENT) | links.flagged(LinkFlag.SEVERED)
+        self.streets = _LinkIndex(model, usable & is_street)
+        self.structures = _LinkIndex(model, usable & on_land & ~is_street)
+        self.cut_off = _LinkIndex(model, cut_off & is_street)
         self.water = shapely.STRtree(model.streets.water.shapes(model.plane))
         self.closed = shapely.STRtree(model.closed_areas)
 
 
-_INDEXES: WeakKeyDictionary[Model, _Index] = WeakKeyDictionary()
+_INDEXES: WeakKeyDictionary[RoutingModel, _SnapIndex] = WeakKeyDictionary()
 
 
 def snap(
@@ -123,7 +124,7 @@ def snap(
     max_metres = check_number("max_snap", max_metres, above=0)
     model = network._model
     if model not in _INDEXES:
-        _INDEXES[model] = _Index(model)
+        _INDEXES[model] = _SnapIndex(model)
     index = _INDEXES[model]
     sites = np.column_stack([np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)]) + 0.0
 
@@ -148,14 +149,14 @@ def snap(
     swapped[too_far] = index.streets.nearest(sites[too_far, ::-1]).metres
 
     findings = [
-        _Finding(*values)
+        _Surroundings(*values)
         for values in zip(
             sites.tolist(),
             road.metres.tolist(),
             own.metres.tolist(),
             swapped.tolist(),
-            model.links.flagged(Flag.SEVERED)[own.link].tolist(),
-            (model.standing[road.link] == Standing.SEPARATE).tolist(),
+            model.links.flagged(LinkFlag.SEVERED)[own.link].tolist(),
+            (model.connectivity[road.link] == Connectivity.SEPARATE).tolist(),
             on_structure.tolist(),
             over_water.tolist(),
             in_closure.tolist(),
@@ -169,7 +170,7 @@ def snap(
     return Snaps(on_road[0], on_road[1], road.metres, faults, cautions, sites, link, road.fraction)
 
 
-class _Finding(NamedTuple):
+class _Surroundings(NamedTuple):
     """What is known about one site. Its `own` road is the nearest that is closed or cut off."""
 
     site: list[float]
@@ -183,7 +184,7 @@ class _Finding(NamedTuple):
     in_closure: bool
 
 
-def _fault(found: _Finding, max_metres: float, bounds: Bounds) -> str:
+def _fault(found: _Surroundings, max_metres: float, bounds: Bounds) -> str:
     lon, lat = found.site
     if found.swapped_metres <= max_metres:
         where = f"{distance(found.metres)} from the road network"
@@ -215,7 +216,7 @@ def _fault(found: _Finding, max_metres: float, bounds: Bounds) -> str:
     )
 
 
-def _cut_off(found: _Finding) -> str:
+def _cut_off(found: _Surroundings) -> str:
     other = f"The nearest road that does is {distance(found.metres)} away"
     other = f" {other}{', across water' * found.over_water}." if found.metres < np.inf else ""
     if found.own_is_severed:
@@ -229,7 +230,7 @@ def _cut_off(found: _Finding) -> str:
     )
 
 
-def _caution(found: _Finding) -> str:
+def _caution(found: _Surroundings) -> str:
     away = distance(found.metres)
     moved = found.metres - found.own_metres
     if found.is_separate:

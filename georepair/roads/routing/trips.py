@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georepair._types import Floats, Ints, Progress, silent
-from georepair.roads.network import Model, RoadNetwork
-from georepair.roads.routing.query_graph import access_seconds, build_query, node_of
+from georepair.roads.network import RoadNetwork, RoutingModel
+from georepair.roads.routing.query_graph import access_seconds, build_query_graph, node_of
 from georepair.roads.routing.shortest_paths import Search, search_each
 from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import ACCESS_KPH
-from georepair.roads.turns import Graph
+from georepair.roads.turns import TurnGraph
 
 _SEARCHES_PER_REPORT = 50
 
@@ -28,7 +28,7 @@ class Pairs:
     minutes: Floats
 
 
-class _Drive(NamedTuple):
+class _Route(NamedTuple):
     """One pair's fastest way: the links in order, each from one fraction to another."""
 
     pair: int
@@ -47,7 +47,7 @@ def times(
     progress: Progress = silent,
 ) -> Pairs:
     """Every pair with a route of at most `limit_minutes`. No search goes beyond that."""
-    query = build_query(network._model, origins, destinations)
+    query = build_query_graph(network._model, origins, destinations)
     if len(origins) <= len(destinations):
         return _within(query.graph, query.origins, query.destinations, limit_minutes, progress)
     # Fewer searches are needed from the other end, against the traffic.
@@ -58,7 +58,7 @@ def times(
 
 
 def _within(
-    graph: Graph, sources: Ints, goals: Ints, limit_minutes: float, progress: Progress
+    graph: TurnGraph, sources: Ints, goals: Ints, limit_minutes: float, progress: Progress
 ) -> Pairs:
     def row(search: Search, source: int) -> tuple[NDArray[np.int32], Floats]:
         minutes = search(int(sources[source]), goals)[0][goals] / 60
@@ -111,7 +111,7 @@ def routes(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> list[Fl
     return drawn
 
 
-def _drives(model: Model, origins: Snaps, destinations: Snaps) -> Iterator[_Drive]:
+def _drives(model: RoutingModel, origins: Snaps, destinations: Snaps) -> Iterator[_Route]:
     """The pairs that have a route, from one search for each distinct origin."""
     if len(origins) != len(destinations):
         raise ValueError(
@@ -119,21 +119,21 @@ def _drives(model: Model, origins: Snaps, destinations: Snaps) -> Iterator[_Driv
         )
     starts, start_of = _distinct(origins)
     ends, end_of = _distinct(destinations)
-    query = build_query(model, starts, ends)
+    query = build_query_graph(model, starts, ends)
     at_node = node_of(model.links, ends) >= 0
     arc_of = np.concatenate([model.arc, query.exits.arc])
     by_start = np.split(np.argsort(start_of, kind="stable"), np.cumsum(np.bincount(start_of)))
 
-    def drive(pair: int, seconds: float, path: list[int]) -> _Drive:
+    def drive(pair: int, seconds: float, path: list[int]) -> _Route:
         link, backwards = np.divmod(arc_of[path], 2)
         begin, end = backwards.astype(float), 1.0 - backwards
         if path:
             begin[0] = abs(backwards[0] - query.exits.driven[path[0] - query.first_exit])
             if not at_node[end_of[pair]]:
                 end[-1] = ends.fraction[end_of[pair]]
-        return _Drive(pair, seconds, link, begin, end)
+        return _Route(pair, seconds, link, begin, end)
 
-    def drives_from(search: Search, start: int) -> list[_Drive]:
+    def drives_from(search: Search, start: int) -> list[_Route]:
         source, goals = int(query.origins[start]), query.destinations[end_of[by_start[start]]]
         seconds, parent = search(source, goals)
         return [

@@ -61,6 +61,13 @@ def test_the_street_stays_open_up_to_the_block_and_the_first_network_is_untouche
     assert both_ways(before, (400, 0), (600, 0)) == about((20, 20))
 
 
+def test_a_network_carries_the_outlines_of_all_its_closures(city):
+    network = roads.apply_closures(city.network(closures=closures(ACROSS)), closures(FLOOD))
+    assert [rows.tolist() for rows in network.closure_outlines] == [
+        shapely.get_coordinates(shape).tolist() for shape in (ACROSS, FLOOD)
+    ]
+
+
 def test_where_slowdowns_overlap_the_worst_holds(city):
     network = city.network(closures=closures(FLOOD, box(600, -9, 800, 9), slowdown=[2, 3]))
     assert seconds(network, WEST, EAST) == about(40 + 2 * 20 + 3 * 20 + 20)

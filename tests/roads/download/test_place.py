@@ -21,7 +21,7 @@ SERVICES = ["nominatim", "overpass"]
 def waits(monkeypatch):
     """Every pause, in seconds, which is noted instead of being slept."""
     noted = []
-    monkeypatch.setattr(online, "sleep", noted.append)
+    monkeypatch.setattr("georepair._online.sleep", noted.append)
     monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=noted.append))
     return noted
 
