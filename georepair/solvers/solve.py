@@ -11,11 +11,11 @@ from georepair.errors import InfeasibleError, InputError
 from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Solution, Step
-from georepair.solvers._capacity import solve_with_capacity
-from georepair.solvers._formulation import Textbook
-from georepair.solvers._mip import limits_of, solve_model
-from georepair.solvers._record import PROOF_TOLERANCE, Plan, Reason, Record, cost_step
-from georepair.solvers._stages import stages
+from georepair.solvers.auto.stages import stages
+from georepair.solvers.capacity.stages import solve_with_capacity
+from georepair.solvers.incumbent import PROOF_TOLERANCE, Plan, Reason, Record, cost_step
+from georepair.solvers.mip.branch_and_cut import limits_of, solve_model
+from georepair.solvers.mip.formulation import Textbook
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
 

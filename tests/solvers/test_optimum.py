@@ -9,7 +9,9 @@ import pytest
 
 from benchmarks.common import covering_instance, paper_instance
 from georepair.errors import InfeasibleError
-from georepair.solvers import SolverOptions, UndecidedError, _capacity, _stages, solve_problem
+from georepair.solvers import SolverOptions, UndecidedError, solve_problem
+from georepair.solvers.auto import stages
+from georepair.solvers.capacity import stages as capacity_stages
 from tests.solvers.cases import (
     assert_keeps_the_rules,
     optimum,
@@ -23,7 +25,7 @@ from tests.solvers.cases import (
 @pytest.fixture(params=["auto", "auto, compiled", "mip"])
 def options(request, monkeypatch):
     if request.param == "auto, compiled":
-        monkeypatch.setattr(_stages, "SMALL", 0)
+        monkeypatch.setattr(stages, "SMALL", 0)
     return SolverOptions(solver=request.param.split(",")[0], time_limit=600)
 
 
@@ -52,8 +54,8 @@ def test_tiny_problems_match_brute_force(tiny_problems, options):
 
 
 def test_annealing_keeps_the_rules_and_a_valid_bound(monkeypatch):
-    monkeypatch.setattr(_capacity, "FEW_PAIRS", 0)
-    monkeypatch.setattr(_capacity, "WORK_A_PAIR", 3e4)
+    monkeypatch.setattr(capacity_stages, "FEW_PAIRS", 0)
+    monkeypatch.setattr(capacity_stages, "WORK_A_PAIR", 3e4)
     for seed in range(60):
         problem = tiny(seed, capacity=True)
         assert_solves(problem, SolverOptions(time_limit=600), optimum(problem))
@@ -70,7 +72,7 @@ def test_annealing_keeps_the_rules_and_a_valid_bound(monkeypatch):
     ids=["equal costs", "backup", "required", "wild costs"],
 )
 def test_the_compiled_search_agrees_with_highs(vary, monkeypatch):
-    monkeypatch.setattr(_stages, "SMALL", 0)
+    monkeypatch.setattr(stages, "SMALL", 0)
     problem = vary(scattered(110, seed=3, side_km=55))
     reference = solve_problem(problem, SolverOptions(solver="mip", time_limit=600))
     assert_solves(problem, SolverOptions(time_limit=600), reference.cost)

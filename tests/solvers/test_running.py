@@ -13,8 +13,9 @@ import pytest
 from georepair.errors import InfeasibleError, InputError
 from georepair.model.problem import problem_from_matrix
 from georepair.model.service import Service
-from georepair.solvers import SolverOptions, UndecidedError, _search, solve, solve_problem
-from georepair.solvers._record import checked_plan
+from georepair.solvers import SolverOptions, UndecidedError, solve, solve_problem
+from georepair.solvers.auto import rounds as auto_rounds
+from georepair.solvers.incumbent import checked_plan
 from tests.conftest import ROOT
 from tests.solvers.cases import assert_keeps_the_rules, scattered, with_capacity, with_equal_costs
 
@@ -47,7 +48,7 @@ def test_a_time_limit_gives_the_best_plan_so_far_and_prints_nothing(hard, solver
 
 def test_a_stage_that_never_looks_at_the_clock_does_not_hold_up_the_answer(hard, monkeypatch):
     released = threading.Event()
-    monkeypatch.setattr(_search, "search", lambda *_: [released.wait()])
+    monkeypatch.setattr(auto_rounds, "search", lambda *_: [released.wait()])
     try:
         solution = solve_problem(hard, SolverOptions(time_limit=1.5))
     finally:
@@ -75,7 +76,7 @@ def test_ctrl_c_returns_the_best_plan(hard, solver):
 
 @pytest.mark.parametrize(("capacity", "rounds"), [(np.inf, 16), (70, 1)])
 def test_a_count_of_rounds_repeats_whatever_the_threads(hard, capacity, rounds, monkeypatch):
-    monkeypatch.setattr(_search, "ROUND_WORK", 2e7)
+    monkeypatch.setattr(auto_rounds, "ROUND_WORK", 2e7)
     problem = with_capacity(hard, capacity)
     options = SolverOptions(max_iterations=rounds, time_limit=600, seed=5)
     first, second = (solve_problem(problem, replace(options, threads=n)) for n in (1, 2))

@@ -5,8 +5,9 @@ import subprocess
 import numpy as np
 import pytest
 
-from georepair.solvers import SolverOptions, _highs, solve_problem
-from georepair.solvers._formulation import Rows
+from georepair.solvers import SolverOptions, solve_problem
+from georepair.solvers.mip import highs
+from georepair.solvers.mip.formulation import Rows
 from tests.solvers.cases import scattered
 
 
@@ -15,7 +16,7 @@ def run(coefficient, should_stop=lambda: False):
     rows, reports = Rows(), []
     rows.add(1, (0, [0, 1], [1, coefficient]), least=1)
     model = rows.model(np.array([3.0, 2.0]), np.zeros(2), np.ones(2), np.ones(2, dtype=bool))
-    _highs.run_highs(model, None, {}, on_report=reports.append, should_stop=should_stop)
+    highs.run_highs(model, None, {}, on_report=reports.append, should_stop=should_stop)
     return reports
 
 
@@ -28,7 +29,7 @@ def children(monkeypatch):
         started.append(popen(*arguments, **options))
         return started[-1]
 
-    monkeypatch.setattr(_highs, "CHILD_PROCESS_ENTRIES", 0)
+    monkeypatch.setattr(highs, "CHILD_PROCESS_ENTRIES", 0)
     monkeypatch.setattr(subprocess, "Popen", spy)
     return started
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import check
-from georepair.solvers._formulation import Textbook, budget_shares
-from georepair.solvers._highs import Model, Options, Report, run_highs
-from georepair.solvers._record import Record
+from georepair.solvers.incumbent import Record
+from georepair.solvers.mip.formulation import Textbook, budget_shares
+from georepair.solvers.mip.highs import Model, Options, Report, run_highs
 from georepair.solvers.options import SolverOptions
 
 PROOF_ONLY: Options = {

@@ -8,9 +8,9 @@ Rows at their cap get heavier until some move serves them.
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers._cover import Cover, owners, typical_cost
-from georepair.solvers._record import Record
-from georepair.solvers._relaxation import Relaxation
+from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.cover import Cover, owners, typical_cost
+from georepair.solvers.incumbent import Record
 
 WEIGHT_GROWTH = 1.1
 WEIGHT_DECAY = 0.99

@@ -9,9 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools
-from georepair.solvers._ascent import Effort, Toll
-from georepair.solvers._cover import CLOSED, OPEN, UNSERVED, Cover
-from georepair.solvers._node import Node, bound_node, choose_branch, restrict, rounded_value
+from georepair.solvers.auto.bounds.primal_dual import Effort, Toll
+from georepair.solvers.auto.cover import CLOSED, OPEN, UNSERVED, Cover
+from georepair.solvers.auto.tree.node import (
+    Node,
+    bound_node,
+    choose_branch,
+    restrict,
+    rounded_value,
+)
 
 NODE_EFFORT = Effort(iterations=300, stall=0.03, pace=0.05)
 NODE_WORK = 30_000

@@ -9,19 +9,19 @@ import numpy as np
 
 from georepair._types import Bools, Ints
 from georepair.model.shortage import find_shortage, oversized_sites
-from georepair.solvers._cover import cover_of
-from georepair.solvers._formulation import Textbook
-from georepair.solvers._lanes import run_jobs
-from georepair.solvers._loads import Knapsacks, bulk_bound, fitted_plan
-from georepair.solvers._mip import limits_of, reassign, solve_model
-from georepair.solvers._record import Record
-from georepair.solvers._reduce import usable_pairs
-from georepair.solvers._relaxation import Relaxation
-from georepair.solvers._stages import FEW_PAIRS, stages
+from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
+from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.cover import cover_of
+from georepair.solvers.auto.stages import FEW_PAIRS, stages
+from georepair.solvers.capacity.knapsack import Knapsacks, bulk_bound, fitted_plan
+from georepair.solvers.incumbent import Record
+from georepair.solvers.lanes import run_jobs
+from georepair.solvers.mip.branch_and_cut import limits_of, reassign, solve_model
+from georepair.solvers.mip.formulation import Textbook
 from georepair.solvers.options import SolverOptions
 
 if TYPE_CHECKING:
-    from georepair.solvers._annealer import Annealer
+    from georepair.solvers.capacity.annealing import Annealer
 
 RELAXED_STAGES = 8
 """Stages that the problem without capacities gets to come up with a plan that fits them."""
@@ -68,7 +68,7 @@ def _solve_without_capacity(record: Record, options: SolverOptions, start: Ints 
 
 def _anneal(record: Record, options: SolverOptions, is_open: Bools) -> None:
     """Rounds in which one lane anneals, and the other climbs the bound and then anneals too."""
-    from georepair.solvers._annealer import Annealer  # imports numba
+    from georepair.solvers.capacity.annealing import Annealer  # imports numba
 
     problem = record.problem
     cover = cover_of(problem)

@@ -4,9 +4,9 @@ import numpy as np
 
 from georepair._types import Bools
 from georepair.model.problem import Problem
-from georepair.solvers._cover import late_shares
-from georepair.solvers._record import Plan
-from georepair.solvers._relaxation import Relaxation
+from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.cover import late_shares
+from georepair.solvers.incumbent import Plan
 
 
 def usable_pairs(

@@ -12,7 +12,7 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Floats
-from georepair.solvers._cover import ROUNDING_MARGIN, UNSERVED, Cover
+from georepair.solvers.auto.cover import ROUNDING_MARGIN, UNSERVED, Cover
 
 LAP = 20
 """Iterations between new step sizes, and between looks at the progress."""

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from georepair._types import Ints
-from georepair.solvers._cover import Cover, cover_of
-from georepair.solvers._formulation import Textbook
-from georepair.solvers._layout import less_late, repaired
-from georepair.solvers._mip import PROOF_ONLY, solve_model
-from georepair.solvers._record import Record
-from georepair.solvers._reduce import usable_pairs
-from georepair.solvers._relaxation import Relaxation
-from georepair.solvers._swaps import SwapSearch
+from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
+from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.cover import Cover, cover_of
+from georepair.solvers.auto.heuristics.greedy import less_late, repaired
+from georepair.solvers.auto.heuristics.tabu import SwapSearch
+from georepair.solvers.incumbent import Record
+from georepair.solvers.mip.branch_and_cut import PROOF_ONLY, solve_model
+from georepair.solvers.mip.formulation import Textbook
 from georepair.solvers.options import SolverOptions
 
 SMALL = 2**15
@@ -48,7 +48,7 @@ def _search(cover: Cover, record: Record, options: SolverOptions) -> Iterator[No
     if record.is_done():
         return
     from georepair._jit import giving_up_when  # imports numba
-    from georepair.solvers._search import search
+    from georepair.solvers.auto.rounds import search
 
     with giving_up_when(record.is_halted):
         yield from search(cover, relaxation, record, options)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers._cover import Cover, columns_of, gather, owners
+from georepair.solvers.auto.cover import Cover, columns_of, gather, owners
 
 TOO_LATE = 2.0
 """Stands for the lateness of a row that lacks a depot."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Floats
-from georepair.solvers._cover import FREE, OPEN, UNSERVED, Cover, Index, Status
+from georepair.solvers.auto.cover import FREE, OPEN, UNSERVED, Cover, Index, Status
 
 
 class Part(NamedTuple):

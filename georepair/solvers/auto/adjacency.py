@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from georepair._types import Bools, Ints
-from georepair.solvers._cover import Cover, columns_of, gather
+from georepair.solvers.auto.cover import Cover, columns_of, gather
 
 
 class Graph:

@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from georepair.solvers._ascent import STRICT, Effort
-from georepair.solvers._cover import FREE, Cover, typical_cost
-from georepair.solvers._dive import dive
-from georepair.solvers._lanes import Job, run_jobs
-from georepair.solvers._node import Node, bound_node, first_status
-from georepair.solvers._record import Record, checked_plan
-from georepair.solvers._regions import Regions
-from georepair.solvers._relaxation import Relaxation
-from georepair.solvers._tree import NEGLIGIBLE, Goal, Tree
-from georepair.solvers._windows import WindowSearch
+from georepair.solvers.auto.bounds.decomposition import Regions
+from georepair.solvers.auto.bounds.primal_dual import STRICT, Effort
+from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.cover import FREE, Cover, typical_cost
+from georepair.solvers.auto.heuristics.dive import dive
+from georepair.solvers.auto.heuristics.lns import WindowSearch
+from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, Goal, Tree
+from georepair.solvers.auto.tree.node import Node, bound_node, first_status
+from georepair.solvers.incumbent import Record, checked_plan
+from georepair.solvers.lanes import Job, run_jobs
 from georepair.solvers.options import SolverOptions
 
 ROOT_PACES = (0.06, 0.03, 0.015, 0.008, 0.004, 0.002)

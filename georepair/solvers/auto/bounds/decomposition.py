@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers._ascent import Toll
-from georepair.solvers._cover import Cover, gather, owners, starts
-from georepair.solvers._graph import Graph
-from georepair.solvers._lanes import Job
-from georepair.solvers._node import Node, first_status, restrict, rounded_value
-from georepair.solvers._record import Record
-from georepair.solvers._tree import NEGLIGIBLE, Goal, Tree
+from georepair.solvers.auto.adjacency import Graph
+from georepair.solvers.auto.bounds.primal_dual import Toll
+from georepair.solvers.auto.cover import Cover, gather, owners, starts
+from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, Goal, Tree
+from georepair.solvers.auto.tree.node import Node, first_status, restrict, rounded_value
+from georepair.solvers.incumbent import Record
+from georepair.solvers.lanes import Job
 
 FIRST_DEPOTS = 8
 """About how many depots a region of the first pass needs."""

@@ -8,15 +8,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from georepair.solvers import _regions, solve_problem
-from georepair.solvers._ascent import STRICT, Effort
-from georepair.solvers._cover import CLOSED, FREE, OPEN, cover_of
-from georepair.solvers._loads import Knapsacks, bulk_bound
-from georepair.solvers._node import Node, bound_node, first_status, restrict, rounded_value
-from georepair.solvers._record import Record, checked_plan, cost_step
-from georepair.solvers._reduce import usable_pairs
-from georepair.solvers._relaxation import Relaxation
-from georepair.solvers._tree import NEGLIGIBLE, Goal, Tree
+from georepair.solvers import solve_problem
+from georepair.solvers.auto.bounds import decomposition
+from georepair.solvers.auto.bounds.primal_dual import STRICT, Effort
+from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
+from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, cover_of
+from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, Goal, Tree
+from georepair.solvers.auto.tree.node import Node, bound_node, first_status, restrict, rounded_value
+from georepair.solvers.capacity.knapsack import Knapsacks, bulk_bound
+from georepair.solvers.incumbent import Record, checked_plan, cost_step
 from tests.solvers.cases import feasible_plans, feasible_tiny, optimum, scattered, with_capacity
 
 EFFORT = Effort(iterations=400, stall=-math.inf, pace=0.03)
@@ -105,7 +106,7 @@ def test_regions_bound_the_optimum_however_small_they_are(problem):
     cover, record = cover_of(problem), record_of(problem)
     node = cold_node(cover)
     bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    regions = _regions.Regions(cover, node, record)
+    regions = decomposition.Regions(cover, node, record)
     regions.passes = -5  # so that the first regions hold a row or two
     while not regions.is_exhausted:
         regions.job(1e7)()
@@ -145,7 +146,7 @@ def test_both_ascents_come_near_the_optimum_and_rule_out_much(solved):
 
 def test_regions_raise_the_lagrangian_bound(solved):
     problem, cover, node, bound, best = solved
-    regions = _regions.Regions(cover, node, record_of(problem))
+    regions = decomposition.Regions(cover, node, record_of(problem))
     while not regions.is_exhausted:
         regions.job(1e8)()
         regions.merge()
@@ -157,7 +158,7 @@ def test_regions_alone_prove_a_problem_that_falls_apart():
     cover, record = cover_of(problem), record_of(problem)
     node = cold_node(cover)
     bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    regions = _regions.Regions(cover, node, record)
+    regions = decomposition.Regions(cover, node, record)
     while not regions.is_exhausted:
         regions.job(1e8)()
         regions.merge()

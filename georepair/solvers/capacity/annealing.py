@@ -6,9 +6,9 @@ import numpy as np
 
 from georepair._types import Bools
 from georepair.model.check import CAPACITY_SLACK
-from georepair.solvers._anneal import Climate, Network, State, sweep
-from georepair.solvers._cover import late_shares, starts
-from georepair.solvers._record import Plan, Record, checked_plan
+from georepair.solvers.auto.cover import late_shares, starts
+from georepair.solvers.capacity.moves import Climate, Network, State, sweep
+from georepair.solvers.incumbent import Plan, Record, checked_plan
 
 FIRST_CYCLE_SWEEPS = 60
 CHANGES_A_DEPOT = 10

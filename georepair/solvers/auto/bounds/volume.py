@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Floats, Ints
-from georepair.solvers._cover import ROUNDING_MARGIN, Cover, owners
+from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, owners
 
 PATIENCE = 10
 LEAST_PACE = 2e-4

@@ -6,9 +6,9 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Bools, Floats
-from georepair.solvers._ascent import Effort, Guess, Toll, ascend
-from georepair.solvers._cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Status
-from georepair.solvers._shrink import Part, shrink
+from georepair.solvers.auto.bounds.primal_dual import Effort, Guess, Toll, ascend
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Status
+from georepair.solvers.auto.tree.presolve import Part, shrink
 
 ROW_WORK = 6
 """Work is counted in visits to a pair. A row takes about as long as this many."""

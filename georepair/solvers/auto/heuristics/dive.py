@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools
-from georepair.solvers._ascent import STRICT, Effort
-from georepair.solvers._cover import CLOSED, FREE, OPEN, Cover, typical_cost
-from georepair.solvers._layout import repaired
-from georepair.solvers._node import Node, bound_node, rounded_value
+from georepair.solvers.auto.bounds.primal_dual import STRICT, Effort
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, Cover, typical_cost
+from georepair.solvers.auto.heuristics.greedy import repaired
+from georepair.solvers.auto.tree.node import Node, bound_node, rounded_value
 
 STEP_EFFORT = Effort(iterations=40, stall=-math.inf, pace=0.02)
 STEP_SHARE = 0.02

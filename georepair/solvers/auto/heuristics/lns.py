@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools, Ints
-from georepair.solvers._ascent import Toll
-from georepair.solvers._cover import CLOSED, FREE, OPEN, Cover, typical_cost
-from georepair.solvers._dive import dive
-from georepair.solvers._graph import Graph
-from georepair.solvers._lanes import Job
-from georepair.solvers._node import Node, rounded_value
-from georepair.solvers._record import Record
-from georepair.solvers._tree import Goal, Tree
+from georepair.solvers.auto.adjacency import Graph
+from georepair.solvers.auto.bounds.primal_dual import Toll
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, Cover, typical_cost
+from georepair.solvers.auto.heuristics.dive import dive
+from georepair.solvers.auto.tree.branch_and_bound import Goal, Tree
+from georepair.solvers.auto.tree.node import Node, rounded_value
+from georepair.solvers.incumbent import Record
+from georepair.solvers.lanes import Job
 
 FIRST_SIZE, LEAST_SIZE = 6.0, 3.0
 """Depots in a window. It grows after each one searched in vain, and shrinks if work runs out."""

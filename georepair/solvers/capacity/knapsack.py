@@ -7,8 +7,8 @@ import numpy as np
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import CAPACITY_SLACK
 from georepair.model.problem import Problem
-from georepair.solvers._cover import ROUNDING_MARGIN, Cover, late_shares, owners
-from georepair.solvers._record import Plan, checked_plan
+from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, late_shares, owners
+from georepair.solvers.incumbent import Plan, checked_plan
 
 
 def fitted_plan(problem: Problem, is_open: Bools) -> Plan | None:

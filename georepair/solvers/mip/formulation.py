@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.problem import Problem
-from georepair.solvers._highs import Model
+from georepair.solvers.mip.highs import Model
 
 ROW_SLACK = 1 + 1e-7
 NEGLIGIBLE = 1e-8

@@ -1,0 +1,1 @@
+"""Lagrangian bounds, and what they rule out."""
