@@ -20,7 +20,7 @@ TIDYING_SHARE = 0.02
 Reason = Literal["proof", "gap", "iterations", "time_limit", "interrupt"]
 
 
-class Plan(NamedTuple):
+class CheckedPlan(NamedTuple):
     """Open candidates and each site's pair, with what they cost and how late they are."""
 
     is_open: Bools
@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     cost: float
     lateness: float
 
-    def beats(self, other: "Plan | None") -> bool:
+    def beats(self, other: "CheckedPlan | None") -> bool:
         """Whether it is cheaper, or as cheap and less late."""
         return other is None or (self.cost, self.lateness) < (other.cost, other.lateness)
 
@@ -46,16 +46,16 @@ def cost_step(cost: Floats) -> float:
     return 0.0
 
 
-def checked_plan(problem: Problem, is_open: Bools, pairs: Ints | None = None) -> Plan | None:
+def checked_plan(problem: Problem, is_open: Bools, pairs: Ints | None = None) -> CheckedPlan | None:
     """The plan, or None if it breaks a rule. Without `pairs`, sites take their best depot."""
     pairs = problem.best_pairs(is_open) if pairs is None else pairs
     verdict = check(problem, is_open, pairs)
     if not verdict.meets_service:
         return None
-    return Plan(is_open.copy(), pairs, verdict.cost, verdict.expected_late)
+    return CheckedPlan(is_open.copy(), pairs, verdict.cost, verdict.expected_late)
 
 
-class Record:
+class Incumbent:
     """Shared by the threads of one run. The plan only gets better and the bound only rises.
 
     `reserve` is a plan from work that keeps no step with the rest. It counts only if the run is
@@ -65,8 +65,8 @@ class Record:
     def __init__(self, problem: Problem, *, time_limit: float, gap: float, step: float) -> None:
         self.problem = problem
         self.step = step
-        self.plan: Plan | None = None
-        self.reserve: Plan | None = None
+        self.plan: CheckedPlan | None = None
+        self.reserve: CheckedPlan | None = None
         self.bound = 0.0
         self.iteration = 0
         self.history: list[Step] = []
@@ -133,9 +133,9 @@ class Record:
     def halt(self, reason: Reason) -> None:
         self._halts.append(reason)
 
-    def beside(self, problem: Problem) -> "Record":
-        """An empty record for another problem, which runs on this one's clock and halts with it."""
-        other = Record(problem, time_limit=self._time_limit, gap=self._gap, step=self.step)
+    def beside(self, problem: Problem) -> "Incumbent":
+        """An empty one for another problem, which runs on this one's clock and halts with it."""
+        other = Incumbent(problem, time_limit=self._time_limit, gap=self._gap, step=self.step)
         other._started, other._halts = self._started, self._halts
         return other
 
@@ -143,7 +143,7 @@ class Record:
         """Keep the plan if it is feasible and beats the best one."""
         self.keep(checked_plan(self.problem, is_open, pairs))
 
-    def keep(self, plan: Plan | None) -> None:
+    def keep(self, plan: CheckedPlan | None) -> None:
         with self._lock:
             if plan is not None and plan.beats(self.plan):
                 self.plan = plan

@@ -13,9 +13,9 @@ from georepair.model.problem import Problem
 from georepair.model.solution import Solution, Step
 from georepair.solvers.auto.stages import stages
 from georepair.solvers.capacity.stages import solve_with_capacity
-from georepair.solvers.incumbent import PROOF_TOLERANCE, Plan, Reason, Record, cost_step
+from georepair.solvers.incumbent import PROOF_TOLERANCE, CheckedPlan, Incumbent, Reason, cost_step
 from georepair.solvers.mip.branch_and_cut import limits_of, solve_model
-from georepair.solvers.mip.formulation import Textbook
+from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
 
@@ -45,9 +45,9 @@ def solve_problem(
         raise InputError(f"The paper solver cannot plan with {rule}. Use --solver auto or mip.")
     _require_feasible_without_capacity(problem)
     step = 0.0 if options.solver == "paper" else cost_step(problem.cost)
-    record = Record(problem, time_limit=options.time_limit, gap=options.gap, step=step)
-    _supervise(lambda: _run(record, options, start), record, progress)
-    return _solution(record, options)
+    incumbent = Incumbent(problem, time_limit=options.time_limit, gap=options.gap, step=step)
+    _supervise(lambda: _run(incumbent, options, start), incumbent, progress)
+    return _solution(incumbent, options)
 
 
 def _require_feasible_without_capacity(problem: Problem) -> None:
@@ -57,64 +57,66 @@ def _require_feasible_without_capacity(problem: Problem) -> None:
         raise InfeasibleError("No plan meets the service level, even with every candidate open.")
 
 
-def _run(record: Record, options: SolverOptions, start: Ints | None) -> None:
+def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
     if options.solver == "paper":
-        _run_paper(record, options)
+        _run_paper(incumbent, options)
     elif options.solver == "mip":
-        record.offer(record.is_open)
-        solve_model(Textbook(record.problem), record, limits_of(options))
-    elif record.problem.has_capacity:
-        solve_with_capacity(record, options, start)
+        incumbent.offer(incumbent.is_open)
+        solve_model(AssignmentMip(incumbent.problem), incumbent, limits_of(options))
+    elif incumbent.problem.has_capacity:
+        solve_with_capacity(incumbent, options, start)
     else:
-        deque(stages(record, options, start), maxlen=0)
+        deque(stages(incumbent, options, start), maxlen=0)
 
 
-def _run_paper(record: Record, options: SolverOptions) -> None:
+def _run_paper(incumbent: Incumbent, options: SolverOptions) -> None:
     def on_iteration(iteration: int, bound: float, is_open: Bools) -> None:
-        record.iteration = iteration
-        if record.plan is None or not np.array_equal(is_open, record.plan.is_open):
-            record.offer(is_open)
-        record.raise_bound(bound)
+        incumbent.iteration = iteration
+        if incumbent.plan is None or not np.array_equal(is_open, incumbent.plan.is_open):
+            incumbent.offer(is_open)
+        incumbent.raise_bound(bound)
 
     def should_stop() -> bool:
-        return record.is_done() or record.iteration >= (options.max_iterations or np.inf)
+        return incumbent.is_done() or incumbent.iteration >= (options.max_iterations or np.inf)
 
-    run_paper(record.problem, options.paper, should_stop=should_stop, on_iteration=on_iteration)
+    run_paper(incumbent.problem, options.paper, should_stop=should_stop, on_iteration=on_iteration)
 
 
-def _supervise(work: Callable[[], None], record: Record, progress: Progress) -> None:
+def _supervise(work: Callable[[], None], incumbent: Incumbent, progress: Progress) -> None:
     """Do the work in a thread, so that this one can keep the clock and hear Ctrl-C."""
     pool = ThreadPoolExecutor(1, thread_name_prefix="georepair-solver")
     try:
         future = pool.submit(work)
-        while not (future.done() or (record.is_halted() and record.plan)):
+        while not (future.done() or (incumbent.is_halted() and incumbent.plan)):
             try:
-                if not wait([future], min(PROGRESS_SECONDS, record.seconds_left + 0.01)).done:
-                    progress(_progress_line(record))
+                if not wait([future], min(PROGRESS_SECONDS, incumbent.seconds_left + 0.01)).done:
+                    progress(_progress_line(incumbent))
             except KeyboardInterrupt:
-                if record.plan is None:
+                if incumbent.plan is None:
                     raise
-                record.halt("interrupt")
+                incumbent.halt("interrupt")
         if future.done():
             future.result()
     finally:
-        record.halt("iterations" if not record.is_out_of_time() else "time_limit")
+        incumbent.halt("iterations" if not incumbent.is_out_of_time() else "time_limit")
         pool.shutdown(wait=False)
 
 
-def _progress_line(record: Record) -> str:
-    if record.plan is None:
-        return f"Solving, {record.seconds:.0f} s: looking for a first plan"
-    found = f"{record.plan.is_open.sum():,} depots cost {record.cost:,.6g}"
-    return f"Solving, {record.seconds:.0f} s: {found}; no plan costs under {record.bound:,.6g}"
+def _progress_line(incumbent: Incumbent) -> str:
+    if incumbent.plan is None:
+        return f"Solving, {incumbent.seconds:.0f} s: looking for a first plan"
+    found = f"{incumbent.plan.is_open.sum():,} depots cost {incumbent.cost:,.6g}"
+    return (
+        f"Solving, {incumbent.seconds:.0f} s: {found}; no plan costs under {incumbent.bound:,.6g}"
+    )
 
 
-def _solution(record: Record, options: SolverOptions) -> Solution:
-    if record.halted_by in ("time_limit", "interrupt"):
-        record.keep(record.reserve)
+def _solution(incumbent: Incumbent, options: SolverOptions) -> Solution:
+    if incumbent.halted_by in ("time_limit", "interrupt"):
+        incumbent.keep(incumbent.reserve)
     # Read in this order: a thread that outlived the run may yet improve the plan, then the bound.
-    bound, history, plan = record.bound, list(record.history), record.plan
-    if plan is None and record.is_proven:
+    bound, history, plan = incumbent.bound, list(incumbent.history), incumbent.plan
+    if plan is None and incumbent.is_proven:
         raise InfeasibleError("No plan fits the depots' capacities. Raise them, or add candidates.")
     if plan is None:
         raise UndecidedError(
@@ -123,25 +125,25 @@ def _solution(record: Record, options: SolverOptions) -> Solution:
         )
     is_proven = bound >= plan.cost * (1 - PROOF_TOLERANCE)
     bound = plan.cost if is_proven else bound
-    reason: Reason = record.halted_by or "iterations"
-    if reason != "interrupt" and (is_proven or record.is_within_gap):
+    reason: Reason = incumbent.halted_by or "iterations"
+    if reason != "interrupt" and (is_proven or incumbent.is_within_gap):
         reason = "proof" if is_proven else "gap"
-    history.append(Step(record.seconds, record.iteration, bound, plan.cost))
+    history.append(Step(incumbent.seconds, incumbent.iteration, bound, plan.cost))
     return Solution(
         status="optimal" if is_proven else "feasible",
-        depots=_depots(record.problem, plan),
-        assignment=record.problem.pair_depot[plan.pairs],
+        depots=_depots(incumbent.problem, plan),
+        assignment=incumbent.problem.pair_depot[plan.pairs],
         cost=plan.cost,
         lower_bound=bound,
         expected_late=plan.lateness,
         solver=options.solver,
-        solve_seconds=record.seconds,
+        solve_seconds=incumbent.seconds,
         stopped_by=reason,
         history=tuple(history) if options.solver == "paper" else _thinned(history),
     )
 
 
-def _depots(problem: Problem, plan: Plan) -> Ints:
+def _depots(problem: Problem, plan: CheckedPlan) -> Ints:
     """The open depots, without those that cost nothing and do nothing."""
     is_kept = problem.required | (plan.is_open & (problem.cost > 0))
     is_kept[problem.pair_depot[plan.pairs]] = True

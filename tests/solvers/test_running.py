@@ -172,10 +172,10 @@ def test_bad_options_are_refused_by_name(bad):
 
 @pytest.mark.parametrize(("ending", "depots"), [("interrupt", [1]), ("iterations", [0, 1, 2])])
 def test_a_plan_held_in_reserve_counts_only_if_the_run_is_cut_short(ending, depots, monkeypatch):
-    def run(record, *_):
-        record.offer(record.is_open)
-        record.reserve = checked_plan(record.problem, np.array([False, True, False]))
-        record.halt(ending)
+    def run(incumbent, *_):
+        incumbent.offer(incumbent.is_open)
+        incumbent.reserve = checked_plan(incumbent.problem, np.array([False, True, False]))
+        incumbent.halt(ending)
 
     monkeypatch.setattr(solve, "_run", run)
     assert solve_problem(line([0, 5, 10], [0, 5, 10])).depots.tolist() == depots

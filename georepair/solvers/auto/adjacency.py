@@ -8,7 +8,7 @@ from georepair._types import Bools, Ints
 from georepair.solvers.auto.cover import Cover, columns_of, gather
 
 
-class Graph:
+class Adjacency:
     """The depots and then the rows as vertices, joined by the pairs."""
 
     def __init__(self, cover: Cover) -> None:

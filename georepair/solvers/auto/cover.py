@@ -39,7 +39,7 @@ class Cover(NamedTuple):
     fixed_cost: float
 
 
-class Columns(NamedTuple):
+class PairsByDepot(NamedTuple):
     """A cover's pairs again, by depot."""
 
     start: Index
@@ -81,9 +81,9 @@ def cover_of(problem: Problem) -> Cover:
     )
 
 
-def columns_of(cover: Cover) -> Columns:
+def columns_of(cover: Cover) -> PairsByDepot:
     order = np.argsort(cover.depot, kind="stable")
-    return Columns(
+    return PairsByDepot(
         starts(cover.depot, len(cover.cost)), owners(cover.start)[order], cover.late[order]
     )
 

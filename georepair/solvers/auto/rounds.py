@@ -7,15 +7,15 @@ from typing import Literal
 
 import numpy as np
 
-from georepair.solvers.auto.bounds.decomposition import Regions
-from georepair.solvers.auto.bounds.primal_dual import STRICT, Effort
-from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.bounds.decomposition import RegionDecomposition
+from georepair.solvers.auto.bounds.primal_dual import STRICT, AscentEffort
+from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import FREE, Cover, typical_cost
 from georepair.solvers.auto.heuristics.dive import dive
-from georepair.solvers.auto.heuristics.lns import WindowSearch
-from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, Goal, Tree
-from georepair.solvers.auto.tree.node import Node, bound_node, first_status
-from georepair.solvers.incumbent import Record, checked_plan
+from georepair.solvers.auto.heuristics.lns import NeighbourhoodSearch
+from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, BranchAndBound, PruningRule
+from georepair.solvers.auto.tree.node import TreeNode, bound_node, first_status
+from georepair.solvers.incumbent import Incumbent, checked_plan
 from georepair.solvers.lanes import Job, run_jobs
 from georepair.solvers.options import SolverOptions
 
@@ -31,29 +31,29 @@ Task = Literal["tree", "windows", "regions"]
 
 
 def search(
-    cover: Cover, relaxation: Relaxation, record: Record, options: SolverOptions
+    cover: Cover, relaxation: VolumeAscent, incumbent: Incumbent, options: SolverOptions
 ) -> Iterator[None]:
     """Finish the relaxation, round it, and then search, with a pause after each round."""
     price = np.append(relaxation.row_price, relaxation.late_price)
-    root = Node(first_status(cover), price, relaxation.openness.copy(), cover.cost.copy())
+    root = TreeNode(first_status(cover), price, relaxation.openness.copy(), cover.cost.copy())
     bound = relaxation.bound
     for pace in ROOT_PACES:
-        bound = max(bound, _climb(cover, root, pace, record))
-        if record.is_done():
+        bound = max(bound, _climb(cover, root, pace, incumbent))
+        if incumbent.is_done():
             return
-    record.offer(dive(cover, root, record.is_done))
-    if record.is_done():
+    incumbent.offer(dive(cover, root, incumbent.is_done))
+    if incumbent.is_done():
         return
-    rounds = _Rounds(cover, root, bound, record, options)
-    while not record.is_done() and record.iteration != options.max_iterations:
+    rounds = _Rounds(cover, root, bound, incumbent, options)
+    while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
         rounds.run_one()
         yield
 
 
-def _climb(cover: Cover, root: Node, pace: float, record: Record) -> float:
-    effort = Effort(iterations=200, stall=-math.inf, pace=pace)
-    bound, _ = bound_node(cover, STRICT, root, record.cutoff, effort, NEGLIGIBLE)
-    record.raise_bound(bound)
+def _climb(cover: Cover, root: TreeNode, pace: float, incumbent: Incumbent) -> float:
+    effort = AscentEffort(iterations=200, stall=-math.inf, pace=pace)
+    bound, _ = bound_node(cover, STRICT, root, incumbent.cutoff, effort, NEGLIGIBLE)
+    incumbent.raise_bound(bound)
     return bound
 
 
@@ -61,44 +61,49 @@ class _Rounds:
     """Lanes share nothing within a round, and count work instead of time, so runs repeat."""
 
     def __init__(
-        self, cover: Cover, root: Node, root_bound: float, record: Record, options: SolverOptions
+        self,
+        cover: Cover,
+        root: TreeNode,
+        root_bound: float,
+        incumbent: Incumbent,
+        options: SolverOptions,
     ) -> None:
         self._cover, self._root, self._root_bound = cover, root, root_bound
-        self._record, self._threads = record, options.threads
+        self._incumbent, self._threads = incumbent, options.threads
         self._tree = self._plant()
-        self._windows = WindowSearch(cover, root, record, options.seed)
-        self._regions = Regions(cover, root, record)
+        self._windows = NeighbourhoodSearch(cover, root, incumbent, options.seed)
+        self._regions = RegionDecomposition(cover, root, incumbent)
         self._hopeless_gap = HOPELESS_DEPOTS * typical_cost(cover, root.openness)
         self._work = FIRST_ROUND_WORK
         self._last_gain = 0
 
     def run_one(self) -> None:
-        record, tasks = self._record, self._tasks()
-        cost = record.cost
+        incumbent, tasks = self._incumbent, self._tasks()
+        cost = incumbent.cost
         twins = [self._tree.split()] if tasks.count("tree") == 2 else []
         jobs: list[Job] = self._windows.jobs(tasks.count("windows"), self._work)
         if "tree" in tasks:
             trees = [self._tree, *twins]
-            jobs += [partial(tree.run, self._work, record.is_out_of_time) for tree in trees]
+            jobs += [partial(tree.run, self._work, incumbent.is_out_of_time) for tree in trees]
         if "regions" in tasks:
             jobs.append(self._regions.job(self._work))
         run_jobs(jobs, self._threads)
 
-        record.iteration += 1
+        incumbent.iteration += 1
         self._windows.merge()
         if "regions" in tasks:
             self._regions.merge()
         for twin in twins:
             self._tree.join(twin)
         self._merge_tree()
-        if record.cost < cost:
-            self._last_gain = record.iteration
+        if incumbent.cost < cost:
+            self._last_gain = incumbent.iteration
         self._work = min(1.3 * self._work, ROUND_WORK)
 
     def _tasks(self) -> tuple[Task, Task]:
         """Give the lanes to what is paying, and the rest a turn now and then."""
-        turn, regions = self._record.iteration, self._regions
-        gap = max(self._record.cutoff - self._root_bound, 1e-300)
+        turn, regions = self._incumbent.iteration, self._regions
+        gap = max(self._incumbent.cutoff - self._root_bound, 1e-300)
         gap_closed = (self._tree.bound - self._root_bound) / gap
         is_improving = turn <= 1.5 * self._last_gain + 3
         is_opening = self._work < ROUND_WORK
@@ -112,24 +117,26 @@ class _Rounds:
             return "tree", "tree"
         return "tree", "windows"
 
-    def _plant(self) -> Tree:
-        record = self._record
-        goal = Goal(
+    def _plant(self) -> BranchAndBound:
+        incumbent = self._incumbent
+        goal = PruningRule(
             STRICT,
-            record.cutoff_under,
-            accepts=lambda is_open: checked_plan(record.problem, is_open) is not None,
+            incumbent.cutoff_under,
+            accepts=lambda is_open: checked_plan(incumbent.problem, is_open) is not None,
             negligible=NEGLIGIBLE,
         )
-        return Tree(self._cover, self._root, record.cost, goal)
+        return BranchAndBound(self._cover, self._root, incumbent.cost, goal)
 
     def _merge_tree(self) -> None:
-        """Swap news with the record. Start again if a better plan rules out half of the depots."""
-        record, tree, root = self._record, self._tree, self._root
+        """Swap news with the incumbent. Start again if it rules out half of the depots."""
+        incumbent, tree, root = self._incumbent, self._tree, self._root
         if tree.best is not None:
-            record.offer(tree.best)
-        tree.beat(record.cost)
-        record.raise_bound(tree.bound)
-        in_play = (root.status == FREE) & (self._root_bound + np.abs(root.reduced) <= record.cutoff)
-        if not record.is_done() and in_play.sum() < tree.n_free / 2:
-            _climb(self._cover, root, ROOT_PACES[-1], record)
+            incumbent.offer(tree.best)
+        tree.beat(incumbent.cost)
+        incumbent.raise_bound(tree.bound)
+        in_play = (root.status == FREE) & (
+            self._root_bound + np.abs(root.reduced) <= incumbent.cutoff
+        )
+        if not incumbent.is_done() and in_play.sum() < tree.n_free / 2:
+            _climb(self._cover, root, ROOT_PACES[-1], incumbent)
             self._tree = self._plant()

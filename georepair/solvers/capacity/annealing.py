@@ -7,8 +7,8 @@ import numpy as np
 from georepair._types import Bools
 from georepair.model.check import CAPACITY_SLACK
 from georepair.solvers.auto.cover import late_shares, starts
-from georepair.solvers.capacity.moves import Climate, Network, State, sweep
-from georepair.solvers.incumbent import Plan, Record, checked_plan
+from georepair.solvers.capacity.moves import Allocation, CapacitatedProblem, CoolingStage, sweep
+from georepair.solvers.incumbent import CheckedPlan, Incumbent, checked_plan
 
 FIRST_CYCLE_SWEEPS = 60
 CHANGES_A_DEPOT = 10
@@ -26,11 +26,11 @@ LOAD_PRICES = (1.3, 15.0)
 class Annealer:
     """In a cycle the temperature falls while overload gets dearer. `best` is its best plan."""
 
-    def __init__(self, record: Record, is_open: Bools, random: np.random.Generator) -> None:
-        problem = self._problem = record.problem
-        self._record, self._random = record, random
-        self.best: Plan | None = None
-        self._network = Network(
+    def __init__(self, incumbent: Incumbent, is_open: Bools, random: np.random.Generator) -> None:
+        problem = self._problem = incumbent.problem
+        self._incumbent, self._random = incumbent, random
+        self.best: CheckedPlan | None = None
+        self._network = CapacitatedProblem(
             cost=np.where(problem.required, 0.0, problem.cost),
             capacity=problem.capacity * CAPACITY_SLACK,
             rate=np.array(problem.rate, dtype=float),
@@ -46,13 +46,13 @@ class Annealer:
         pair = problem.best_pairs(is_open).astype(np.int64)
         covering = np.bincount(problem.pair_site[is_open[problem.pair_depot]])
         load = np.bincount(problem.pair_depot[pair], problem.rate, problem.n_candidates)
-        self._state = State(is_open, pair, load.astype(float), covering - 1 - problem.backup)
+        self._state = Allocation(is_open, pair, load.astype(float), covering - 1 - problem.backup)
         self._typical = float(np.median(self._network.cost[is_paid]))
         self._late_price = self._typical
         self._sweeps, self._cycle = 0, FIRST_CYCLE_SWEEPS
 
     def run(self, work: float) -> None:
-        while work > 0 and not self._record.is_out_of_time():
+        while work > 0 and not self._incumbent.is_out_of_time():
             work -= self._sweep()
             self._sweeps += 1
             if self._sweeps == self._cycle:
@@ -60,11 +60,11 @@ class Annealer:
 
     def _sweep(self) -> float:
         """One sweep at the present point of the cycle. Returns its work."""
-        network, state = self._network, self._state
+        problem, state = self._network, self._state
         n_sites, n_open = len(state.pair), int(state.is_open.sum())
         progress = self._sweeps / self._cycle
-        cost_of_load = self._typical * n_open / max(network.rate.sum(), 1e-200)
-        climate = Climate(
+        cost_of_load = self._typical * n_open / max(problem.rate.sum(), 1e-200)
+        stage = CoolingStage(
             temperature=self._typical * _between(*TEMPERATURES, progress),
             late_price=self._late_price,
             load_price=cost_of_load * _between(*LOAD_PRICES, progress**2),
@@ -72,18 +72,18 @@ class Annealer:
         )
         n_changes = CHANGES_A_DEPOT * n_open + 100
         sweep(
-            network,
+            problem,
             state,
-            climate,
+            stage,
             1 - self._random.random(n_sites),
             1 - self._random.random((n_changes, 4)),
         )
-        is_late = network.pair_late[state.pair].sum() > 1
+        is_late = problem.pair_late[state.pair].sum() > 1
         self._late_price *= 1.03 if is_late else 1 / 1.01
         self._late_price = min(max(self._late_price, 0.1 * self._typical), 1e6 * self._typical)
-        if not is_late and (state.load <= network.capacity).all():
+        if not is_late and (state.load <= problem.capacity).all():
             self._keep()
-        return len(network.pair_late) * (1 + 30 * n_changes / len(state.load)) + 1e5
+        return len(problem.pair_late) * (1 + 30 * n_changes / len(state.load)) + 1e5
 
     def _keep(self) -> None:
         state, best = self._state, self.best

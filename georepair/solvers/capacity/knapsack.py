@@ -8,10 +8,10 @@ from georepair._types import Bools, Floats, Ints
 from georepair.model.check import CAPACITY_SLACK
 from georepair.model.problem import Problem
 from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, late_shares, owners
-from georepair.solvers.incumbent import Plan, checked_plan
+from georepair.solvers.incumbent import CheckedPlan, checked_plan
 
 
-def fitted_plan(problem: Problem, is_open: Bools) -> Plan | None:
+def fitted_plan(problem: Problem, is_open: Bools) -> CheckedPlan | None:
     """Fit the sites into these depots, and open more for those that find no room."""
     if plan := checked_plan(problem, is_open):
         return plan

@@ -6,9 +6,9 @@ import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import check
-from georepair.solvers.incumbent import Record
-from georepair.solvers.mip.formulation import Textbook, budget_shares
-from georepair.solvers.mip.highs import Model, Options, Report, run_highs
+from georepair.solvers.incumbent import Incumbent
+from georepair.solvers.mip.formulation import AssignmentMip, budget_shares
+from georepair.solvers.mip.highs import LinearModel, MipProgress, Options, run_highs
 from georepair.solvers.options import SolverOptions
 
 PROOF_ONLY: Options = {
@@ -30,42 +30,42 @@ def limits_of(options: SolverOptions) -> Options:
     return limits
 
 
-def solve_model(formulation: Textbook, record: Record, options: Options) -> None:
-    """Improve the record until it is done, or HiGHS meets a limit in `options`."""
+def solve_model(formulation: AssignmentMip, incumbent: Incumbent, options: Options) -> None:
+    """Improve the incumbent until it is done, or HiGHS meets a limit in `options`."""
     problem = formulation.problem
-    last = Report(0.0)
+    last = MipProgress(0.0)
 
-    def on_report(report: Report) -> None:
+    def on_report(report: MipProgress) -> None:
         nonlocal last
         last = report
         if report.values is not None:
-            record.offer(
+            incumbent.offer(
                 report.values[: problem.n_candidates] > 0.5, formulation.pairs(report.values)
             )
-        record.raise_bound(report.bound / scale)
+        incumbent.raise_bound(report.bound / scale)
 
     # Cuts may remove the best plan itself, so only the first run starts from it.
-    start = record.plan and formulation.values(record.plan.is_open, record.plan.pairs)
-    while not record.is_done():
-        model, scale = _model(formulation, record.cost)
-        run_highs(model, start, options, on_report=on_report, should_stop=record.is_done)
+    start = incumbent.plan and formulation.values(incumbent.plan.is_open, incumbent.plan.pairs)
+    while not incumbent.is_done():
+        model, scale = _model(formulation, incumbent.cost)
+        run_highs(model, start, options, on_report=on_report, should_stop=incumbent.is_done)
         if not last.solved or last.values is None:
             return
         _cut_off(formulation, last.values)
-        start, last = None, Report(0.0)
+        start, last = None, MipProgress(0.0)
 
 
-def reassign(record: Record) -> None:
+def reassign(incumbent: Incumbent) -> None:
     """Keep the best plan's depots, and make it as little late as their capacities allow."""
-    problem, plan = record.problem, record.plan
+    problem, plan = incumbent.problem, incumbent.plan
     if (
         plan is None
-        or record.is_halted()
+        or incumbent.is_halted()
         or np.array_equal(plan.pairs, problem.best_pairs(plan.is_open))
     ):
         return
     is_usable = plan.is_open[problem.pair_depot]
-    formulation = Textbook(problem, is_usable)
+    formulation = AssignmentMip(problem, is_usable)
     start = formulation.values(plan.is_open, plan.pairs)
     is_pair = np.arange(len(start)) >= problem.n_candidates
     model = formulation.rows.model(
@@ -75,15 +75,15 @@ def reassign(record: Record) -> None:
         is_integer=is_pair,
     )
 
-    def on_report(report: Report) -> None:
+    def on_report(report: MipProgress) -> None:
         if report.values is not None:
-            record.offer(plan.is_open, formulation.pairs(report.values))
+            incumbent.offer(plan.is_open, formulation.pairs(report.values))
 
     options: Options = {"mip_max_nodes": 20, "mip_rel_gap": 0.01}
-    run_highs(model, start, options, on_report=on_report, should_stop=record.is_halted)
+    run_highs(model, start, options, on_report=on_report, should_stop=incumbent.is_halted)
 
 
-def _model(formulation: Textbook, best_cost: float) -> tuple[Model, float]:
+def _model(formulation: AssignmentMip, best_cost: float) -> tuple[LinearModel, float]:
     """The model, and the factor on its costs that lifts them clear of HiGHS's tolerances."""
     problem = formulation.problem
     is_affordable = problem.cost <= best_cost
@@ -104,7 +104,7 @@ def _model(formulation: Textbook, best_cost: float) -> tuple[Model, float]:
     return model, scale
 
 
-def _cut_off(formulation: Textbook, values: Floats) -> None:
+def _cut_off(formulation: AssignmentMip, values: Floats) -> None:
     """Exclude a solution that HiGHS took as optimal, and with it no cheaper feasible plan."""
     problem = formulation.problem
     is_open = values[: problem.n_candidates] > 0.5

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.problem import Problem
-from georepair.solvers.mip.highs import Model
+from georepair.solvers.mip.highs import LinearModel
 
 ROW_SLACK = 1 + 1e-7
 NEGLIGIBLE = 1e-8
@@ -19,7 +19,7 @@ NEGLIGIBLE = 1e-8
 
 
 @dataclass
-class Rows:
+class Constraints:
     """Constraints, gathered a block at a time."""
 
     count: int = 0
@@ -41,13 +41,13 @@ class Rows:
         self._limits.append((np.full(count, least, dtype=float), np.full(count, most, dtype=float)))
         self.count += count
 
-    def model(self, cost: Floats, lower: Floats, upper: Floats, is_integer: Bools) -> Model:
+    def model(self, cost: Floats, lower: Floats, upper: Floats, is_integer: Bools) -> LinearModel:
         row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
         least, most = map(np.concatenate, zip(*self._limits, strict=True))
         order = np.argsort(row, kind="stable")
         start = np.searchsorted(row[order], np.arange(self.count + 1)).astype(np.int32)
         columns, values = column[order].astype(np.int32), value[order].astype(float)
-        return Model(cost, lower, upper, is_integer, least, most, start, columns, values)
+        return LinearModel(cost, lower, upper, is_integer, least, most, start, columns, values)
 
 
 def budget_shares(problem: Problem) -> Floats:
@@ -55,7 +55,7 @@ def budget_shares(problem: Problem) -> Floats:
     return np.minimum(problem.pair_lateness / max(problem.late_budget, 1e-200), 2.0)
 
 
-class Textbook:
+class AssignmentMip:
     """A column for each pair, which may be used only if its depot is open.
 
     With `is_usable`, only those pairs get a column.
@@ -63,7 +63,7 @@ class Textbook:
 
     def __init__(self, problem: Problem, is_usable: Bools | None = None) -> None:
         self.problem = problem
-        self.rows = Rows()
+        self.rows = Constraints()
         n_pairs = len(problem.pair_depot)
         self._pairs = np.arange(n_pairs) if is_usable is None else np.flatnonzero(is_usable)
         self.n_columns = problem.n_candidates + len(self._pairs)

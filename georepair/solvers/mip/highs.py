@@ -24,7 +24,7 @@ Vector = NDArray[np.float64]
 Options = dict[str, bool | int | float | str]
 
 
-class Model(NamedTuple):
+class LinearModel(NamedTuple):
     """Minimise `cost @ x`, with the matrix in compressed rows."""
 
     cost: Vector
@@ -38,7 +38,7 @@ class Model(NamedTuple):
     value: Vector
 
 
-class Report(NamedTuple):
+class MipProgress(NamedTuple):
     """News from a run. The last one has `ended`, and `solved` if the search was complete."""
 
     bound: float
@@ -48,11 +48,11 @@ class Report(NamedTuple):
 
 
 def run_highs(
-    model: Model,
+    model: LinearModel,
     start: Vector | None,
     options: Options,
     *,
-    on_report: Callable[[Report], None],
+    on_report: Callable[[MipProgress], None],
     should_stop: Callable[[], bool],
 ) -> None:
     """Solve to a gap of zero, reporting each better solution and bound on the way."""
@@ -61,10 +61,10 @@ def run_highs(
 
 
 def _run_here(
-    model: Model,
+    model: LinearModel,
     start: Vector | None,
     options: Options,
-    on_report: Callable[[Report], None],
+    on_report: Callable[[MipProgress], None],
     should_stop: Callable[[], bool],
 ) -> None:
     highs = _load(model, start, options)
@@ -74,12 +74,12 @@ def _run_here(
         nonlocal best_bound
         if event.data_out.mip_dual_bound > best_bound:
             best_bound = event.data_out.mip_dual_bound
-            on_report(Report(best_bound))
+            on_report(MipProgress(best_bound))
         if should_stop():
             event.interrupt()
 
     def on_solution(event: Any) -> None:
-        on_report(Report(best_bound, np.array(event.data_out.mip_solution)))
+        on_report(MipProgress(best_bound, np.array(event.data_out.mip_solution)))
 
     highs.cbMipInterrupt.subscribe(on_poll)
     highs.cbMipImprovingSolution.subscribe(on_solution)
@@ -87,7 +87,7 @@ def _run_here(
     on_report(_last_report(highs))
 
 
-def _load(model: Model, start: Vector | None, options: Options) -> Any:
+def _load(model: LinearModel, start: Vector | None, options: Options) -> Any:
     import highspy
 
     highs = highspy.Highs()
@@ -117,13 +117,15 @@ def _load(model: Model, start: Vector | None, options: Options) -> Any:
     return highs
 
 
-def _last_report(highs: Any) -> Report:
+def _last_report(highs: Any) -> MipProgress:
     status = highs.getModelStatus().name
     if status == "kInfeasible":
-        return Report(np.inf, ended=True, solved=True)
+        return MipProgress(np.inf, ended=True, solved=True)
     solution = highs.getSolution()
     values = np.array(solution.col_value) if solution.value_valid else None
-    return Report(highs.getInfo().mip_dual_bound, values, ended=True, solved=status == "kOptimal")
+    return MipProgress(
+        highs.getInfo().mip_dual_bound, values, ended=True, solved=status == "kOptimal"
+    )
 
 
 def _require(status: Any, action: str) -> None:
@@ -132,10 +134,10 @@ def _require(status: Any, action: str) -> None:
 
 
 def _run_in_child(
-    model: Model,
+    model: LinearModel,
     start: Vector | None,
     options: Options,
-    on_report: Callable[[Report], None],
+    on_report: Callable[[MipProgress], None],
     should_stop: Callable[[], bool],
 ) -> None:
     # -P keeps this folder's modules from shadowing others. A session of its own spares the child
@@ -147,7 +149,7 @@ def _run_in_child(
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-    reports: queue.SimpleQueue[Report | None] = queue.SimpleQueue()
+    reports: queue.SimpleQueue[MipProgress | None] = queue.SimpleQueue()
     job = (tuple(model), start, options)
     relay = threading.Thread(target=_relay, args=(child.stdin, child.stdout, job, reports))
     relay.start()
@@ -168,14 +170,17 @@ def _run_in_child(
 
 
 def _relay(
-    to_child: IO[bytes], from_child: IO[bytes], job: Any, reports: queue.SimpleQueue[Report | None]
+    to_child: IO[bytes],
+    from_child: IO[bytes],
+    job: Any,
+    reports: queue.SimpleQueue[MipProgress | None],
 ) -> None:
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         pickle.dump(sys.path, to_child)
         pickle.dump(job, to_child)
         to_child.flush()
         while True:
-            reports.put(Report(*pickle.load(from_child)))
+            reports.put(MipProgress(*pickle.load(from_child)))
     reports.put(None)
 
 
@@ -188,7 +193,7 @@ def _serve() -> None:
     sys.path[:] = pickle.load(sys.stdin.buffer)
     fields, start, options = pickle.load(sys.stdin.buffer)
 
-    def send(report: Report) -> None:
+    def send(report: MipProgress) -> None:
         pickle.dump(tuple(report), to_parent)
         to_parent.flush()
 
@@ -197,7 +202,7 @@ def _serve() -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    _run_here(Model(*fields), start, options, send, lambda: False)
+    _run_here(LinearModel(*fields), start, options, send, lambda: False)
 
 
 if __name__ == "__main__":

@@ -10,28 +10,34 @@ from hypothesis import strategies as st
 
 from georepair.solvers import solve_problem
 from georepair.solvers.auto.bounds import decomposition
-from georepair.solvers.auto.bounds.primal_dual import STRICT, Effort
+from georepair.solvers.auto.bounds.primal_dual import STRICT, AscentEffort
 from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
-from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, cover_of
-from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, Goal, Tree
-from georepair.solvers.auto.tree.node import Node, bound_node, first_status, restrict, rounded_value
+from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, BranchAndBound, PruningRule
+from georepair.solvers.auto.tree.node import (
+    TreeNode,
+    bound_node,
+    first_status,
+    restrict,
+    rounded_value,
+)
 from georepair.solvers.capacity.knapsack import Knapsacks, bulk_bound
-from georepair.solvers.incumbent import Record, checked_plan, cost_step
+from georepair.solvers.incumbent import Incumbent, checked_plan, cost_step
 from tests.solvers.cases import feasible_plans, feasible_tiny, optimum, scattered, with_capacity
 
-EFFORT = Effort(iterations=400, stall=-math.inf, pace=0.03)
+EFFORT = AscentEffort(iterations=400, stall=-math.inf, pace=0.03)
 
 
-def record_of(problem):
-    record = Record(problem, time_limit=600, gap=0, step=cost_step(problem.cost))
-    record.offer(np.ones(problem.n_candidates, dtype=bool))
-    return record
+def incumbent_of(problem):
+    incumbent = Incumbent(problem, time_limit=600, gap=0, step=cost_step(problem.cost))
+    incumbent.offer(np.ones(problem.n_candidates, dtype=bool))
+    return incumbent
 
 
 def cold_node(cover):
     n_depots = len(cover.cost)
-    return Node(first_status(cover), np.zeros(len(cover.need) + 1), *np.zeros((2, n_depots)))
+    return TreeNode(first_status(cover), np.zeros(len(cover.need) + 1), *np.zeros((2, n_depots)))
 
 
 def plans_with_free_depots_open(problem, cover):
@@ -76,7 +82,7 @@ def test_fixing_by_reduced_cost_keeps_every_plan_within_the_cutoff(problem, slac
 
 @given(feasible_tiny(), st.sampled_from([1.0, 1.05, 2.0]))
 def test_ruling_out_pairs_keeps_every_plan_within_the_cutoff(problem, slack):
-    best, relaxation = optimum(problem), Relaxation(cover_of(problem))
+    best, relaxation = optimum(problem), VolumeAscent(cover_of(problem))
     relaxation.climb(200, 1.5 * best)
     assert relaxation.bound <= best * (1 + 1e-12)
     is_usable = usable_pairs(problem, relaxation, best * slack * (1 + 1e-12))
@@ -88,25 +94,25 @@ def test_ruling_out_pairs_keeps_every_plan_within_the_cutoff(problem, slack):
 @given(feasible_tiny(capacity=True))
 def test_capacity_bounds_stay_under_the_optimum(problem):
     best, cover = optimum(problem), cover_of(problem)
-    relaxation = Relaxation(cover, Knapsacks(problem, cover))
+    relaxation = VolumeAscent(cover, Knapsacks(problem, cover))
     relaxation.climb(200, 1.5 * best)
     assert max(relaxation.bound, bulk_bound(problem)) <= best * (1 + 1e-12)
 
 
 @given(feasible_tiny(), st.floats(0, 1))
 def test_rounding_a_bound_never_passes_the_optimum(problem, share):
-    best, record = optimum(problem), record_of(problem)
+    best, incumbent = optimum(problem), incumbent_of(problem)
     for bound in (share * best, best):
-        record.raise_bound(bound)
-        assert bound * (1 - 2e-9) <= record.bound <= best * (1 + 1e-12)
+        incumbent.raise_bound(bound)
+        assert bound * (1 - 2e-9) <= incumbent.bound <= best * (1 + 1e-12)
 
 
 @given(feasible_tiny())
 def test_regions_bound_the_optimum_however_small_they_are(problem):
-    cover, record = cover_of(problem), record_of(problem)
+    cover, incumbent = cover_of(problem), incumbent_of(problem)
     node = cold_node(cover)
     bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    regions = decomposition.Regions(cover, node, record)
+    regions = decomposition.RegionDecomposition(cover, node, incumbent)
     regions.passes = -5  # so that the first regions hold a row or two
     while not regions.is_exhausted:
         regions.job(1e7)()
@@ -134,7 +140,7 @@ def solved():
 
 def test_both_ascents_come_near_the_optimum_and_rule_out_much(solved):
     problem, cover, node, bound, best = solved
-    relaxation = Relaxation(cover)
+    relaxation = VolumeAscent(cover)
     relaxation.climb(1000, 1.2 * best)
     assert 0.97 * best < relaxation.bound < best
     assert bound == pytest.approx(relaxation.bound, rel=3e-3)
@@ -146,7 +152,7 @@ def test_both_ascents_come_near_the_optimum_and_rule_out_much(solved):
 
 def test_regions_raise_the_lagrangian_bound(solved):
     problem, cover, node, bound, best = solved
-    regions = decomposition.Regions(cover, node, record_of(problem))
+    regions = decomposition.RegionDecomposition(cover, node, incumbent_of(problem))
     while not regions.is_exhausted:
         regions.job(1e8)()
         regions.merge()
@@ -155,22 +161,24 @@ def test_regions_raise_the_lagrangian_bound(solved):
 
 def test_regions_alone_prove_a_problem_that_falls_apart():
     problem = replace(scattered(300, side_km=220), late_budget=1e3)
-    cover, record = cover_of(problem), record_of(problem)
+    cover, incumbent = cover_of(problem), incumbent_of(problem)
     node = cold_node(cover)
     bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    regions = decomposition.Regions(cover, node, record)
+    regions = decomposition.RegionDecomposition(cover, node, incumbent)
     while not regions.is_exhausted:
         regions.job(1e8)()
         regions.merge()
-    assert record.is_proven
-    assert record.cost == pytest.approx(solve_problem(problem).cost)
+    assert incumbent.is_proven
+    assert incumbent.cost == pytest.approx(solve_problem(problem).cost)
 
 
 def test_a_tree_that_is_split_and_joined_loses_no_node(solved):
     problem, cover, node, _, best = solved
-    record = record_of(problem)
-    goal = Goal(STRICT, record.cutoff_under, lambda plan: bool(checked_plan(problem, plan)), 1e-7)
-    tree, rounds = Tree(cover, node, 1.02 * best, goal), 0
+    incumbent = incumbent_of(problem)
+    goal = PruningRule(
+        STRICT, incumbent.cutoff_under, lambda plan: bool(checked_plan(problem, plan)), 1e-7
+    )
+    tree, rounds = BranchAndBound(cover, node, 1.02 * best, goal), 0
     while not tree.is_finished:
         assert min(tree.bound, tree.value) <= best + 1e-6
         twin = tree.split()
@@ -185,6 +193,6 @@ def test_a_tree_that_is_split_and_joined_loses_no_node(solved):
 def test_knapsacks_raise_the_bound_where_capacity_binds(solved):
     problem, cover, _, bound, best = solved
     problem = with_capacity(problem, 22)
-    relaxation = Relaxation(cover, Knapsacks(problem, cover))
+    relaxation = VolumeAscent(cover, Knapsacks(problem, cover))
     relaxation.climb(600, 1.5 * best)
     assert relaxation.bound > 1.02 * max(bound, bulk_bound(problem))

@@ -7,13 +7,13 @@ import pytest
 
 from georepair.solvers import SolverOptions, solve_problem
 from georepair.solvers.mip import highs
-from georepair.solvers.mip.formulation import Rows
+from georepair.solvers.mip.formulation import Constraints
 from tests.solvers.cases import scattered
 
 
 def run(coefficient, should_stop=lambda: False):
     """Choose the cheaper of two columns."""
-    rows, reports = Rows(), []
+    rows, reports = Constraints(), []
     rows.add(1, (0, [0, 1], [1, coefficient]), least=1)
     model = rows.model(np.array([3.0, 2.0]), np.zeros(2), np.ones(2), np.ones(2, dtype=bool))
     highs.run_highs(model, None, {}, on_report=reports.append, should_stop=should_stop)

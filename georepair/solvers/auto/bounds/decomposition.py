@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers.auto.adjacency import Graph
-from georepair.solvers.auto.bounds.primal_dual import Toll
+from georepair.solvers.auto.adjacency import Adjacency
+from georepair.solvers.auto.bounds.primal_dual import LatenessPenalty
 from georepair.solvers.auto.cover import Cover, gather, owners, starts
-from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, Goal, Tree
-from georepair.solvers.auto.tree.node import Node, first_status, restrict, rounded_value
-from georepair.solvers.incumbent import Record
+from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, BranchAndBound, PruningRule
+from georepair.solvers.auto.tree.node import TreeNode, first_status, restrict, rounded_value
+from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.lanes import Job
 
 FIRST_DEPOTS = 8
@@ -30,18 +30,18 @@ TURN_WORK = 1e7
 
 
 class _Region(NamedTuple):
-    tree: Tree
+    tree: BranchAndBound
     depots: Ints
     first_plan: Bools
 
 
-class Regions:
+class RegionDecomposition:
     """Makes pass after pass with larger regions. `bound` is the best that a pass has reached."""
 
-    def __init__(self, cover: Cover, root: Node, record: Record) -> None:
+    def __init__(self, cover: Cover, root: TreeNode, incumbent: Incumbent) -> None:
         self.bound = -math.inf
         self.passes = 0
-        self._record = record
+        self._incumbent = incumbent
         unsettled = root._replace(status=first_status(cover))
         part, self._root, self._settled_open = restrict(cover, unsettled)
         self._cover, self._depots = part.cover, part.depots
@@ -55,10 +55,10 @@ class Regions:
         return self._is_last_pass and self._has_finished_pass
 
     def job(self, work: float) -> Job:
-        return partial(self._work, work, self._record.is_open[self._depots])
+        return partial(self._work, work, self._incumbent.is_open[self._depots])
 
     def merge(self) -> None:
-        """Hand the record the plan that the regions' own plans make up, and the bound."""
+        """Hand the incumbent the plan that the regions' own plans make up, and the bound."""
         if self._waiting or not self._regions:
             return
         is_open = self._settled_open.copy()
@@ -67,16 +67,16 @@ class Regions:
             is_open[self._depots[depots]] |= first_plan if tree.best is None else tree.best
             total += min(tree.bound, tree.value)
         self.bound = max(self.bound, total)
-        self._record.offer(is_open)
-        self._record.raise_bound(self.bound)
+        self._incumbent.offer(is_open)
+        self._incumbent.raise_bound(self.bound)
 
     @property
     def _has_finished_pass(self) -> bool:
         return not self._waiting and all(region.tree.is_finished for region in self._regions)
 
     @cached_property
-    def _graph(self) -> Graph:
-        return Graph(self._cover)
+    def _graph(self) -> Adjacency:
+        return Adjacency(self._cover)
 
     @cached_property
     def _pair_share(self) -> Floats:
@@ -89,16 +89,16 @@ class Regions:
     def _work(self, work: float, is_open: Bools) -> None:
         if self._has_finished_pass:
             self._start_pass()
-        while self._waiting and work > 0 and not self._record.is_out_of_time():
+        while self._waiting and work > 0 and not self._incumbent.is_out_of_time():
             self._regions.append(self._plant(self._waiting.popleft(), is_open))
             work -= self._regions[-1].tree.work + 1e5
         # The tree that has had least goes first, so that no hard region starves the others.
         trees = [region.tree for region in self._regions if not region.tree.is_finished]
         trees.sort(key=lambda tree: tree.work)
-        while trees and work > 0 and not self._record.is_out_of_time():
+        while trees and work > 0 and not self._incumbent.is_out_of_time():
             tree = trees.pop(0)
             work += tree.work
-            tree.run(TURN_WORK, self._record.is_out_of_time)
+            tree.run(TURN_WORK, self._incumbent.is_out_of_time)
             work -= tree.work
             if not tree.is_finished:
                 trees.append(tree)
@@ -137,10 +137,14 @@ class Regions:
             fixed_cost=0.0,
         )
         price = np.append(root.price[rows], self._late_price)
-        node = Node(root.status[depots], price, root.openness[depots], root.reduced[depots])
-        toll = Toll(self._late_price, self._late_price)
+        node = TreeNode(root.status[depots], price, root.openness[depots], root.reduced[depots])
+        penalty = LatenessPenalty(self._late_price, self._late_price)
         # Only a region that pays whole costs and nothing else may round its bound.
-        cutoff_under = self._record.cutoff_under if is_apart else lambda value: value * (1 - 1e-12)
-        value, _ = rounded_value(cover, toll, is_open[depots].astype(float))
-        tree = Tree(cover, node, value, Goal(toll, cutoff_under, lambda _: True, NEGLIGIBLE))
+        cutoff_under = (
+            self._incumbent.cutoff_under if is_apart else lambda value: value * (1 - 1e-12)
+        )
+        value, _ = rounded_value(cover, penalty, is_open[depots].astype(float))
+        tree = BranchAndBound(
+            cover, node, value, PruningRule(penalty, cutoff_under, lambda _: True, NEGLIGIBLE)
+        )
         return _Region(tree, depots, is_open[depots])

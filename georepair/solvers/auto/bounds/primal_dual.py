@@ -20,24 +20,24 @@ LAP = 20
 LATE_PACE = 0.03
 
 
-class Toll(NamedTuple):
+class LatenessPenalty(NamedTuple):
     """What a unit of lateness earns below the budget, and what it costs above."""
 
     below: float
     above: float
 
 
-STRICT = Toll(0.0, np.inf)
+STRICT = LatenessPenalty(0.0, np.inf)
 
 
-class Guess(NamedTuple):
+class Iterate(NamedTuple):
     """Where an ascent starts, and is left. `price` holds the rows', then that of lateness."""
 
     price: Floats
     openness: Floats
 
 
-class Effort(NamedTuple):
+class AscentEffort(NamedTuple):
     """An ascent ends at `iterations`, or when a lap gains under `stall` of the way to the cutoff.
 
     A higher `pace` moves the prices faster and the openness slower.
@@ -50,23 +50,28 @@ class Effort(NamedTuple):
 
 @jit
 def ascend(
-    cover: Cover, toll: Toll, guess: Guess, cutoff: float, effort: Effort, best_reduced: Floats
+    cover: Cover,
+    penalty: LatenessPenalty,
+    iterate: Iterate,
+    cutoff: float,
+    effort: AscentEffort,
+    best_reduced: Floats,
 ) -> tuple[float, int]:
     """The best bound met and the iterations used. Its reduced costs go into `best_reduced`."""
-    price, openness = guess
+    price, openness = iterate
     row_step, depot_step = np.empty(len(cover.need)), np.empty(len(openness))
     reduced, ahead = np.empty(len(openness)), np.empty(len(openness))
     cheapest = np.inf
     for depot in range(len(openness)):
         ahead[depot], cheapest = openness[depot], min(cheapest, cover.cost[depot])
-    price[-1] = min(max(price[-1], toll.below), toll.above)
+    price[-1] = min(max(price[-1], penalty.below), penalty.above)
     best = last_lap = -np.inf
     for iteration in range(effort.iterations):
         if iteration % LAP == 0:
             if iteration > LAP and best - last_lap < effort.stall * (cutoff - best):
                 return best, iteration
             last_lap = best
-            _choose_steps(cover, guess, effort.pace, row_step, depot_step)
+            _choose_steps(cover, iterate, effort.pace, row_step, depot_step)
         late_price = price[-1]
         for depot in range(len(openness)):
             reduced[depot] = cover.cost[depot]
@@ -85,13 +90,13 @@ def ascend(
                 return best, iteration + 1
         excess = (lateness - cover.budget) / max(lateness, abs(cover.budget), 1e-12)
         late_price += LATE_PACE * (late_price + cheapest) * excess
-        price[-1] = min(max(late_price, toll.below), toll.above)
+        price[-1] = min(max(late_price, penalty.below), penalty.above)
     return best, effort.iterations
 
 
 @jit
 def _choose_steps(
-    cover: Cover, guess: Guess, pace: float, row_step: Floats, depot_step: Floats
+    cover: Cover, iterate: Iterate, pace: float, row_step: Floats, depot_step: Floats
 ) -> None:
     """Give depots that are in play longer steps.
 
@@ -100,13 +105,13 @@ def _choose_steps(
     """
     activity = np.empty(len(depot_step))
     for depot in range(len(activity)):
-        activity[depot], depot_step[depot] = min(guess.openness[depot], 0.3) + 0.03, 0.0
+        activity[depot], depot_step[depot] = min(iterate.openness[depot], 0.3) + 0.03, 0.0
     for row in range(len(row_step)):
         total, cheapest = 0.0, np.inf
         for pair in range(cover.start[row], cover.start[row + 1]):
             total += activity[cover.depot[pair]]
             cheapest = min(cheapest, cover.cost[cover.depot[pair]])
-        weight = pace * max(cheapest, 0.5 * guess.price[row])
+        weight = pace * max(cheapest, 0.5 * iterate.price[row])
         row_step[row] = weight / total
         for pair in range(cover.start[row], cover.start[row + 1]):
             depot_step[cover.depot[pair]] += weight

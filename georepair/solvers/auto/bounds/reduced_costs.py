@@ -4,13 +4,13 @@ import numpy as np
 
 from georepair._types import Bools
 from georepair.model.problem import Problem
-from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import late_shares
-from georepair.solvers.incumbent import Plan
+from georepair.solvers.incumbent import CheckedPlan
 
 
 def usable_pairs(
-    problem: Problem, relaxation: Relaxation, cutoff: float, start: Plan | None = None
+    problem: Problem, relaxation: VolumeAscent, cutoff: float, start: CheckedPlan | None = None
 ) -> Bools:
     """The pairs that a plan of cost `cutoff` or less might use, and those of `start`.
 

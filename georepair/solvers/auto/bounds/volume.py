@@ -18,7 +18,7 @@ Ration = Callable[[Ints, Floats], tuple[Floats, Floats]]
 """From the paying pairs and their payments: the share of each taken, and each depot's earnings."""
 
 
-class Relaxation:
+class VolumeAscent:
     """The best prices so far, with their `bound` and each candidate's `reduced_cost`.
 
     `openness` averages how often each candidate opened lately, which tends to the optimum of the

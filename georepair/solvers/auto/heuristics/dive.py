@@ -6,18 +6,18 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools
-from georepair.solvers.auto.bounds.primal_dual import STRICT, Effort
+from georepair.solvers.auto.bounds.primal_dual import STRICT, AscentEffort
 from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, Cover, typical_cost
 from georepair.solvers.auto.heuristics.greedy import repaired
-from georepair.solvers.auto.tree.node import Node, bound_node, rounded_value
+from georepair.solvers.auto.tree.node import TreeNode, bound_node, rounded_value
 
-STEP_EFFORT = Effort(iterations=40, stall=-math.inf, pace=0.02)
+STEP_EFFORT = AscentEffort(iterations=40, stall=-math.inf, pace=0.02)
 STEP_SHARE = 0.02
 PROMISING = 0.07
 """Only candidates with a reduced cost under this share of a typical cost are tried."""
 
 
-def dive(cover: Cover, root: Node, should_stop: Callable[[], bool]) -> Bools:
+def dive(cover: Cover, root: TreeNode, should_stop: Callable[[], bool]) -> Bools:
     """Open the most open candidates and let the prices settle, until the rounding is feasible.
 
     A plan built so is even over the whole map, which windows alone are slow to achieve.

@@ -18,7 +18,7 @@ FAIR_SHARES = 20
 """A first plan tries to keep every site under this many times its even share of the budget."""
 
 
-class _Layout:
+class _OpenDepots:
     """Open depots, with each row's count of them and its lateness (TOO_LATE while it lacks one)."""
 
     def __init__(self, cover: Cover, is_open: Bools) -> None:
@@ -58,14 +58,14 @@ class _Layout:
 
 def repaired(cover: Cover, is_open: Bools) -> Bools:
     """Open the depots that help most for their cost until the plan holds, then close spare ones."""
-    layout = _Layout(cover, is_open)
+    layout = _OpenDepots(cover, is_open)
     for ceiling in (min(FAIR_SHARES / len(layout.late), TOO_LATE), TOO_LATE):
         _open_greedily(layout, ceiling)
     _close_spare(layout)
     return layout.is_open
 
 
-def _open_greedily(layout: _Layout, ceiling: float) -> None:
+def _open_greedily(layout: _OpenDepots, ceiling: float) -> None:
     """Lateness counts only up to `ceiling`, which makes the depots spread out evenly."""
     cover = layout.cover
 
@@ -86,7 +86,7 @@ def _open_greedily(layout: _Layout, ceiling: float) -> None:
             layout.open(depot)
 
 
-def _close_spare(layout: _Layout) -> None:
+def _close_spare(layout: _OpenDepots) -> None:
     """From the dearest down, close each depot that the plan can do without."""
     cover = layout.cover
     paid = np.flatnonzero(layout.is_open & (cover.cost > 0))
@@ -100,7 +100,7 @@ def _close_spare(layout: _Layout) -> None:
 
 def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> Bools:
     """Move depots of a feasible plan to candidates no dearer, while that makes it less late."""
-    layout = _Layout(cover, is_open)
+    layout = _OpenDepots(cover, is_open)
     has_moved = True
     while has_moved:
         has_moved = False
@@ -112,7 +112,7 @@ def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> 
     return layout.is_open
 
 
-def _replace(layout: _Layout, depot: int) -> int:
+def _replace(layout: _OpenDepots, depot: int) -> int:
     cover = layout.cover
     rows, _ = layout.pairs_of(depot)
     is_rival = np.zeros(len(cover.cost), dtype=bool)

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools, Ints
-from georepair.solvers.auto.adjacency import Graph
-from georepair.solvers.auto.bounds.primal_dual import Toll
+from georepair.solvers.auto.adjacency import Adjacency
+from georepair.solvers.auto.bounds.primal_dual import LatenessPenalty
 from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, Cover, typical_cost
 from georepair.solvers.auto.heuristics.dive import dive
-from georepair.solvers.auto.tree.branch_and_bound import Goal, Tree
-from georepair.solvers.auto.tree.node import Node, rounded_value
-from georepair.solvers.incumbent import Record
+from georepair.solvers.auto.tree.branch_and_bound import BranchAndBound, PruningRule
+from georepair.solvers.auto.tree.node import TreeNode, rounded_value
+from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.lanes import Job
 
 FIRST_SIZE, LEAST_SIZE = 6.0, 3.0
@@ -31,7 +31,7 @@ PHASE_WORK = 1e7
 PATIENCE = 6
 """After this many phases without gain, the search starts afresh from a dive."""
 
-TIGHT = Toll(below=0.3, above=4.0)
+TIGHT = LatenessPenalty(below=0.3, above=4.0)
 """In multiples of the flat price."""
 
 SHAKE = 0.025
@@ -47,29 +47,29 @@ class _Change(NamedTuple):
     was_complete: bool
 
 
-class WindowSearch:
+class NeighbourhoodSearch:
     """In a round each lane works on its own copy of the plan. `merge` then replays the changes."""
 
-    def __init__(self, cover: Cover, root: Node, record: Record, seed: int) -> None:
+    def __init__(self, cover: Cover, root: TreeNode, incumbent: Incumbent, seed: int) -> None:
         self._cover = self._shaken = cover
-        self._root, self._record, self._graph = root.copy(), record, Graph(cover)
+        self._root, self._incumbent, self._graph = root.copy(), incumbent, Adjacency(cover)
         self._is_paid = cover.cost > 0
-        self._is_open = record.is_open | ~self._is_paid
+        self._is_open = incumbent.is_open | ~self._is_paid
         self._random = np.random.default_rng(seed)
         self._typical = typical_cost(cover, root.openness)
         self._rank = np.argsort(np.argsort(root.reduced, kind="stable"))
         self._late_price = max(float(root.price[-1]), 0.1 * self._typical)
         self._size = FIRST_SIZE
         self._phase, self._phase_work = 0, 0.0
-        self._known_cost = self._least_cost = record.cost
+        self._known_cost = self._least_cost = incumbent.cost
         self._last_gain = 0
         self._changes: list[list[_Change]] = []
         self._dives: list[Bools] = []
 
     def jobs(self, lanes: int, work: float) -> list[Job]:
-        if self._record.cost < self._known_cost:  # found by other means
-            self._is_open = self._record.is_open | ~self._is_paid
-            self._note_gain(self._record.cost)
+        if self._incumbent.cost < self._known_cost:  # found by other means
+            self._is_open = self._incumbent.is_open | ~self._is_paid
+            self._note_gain(self._incumbent.cost)
         randoms = self._random.spawn(lanes)
         if self._phase > self._last_gain + PATIENCE:
             return [partial(self._dive, random) for random in randoms]
@@ -91,19 +91,19 @@ class WindowSearch:
                 self._replay(change)
         if self._changes:
             self._adapt()
-        self._known_cost, self._changes, self._dives = self._record.cost, [], []
+        self._known_cost, self._changes, self._dives = self._incumbent.cost, [], []
 
     @property
     def _is_loose(self) -> bool:
         return self._phase % 2 == 1
 
     @property
-    def _toll(self) -> Toll:
+    def _penalty(self) -> LatenessPenalty:
         below, above = (1.0, 1.0) if self._is_loose else TIGHT
-        return Toll(below * self._late_price, above * self._late_price)
+        return LatenessPenalty(below * self._late_price, above * self._late_price)
 
     def _value(self, is_open: Bools) -> tuple[float, float]:
-        return rounded_value(self._shaken, self._toll, is_open.astype(float))
+        return rounded_value(self._shaken, self._penalty, is_open.astype(float))
 
     def _replay(self, change: _Change) -> None:
         if len(change.closed) + len(change.opened) == 0:
@@ -118,7 +118,7 @@ class WindowSearch:
     def _report(self) -> None:
         cost = self._cover.fixed_cost + self._cover.cost[self._is_open].sum()
         if cost <= self._least_cost and self._value(self._is_open)[1] <= self._cover.budget:
-            self._record.offer(self._is_open)
+            self._incumbent.offer(self._is_open)
             if cost < self._least_cost:
                 self._note_gain(cost)
 
@@ -142,11 +142,11 @@ class WindowSearch:
         return self._cover._replace(cost=cost * random.lognormal(0, SHAKE, len(cost)))
 
     def _dive(self, random: np.random.Generator) -> None:
-        self._dives.append(dive(self._shake(random), self._root, self._record.is_out_of_time))
+        self._dives.append(dive(self._shake(random), self._root, self._incumbent.is_out_of_time))
 
     def _explore(self, random: np.random.Generator, work: float, changes: list[_Change]) -> None:
         is_open = self._is_open
-        while work > 0 and (is_open & self._is_paid).any() and not self._record.is_out_of_time():
+        while work > 0 and (is_open & self._is_paid).any() and not self._incumbent.is_out_of_time():
             tree = self._solve_a_window(is_open, random)
             work -= tree.work + 5 * len(self._cover.late) + 3e5
             found = is_open if tree.best is None else tree.best
@@ -154,7 +154,7 @@ class WindowSearch:
             changes.append(_Change(closed, opened, tree.is_finished))
             is_open = found
 
-    def _solve_a_window(self, is_open: Bools, random: np.random.Generator) -> Tree:
+    def _solve_a_window(self, is_open: Bools, random: np.random.Generator) -> BranchAndBound:
         is_movable = is_open & self._is_paid
         centre = random.choice(np.flatnonzero(is_movable))
         freed = self._graph.depots_around(centre, is_movable)[: round(self._size)]
@@ -162,12 +162,14 @@ class WindowSearch:
         is_rival = self._graph.rivals(freed) & (self._rank < n_tried)
         status = np.where(is_open, OPEN, np.where(is_rival, FREE, CLOSED)).astype(np.int8)
         status[freed] = FREE
-        goal = Goal(
-            self._toll,
+        goal = PruningRule(
+            self._penalty,
             cutoff_under=lambda value: value - 1e-3 * self._typical,
             accepts=lambda _: True,
             negligible=0.01 / len(self._cover.need),
         )
-        tree = Tree(self._shaken, self._root._replace(status=status), self._value(is_open)[0], goal)
-        tree.run(WINDOW_WORK, self._record.is_out_of_time)
+        tree = BranchAndBound(
+            self._shaken, self._root._replace(status=status), self._value(is_open)[0], goal
+        )
+        tree.run(WINDOW_WORK, self._incumbent.is_out_of_time)
         return tree

@@ -8,9 +8,9 @@ Rows at their cap get heavier until some move serves them.
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers.auto.bounds.volume import Relaxation
+from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import Cover, owners, typical_cost
-from georepair.solvers.incumbent import Record
+from georepair.solvers.incumbent import Incumbent
 
 WEIGHT_GROWTH = 1.1
 WEIGHT_DECAY = 0.99
@@ -19,10 +19,10 @@ PROMISING = 0.2
 """Only candidates with a reduced cost under this share of a typical cost are tried."""
 
 
-class SwapSearch:
+class TabuSearch:
     """Weighs every swap, opening and closing at once. Each row must need exactly one depot."""
 
-    def __init__(self, cover: Cover, relaxation: Relaxation, is_open: Bools, seed: int) -> None:
+    def __init__(self, cover: Cover, relaxation: VolumeAscent, is_open: Bools, seed: int) -> None:
         self._cost, self._fixed_cost = cover.cost, cover.fixed_cost
         self._random = np.random.default_rng(seed)
         self._is_open = is_open | (cover.cost == 0)
@@ -37,16 +37,16 @@ class SwapSearch:
         self._frozen_until = np.where(is_promising & (cover.cost > 0), 0, np.inf)
         self._moves = 0
 
-    def run(self, moves: int, record: Record) -> None:
+    def run(self, moves: int, incumbent: Incumbent) -> None:
         for _ in range(moves):
             best, second, owner = self._two_best()
             cost = self._fixed_cost + self._cost[self._is_open].sum()
-            if cost <= record.cutoff and best.sum() <= 1:
-                record.offer(self._is_open)
-            if record.is_done():
+            if cost <= incumbent.cutoff and best.sum() <= 1:
+                incumbent.offer(self._is_open)
+            if incumbent.is_done():
                 return
             self._reweigh(best)
-            self._move(best, second, owner, record.cutoff - cost)
+            self._move(best, second, owner, incumbent.cutoff - cost)
 
     def _two_best(self) -> tuple[Floats, Floats, Ints]:
         """Each row's least and second least lateness, and the depot that gives the least."""

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools
-from georepair.solvers.auto.bounds.primal_dual import Effort, Toll
+from georepair.solvers.auto.bounds.primal_dual import AscentEffort, LatenessPenalty
 from georepair.solvers.auto.cover import CLOSED, OPEN, UNSERVED, Cover
 from georepair.solvers.auto.tree.node import (
-    Node,
+    TreeNode,
     bound_node,
     choose_branch,
     restrict,
     rounded_value,
 )
 
-NODE_EFFORT = Effort(iterations=300, stall=0.03, pace=0.05)
+NODE_EFFORT = AscentEffort(iterations=300, stall=0.03, pace=0.05)
 NODE_WORK = 30_000
 """The interpreter's share of a node, in the unit of work: one visit to a pair."""
 
@@ -30,32 +30,32 @@ NEGLIGIBLE = 1e-7
 """Lateness that a tree which seeks a proof leaves out of its bounds."""
 
 
-class Goal(NamedTuple):
+class PruningRule(NamedTuple):
     """What a tree looks for.
 
     `cutoff_under` gives the most that a plan may be worth to count as better than one of a given
     value. `accepts` is the last word on a plan that seems feasible here.
     """
 
-    toll: Toll
+    penalty: LatenessPenalty
     cutoff_under: Callable[[float], float]
     accepts: Callable[[Bools], bool]
     negligible: float
 
 
-class _Entry(NamedTuple):
+class _WaitingNode(NamedTuple):
     bound: float
     number: int
-    node: Node
+    node: TreeNode
 
 
-class Tree:
+class BranchAndBound:
     """Takes the node of least bound and dives from it. `best` is the best plan it has found.
 
     No plan that is worth less than `value` is worth less than `bound`.
     """
 
-    def __init__(self, cover: Cover, root: Node, value: float, goal: Goal) -> None:
+    def __init__(self, cover: Cover, root: TreeNode, value: float, goal: PruningRule) -> None:
         self.best: Bools | None = None
         self.value = value
         self._goal = goal
@@ -63,8 +63,8 @@ class Tree:
         part, node, self._settled_open = restrict(cover, root)
         self._cover, self._depots = part.cover, part.depots
         self._gain, self._trials = np.zeros((2, 2, len(part.depots) + 1))
-        self._heap: list[_Entry] = []
-        self._dive: list[_Entry] = []
+        self._heap: list[_WaitingNode] = []
+        self._dive: list[_WaitingNode] = []
         self._heap_limit = HEAP_BYTES / (500 + sum(array.nbytes for array in node))
         self.nodes = self.work = 0
         if part.cover.budget > -UNSERVED:
@@ -95,7 +95,7 @@ class Tree:
             if entry.bound <= self._cutoff:
                 self._branch(entry)
 
-    def split(self) -> "Tree":
+    def split(self) -> "BranchAndBound":
         """Hand every other waiting node to a twin, which another thread may run."""
         twin = copy.copy(self)
         waiting = sorted(self._heap)
@@ -105,7 +105,7 @@ class Tree:
         twin.nodes += 1  # numbers rise in twos, so the twins' never tie
         return twin
 
-    def join(self, twin: "Tree") -> None:
+    def join(self, twin: "BranchAndBound") -> None:
         self._heap = sorted(self._heap + twin._heap)
         self._dive += twin._dive
         self._heap_limit *= 2
@@ -115,7 +115,7 @@ class Tree:
             self.beat(twin.value)
             self.best = twin.best
 
-    def _branch(self, entry: _Entry) -> None:
+    def _branch(self, entry: _WaitingNode) -> None:
         depot = choose_branch(entry.node, self._gain, self._trials)
         if depot < 0:
             return
@@ -134,21 +134,21 @@ class Tree:
             heapq.heappush(self._heap, children.pop(0))
         self._dive += children
 
-    def _visit(self, node: Node, parent_bound: float) -> tuple[float, list[_Entry]]:
+    def _visit(self, node: TreeNode, parent_bound: float) -> tuple[float, list[_WaitingNode]]:
         """Bound a node and try its rounded plan. The list holds it if it is worth branching."""
         goal = self._goal
         bound, work = bound_node(
-            self._cover, goal.toll, node, self._cutoff, NODE_EFFORT, goal.negligible
+            self._cover, goal.penalty, node, self._cutoff, NODE_EFFORT, goal.negligible
         )
         bound = max(bound, parent_bound)
         self.nodes += 2
         self.work += work + NODE_WORK
         if bound <= self._cutoff:
-            value, _ = rounded_value(self._cover, goal.toll, node.openness)
+            value, _ = rounded_value(self._cover, goal.penalty, node.openness)
             if value <= self._cutoff:
                 is_open = self._settled_open.copy()
                 is_open[self._depots] = node.openness > 0.5
                 if goal.accepts(is_open):
                     self.beat(value)
                     self.best = is_open
-        return bound, [_Entry(bound, self.nodes, node)] if bound <= self._cutoff else []
+        return bound, [_WaitingNode(bound, self.nodes, node)] if bound <= self._cutoff else []

@@ -6,15 +6,15 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Bools, Floats
-from georepair.solvers.auto.bounds.primal_dual import Effort, Guess, Toll, ascend
+from georepair.solvers.auto.bounds.primal_dual import AscentEffort, Iterate, LatenessPenalty, ascend
 from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Status
-from georepair.solvers.auto.tree.presolve import Part, shrink
+from georepair.solvers.auto.tree.presolve import Subcover, shrink
 
 ROW_WORK = 6
 """Work is counted in visits to a pair. A row takes about as long as this many."""
 
 
-class Node(NamedTuple):
+class TreeNode(NamedTuple):
     """Which depots are settled, with the prices, openness and reduced costs last seen there."""
 
     status: Status
@@ -22,8 +22,8 @@ class Node(NamedTuple):
     openness: Floats
     reduced: Floats
 
-    def copy(self) -> "Node":
-        return Node(
+    def copy(self) -> "TreeNode":
+        return TreeNode(
             self.status.copy(), self.price.copy(), self.openness.copy(), self.reduced.copy()
         )
 
@@ -33,12 +33,12 @@ def first_status(cover: Cover) -> Status:
     return np.where(cover.cost == 0, OPEN, FREE).astype(np.int8)
 
 
-def restrict(cover: Cover, node: Node) -> tuple[Part, Node, Bools]:
+def restrict(cover: Cover, node: TreeNode) -> tuple[Subcover, TreeNode, Bools]:
     """What a node leaves undecided, a first node for that, and the depots that it has opened."""
     status = node.status.copy()
     part = shrink(cover, status, 0.0)
     price = np.maximum(node.price[part.rows] - node.price[-1] * part.shift, 0)
-    root = Node(
+    root = TreeNode(
         status[part.depots],
         np.append(price, node.price[-1]),
         node.openness[part.depots],
@@ -49,7 +49,12 @@ def restrict(cover: Cover, node: Node) -> tuple[Part, Node, Bools]:
 
 @jit
 def bound_node(
-    cover: Cover, toll: Toll, node: Node, cutoff: float, effort: Effort, negligible: float
+    cover: Cover,
+    penalty: LatenessPenalty,
+    node: TreeNode,
+    cutoff: float,
+    effort: AscentEffort,
+    negligible: float,
 ) -> tuple[float, int]:
     """Bound the plans of a node, and count the work. Settle depots as `cutoff` demands.
 
@@ -57,27 +62,27 @@ def bound_node(
     """
     part = shrink(cover, node.status, negligible)
     rest, late_price = part.cover, node.price[-1]
-    if rest.budget == -UNSERVED or (rest.budget < 0 and toll.above == np.inf):
+    if rest.budget == -UNSERVED or (rest.budget < 0 and penalty.above == np.inf):
         return np.inf, len(cover.late)
-    guess = Guess(np.empty(len(part.rows) + 1), np.empty(len(part.depots)))
-    guess.price[-1] = late_price
+    iterate = Iterate(np.empty(len(part.rows) + 1), np.empty(len(part.depots)))
+    iterate.price[-1] = late_price
     for row, source in enumerate(part.rows):
-        guess.price[row] = max(node.price[source] - late_price * part.shift[row], 0.0)
+        iterate.price[row] = max(node.price[source] - late_price * part.shift[row], 0.0)
     for depot, source in enumerate(part.depots):
-        guess.openness[depot] = node.openness[source]
+        iterate.openness[depot] = node.openness[source]
 
     reduced = np.zeros(len(part.depots))
-    bound, iterations = rest.fixed_cost + charge(toll, -rest.budget), 0
+    bound, iterations = rest.fixed_cost + charge(penalty, -rest.budget), 0
     if len(part.rows) and bound <= cutoff:
-        bound, iterations = ascend(rest, toll, guess, cutoff, effort, reduced)
+        bound, iterations = ascend(rest, penalty, iterate, cutoff, effort, reduced)
 
-    late_price = node.price[-1] = guess.price[-1]
+    late_price = node.price[-1] = iterate.price[-1]
     for row, source in enumerate(part.rows):
-        node.price[source] = guess.price[row] + late_price * part.shift[row]
+        node.price[source] = iterate.price[row] + late_price * part.shift[row]
     for depot in range(len(node.status)):
         node.openness[depot] = node.status[depot] == OPEN
     for depot, source in enumerate(part.depots):
-        node.openness[source], node.reduced[source] = guess.openness[depot], reduced[depot]
+        node.openness[source], node.reduced[source] = iterate.openness[depot], reduced[depot]
         if bound + abs(reduced[depot]) > cutoff:
             node.status[source] = CLOSED if reduced[depot] > 0 else OPEN
             node.openness[source] = node.status[source] == OPEN
@@ -85,14 +90,14 @@ def bound_node(
 
 
 @jit
-def charge(toll: Toll, excess: float) -> float:
+def charge(penalty: LatenessPenalty, excess: float) -> float:
     """What it costs to pass the budget by `excess`."""
-    return excess * (toll.above if excess > 0 else toll.below)
+    return excess * (penalty.above if excess > 0 else penalty.below)
 
 
 @jit
-def rounded_value(cover: Cover, toll: Toll, openness: Floats) -> tuple[float, float]:
-    """The cost with the toll, and the lateness, of opening the depots that are over half open."""
+def rounded_value(cover: Cover, penalty: LatenessPenalty, openness: Floats) -> tuple[float, float]:
+    """The cost with the penalty, and the lateness, of the depots that are over half open."""
     cost, lateness = cover.fixed_cost, 0.0
     for row in range(len(cover.need)):
         need, late = cover.need[row], cover.fallback[row]
@@ -107,11 +112,11 @@ def rounded_value(cover: Cover, toll: Toll, openness: Floats) -> tuple[float, fl
     for depot in range(len(openness)):
         if openness[depot] > 0.5:
             cost += cover.cost[depot]
-    return cost + charge(toll, lateness - cover.budget), lateness
+    return cost + charge(penalty, lateness - cover.budget), lateness
 
 
 @jit
-def choose_branch(node: Node, gain: Floats, trials: Floats) -> int:
+def choose_branch(node: TreeNode, gain: Floats, trials: Floats) -> int:
     """The free depot that should raise the bound most both ways, or -1 if none is free.
 
     `gain` and `trials` sum what closing (row 0) and opening (row 1) each depot has brought, per

@@ -9,7 +9,7 @@ from georepair._types import Floats
 from georepair.solvers.auto.cover import FREE, OPEN, UNSERVED, Cover, Index, Status
 
 
-class Part(NamedTuple):
+class Subcover(NamedTuple):
     """A smaller cover, with the row and the depot of the whole that each of its own stands for.
 
     `shift` is the lateness that each row cannot avoid, already taken from its pairs and the budget.
@@ -22,7 +22,7 @@ class Part(NamedTuple):
 
 
 @jit
-def shrink(whole: Cover, status: Status, negligible: float) -> Part:
+def shrink(whole: Cover, status: Status, negligible: float) -> Subcover:
     """Keep the free depots, and the rows that they can make less late by more than `negligible`.
 
     A depot that some row cannot do without is opened in `status`. If a row cannot be served at
@@ -39,7 +39,7 @@ def shrink(whole: Cover, status: Status, negligible: float) -> Part:
         0.0,
         0.0,
     )
-    part = Part(
+    part = Subcover(
         room, np.empty(n_rows, np.uint32), np.empty(len(status), np.uint32), np.empty(n_rows)
     )
     budget, has_opened = 0.0, True
@@ -61,12 +61,12 @@ def shrink(whole: Cover, status: Status, negligible: float) -> Part:
         budget,
         fixed_cost,
     )
-    return Part(cover, part.rows[:n_rows], part.depots[:n_depots], part.shift[:n_rows])
+    return Subcover(cover, part.rows[:n_rows], part.depots[:n_depots], part.shift[:n_rows])
 
 
 @jit
 def _copy_rows(
-    whole: Cover, status: Status, negligible: float, part: Part
+    whole: Cover, status: Status, negligible: float, part: Subcover
 ) -> tuple[int, float, bool]:
     room = part.cover
     n_rows, end, budget, has_opened = 0, 0, whole.budget, False
@@ -102,7 +102,7 @@ def _copy_rows(
 
 
 @jit
-def _renumber(whole: Cover, pair_depot: Index, part: Part) -> int:
+def _renumber(whole: Cover, pair_depot: Index, part: Subcover) -> int:
     """Number the depots that still have a pair from zero, and count them."""
     number = np.zeros(len(whole.cost), np.uint32)
     for depot in pair_depot:
