@@ -74,6 +74,9 @@ def merge_groups(sites: Sites, groups: list[list[int]]) -> Sites:
         "deadline": lambda values, group: np.fmin.reduce(values[group]),
         "cost": lambda values, group: np.fmin.reduce(values[group]),
         "capacity": lambda values, group: np.fmax.reduce(values[group]),
+        "on_time": lambda values, group: np.fmax.reduce(values[group]),
+        "crews": lambda values, group: np.fmax.reduce(values[group]),
+        "max_crews": lambda values, group: np.fmax.reduce(values[group]),
     }
     merged: dict[str, Any] = {}
     for role, rule in rules.items():

@@ -18,8 +18,9 @@ class Sites:
     """Equipment sites, candidates or depots, in file order.
 
     A column that the file lacks is None. A blank cell in a number column is NaN, which means
-    "use the default". `status` holds "required", "forbidden" or "". `matched` says how each row was
-    geocoded, or what its options are; it is None if no row was looked up. `ids_given` is false
+    "use the default". `on_time` is a site's own promise, from 0 to below 1. `crews` and `max_crews`
+    are whole numbers. `status` holds "required", "forbidden" or "". `matched` says how each row
+    was geocoded, or what its options are; it is None if no row was looked up. `ids_given` is false
     where the ids were made from the names or the row numbers.
     """
 
@@ -36,6 +37,9 @@ class Sites:
     deadline: Floats | None = None
     cost: Floats | None = None
     capacity: Floats | None = None
+    on_time: Floats | None = None
+    crews: Floats | None = None
+    max_crews: Floats | None = None
     status: tuple[str, ...] | None = None
     address: tuple[str, ...] | None = None
     matched: tuple[str, ...] | None = None

@@ -50,6 +50,7 @@ class ColumnRoles:
         self.table = table
         self.used: dict[str, int] = {}
         self._ignored = {role for role, header in overrides.items() if not header}
+        self._aside: set[int] = set()
         self._chosen: dict[str, int] = {}
         for role, header in overrides.items():
             if header and (column := self._named(role, header, lenient)) is not None:
@@ -77,6 +78,7 @@ class ColumnRoles:
             column: level
             for column, header in enumerate(self.table.header)
             if column not in taken
+            and column not in self._aside
             and (level := fit(header, role)) >= HeaderFit.PART
             and (level > HeaderFit.WEAK or suits is None or suits(column))
         }
@@ -88,6 +90,16 @@ class ColumnRoles:
         if column is not None:
             self.used[role] = column
         return column
+
+    def set_aside(self, role: str, reason: str) -> None:
+        """Give up the role's column, which only shares our name for it."""
+        column = self.used.pop(role)
+        self._aside.add(column)
+        header = quote(self.table.header[column])
+        self.table.note(
+            f"the column {header} is not used, since {reason}. "
+            f"To use it all the same, add --column {role}={header}."
+        )
 
     def header(self, role: str) -> str:
         return self.table.header[self.used[role]]

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -19,9 +20,9 @@ def cell_text(value: object) -> str:
         return ""
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if isinstance(value, Integral):
+    if isinstance(value, Integral) or (isinstance(value, Decimal) and str(value).isdecimal()):
         return Numeral(value)
-    if isinstance(value, Real):
+    if isinstance(value, Real | Decimal):
         number = float(value)
         if math.isnan(number):
             return ""
@@ -30,7 +31,9 @@ def cell_text(value: object) -> str:
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         sign = "-" if value < datetime.timedelta(0) else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(value)
+    if isinstance(value, datetime.datetime) and value.tzname() == "UTC":
+        return str(value).replace("+00:00", "Z")  # not to be taken for a local time
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def is_frame(source: object) -> bool:

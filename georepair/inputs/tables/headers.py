@@ -9,7 +9,7 @@ from georepair.inputs.words import REMARK, fold, header_words, meanings, phrases
 SITE_ROLES = (
     *("id", "name", "address", "house_number"),
     *("lon", "lat", "x", "y", "point", "x_km", "y_km"),
-    *("rate", "deadline", "cost", "capacity", "status"),
+    *("rate", "deadline", "cost", "on_time", "capacity", "crews", "max_crews", "status"),
 )
 MATRIX_ROLES = ("origin", "destination", "minutes")
 TRIP_ROLES = (

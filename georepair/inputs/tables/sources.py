@@ -5,6 +5,7 @@ import io
 import os
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from georepair._files import sha256_of
@@ -15,39 +16,99 @@ from georepair.inputs.tables.decoding import decode
 from georepair.inputs.tables.delimited import read_delimited
 from georepair.inputs.tables.frames import frame_table, is_frame
 from georepair.inputs.tables.gis import read_gis
+from georepair.inputs.tables.parquet import read_parquet
 from georepair.inputs.tables.table import InputTable, Reading, quote_some
 from georepair.inputs.tables.workbook import read_workbook
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_EXCEL, _SQLITE, _FLATGEOBUF = b"\xd0\xcf\x11\xe0", b"SQLite format 3", b"fgb\x03"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".geojson", ".json", ".kml"}
+_PARQUET = b"PAR1"
+_TABLE_SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    *(".parquet", ".geoparquet", ".geojson", ".json", ".kml"),
+}
+_FOLDER_SUFFIXES = {*_TABLE_SUFFIXES, ".gz", ".zip", ".shp", ".gpkg"}
 _SHAPEFILE, _SHAPEFILE_PARTS = b"\x00\x00\x27\x0a", (".dbf", ".shx", ".prj", ".cpg")
+_NOT_DATA = (".", "~$", "_SUCCESS", "_metadata", "_common_metadata")
 _GTFS_STOPS = "stops.txt"
 _XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
 
 
 def read_table(source: object, reading: Reading) -> InputTable:
     """Read a path or a DataFrame. The table has at least one row."""
+    return _with_rows(_read_source(source, reading))[0]
+
+
+def read_tables(source: object, reading: Reading) -> list[InputTable]:
+    """Read a path, a folder, a DataFrame or a list of those, as for a log that is kept in parts.
+
+    A workbook gives each visible sheet that has the headers looked for, unless one is named.
+    Every table has at least one row; what was left out is named in the first table's notes.
+    """
+    given = source if isinstance(source, list | tuple) else [source]
+    if not given:
+        raise InputError("The list of files is empty. Name at least one.")
+    parts, notes = [], []
+    for part in given:
+        if isinstance(part, str | os.PathLike) and (folder := Path(part).expanduser()).is_dir():
+            files, others = _tables_in_folder(folder)
+            parts += files
+            notes += [f"{folder}: left out {quote_some(others)}, as not tables."] * bool(others)
+        else:
+            parts.append(part)
+    reading = replace(reading, every_sheet=True)
+    tables: list[InputTable] = []
+    for part in parts:
+        read = _read_source(part, reading)
+        if twin := next((t for t in tables if t.sha256 and t.sha256 == read[0].sha256), None):
+            notes.append(f"{read[0].source}: left out, as a copy of {twin.source}.")
+            continue
+        tables += read
+        limits.check_rows("The set of files", sum(map(len, tables)), reading.max_rows)
+        limits.check_cells("The set of files", sum(len(table.cells) for table in tables))
+    tables = _with_rows(tables)
+    tables[0].notes += notes
+    return tables
+
+
+def _read_source(source: object, reading: Reading) -> list[InputTable]:
     if is_frame(source):
-        table = frame_table(source, f"the {type(source).__name__}", reading)
-    elif isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        with limits.reading(path):
-            table = _read_path(path, reading)
-        if table.geometry is None:
-            table = without_asides(table)
-    else:
+        return [frame_table(source, f"the {type(source).__name__}", reading)]
+    if not isinstance(source, str | os.PathLike):
         raise InputError(f"Expected a path or a DataFrame, not {type(source).__name__}.")
-    if not len(table):
+    path = Path(source).expanduser()
+    with limits.reading(path):
+        tables = _read_path(path, reading)
+    return [without_asides(table) if table.geometry is None else table for table in tables]
+
+
+def _with_rows(tables: list[InputTable]) -> list[InputTable]:
+    filled = [table for table in tables if len(table)]
+    if not filled:
         raise InputError(
-            f"{table.source} is empty: there are no rows below its header "
-            f"({quote_some(table.header)})."
+            f"{tables[0].source} is empty: there are no rows below its header "
+            f"({quote_some(tables[0].header)})."
         )
-    return table
+    for table in tables:
+        if not len(table):
+            filled[0].notes += [*table.notes, f"{table.source}: it has no rows."]
+    return filled
 
 
-def _read_path(path: Path, reading: Reading) -> InputTable:
+def _tables_in_folder(folder: Path) -> tuple[list[Path], list[str]]:
+    """Its tables in the order of their names, and the names of what else it holds."""
+    with limits.reading(folder):
+        # Office's lock files, Spark's markers and the like are nobody's data.
+        files = sorted(file for file in folder.iterdir() if not file.name.startswith(_NOT_DATA))
+    tables = [f for f in files if f.suffix.lower() in _FOLDER_SUFFIXES and f.is_file()]
+    if not tables:
+        raise InputError(f"{folder} is a folder that holds no table. Name the files to read.")
+    others = [f for f in files if f not in tables and f.suffix.lower() not in _SHAPEFILE_PARTS]
+    return tables, [file.name for file in others]
+
+
+def _read_path(path: Path, reading: Reading) -> list[InputTable]:
     if path.is_dir():
         path = _file_in_folder(path)
     if path.suffix.lower() in _SHAPEFILE_PARTS:
@@ -55,19 +116,18 @@ def _read_path(path: Path, reading: Reading) -> InputTable:
     if path.suffix.lower() in (".shp", ".gpkg") and _opening(path).startswith(
         (_SHAPEFILE, _SQLITE)
     ):
-        return _read_in_place(path, reading)
+        return [_read_in_place(path, reading)]
     if path.name.lower().endswith((".pbf", ".osm", ".osm.gz", ".osm.bz2")):
         raise InputError(
             f"{path.name} is a map, not a table. Give it as --roads, and name the features "
             "that are your sites, as in osm:railway=station."
         )
     content = limits.read_bytes(path, limits.MAX_FILE_BYTES)
-    if content.startswith(_ZIP):
-        table = _read_archive(path.name, content, reading)
-    else:
-        table = _read_content(path.name, content, reading)
-    table.sha256 = hashlib.sha256(content).hexdigest()
-    return table
+    read = _read_archive if content.startswith(_ZIP) else _read_content
+    tables, sha256 = read(path.name, content, reading), hashlib.sha256(content).hexdigest()
+    for table in tables:
+        table.sha256 = sha256
+    return tables
 
 
 def _opening(path: Path) -> bytes:
@@ -100,9 +160,18 @@ def _file_in_folder(folder: Path) -> Path:
     return found[0]
 
 
-def _read_content(source: str, content: bytes, reading: Reading) -> InputTable:
+def _read_content(source: str, content: bytes, reading: Reading) -> list[InputTable]:
     if content.startswith(_OLD_EXCEL):
         return read_workbook(source, content, reading)
+    return [_read_single(source, content, reading)]
+
+
+def _read_single(source: str, content: bytes, reading: Reading) -> InputTable:
+    # A text may begin with the same four letters, but holds no zero byte.
+    if content.startswith(_PARQUET) and b"\x00" in content:
+        return read_parquet(source, content, reading)
+    if content.startswith(b"ARROW1\x00"):
+        raise InputError(f"{source} is an Arrow or Feather file. Save it as Parquet or CSV.")
     if content.startswith((_SQLITE, _FLATGEOBUF)):
         return read_gis(source, content, reading)
     opening = content[:4096].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
@@ -124,7 +193,7 @@ def _read_content(source: str, content: bytes, reading: Reading) -> InputTable:
     return read_delimited(source, content, reading)
 
 
-def _read_archive(source: str, content: bytes, reading: Reading) -> InputTable:
+def _read_archive(source: str, content: bytes, reading: Reading) -> list[InputTable]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = {
             member.filename: member
@@ -138,7 +207,7 @@ def _read_archive(source: str, content: bytes, reading: Reading) -> InputTable:
         if not _WORKBOOK_MEMBERS.isdisjoint(members):
             return read_workbook(source, content, reading)
         if not wanted and any(path.suffix == ".shp" for path in paths.values()):
-            return read_gis(source, _flattened(archive, list(members.values())), reading)
+            return [read_gis(source, _flattened(archive, list(members.values())), reading)]
         wanted = wanted or [name for name in members if paths[name].suffix in _TABLE_SUFFIXES]
         if len(wanted) != 1:
             raise InputError(

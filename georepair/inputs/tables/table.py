@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Any
 
 from georepair._csv import unguard
 from georepair._text import count, listing
-from georepair.errors import GeorepairError, InputError
+from georepair.errors import InputError, explained_by
 from georepair.inputs import limits
 
 Record = tuple[int, list[str]]
@@ -37,6 +37,7 @@ class Reading:
     max_rows: int
     encoding: str | None = None
     sheet: str | int | None = None
+    every_sheet: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -86,15 +87,9 @@ class InputTable:
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.source}: {text}")
 
-    @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def explaining(self) -> AbstractContextManager[None]:
         """Attach how the table was read to an error, for a misreading is often its cause."""
-        try:
-            yield
-        except GeorepairError as error:
-            for line in (*self.warnings, *self.notes):
-                error.add_note(line)
-            raise
+        return explained_by(self.warnings, self.notes)
 
 
 class BadRows:

@@ -20,15 +20,21 @@ from georepair.inputs.tables.table import (
 from georepair.inputs.tables.xlsx_display import shown_cells
 
 
-def read_workbook(source: str, content: bytes, reading: Reading) -> InputTable:
+def read_workbook(source: str, content: bytes, reading: Reading) -> list[InputTable]:
+    """The sheet that holds the table or, if the reading allows, each sheet that does."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            name = _choose_sheet(source, book, reading)
-            sheet = book.get_sheet_by_name(name)
-            limits.check_cells(source, sheet.height * sheet.width)
-            table = build_table(source, _records(sheet, shown_cells(content, name)), reading)
+            names = _choose_sheets(source, book, reading)
+            tables = []
+            for name in names:
+                sheet = book.get_sheet_by_name(name)
+                limits.check_cells(source, sheet.height * sheet.width)
+                title = f"{source} ({name})" if len(names) > 1 else source
+                records = _records(sheet, shown_cells(content, name))
+                tables.append(build_table(title, records, reading))
+            others = [name for name in book.sheet_names if name not in names]
     except CalamineError as error:
         remedy = (
             "Delete the stray cells far below or beside the table."
@@ -36,8 +42,13 @@ def read_workbook(source: str, content: bytes, reading: Reading) -> InputTable:
             else "Save it again without a password, as .xlsx or CSV."
         )
         raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from error
-    table.note(f"read the sheet {quote(name)}.")
-    return table
+    if len(names) == 1:
+        tables[0].note(f"read the sheet {quote(names[0])}.")
+    if others and reading.every_sheet and reading.sheet is None:
+        tables[0].notes.append(
+            f"{source}: left out {quote_some(others)}, as hidden or without the table's headers."
+        )
+    return tables
 
 
 def _records(sheet: Any, shown: dict[tuple[int, int], str]) -> Iterator[Record]:
@@ -48,7 +59,7 @@ def _records(sheet: Any, shown: dict[tuple[int, int], str]) -> Iterator[Record]:
         yield row, [shown.get((row, column)) or cell_text(cell) for column, cell in placed]
 
 
-def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
+def _choose_sheets(source: str, book: Any, reading: Reading) -> list[str]:
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     names: list[str] = book.sheet_names
@@ -58,9 +69,9 @@ def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
         wanted = str(reading.sheet).strip()
         by_name = [name for name in names if name.strip().casefold() == wanted.casefold()]
         if by_name:
-            return by_name[0]
+            return by_name[:1]
         if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-            return names[int(wanted) - 1]
+            return [names[int(wanted) - 1]]
         # One --sheet serves every workbook of a run, and one with a single sheet leaves no choice.
         if len(names) > 1:
             raise InputError(
@@ -72,7 +83,7 @@ def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
         if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
     ]
     if len(visible) <= 1:
-        return (visible or names)[0]
+        return (visible or names)[:1]
     scores = {}
     for name in visible:
         sheet = book.get_sheet_by_name(name)
@@ -80,11 +91,11 @@ def _choose_sheet(source: str, book: Any, reading: Reading) -> str:
         if leading := leading_records(_records(sheet, {})):
             scores[name] = max(known_headers(cells, reading.is_header) for _, cells in leading)
     # Any sheet with three known headers could be the list, even if another has more.
-    enough = min(max(scores.values(), default=0), 3)
+    enough = min(max(scores.values(), default=0), 2 if reading.every_sheet else 3)
     fitting = [name for name, score in scores.items() if score >= enough] or visible[:1]
-    if len(fitting) > 1:
+    if len(fitting) > 1 and not reading.every_sheet:
         raise InputError(
             f"{source}: the sheets {quote_some(fitting)} could each hold the table. "
             f"Choose one, as in --sheet {quote(fitting[0])}."
         )
-    return fitting[0]
+    return fitting
