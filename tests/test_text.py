@@ -1,7 +1,7 @@
 import pytest
 
 from georepair._text import amount, distance, percent, series
-from georepair.report.wording.phrases import chance
+from georepair.report.phrases import chance
 
 
 @pytest.mark.parametrize(

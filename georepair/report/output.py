@@ -6,7 +6,7 @@ from pathlib import Path
 from georepair._files import atomic, refuse_inputs, staged
 from georepair._types import PathLike
 from georepair.errors import InputError
-from georepair.report import gis, spreadsheets
+from georepair.report.kinds.plan import gis, spreadsheets
 from georepair.report.page import render
 from georepair.results.base import Result
 from georepair.results.calibration import Calibration

@@ -13,7 +13,7 @@ Tone = Literal["good", "bad", "doubt", ""]
 
 
 @dataclass(frozen=True)
-class Verdict:
+class VerdictTag:
     text: str
     tone: Tone
 
@@ -55,7 +55,7 @@ class Row:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class PageTable:
     """It opens with its first `shown` rows, and prints its first `printed`."""
 
     key: str
@@ -77,7 +77,7 @@ class Card:
 
     badge: Badge
     title: str
-    verdict: Verdict
+    verdict: VerdictTag
     sketch: Sketch | None = None
     facts: Sequence[tuple[str, Cell]] = ()
 
@@ -87,9 +87,9 @@ class Content:
     """What one kind of result puts on the page, besides its sentences, map and provenance."""
 
     title: str
-    verdict: Verdict | None
+    verdict: VerdictTag | None
     figures: Sequence[KeyFigure]
-    tables: Sequence[Table]
+    tables: Sequence[PageTable]
     charts: Sequence[Chart]
     map_intro: str = ""
     terms: Sequence[tuple[str, str]] = ()

@@ -6,7 +6,7 @@ import pytest
 
 import georepair
 from georepair import report
-from georepair.report import gis
+from georepair.report.kinds.plan import gis
 from georepair.travel.traffic import load_traffic
 from tests.report import records
 

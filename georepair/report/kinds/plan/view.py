@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from georepair._text import amount, count, percent
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
-from georepair.report.pages.shared import NOTHING, late_count, minutes, named
+from georepair.report.cells import NOTHING, late_count, minutes, named
 from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
 from georepair.results.plan import Place, Plan, Score
 

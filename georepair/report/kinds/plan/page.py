@@ -5,9 +5,9 @@ from collections import defaultdict
 
 from georepair._text import amount, count, percent
 from georepair.report.colours import Badge, depot_badges
-from georepair.report.pages.plan_charts import bounds_chart, late_chart, times_chart
-from georepair.report.pages.plan_view import losses, plan_view
-from georepair.report.pages.shared import (
+from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
+from georepair.report.kinds.plan.view import losses, plan_view
+from georepair.report.cells import (
     NOTHING,
     amounts,
     late_count,
@@ -20,7 +20,16 @@ from georepair.report.pages.shared import (
     verdict_of,
     within_limit,
 )
-from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, Verdict, place_cell
+from georepair.report.parts import (
+    Cell,
+    Column,
+    Content,
+    KeyFigure,
+    Row,
+    PageTable,
+    VerdictTag,
+    place_cell,
+)
 from georepair.report.scene import Scene
 from georepair.results.plan import Plan
 
@@ -43,9 +52,11 @@ def content(plan: Plan) -> Content:
     )
 
 
-def _verdict(plan: Plan) -> Verdict:
+def _verdict(plan: Plan) -> VerdictTag:
     if plan.meets_service and plan.left_out:
-        return Verdict(f"Promise kept, but {count(len(plan.left_out), 'site')} left out", "doubt")
+        return VerdictTag(
+            f"Promise kept, but {count(len(plan.left_out), 'site')} left out", "doubt"
+        )
     return verdict_of(plan)
 
 
@@ -90,7 +101,7 @@ def _headroom(plan: Plan) -> KeyFigure:
     return KeyFigure("Headroom", "None", note, "bad")
 
 
-def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
+def _depot_table(plan: Plan, badges: dict[str, Badge]) -> PageTable:
     depots = {depot.id: depot for depot in plan.depots}
     longest: dict[str | None, float] = defaultdict(float)
     for site in plan.sites:
@@ -118,7 +129,7 @@ def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
         ]
         rows.append(Row(cells, depot=key))
     numbers = ("Sites", "Calls a year", "Longest mean time", "Late a year", "Cost")
-    return Table(
+    return PageTable(
         key="depots",
         title="Depots",
         intro="What each depot carries, and what closing it alone would do.",
@@ -132,7 +143,7 @@ def _depot_table(plan: Plan, badges: dict[str, Badge]) -> Table:
     )
 
 
-def _site_table(plan: Plan, badges: dict[str, Badge]) -> Table:
+def _site_table(plan: Plan, badges: dict[str, Badge]) -> PageTable:
     depots: dict[str | None, Cell] = {
         depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
     }
@@ -158,7 +169,7 @@ def _site_table(plan: Plan, badges: dict[str, Badge]) -> Table:
         for site in riskiest_first
     ]
     numbers = ("Mean time", "Deadline", "Failures a year", "Backup depot")
-    return Table(
+    return PageTable(
         key="sites",
         title="Sites",
         intro=f"Riskiest first. A full bar is the {percent(1 - on_time)} chance of a late "

@@ -1,7 +1,7 @@
 """A simulation in plain sentences."""
 
 from georepair._text import amount, count, percent, series
-from georepair.report.wording.phrases import named, yearly
+from georepair.report.phrases import named, yearly
 from georepair.results.simulation import Simulation
 
 

@@ -3,8 +3,8 @@
 from georepair._text import percent
 from georepair.report.charts import Axis, Bar, Chart, Point, Rule, Series, Swatch, Tick, round_axis
 from georepair.report.colours import INK, PALETTE
-from georepair.report.pages.comparison_views import BADGES, SHORT_NAMES
-from georepair.report.pages.shared import late_count
+from georepair.report.kinds.comparison.views import BADGES, SHORT_NAMES
+from georepair.report.cells import late_count
 from georepair.results.comparison import Comparison
 from georepair.results.plan import Plan
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from georepair._polyline import decode
 from georepair.report.colours import depot_badges
-from georepair.report.spreadsheets import (
+from georepair.report.kinds.plan.tables import (
     DEPOT_COLUMNS,
     SITE_COLUMNS,
     Record,

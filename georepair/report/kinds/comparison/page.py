@@ -1,9 +1,9 @@
 """The page of `compare`."""
 
 from georepair._text import count, percent
-from georepair.report.pages.comparison_cards import card_legend, cards
-from georepair.report.pages.comparison_charts import belief_chart, risk_chart
-from georepair.report.pages.comparison_views import (
+from georepair.report.kinds.comparison.cards import card_legend, cards
+from georepair.report.kinds.comparison.charts import belief_chart, risk_chart
+from georepair.report.kinds.comparison.views import (
     BADGES,
     SHORT_NAMES,
     depots_of,
@@ -13,7 +13,7 @@ from georepair.report.pages.comparison_views import (
     title_of,
     trip_key,
 )
-from georepair.report.pages.shared import (
+from georepair.report.cells import (
     NOTHING,
     left_out_table,
     minutes_cell,
@@ -27,7 +27,7 @@ from georepair.report.parts import (
     Content,
     KeyFigure,
     Row,
-    Table,
+    PageTable,
     place_cell,
 )
 from georepair.results.comparison import Approach, Comparison, Trip
@@ -73,7 +73,7 @@ def _figure(approach: Approach) -> KeyFigure:
     return KeyFigure(title_of(approach), value, note, tone_of(plan.meets_service))
 
 
-def _depot_table(plans: dict[str, Plan]) -> Table:
+def _depot_table(plans: dict[str, Plan]) -> PageTable:
     served = {key: {d.id: d.site_count for d in plan.depots} for key, plan in plans.items()}
 
     def sites_cell(number: int | None) -> Cell:
@@ -89,7 +89,7 @@ def _depot_table(plans: dict[str, Plan]) -> Table:
         )
         for depot, keys in depots_of(plans)
     ]
-    return Table(
+    return PageTable(
         key="depots",
         title="Depots",
         intro="Where each plan opens a depot, and how many sites it serves there on real roads.",
@@ -99,7 +99,7 @@ def _depot_table(plans: dict[str, Plan]) -> Table:
     )
 
 
-def _site_table(plans: dict[str, Plan], first: Plan) -> Table:
+def _site_table(plans: dict[str, Plan], first: Plan) -> PageTable:
     on_time = first.service.on_time
     riskiest_first = sorted(sites_of(plans), key=lambda served: -max(s.p_late for s in served))
     rows = [
@@ -109,7 +109,7 @@ def _site_table(plans: dict[str, Plan], first: Plan) -> Table:
         )
         for served in riskiest_first
     ]
-    return Table(
+    return PageTable(
         key="sites",
         title="Sites",
         intro="The chance of a late arrival on real roads under each plan, riskiest first. "
@@ -121,8 +121,8 @@ def _site_table(plans: dict[str, Plan], first: Plan) -> Table:
     )
 
 
-def _detour_table(comparison: Comparison) -> Table:
-    return Table(
+def _detour_table(comparison: Comparison) -> PageTable:
+    return PageTable(
         key="detours",
         title="The worst detours",
         intro="Trips that take far longer by road than a straight line suggests.",
@@ -136,8 +136,8 @@ def _detour_table(comparison: Comparison) -> Table:
     )
 
 
-def _one_way_table(comparison: Comparison) -> Table:
-    return Table(
+def _one_way_table(comparison: Comparison) -> PageTable:
+    return PageTable(
         key="one-way",
         title="Where direction matters most",
         intro="A straight line is as long one way as the other. These trips are not.",

@@ -19,7 +19,7 @@ from georepair.report.charts import (
     round_step,
 )
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
-from georepair.report.pages.shared import late_count, within_limit
+from georepair.report.cells import late_count, within_limit
 from georepair.results.plan import Plan
 
 _MOST_BARS = 30

@@ -3,7 +3,7 @@
 from georepair._text import count, percent
 from georepair.report.charts import Axis, Bar, Chart, Rule, Swatch, Tick, round_axis
 from georepair.report.colours import BAD, GOOD, INK
-from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, Table, Verdict
+from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, PageTable, VerdictTag
 from georepair.report.scene import Scene
 from georepair.results.calibration import Calibration, TailCheck
 
@@ -17,7 +17,9 @@ def content(fit: Calibration) -> Content:
     by_hour = len(fit.traffic.levels) > 1
     return Content(
         title="Traffic calibration",
-        verdict=Verdict("Tail too thin", "doubt") if is_thin else Verdict("Tail holds", "good"),
+        verdict=VerdictTag("Tail too thin", "doubt")
+        if is_thin
+        else VerdictTag("Tail holds", "good"),
         figures=[
             KeyFigure("Slowdown", f"{fit.slowdown:.2f}×", "observed time over routed time"),
             KeyFigure("Spread (CV)", f"{fit.cv:.2f}", f"from {count(fit.trips_used, 'trip')}"),
@@ -91,7 +93,7 @@ def _hour_chart(fit: Calibration) -> Chart:
     )
 
 
-def _tail_table(fit: Calibration) -> Table:
+def _tail_table(fit: Calibration) -> PageTable:
     rows = [
         Row(
             [
@@ -105,7 +107,7 @@ def _tail_table(fit: Calibration) -> Table:
         for check in fit.tail
     ]
     numbers = ("Predicted slower", "Were slower", "Observed over predicted")
-    return Table(
+    return PageTable(
         key="tail",
         title="The tail, on held-out trips",
         intro="Each trip is judged by a fit that did not see it.",
@@ -114,7 +116,7 @@ def _tail_table(fit: Calibration) -> Table:
     )
 
 
-def _hour_table(fit: Calibration) -> Table:
+def _hour_table(fit: Calibration) -> PageTable:
     levels = fit.traffic.levels
     slowest = max((level.slowdown for level in levels), default=1)
     rows = [
@@ -130,7 +132,7 @@ def _hour_table(fit: Calibration) -> Table:
         if level.trips
     ]
     numbers = ("Slowdown", "Spread (CV)", "Trips")
-    return Table(
+    return PageTable(
         key="hours",
         title="Hour by hour",
         intro="A plan can be made for any run of these hours, with --hours.",
@@ -140,9 +142,9 @@ def _hour_table(fit: Calibration) -> Table:
     )
 
 
-def _skipped_table(fit: Calibration) -> Table:
+def _skipped_table(fit: Calibration) -> PageTable:
     commonest_first = sorted(fit.skipped.items(), key=lambda item: -item[1])
-    return Table(
+    return PageTable(
         key="skipped",
         title="Rows not used",
         intro="These rows of the trips file play no part in the fit.",

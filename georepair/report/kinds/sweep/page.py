@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from georepair._text import amount, count, percent
 from georepair.report.colours import Badge
-from georepair.report.pages.shared import (
+from georepair.report.cells import (
     NOTHING,
     amounts,
     chance_cell,
@@ -13,7 +13,7 @@ from georepair.report.pages.shared import (
     named,
     number_cell,
 )
-from georepair.report.pages.sweep_charts import (
+from georepair.report.kinds.sweep.charts import (
     SETTINGS,
     cost_charts,
     costs_are_counts,
@@ -27,8 +27,8 @@ from georepair.report.parts import (
     Content,
     KeyFigure,
     Row,
-    Table,
-    Verdict,
+    PageTable,
+    VerdictTag,
     place_cell,
 )
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
@@ -80,7 +80,7 @@ def content(sweep: Sweep) -> Content:
     fixed = [name for name in settings if name not in sweep.varied]
     return Content(
         title="Cost against service",
-        verdict=Verdict("Stopped early", "doubt") if sweep.interrupted else None,
+        verdict=VerdictTag("Stopped early", "doubt") if sweep.interrupted else None,
         figures=_figures(sweep),
         map_intro="Every place that some scenario opens. A number says how many plans choose it.",
         tables=[_scenario_table(sweep), _tightest_table(sweep), _recurring_table(sweep)],
@@ -153,7 +153,7 @@ def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], s
     ]
 
 
-def _scenario_table(sweep: Sweep) -> Table:
+def _scenario_table(sweep: Sweep) -> PageTable:
     shown = sweep.varied or ("deadline",)
     dearest = max((scenario.cost or 0 for scenario in sweep.scenarios), default=0) or 1
     cost = amounts(scenario.cost or 0 for scenario in sweep.scenarios)
@@ -168,7 +168,7 @@ def _scenario_table(sweep: Sweep) -> Table:
         for index, scenario in enumerate(sweep.scenarios)
     ]
     numbers = [*(SETTINGS[name] for name in shown), "Depots", "Cost", "Late a year", "Good year"]
-    return Table(
+    return PageTable(
         key="scenarios",
         title="Scenarios",
         intro="The cheapest plan found for each combination of settings.",
@@ -178,7 +178,7 @@ def _scenario_table(sweep: Sweep) -> Table:
     )
 
 
-def _tightest_table(sweep: Sweep) -> Table:
+def _tightest_table(sweep: Sweep) -> PageTable:
     shown = [name for name in sweep.varied if name != "deadline"]
     rows = [
         Row(
@@ -194,7 +194,7 @@ def _tightest_table(sweep: Sweep) -> Table:
         for answer in sweep.tightest
     ]
     numbers = ["Depots, at most", *(SETTINGS[name] for name in shown), "Tightest deadline"]
-    return Table(
+    return PageTable(
         key="tightest",
         title="The tightest deadline",
         intro="The least deadline that so many depots can keep.",
@@ -203,7 +203,7 @@ def _tightest_table(sweep: Sweep) -> Table:
     )
 
 
-def _recurring_table(sweep: Sweep) -> Table:
+def _recurring_table(sweep: Sweep) -> PageTable:
     rows = [
         Row(
             [
@@ -215,7 +215,7 @@ def _recurring_table(sweep: Sweep) -> Table:
         )
         for depot in sweep.recurring
     ]
-    return Table(
+    return PageTable(
         key="depots",
         title="Depots that recur",
         intro="A place that most scenarios choose is a safe one to commit to first.",

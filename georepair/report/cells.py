@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from georepair._text import amount, count, label, percent
-from georepair.report.parts import Cell, Column, Row, Table, Tone, Verdict, place_cell
+from georepair.report.parts import Cell, Column, Row, PageTable, Tone, VerdictTag, place_cell
 from georepair.results.plan import Place, Plan
 
 NOTHING = "–"
@@ -15,9 +15,9 @@ def tone_of(is_kept: bool) -> Tone:
     return "good" if is_kept else "bad"
 
 
-def verdict_of(plan: Plan) -> Verdict:
+def verdict_of(plan: Plan) -> VerdictTag:
     text = "Promise kept" if plan.meets_service else "Promise broken"
-    return Verdict(text, tone_of(plan.meets_service))
+    return VerdictTag(text, tone_of(plan.meets_service))
 
 
 def named(place: Place) -> str:
@@ -89,8 +89,8 @@ def promise_terms(plan: Plan) -> list[tuple[str, str]]:
     return terms
 
 
-def left_out_table(plan: Plan) -> Table:
-    return Table(
+def left_out_table(plan: Plan) -> PageTable:
+    return PageTable(
         key="left-out",
         title="Sites left out",
         intro="These could not be put on the road network. No promise holds for them.",

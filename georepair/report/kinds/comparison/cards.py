@@ -3,9 +3,9 @@
 from georepair._text import amount, count, percent, series
 from georepair.report.charts import Swatch
 from georepair.report.colours import BAD, GOOD, INK
-from georepair.report.pages.comparison_views import BADGES, ground_of, title_of, views_alone
-from georepair.report.pages.shared import named, tone_of, verdict_of
-from georepair.report.parts import Card, Cell, Verdict
+from georepair.report.kinds.comparison.views import BADGES, ground_of, title_of, views_alone
+from georepair.report.cells import named, tone_of, verdict_of
+from georepair.report.parts import Card, Cell, VerdictTag
 from georepair.report.sketch import Sketch, sketches
 from georepair.results.comparison import Approach, Comparison
 from georepair.results.plan import Plan
@@ -35,7 +35,7 @@ def card_legend(comparison: Comparison) -> list[Swatch]:
 def _card(key: str, approach: Approach, drawn: Sketch | None) -> Card:
     if (plan := approach.plan) is None:
         return Card(
-            badge=BADGES[key], title=title_of(approach), verdict=Verdict("No plan", "doubt")
+            badge=BADGES[key], title=title_of(approach), verdict=VerdictTag("No plan", "doubt")
         )
     is_good_enough = plan.meets_service or plan.p_within_max_late >= plan.service.confidence
     cost = "Cost" if approach.solver_status == "optimal" else "Cost, not proven least"

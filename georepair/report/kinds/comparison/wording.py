@@ -1,7 +1,7 @@
 """A comparison in plain sentences."""
 
 from georepair._text import amount, count
-from georepair.report.wording.phrases import chance, fares, named
+from georepair.report.phrases import chance, fares, named
 from georepair.results.comparison import Approach, Comparison, Trip
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from georepair._text import amount, count, series, setting_name
-from georepair.report.wording.phrases import named
+from georepair.report.phrases import named
 from georepair.results.sweep import Scenario, Sweep
 
 _DEADLINES_SAID = 4

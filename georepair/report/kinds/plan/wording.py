@@ -1,7 +1,7 @@
 """A plan in plain sentences."""
 
 from georepair._text import amount, count, percent, series
-from georepair.report.wording.phrases import fares, named, yearly
+from georepair.report.phrases import fares, named, yearly
 from georepair.results.plan import Plan
 
 _STOPS = {

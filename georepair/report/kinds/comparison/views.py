@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from georepair._text import amount, count, percent
 from georepair.report.colours import PALETTE, Badge, risk_class
-from georepair.report.pages.plan_view import left_out_dots, plan_view, risk_keys, suggested_pin
-from georepair.report.pages.shared import minutes, named
+from georepair.report.kinds.plan.view import left_out_dots, plan_view, risk_keys, suggested_pin
+from georepair.report.cells import minutes, named
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 from georepair.results.base import Geometry
 from georepair.results.comparison import Approach, Comparison, Trip

@@ -5,9 +5,9 @@ from dataclasses import replace
 from georepair._text import amount, count, percent
 from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
 from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
-from georepair.report.pages.plan_charts import late_chart
-from georepair.report.pages.plan_view import plan_view
-from georepair.report.pages.shared import (
+from georepair.report.kinds.plan.charts import late_chart
+from georepair.report.kinds.plan.view import plan_view
+from georepair.report.cells import (
     NOTHING,
     amounts,
     chance_cell,
@@ -25,17 +25,17 @@ from georepair.report.parts import (
     Content,
     KeyFigure,
     Row,
-    Table,
-    Verdict,
+    PageTable,
+    VerdictTag,
     place_cell,
 )
 from georepair.report.scene import Dot, Pin, Scene
 from georepair.results.simulation import SimulatedSite, Simulation
 
 _VERDICTS = {
-    "kept": Verdict("Yearly promise kept", "good"),
-    "broken": Verdict("Yearly promise broken", "bad"),
-    "too_close_to_call": Verdict("Too close to call", "doubt"),
+    "kept": VerdictTag("Yearly promise kept", "good"),
+    "broken": VerdictTag("Yearly promise broken", "bad"),
+    "too_close_to_call": VerdictTag("Too close to call", "doubt"),
 }
 _NO_FAILURE = "no failure"
 _MOST_DEPOTS_CHARTED = 12
@@ -150,7 +150,7 @@ def _depot_chart(simulation: Simulation, badges: dict[str, Badge]) -> Chart:
     )
 
 
-def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
+def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
     planned = {depot.id: depot for depot in simulation.plan.depots}
     simulated = {depot.id: depot for depot in simulation.depots}
     most_late = max((depot.mean_late for depot in simulation.depots), default=0) or 1
@@ -167,7 +167,7 @@ def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
         ]
         rows.append(Row(cells, depot=key))
     numbers = ("Calls a year", "Calls that waited", "Late a year, simulated", "By the formula")
-    return Table(
+    return PageTable(
         key="depots",
         title="Depots",
         intro="Crews are never busy here, so no call waits."
@@ -180,7 +180,7 @@ def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
     )
 
 
-def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
+def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
     plan = simulation.plan
     depots: dict[str | None, Cell] = {
         depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
@@ -201,7 +201,7 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> Table:
         return Row(cells, site=site.id)
 
     numbers = ("Late, simulated", "By the formula", "Calls simulated")
-    return Table(
+    return PageTable(
         key="sites",
         title="Sites",
         intro=f"Riskiest first. A full bar is the {percent(1 - plan.service.on_time)} of late "
