@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from georepair import InputError
-from georepair._files import atomic, refuse_inputs, staged
+from georepair._files import atomic, staged
 
 
 def contents(folder):
@@ -38,11 +38,3 @@ def test_a_write_that_fails_leaves_no_trace(tmp_path):
         scratch.write_text("ne")
         raise OSError("disk is full")
     assert contents(tmp_path) == {"a": "old"}
-
-
-def test_an_input_is_known_by_any_of_its_names(tmp_path):
-    (source := tmp_path / "sites.csv").write_text("id")
-    (tmp_path / "link.csv").hardlink_to(source)
-    for target in (tmp_path / "link.csv", tmp_path / "new" / ".." / "sites.csv"):
-        with pytest.raises(InputError, match="is an input of this run"):
-            refuse_inputs([target], [source])

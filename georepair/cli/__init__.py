@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from georepair.cli import terminal
-from georepair.cli.exit_codes import BAD_INPUT, INFEASIBLE, INTERRUPTED
+from georepair.cli.exit_codes import BAD_INPUT, INFEASIBLE, INTERRUPTED, UNDECIDED
 from georepair.cli.parser import parse
 from georepair.errors import GeorepairError, InfeasibleError, InputError
 
@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except GeorepairError as error:
         terminal.fail(str(error), getattr(error, "__notes__", ()))
-        return INFEASIBLE if isinstance(error, InfeasibleError) else BAD_INPUT
+        return _exit_code(error)
     except MemoryError:
         terminal.fail("Out of memory. Give fewer candidates, a shorter deadline or a smaller map.")
         return BAD_INPUT
@@ -30,6 +30,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return code
+
+
+def _exit_code(error: GeorepairError) -> int:
+    if not isinstance(error, InfeasibleError):
+        return BAD_INPUT
+    from georepair.solvers import UndecidedError
+
+    return UNDECIDED if isinstance(error, UndecidedError) else INFEASIBLE
 
 
 def _run(arguments: Sequence[str]) -> int:

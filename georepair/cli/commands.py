@@ -1,29 +1,19 @@
 """Call a command's public function, and write what it returns."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import georepair
 from georepair import report
-from georepair._files import refuse_inputs
 from georepair._types import Progress
 from georepair.cli.flags import Command
 from georepair.errors import InputError
+from georepair.report import output
 
-# A command's function and, where it fills a folder, its kind of result.
-_CALLS = {
-    "demo": ("demo", "Plan"),
-    "plan": ("plan", "Plan"),
-    "evaluate": ("evaluate", "Plan"),
-    "compare": ("compare", "Comparison"),
-    "sweep": ("sweep", "Sweep"),
-    "simulate": ("simulate", "Simulation"),
-    "calibrate": ("calibrate", None),
-    "matrix": ("travel_matrix", None),
-    "sites": ("locate_sites", None),
-    "report": ("load_plan", None),
-}
+# Every other command calls the public function of its own name.
+_FUNCTIONS = {"matrix": "travel_matrix", "sites": "locate_sites", "report": "load_plan"}
 
 
 def run(
@@ -32,7 +22,7 @@ def run(
     """The result, and the files written."""
     given = dict(options)
     out, tiles = Path(given.pop("out", command.out)), given.pop("tiles", None)
-    function, kind = _CALLS[command.name]
+    call: Callable[..., Any] = getattr(georepair, _FUNCTIONS.get(command.name, command.name))
     if command.name == "evaluate" and "depots" not in given:
         raise InputError("Give the depots to score: --depots FILE, a table or a plan.json.")
 
@@ -42,23 +32,21 @@ def run(
     ]
     inputs = [given[name] for name in paths if name in given]
     report.check_tiles(tiles)
-    if kind is None:
-        refuse_inputs([out], inputs)
-    else:
-        report.check_destination(getattr(georepair, kind), out, inputs)
+    arrange = output.as_file if Path(command.out).suffix else output.in_folder
+    if command.name == "report":
+        arrange = output.report_alone
+    layout = arrange(report.kind_of(_result_type(call)), out, tiles)
+    output.check_ahead(layout, inputs, given)
 
     given.pop("config", None)
     subject = [given.pop(command.subject.name)] if command.subject else []
-    call: Callable[..., Any] = getattr(georepair, function)
     result = (
         call(*subject) if command.name == "report" else call(*subject, **given, progress=progress)
     )
     progress("Writing the results")
-    match command.name:
-        case "report":
-            return result, (georepair.write_report(result, out, tiles=tiles),)
-        case "calibrate":
-            return result, tuple(report.write_traffic(result, out))
-        case "matrix" | "sites":
-            return result, (result.write(out),)
-    return result, result.save(out, tiles=tiles)
+    return result, output.write_all(result, layout)
+
+
+def _result_type(function: Callable[..., Any]) -> type:
+    returned = inspect.signature(function).return_annotation
+    return getattr(georepair, returned) if isinstance(returned, str) else returned

@@ -1,18 +1,18 @@
 """Reports and exports. Nothing here computes more than how a result looks."""
 
 from georepair.report.folium_map import check_tiles, draw_map
-from georepair.report.output import check_destination, save, write_report, write_traffic
+from georepair.report.kinds import kind_of, sentences
+from georepair.report.output import save, write, write_report
 from georepair.report.page import notebook_html, render
-from georepair.report.wording import sentences
 
 __all__ = [
-    "check_destination",
     "check_tiles",
     "draw_map",
+    "kind_of",
     "notebook_html",
     "render",
     "save",
     "sentences",
+    "write",
     "write_report",
-    "write_traffic",
 ]

@@ -1,12 +1,13 @@
-"""Figures, cells and phrases that several pages use."""
+"""Figures and cells that several pages use."""
 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from georepair._text import amount, count, label, percent
-from georepair.report.parts import Cell, Column, Row, PageTable, Tone, VerdictTag, place_cell
-from georepair.results.plan import Place, Plan
+from georepair._text import amount, percent
+from georepair.report.parts import Cell, Column, PageTable, Row, Tone, VerdictTag, place_cell
+from georepair.report.phrases import yearly
+from georepair.results.plan import Plan
 
 NOTHING = "–"
 
@@ -20,10 +21,6 @@ def verdict_of(plan: Plan) -> VerdictTag:
     return VerdictTag(text, tone_of(plan.meets_service))
 
 
-def named(place: Place) -> str:
-    return label(place.name, place.id)
-
-
 def minutes(value: float | None) -> str:
     return "no route" if value is None else f"{value:,.1f} min"
 
@@ -31,10 +28,6 @@ def minutes(value: float | None) -> str:
 def late_count(value: float) -> str:
     """Expected late arrivals, with the same decimals all down a column."""
     return "under 0.001" if 0 < value < 0.0005 else f"{value:,.3f}"
-
-
-def within_limit(max_late: int) -> str:
-    return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
 
 
 def number_cell(value: float) -> Cell:
@@ -79,7 +72,7 @@ def promise_terms(plan: Plan) -> list[tuple[str, str]]:
         (
             "Each year",
             f"With a chance of at least {percent(service.confidence)}, all sites together see "
-            f"{within_limit(service.max_late)}.",
+            f"{yearly(service.max_late)}.",
         ),
     ]
     if service.delay:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from georepair.errors import InputError
 from georepair.report.colours import Badge
-from georepair.report.pages import scene_of
+from georepair.report.kinds import content_of
 from georepair.report.resources import map_head
 from georepair.report.scene import Scene
 from georepair.results.base import Result
@@ -20,7 +20,7 @@ _TILE_FIELDS = {"z", "x", "y", "-y", "s", "r"}
 def draw_map(result: Result, *, tiles: str | None = None) -> "folium.Map":
     """The report's map on its own. `tiles` is the URL template of a base map."""
     check_tiles(tiles)
-    scene = scene_of(result)
+    scene = content_of(result).scene
     if not scene.has_positions:
         raise InputError("There is no map to draw: this result holds no longitude and latitude.")
     return _folium_map(scene, tiles)

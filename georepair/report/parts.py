@@ -1,11 +1,12 @@
 """The parts that every page is made of. Their text is plain: the templates escape it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from georepair.report.charts import Chart, Swatch
 from georepair.report.colours import Badge
+from georepair.report.scene import Scene
 from georepair.report.sketch import Sketch
 from georepair.results.plan import Place
 
@@ -84,13 +85,14 @@ class Card:
 
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """What one kind of result puts on the page, besides its sentences, map and provenance."""
+    """What one kind of result puts on the page, besides its sentences and provenance."""
 
     title: str
     verdict: VerdictTag | None
     figures: Sequence[KeyFigure]
     tables: Sequence[PageTable]
     charts: Sequence[Chart]
+    scene: Scene = field(default_factory=Scene)
     map_intro: str = ""
     terms: Sequence[tuple[str, str]] = ()
     terms_title: str = "The promise"

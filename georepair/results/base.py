@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from georepair._records import plain
 from georepair._types import PathLike
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class Geometry:
     closures: tuple[str, ...] = ()
 
 
-def _report() -> ModuleType:
+def report_package() -> ModuleType:
     # Imported on use: the report package depends on this one.
     import georepair.report
 
@@ -68,23 +69,31 @@ class Result:
     provenance: Provenance
 
     def save(self, folder: PathLike, *, tiles: str | None = None) -> tuple[Path, ...]:
-        """Write the report and the data files into `folder`, all or none. Return their paths."""
-        return _report().save(self, folder, tiles=tiles)
+        """Write the report and the data files into `folder`, and return their paths.
+
+        Only an earlier run's unedited files are replaced. Any other file in the way raises
+        InputError, and nothing is written. `tiles` is a URL template for a base map.
+        """
+        return report_package().save(self, folder, tiles=tiles)
 
     def to_html(self, *, tiles: str | None = None) -> str:
         """The report, as one self-contained page."""
-        return _report().render(self, tiles=tiles)
+        return report_package().render(self, tiles=tiles)
 
     def to_map(self, *, tiles: str | None = None) -> "folium.Map":
         """The report's map. `tiles` is a URL template for a base map."""
-        return _report().draw_map(self, tiles=tiles)
+        return report_package().draw_map(self, tiles=tiles)
+
+    def _as_record(self) -> dict[str, Any]:
+        """What its JSON file holds."""
+        return plain(self)
 
     def __str__(self) -> str:
         warnings = [f"Warning: {warning}" for warning in self.provenance.warnings]
-        return "\n".join([*_report().sentences(self), *warnings])
+        return "\n".join([*report_package().sentences(self), *warnings])
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {_report().sentences(self)[0]}>"
+        return f"<{type(self).__name__}: {report_package().sentences(self)[0]}>"
 
     def _repr_html_(self) -> str:
-        return _report().notebook_html(self)
+        return report_package().notebook_html(self)

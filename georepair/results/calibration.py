@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from georepair.results.base import Provenance, Result
 from georepair.travel.traffic import Traffic
@@ -51,3 +51,8 @@ class Calibration(Result):
         import pandas
 
         return pandas.DataFrame(list(self.traffic.levels))
+
+    def _as_record(self) -> dict[str, Any]:
+        record = super()._as_record()
+        traffic = record.pop("traffic")
+        return {key: traffic.pop(key) for key in ("slowdown", "cv")} | record | traffic

@@ -1,8 +1,9 @@
 """Plans made on roads and on straight lines, all judged on roads."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from georepair._records import plain
 from georepair.results.base import Provenance, Result
 from georepair.results.plan import Place, Plan, Score
 
@@ -25,7 +26,8 @@ class Approach:
 
     `plan` holds its depots scored on network times, each site on its best depot. `believed` is
     its score on its own times, and `as_assigned` its score on network times with each site left
-    on the depot that it chose. All three are None where its own times admit no plan.
+    on the depot that it chose. All three are None where its own times admit no plan
+    (`solver_status` is "infeasible") or its search ran out of time ("undecided").
     """
 
     label: str
@@ -77,16 +79,75 @@ class Comparison(Result):
         """A row an approach that found a plan, scored on network times."""
         import pandas
 
-        rows = {
-            key: {
-                "depots": len(plan.depots),
-                "cost": plan.cost,
-                "meets_service": plan.meets_service,
-                "uncovered": len(plan.uncovered),
-                "expected_late": plan.expected_late,
-                "p_within_max_late": plan.p_within_max_late,
-            }
-            for key, approach in self.approaches.items()
-            if (plan := approach.plan) is not None
-        }
-        return pandas.DataFrame.from_dict(rows, orient="index")
+        rows = [row for row in approach_rows(self).values() if row.depots is not None]
+        return pandas.DataFrame(rows, [row.approach for row in rows], ApproachRow._fields)[_SCORED]
+
+    def _as_record(self) -> dict[str, Any]:
+        stored = {key: _stored(approach) for key, approach in self.approaches.items()}
+        return plain(self) | stored
+
+
+class ApproachRow(NamedTuple):
+    """An approach as compare.csv, the frame, the terminal and the page show it."""
+
+    approach: str
+    solver_status: str
+    depots: int | None
+    cost: float | None
+    meets_service: bool | None
+    uncovered: int | None
+    expected_late: float | None
+    p_within_max_late: float | None
+    believed_expected_late: float | None
+    believed_p_within_max_late: float | None
+    as_assigned_uncovered: int | None
+    as_assigned_expected_late: float | None
+    repair_depots: int | None
+    repair_cost: float | None
+    depot_ids: str | None
+    uncovered_ids: str | None
+
+    @property
+    def is_undecided(self) -> bool:
+        return self.solver_status == "undecided"
+
+
+_SCORED = ["depots", "cost", "meets_service", "uncovered", "expected_late", "p_within_max_late"]
+
+
+def approach_rows(comparison: Comparison) -> dict[str, ApproachRow]:
+    return {key: _row(key, approach) for key, approach in comparison.approaches.items()}
+
+
+def _row(key: str, approach: Approach) -> ApproachRow:
+    plan, believed = approach.plan, approach.believed
+    as_assigned, repair = approach.as_assigned, approach.repair
+    return ApproachRow(
+        approach=key,
+        solver_status=approach.solver_status,
+        depots=len(plan.depots) if plan else None,
+        cost=plan.cost if plan else None,
+        meets_service=plan.meets_service if plan else None,
+        uncovered=len(plan.uncovered) if plan else None,
+        expected_late=plan.expected_late if plan else None,
+        p_within_max_late=plan.p_within_max_late if plan else None,
+        believed_expected_late=believed.expected_late if believed else None,
+        believed_p_within_max_late=believed.p_within_max_late if believed else None,
+        as_assigned_uncovered=len(as_assigned.uncovered) if as_assigned else None,
+        as_assigned_expected_late=as_assigned.expected_late if as_assigned else None,
+        repair_depots=len(repair.added) if repair else None,
+        repair_cost=repair.added_cost if repair else None,
+        depot_ids="; ".join(depot.id for depot in plan.depots) if plan else None,
+        uncovered_ids="; ".join(plan.uncovered) if plan else None,
+    )
+
+
+def _stored(approach: Approach) -> dict[str, Any]:
+    record = plain(approach)
+    del record["plan"]
+    plan = approach.plan
+    if plan is None:
+        unknown = dict.fromkeys(("cost", "expected_late", "p_within_max_late"))
+        return {**unknown, "depots": [], "meets_service": False, "uncovered": [], **record}
+    score = {own.name: getattr(plan, own.name) for own in fields(Score)}
+    return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record

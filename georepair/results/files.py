@@ -6,45 +6,23 @@ from typing import Annotated, Any
 
 from msgspec import Meta
 
-from georepair._records import dump_record, plain, read_record, structure
+from georepair._records import dump_record, read_record, structure
 from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.results.base import Provenance, Result
-from georepair.results.calibration import Calibration
-from georepair.results.comparison import Approach, Comparison
-from georepair.results.plan import Plan, Score
-from georepair.results.simulation import Simulation
+from georepair.results.plan import Plan
 
 FORMAT_VERSION = 1
 _REMEDY = "Give a plan.json that `georepair plan` or `georepair evaluate` wrote."
 
 
 def to_json(result: Result) -> str:
-    record = plain(result)
-    if isinstance(result, Comparison):
-        record |= {key: _approach(approach) for key, approach in result.approaches.items()}
-    if isinstance(result, Simulation):
-        wanted = ("expected_late", "late_budget", "p_within_max_late", "service")
-        record["plan"] = {key: record["plan"][key] for key in wanted}
-    if isinstance(result, Calibration):
-        traffic = record.pop("traffic")
-        record = {key: traffic.pop(key) for key in ("slowdown", "cv")} | record | traffic
+    record = result._as_record()
     provenance = record.pop("provenance")
     provenance.pop("_input_paths", None)
     # The bulky parts go last, so that the answer is on the file's first screen.
     bulky = {key: record.pop(key) for key in ("history", "geometry") if key in record}
     return dump_record(record | provenance | bulky, FORMAT_VERSION)
-
-
-def _approach(approach: Approach) -> dict[str, Any]:
-    record = plain(approach)
-    del record["plan"]
-    plan = approach.plan
-    if plan is None:
-        unknown = dict.fromkeys(("cost", "expected_late", "p_within_max_late"))
-        return {**unknown, "depots": [], "meets_service": False, "uncovered": [], **record}
-    score = {own.name: getattr(plan, own.name) for own in fields(Score)}
-    return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record
 
 
 def load_plan(path: PathLike) -> Plan:

@@ -81,7 +81,7 @@ class LeftOut(Place):
 class Plan(Result):
     """Depots and their sites, from `plan` or `evaluate`.
 
-    `headroom` is the factor by which all travel times may grow before the guarantee breaks:
+    `headroom` is the factor by which all travel times may grow before the promise breaks:
     below 1 it is broken already, and None means that no slowdown breaks it. `breaches` says in
     words which rules an evaluated plan breaks. `gap` is (cost - lower_bound) / lower_bound, and
     None where there is no positive bound.

@@ -1,7 +1,7 @@
 """Years of failures, played against a plan."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.results.base import Provenance, Result
 from georepair.results.frames import points_frame
@@ -60,3 +60,8 @@ class Simulation(Result):
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.depots, SimulatedDepot)
+
+    def _as_record(self) -> dict[str, Any]:
+        record = super()._as_record()
+        wanted = ("expected_late", "late_budget", "p_within_max_late", "service")
+        return record | {"plan": {key: record["plan"][key] for key in wanted}}

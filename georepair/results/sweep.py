@@ -18,11 +18,12 @@ class Scenario:
     """One combination of settings. Without a plan the figures are None and `note` says why.
 
     `settings` holds deadline, cv, slowdown, on_time, max_late, confidence and delay. Its cv is
-    None where a traffic file gives one for each trip.
+    None where a traffic file gives one for each trip. `status` is "infeasible" where no plan
+    exists, and "undecided" where the search ran out of time without a plan or a proof.
     """
 
     settings: Mapping[str, float | None]
-    status: Literal["optimal", "feasible", "infeasible"]
+    status: Literal["optimal", "feasible", "infeasible", "undecided"]
     depots: tuple[str, ...] = ()
     cost: float | None = None
     lower_bound: float | None = None

@@ -4,23 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from georepair._csv import write_csv
-from georepair._files import atomic, refuse_inputs
 from georepair._types import Floats, PathLike
-from georepair.results.base import Provenance
+from georepair.results.base import Provenance, report_package
 
 if TYPE_CHECKING:
     import geopandas
     import pandas
-
-
-def _save(path: PathLike, provenance: Provenance, header: list[str], rows: Any) -> Path:
-    refuse_inputs([path], provenance._input_paths)
-    with atomic(path) as scratch:
-        write_csv(scratch, header, rows)
-    return Path(path)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -39,11 +28,7 @@ class TravelMatrix:
 
     def write(self, path: PathLike) -> Path:
         """Write a wide CSV that `times` reads back. A blank cell is "no route"."""
-        rows = (
-            [origin, *np.where(np.isinf(row), np.nan, row).tolist()]
-            for origin, row in zip(self.candidates, self.minutes, strict=True)
-        )
-        return _save(path, self.provenance, ["id", *self.sites], rows)
+        return report_package().write(self, path)[0]
 
     def __repr__(self) -> str:
         return f"<TravelMatrix: {len(self.candidates):,} candidates by {len(self.sites):,} sites>"
@@ -73,8 +58,7 @@ class SiteTable:
 
     def write(self, path: PathLike) -> Path:
         """Write a CSV to correct and feed back."""
-        rows = zip(*self.columns.values(), strict=True)
-        return _save(path, self.provenance, list(self.columns), rows)
+        return report_package().write(self, path)[0]
 
     def __repr__(self) -> str:
         return f"<SiteTable: {len(self):,} sites, {len(self.problems):,} to correct>"

@@ -80,9 +80,9 @@ def test_a_report_is_not_drawn_over_its_own_plan(tmp_path):
 
 def test_a_traffic_fit_is_written_with_its_page_beside_it(tmp_path):
     fit = records.town_calibration()
-    path, page = report.write_traffic(fit, tmp_path / "rush.v2.json")
+    path, page = report.write(fit, tmp_path / "rush.v2.json")
     assert load_traffic(path) == fit.traffic
     assert (page.name, page.read_bytes().decode()) == ("rush.v2.report.html", fit.to_html())
     for taken in (path, page):
         with pytest.raises(georepair.InputError, match="is an input of this run"):
-            report.write_traffic(records.with_inputs(fit, taken), path)
+            report.write(records.with_inputs(fit, taken), path)

@@ -8,9 +8,9 @@ import pytest
 
 import georepair
 from georepair.report import sentences
-from georepair.report.pages import content_of
-from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
 from georepair.report.cells import amounts
+from georepair.report.kinds import content_of
+from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
 from tests.report import records
 from tests.town import river_town, town_sites
 

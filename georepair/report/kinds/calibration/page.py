@@ -3,13 +3,8 @@
 from georepair._text import count, percent
 from georepair.report.charts import Axis, Bar, Chart, Rule, Swatch, Tick, round_axis
 from georepair.report.colours import BAD, GOOD, INK
-from georepair.report.parts import Cell, Column, Content, KeyFigure, Row, PageTable, VerdictTag
-from georepair.report.scene import Scene
+from georepair.report.parts import Cell, Column, Content, KeyFigure, PageTable, Row, VerdictTag
 from georepair.results.calibration import Calibration, TailCheck
-
-
-def scene(_fit: Calibration) -> Scene:
-    return Scene()
 
 
 def content(fit: Calibration) -> Content:

@@ -1,6 +1,7 @@
 """A traffic fit in plain sentences."""
 
 from georepair._text import count, percent
+from georepair.report.kind import TextTable
 from georepair.results.calibration import Calibration
 
 
@@ -39,3 +40,11 @@ def sentences(fit: Calibration) -> list[str]:
     else:
         lines.append("These trips do not show the lognormal tail to be too thin.")
     return lines
+
+
+def table(fit: Calibration) -> TextTable:
+    rows = []
+    for check in fit.tail:
+        shares = [percent(1 - check.percentile / 100), percent(check.late_share)]
+        rows.append([f"{check.percentile:g}", *shares, "too thin" if check.too_thin else ""])
+    return TextTable(["Percentile", "Should be slower", "Held-out trips slower", "Tail"], rows)

@@ -1,23 +1,27 @@
 """The plans of a comparison side by side: a picture and a few figures for each."""
 
-from georepair._text import amount, count, percent, series
+from georepair._text import amount, count, series
+from georepair.report.cells import tone_of, verdict_of
 from georepair.report.charts import Swatch
 from georepair.report.colours import BAD, GOOD, INK
-from georepair.report.kinds.comparison.views import BADGES, ground_of, title_of, views_alone
-from georepair.report.cells import named, tone_of, verdict_of
+from georepair.report.kinds.comparison.views import BADGES, ground_of, title_of
+from georepair.report.kinds.comparison.wording import figure_text
 from georepair.report.parts import Card, Cell, VerdictTag
+from georepair.report.phrases import named
+from georepair.report.scene import View
 from georepair.report.sketch import Sketch, sketches
-from georepair.results.comparison import Approach, Comparison
+from georepair.results.comparison import Approach, ApproachRow, Comparison
 from georepair.results.plan import Plan
 
 
-def cards(comparison: Comparison) -> list[Card]:
-    drawn = sketches(views_alone(comparison), ground_of(comparison).roads)
-    return [_card(key, way, drawn.get(key)) for key, way in comparison.approaches.items()]
+def cards(
+    comparison: Comparison, rows: dict[str, ApproachRow], views: dict[str, View]
+) -> list[Card]:
+    drawn = sketches(views, ground_of(comparison).roads)
+    return [_card(way, rows[key], drawn.get(key)) for key, way in comparison.approaches.items()]
 
 
-def card_legend(comparison: Comparison) -> list[Swatch]:
-    views = list(views_alone(comparison).values())
+def card_legend(views: list[View]) -> list[Swatch]:
     if not views:
         return []
     is_repaired = any(pin.suggested for view in views for pin in view.pins)
@@ -32,31 +36,28 @@ def card_legend(comparison: Comparison) -> list[Swatch]:
     ]
 
 
-def _card(key: str, approach: Approach, drawn: Sketch | None) -> Card:
+def _card(approach: Approach, row: ApproachRow, drawn: Sketch | None) -> Card:
+    badge = BADGES[row.approach]
     if (plan := approach.plan) is None:
-        return Card(
-            badge=BADGES[key], title=title_of(approach), verdict=VerdictTag("No plan", "doubt")
-        )
+        return Card(badge=badge, title=title_of(approach), verdict=VerdictTag("No plan", "doubt"))
     is_good_enough = plan.meets_service or plan.p_within_max_late >= plan.service.confidence
-    cost = "Cost" if approach.solver_status == "optimal" else "Cost, not proven least"
+    tones = {"p_within_max_late": tone_of(is_good_enough), "uncovered": tone_of(not row.uncovered)}
+    labels = {
+        "depots": "Depots",
+        "cost": "Cost" if row.solver_status == "optimal" else "Cost, not proven least",
+        "believed_p_within_max_late": "Good year, as it believed",
+        "p_within_max_late": "Good year, on roads",
+        "uncovered": "Sites uncovered",
+        "as_assigned_uncovered": "Uncovered before reassigning",
+    }
     facts = [
-        ("Depots", Cell(f"{len(plan.depots):,}")),
-        (cost, Cell(amount(plan.cost))),
+        (label, Cell(text, tone=tones.get(column, "")))
+        for column, label in labels.items()
+        if (text := figure_text(row, column))
     ]
-    if believed := approach.believed:
-        facts.append(("Good year, as it believed", Cell(percent(believed.p_within_max_late))))
-    facts += [
-        (
-            "Good year, on roads",
-            Cell(percent(plan.p_within_max_late), tone=tone_of(is_good_enough)),
-        ),
-        ("Sites uncovered", Cell(f"{len(plan.uncovered):,}", tone=tone_of(not plan.uncovered))),
-    ]
-    if as_assigned := approach.as_assigned:
-        facts.append(("Uncovered before reassigning", Cell(f"{len(as_assigned.uncovered):,}")))
     facts.append(("Repair", _repair_cell(approach, plan)))
     return Card(
-        badge=BADGES[key],
+        badge=badge,
         title=title_of(approach),
         verdict=verdict_of(plan),
         sketch=drawn,

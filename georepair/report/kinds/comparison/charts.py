@@ -1,10 +1,10 @@
 """A comparison's charts: belief against outcome, and how each plan spreads its risk."""
 
 from georepair._text import percent
+from georepair.report.cells import late_count
 from georepair.report.charts import Axis, Bar, Chart, Point, Rule, Series, Swatch, Tick, round_axis
 from georepair.report.colours import INK, PALETTE
 from georepair.report.kinds.comparison.views import BADGES, SHORT_NAMES
-from georepair.report.cells import late_count
 from georepair.results.comparison import Comparison
 from georepair.results.plan import Plan
 

@@ -1,6 +1,14 @@
 """The page of `compare`."""
 
 from georepair._text import count, percent
+from georepair.report.cells import (
+    NOTHING,
+    left_out_table,
+    minutes_cell,
+    promise_terms,
+    risk_cell,
+    tone_of,
+)
 from georepair.report.kinds.comparison.cards import card_legend, cards
 from georepair.report.kinds.comparison.charts import belief_chart, risk_chart
 from georepair.report.kinds.comparison.views import (
@@ -12,32 +20,23 @@ from georepair.report.kinds.comparison.views import (
     sites_of,
     title_of,
     trip_key,
-)
-from georepair.report.cells import (
-    NOTHING,
-    left_out_table,
-    minutes_cell,
-    promise_terms,
-    risk_cell,
-    tone_of,
+    views_alone,
 )
 from georepair.report.parts import (
     Cell,
     Column,
     Content,
     KeyFigure,
-    Row,
     PageTable,
+    Row,
     place_cell,
 )
-from georepair.results.comparison import Approach, Comparison, Trip
+from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
 from georepair.results.plan import Plan
-
-__all__ = ["content", "scene"]
 
 
 def content(comparison: Comparison) -> Content:
-    plans = plans_of(comparison)
+    plans, views, rows = plans_of(comparison), views_alone(comparison), approach_rows(comparison)
     first = next(iter(plans.values()), None)
     detour = KeyFigure(
         "Detour factor",
@@ -50,27 +49,29 @@ def content(comparison: Comparison) -> Content:
     return Content(
         title="Roads against straight lines",
         verdict=None,
-        figures=[*map(_figure, comparison.approaches.values()), detour],
+        figures=[*map(_figure, comparison.approaches.values(), rows.values()), detour],
+        scene=scene(comparison, views),
         map_intro="Every plan is judged on the real roads. Sites show their risk under the worse "
         "straight-line plan; choose one plan to see its territories.",
-        cards=cards(comparison),
-        card_legend=card_legend(comparison),
+        cards=cards(comparison, rows, views),
+        card_legend=card_legend(list(views.values())),
         tables=[*tables, _detour_table(comparison), _one_way_table(comparison)],
         charts=[belief_chart(comparison, first), risk_chart(plans, first)] if first else [],
         terms=promise_terms(first) if first else [],
     )
 
 
-def _figure(approach: Approach) -> KeyFigure:
-    if (plan := approach.plan) is None:
-        return KeyFigure(title_of(approach), "No plan", "its own times admit none", "doubt")
-    note = "promise kept" if plan.meets_service else "promise broken"
-    if plan.uncovered:
-        note += f": {count(len(plan.uncovered), 'site')} uncovered"
+def _figure(approach: Approach, row: ApproachRow) -> KeyFigure:
+    if row.depots is None or row.p_within_max_late is None:
+        why = "the search ran out of time" if row.is_undecided else "its own times admit none"
+        return KeyFigure(title_of(approach), "No plan", why, "doubt")
+    note = "promise kept" if row.meets_service else "promise broken"
+    if row.uncovered:
+        note += f": {count(row.uncovered, 'site')} uncovered"
     else:
-        note += f": a good year has a chance of {percent(plan.p_within_max_late)}"
-    value = count(len(plan.depots), "depot")
-    return KeyFigure(title_of(approach), value, note, tone_of(plan.meets_service))
+        note += f": a good year has a chance of {percent(row.p_within_max_late)}"
+    value = count(row.depots, "depot")
+    return KeyFigure(title_of(approach), value, note, tone_of(bool(row.meets_service)))
 
 
 def _depot_table(plans: dict[str, Plan]) -> PageTable:

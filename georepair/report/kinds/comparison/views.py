@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
+from georepair.report.cells import minutes
 from georepair.report.colours import PALETTE, Badge, risk_class
 from georepair.report.kinds.plan.view import left_out_dots, plan_view, risk_keys, suggested_pin
-from georepair.report.cells import minutes, named
+from georepair.report.phrases import named
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 from georepair.results.base import Geometry
 from georepair.results.comparison import Approach, Comparison, Trip
@@ -51,11 +52,11 @@ def sites_of(plans: dict[str, Plan]) -> list[tuple[ServedSite, ...]]:
     return list(zip(*(plan.sites for plan in plans.values()), strict=True))
 
 
-def scene(comparison: Comparison) -> Scene:
+def scene(comparison: Comparison, alone: dict[str, View]) -> Scene:
     plans = plans_of(comparison)
     if not plans:
         return Scene()
-    views = [_together(comparison, plans), *views_alone(comparison).values()]
+    views = [_together(comparison, plans), *alone.values()]
     trips = {"detour": comparison.worst_detours, "one-way": comparison.worst_asymmetries}
     spotlights = [
         _spotlight(trip_key(kind, rank), trip, with_way_back=kind == "one-way")

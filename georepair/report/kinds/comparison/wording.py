@@ -1,8 +1,9 @@
 """A comparison in plain sentences."""
 
-from georepair._text import amount, count
+from georepair._text import amount, count, percent
+from georepair.report.kind import TextTable
 from georepair.report.phrases import chance, fares, named
-from georepair.results.comparison import Approach, Comparison, Trip
+from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
 
 
 def sentences(comparison: Comparison) -> list[str]:
@@ -14,6 +15,8 @@ def sentences(comparison: Comparison) -> list[str]:
         (True, False): "Plain straight lines happen to keep the promise; a fitted detour does not.",
         (True, True): "Here, plans made on straight lines keep the promise on the roads too.",
     }[verdicts[0], verdicts[1]]
+    if "undecided" in (plain.solver_status, fitted.solver_status):
+        headline = "The comparison is incomplete: a search on straight lines ran out of time."
     lines = [
         headline,
         _approach("Planned on the roads", comparison.network),
@@ -33,6 +36,33 @@ def sentences(comparison: Comparison) -> list[str]:
     return lines
 
 
+def table(comparison: Comparison) -> TextTable:
+    columns = {
+        "depots": "Depots",
+        "cost": "Cost",
+        "believed_p_within_max_late": "Believed",
+        "p_within_max_late": "On roads",
+        "uncovered": "Uncovered",
+    }
+    verdicts = {True: "kept", False: "broken", None: "no plan"}
+    rows = [
+        [
+            comparison.approaches[key].label,
+            *(figure_text(row, column) for column in columns),
+            "undecided" if row.is_undecided else verdicts[row.meets_service],
+        ]
+        for key, row in approach_rows(comparison).items()
+    ]
+    return TextTable(["Planned on", *columns.values(), "Promise"], rows)
+
+
+def figure_text(row: ApproachRow, column: str) -> str:
+    """One figure of an approach's row, or nothing where it has none."""
+    if (value := getattr(row, column)) is None:
+        return ""
+    return percent(value) if column.endswith("p_within_max_late") else amount(value)
+
+
 def _priced(depots: int, cost: float) -> str:
     return count(depots, "depot") + ("" if cost == depots else f" at a cost of {amount(cost)}")
 
@@ -43,6 +73,8 @@ def _trip(trip: Trip) -> str:
 
 def _approach(opening: str, approach: Approach) -> str:
     plan = approach.plan
+    if approach.solver_status == "undecided":
+        return f"{opening}, the search ran out of time before it found a plan."
     if plan is None or approach.believed is None or approach.as_assigned is None:
         return f"{opening}, no plan seems to exist, although one does."
     proof = "" if approach.solver_status == "optimal" else " (not proven cheapest)"

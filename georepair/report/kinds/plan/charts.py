@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
+from georepair.report.cells import late_count
 from georepair.report.charts import (
     Axis,
     Bar,
@@ -19,7 +20,7 @@ from georepair.report.charts import (
     round_step,
 )
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
-from georepair.report.cells import late_count, within_limit
+from georepair.report.phrases import yearly
 from georepair.results.plan import Plan
 
 _MOST_BARS = 30
@@ -51,7 +52,7 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     ticks = [Tick(late, f"{late:,}") for late in range(0, bins[-1].stop, step)]
     chart = Chart(
         title="Late arrivals in a year",
-        caption=f"A year has {within_limit(limit)} with a chance of "
+        caption=f"A year has {yearly(limit)} with a chance of "
         f"{percent(plan.p_within_max_late)}. The mean is {late_count(mean)}, and the promise "
         f"allows {late_count(plan.late_budget)}.",
         x=Axis("Late arrivals", -0.5, bins[-1].stop - 0.5, ticks),

@@ -1,6 +1,10 @@
 """A plan as GIS layers: depots, sites, routes and coverage, in GeoPackage and GeoJSON."""
 
+import hashlib
 import json
+import sqlite3
+from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,11 +13,12 @@ import numpy as np
 
 from georepair._polyline import decode
 from georepair.report.colours import depot_badges
+from georepair.report.formats import OutputFile, Record, write_text
 from georepair.report.kinds.plan.tables import (
     DEPOT_COLUMNS,
     SITE_COLUMNS,
-    Record,
     depot_records,
+    plan_beside,
     site_records,
 )
 from georepair.results.plan import Plan
@@ -46,12 +51,12 @@ def layers_of(plan: Plan) -> list[Layer]:
             if row["lon"] is not None
         ]
 
-    routes = [
+    routes: list[tuple[Record, Any]] = [
         ({**vars(site), "site": site.id, "colour": colours.get(site.depot)}, line)
         for site in plan.sites
         for line in _lines([plan.geometry.routes.get(site.id, "")])
     ]
-    coverage = [
+    coverage: list[tuple[Record, Any]] = [
         ({"depot": depot.id, "depot_name": depot.name, "colour": colours[depot.id]}, lines)
         for depot in plan.depots
         if (lines := _lines(list(plan.geometry.coverage.get(depot.id, ()))))
@@ -114,3 +119,64 @@ def _lines(encoded: list[str]) -> list[Any]:
     """Decode lines, without those of no length, such as the route to a depot's own site."""
     lines = (decode(text).tolist() for text in encoded if text)
     return [line for line in lines if any(point != line[0] for point in line)]
+
+
+def _stored_tables(path: Path) -> dict[str, list[dict[str, Any]]]:
+    """A GeoPackage's own tables. A GIS that only opens the file changes its bytes, not these."""
+    # Immutable, so that reading makes no journal and takes no lock.
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
+        database.row_factory = sqlite3.Row
+        names = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY 1")
+        tables = {}
+        for (name,) in names.fetchall():
+            if not name.startswith(("gpkg_", "rtree_", "sqlite_")):
+                quoted = name.replace('"', '""')
+                tables[name] = [dict(row) for row in database.execute(f'SELECT * FROM "{quoted}"')]
+        return tables
+
+
+def _agree(path: Path, found: Mapping[str, list[dict[str, Any]]]) -> bool:
+    """Whether these rows, by layer, hold what the plan beside them says."""
+    layers = {layer.name: layer for layer in layers_of(plan_beside(path))}
+    return found.keys() == layers.keys() and all(
+        value == (coordinates if column == "coordinates" else expected[column])
+        for name, rows in found.items()
+        for row, (expected, coordinates) in zip(rows, layers[name].features, strict=True)
+        for column, value in row.items()
+        if column not in ("fid", "geom", "layer")
+    )
+
+
+def _is_own_geojson(path: Path) -> bool:
+    found: dict[str, list[dict[str, Any]]] = {}
+    for feature in json.loads(path.read_bytes())["features"]:
+        row = feature["properties"] | {"coordinates": feature["geometry"]["coordinates"]}
+        found.setdefault(row["layer"], []).append(row)
+    return _agree(path, found)
+
+
+def _has_positions(plan: Plan) -> bool:
+    return any(place.lon is not None for place in (*plan.depots, *plan.sites))
+
+
+def _may_have_positions(options: Mapping[str, Any]) -> bool:
+    return "times" not in options
+
+
+FILES: tuple[OutputFile[Plan], ...] = (
+    OutputFile(
+        "plan.gpkg",
+        lambda plan, path: write_geopackage(layers_of(plan), path),
+        is_ours=lambda path: _agree(path, _stored_tables(path)),
+        is_wanted=_has_positions,
+        is_foreseen=_may_have_positions,
+        fingerprint=lambda path: hashlib.sha256(repr(_stored_tables(path)).encode()).hexdigest(),
+    ),
+    OutputFile(
+        "plan.geojson",
+        lambda plan, path: write_text(path, to_geojson(layers_of(plan))),
+        is_ours=_is_own_geojson,
+        is_wanted=_has_positions,
+        is_foreseen=_may_have_positions,
+    ),
+)

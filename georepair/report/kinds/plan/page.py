@@ -4,9 +4,6 @@ import math
 from collections import defaultdict
 
 from georepair._text import amount, count, percent
-from georepair.report.colours import Badge, depot_badges
-from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
-from georepair.report.kinds.plan.view import losses, plan_view
 from georepair.report.cells import (
     NOTHING,
     amounts,
@@ -18,23 +15,26 @@ from georepair.report.cells import (
     risk_cell,
     tone_of,
     verdict_of,
-    within_limit,
 )
+from georepair.report.colours import Badge, depot_badges
+from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
+from georepair.report.kinds.plan.view import losses, plan_view
 from georepair.report.parts import (
     Cell,
     Column,
     Content,
     KeyFigure,
-    Row,
     PageTable,
+    Row,
     VerdictTag,
     place_cell,
 )
+from georepair.report.phrases import yearly
 from georepair.report.scene import Scene
 from georepair.results.plan import Plan
 
 
-def scene(plan: Plan) -> Scene:
+def _scene(plan: Plan) -> Scene:
     return Scene(ground=plan.geometry, views=[plan_view(plan)])
 
 
@@ -45,6 +45,7 @@ def content(plan: Plan) -> Content:
         title="Depot evaluation" if plan.status == "evaluated" else "Repair depot plan",
         verdict=_verdict(plan),
         figures=[_depots(plan), _coverage(plan), _good_year(plan), _headroom(plan)],
+        scene=_scene(plan),
         map_intro="Click a depot to pick out its territory, or a site to see how it is served.",
         tables=[_depot_table(plan, badges), _site_table(plan, badges), left_out_table(plan)],
         charts=[chart for chart in charts if chart],
@@ -84,7 +85,7 @@ def _good_year(plan: Plan) -> KeyFigure:
     return KeyFigure(
         "Chance of a good year",
         percent(plan.p_within_max_late),
-        f"{within_limit(service.max_late)}; {percent(service.confidence)} promised",
+        f"{yearly(service.max_late)}; {percent(service.confidence)} promised",
         tone_of(plan.p_within_max_late >= service.confidence or plan.meets_service),
     )
 

@@ -1,17 +1,14 @@
-"""The rows of the CSV exports. The GIS layers carry the same columns."""
+"""A plan's JSON and CSV files. The GIS layers and the workbook carry the same columns."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, fields
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
 
-from georepair._csv import write_csv
+from georepair._csv import cell_text, own_rows
 from georepair.report.colours import depot_badges
-from georepair.results.comparison import Approach, Comparison
+from georepair.report.formats import OutputFile, Record, csv_file, json_file
+from georepair.results.files import load_plan
 from georepair.results.plan import LeftOut, Plan
-from georepair.results.sweep import RecurringDepot, Sweep, scenario_row
-
-Record = dict[str, Any]
 
 # Typed, so that a GIS column is a number or a text even when every value in it is missing.
 DEPOT_COLUMNS: dict[str, type] = {
@@ -44,24 +41,7 @@ SITE_COLUMNS: dict[str, type] = {
     "covered": bool,
     "backup": str,
 }
-_APPROACH_COLUMNS = (
-    "approach",
-    "solver_status",
-    "depots",
-    "cost",
-    "meets_service",
-    "uncovered",
-    "expected_late",
-    "p_within_max_late",
-    "believed_expected_late",
-    "believed_p_within_max_late",
-    "as_assigned_uncovered",
-    "as_assigned_expected_late",
-    "repair_depots",
-    "repair_cost",
-    "depot_ids",
-    "uncovered_ids",
-)
+LEFT_OUT_COLUMNS = [column.name for column in fields(LeftOut)]
 
 
 def depot_records(plan: Plan) -> list[Record]:
@@ -82,75 +62,35 @@ def site_records(plan: Plan) -> list[Record]:
     return [{**vars(site), "depot_name": names.get(site.depot)} for site in plan.sites]
 
 
-def write_depots(plan: Plan, path: Path) -> None:
-    _write(path, list(DEPOT_COLUMNS), depot_records(plan))
+def left_out_records(plan: Plan) -> list[Record]:
+    return [asdict(site) for site in plan.left_out]
 
 
-def write_assignments(plan: Plan, path: Path) -> None:
-    _write(path, list(SITE_COLUMNS), site_records(plan))
+def plan_beside(path: Path) -> Plan:
+    """The plan that an earlier export must agree with, if nobody has edited either."""
+    return load_plan(path.with_name(_JSON.name))
 
 
-def write_left_out(plan: Plan, path: Path) -> None:
-    _write_records(path, LeftOut, plan.left_out)
+def _export(
+    name: str, columns: Sequence[str], records: Callable[[Plan], list[Record]]
+) -> OutputFile[Plan]:
+    def is_ours(path: Path) -> bool:
+        header, *rows = own_rows(path)
+        expected = [[cell_text(row[key]) for key in header] for row in records(plan_beside(path))]
+        # An earlier release may have written fewer columns, but it began with the same.
+        return rows == expected and header[:5] == list(columns[:5])
+
+    return replace(csv_file(name, columns, records), is_ours=is_ours)
 
 
-def write_approaches(comparison: Comparison, path: Path) -> None:
-    records = [_approach_record(*item) for item in comparison.approaches.items()]
-    _write(path, _APPROACH_COLUMNS, records)
-
-
-def write_scenarios(sweep: Sweep, path: Path) -> None:
-    records = [scenario_row(scenario) for scenario in sweep.scenarios]
-    # A sweep that is interrupted at once has no scenario to take its header from.
-    _write(path, list(records[0]) if records else [*sweep.varied, "status"], records)
-
-
-def write_recurring(sweep: Sweep, path: Path) -> None:
-    _write_records(path, RecurringDepot, sweep.recurring)
-
-
-def write_tightest(sweep: Sweep, path: Path) -> None:
-    records = [
-        {
-            "max_depots": answer.max_depots,
-            **answer.settings,
-            "deadline": answer.deadline,
-            "proven": answer.proven,
-            "depot_ids": "; ".join(answer.depots),
-        }
-        for answer in sweep.tightest
-    ]
-    _write(path, list(records[0]), records)
-
-
-def _approach_record(key: str, approach: Approach) -> Record:
-    record: Record = {"approach": key, "solver_status": approach.solver_status}
-    if plan := approach.plan:
-        record |= {
-            "depots": len(plan.depots),
-            "cost": plan.cost,
-            "meets_service": plan.meets_service,
-            "uncovered": len(plan.uncovered),
-            "expected_late": plan.expected_late,
-            "p_within_max_late": plan.p_within_max_late,
-            "depot_ids": "; ".join(depot.id for depot in plan.depots),
-            "uncovered_ids": "; ".join(plan.uncovered),
-        }
-    if believed := approach.believed:
-        record["believed_expected_late"] = believed.expected_late
-        record["believed_p_within_max_late"] = believed.p_within_max_late
-    if as_assigned := approach.as_assigned:
-        record["as_assigned_uncovered"] = len(as_assigned.uncovered)
-        record["as_assigned_expected_late"] = as_assigned.expected_late
-    if repair := approach.repair:
-        record["repair_depots"] = len(repair.added)
-        record["repair_cost"] = repair.added_cost
-    return record
-
-
-def _write_records(path: Path, kind: type, records: Sequence[Any]) -> None:
-    _write(path, [column.name for column in fields(kind)], [asdict(record) for record in records])
-
-
-def _write(path: Path, header: Sequence[str], records: list[Record]) -> None:
-    write_csv(path, header, ([record.get(name) for name in header] for record in records))
+_JSON = json_file("plan.json", "late_budget")
+FILES: tuple[OutputFile[Plan], ...] = (
+    replace(_JSON, is_ours=lambda path: _JSON.is_ours(path) and bool(load_plan(path))),
+    _export("depots.csv", list(DEPOT_COLUMNS), depot_records),
+    _export("assignments.csv", list(SITE_COLUMNS), site_records),
+    replace(
+        _export("left_out.csv", LEFT_OUT_COLUMNS, left_out_records),
+        is_wanted=lambda plan: bool(plan.left_out),
+        is_foreseen=lambda options: bool(options.get("drop_outside")),
+    ),
+)

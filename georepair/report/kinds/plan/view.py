@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
+from georepair.report.cells import NOTHING, late_count, minutes
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
-from georepair.report.cells import NOTHING, late_count, minutes, named
+from georepair.report.phrases import named
 from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
 from georepair.results.plan import Place, Plan, Score
 

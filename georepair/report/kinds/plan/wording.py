@@ -1,6 +1,7 @@
 """A plan in plain sentences."""
 
 from georepair._text import amount, count, percent, series
+from georepair.report.kind import TextTable
 from georepair.report.phrases import fares, named, yearly
 from georepair.results.plan import Plan
 
@@ -45,6 +46,16 @@ def sentences(plan: Plan) -> list[str]:
     if plan.left_out:
         lines.append(f"Not in the plan: {count(len(plan.left_out), 'site')} off the road network.")
     return lines
+
+
+def table(plan: Plan) -> TextTable:
+    located = all(depot.lon is not None for depot in plan.depots)
+    rows = []
+    for depot in plan.depots:
+        position = [f"{depot.lon:.5f}", f"{depot.lat:.5f}"] if located else []
+        figures = [amount(depot.cost), f"{depot.site_count:,}", f"{depot.expected_late:.3f}"]
+        rows.append([named(depot), *position, *figures])
+    return TextTable(["Depot", *["Lon", "Lat"] * located, "Cost", "Sites", "Late a year"], rows)
 
 
 def _proof(plan: Plan) -> str:

@@ -3,32 +3,31 @@
 from dataclasses import replace
 
 from georepair._text import amount, count, percent
-from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
-from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
-from georepair.report.kinds.plan.charts import late_chart
-from georepair.report.kinds.plan.view import plan_view
 from georepair.report.cells import (
     NOTHING,
     amounts,
     chance_cell,
     late_count,
     left_out_table,
-    named,
     promise_terms,
     risk_cell,
     tone_of,
-    within_limit,
 )
+from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
+from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
+from georepair.report.kinds.plan.charts import late_chart
+from georepair.report.kinds.plan.view import plan_view
 from georepair.report.parts import (
     Cell,
     Column,
     Content,
     KeyFigure,
-    Row,
     PageTable,
+    Row,
     VerdictTag,
     place_cell,
 )
+from georepair.report.phrases import named, yearly
 from georepair.report.scene import Dot, Pin, Scene
 from georepair.results.simulation import SimulatedSite, Simulation
 
@@ -41,7 +40,7 @@ _NO_FAILURE = "no failure"
 _MOST_DEPOTS_CHARTED = 12
 
 
-def scene(simulation: Simulation) -> Scene:
+def _scene(simulation: Simulation) -> Scene:
     plan = simulation.plan
     view = plan_view(plan)
     sites = {site.id: site for site in simulation.sites}
@@ -84,6 +83,7 @@ def content(simulation: Simulation) -> Content:
         title="Simulation of a depot plan",
         verdict=_VERDICTS[simulation.promise],
         figures=_figures(simulation),
+        scene=_scene(simulation),
         map_intro="Sites are coloured by the share of their simulated calls that were late.",
         tables=[
             _depot_table(simulation, badges),
@@ -110,7 +110,7 @@ def _figures(simulation: Simulation) -> list[KeyFigure]:
         KeyFigure(
             "Good years, by the formula",
             percent(plan.p_within_max_late),
-            f"{within_limit(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
+            f"{yearly(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
         ),
         KeyFigure(
             "Late arrivals a year",

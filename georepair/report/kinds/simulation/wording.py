@@ -1,6 +1,7 @@
 """A simulation in plain sentences."""
 
 from georepair._text import amount, count, percent, series
+from georepair.report.kind import TextTable
 from georepair.report.phrases import named, yearly
 from georepair.results.simulation import Simulation
 
@@ -40,3 +41,11 @@ def sentences(simulation: Simulation) -> list[str]:
             "crew free."
         )
     return lines
+
+
+def table(simulation: Simulation) -> TextTable:
+    rows = []
+    for played, planned in zip(simulation.depots, simulation.plan.depots, strict=True):
+        late = [f"{played.mean_late:.3f}", f"{planned.expected_late:.3f}"]
+        rows.append([named(played), *late, percent(played.waited_share)])
+    return TextTable(["Depot", "Late a year", "By formula", "Calls that wait"], rows)

@@ -4,15 +4,8 @@ import math
 from collections.abc import Callable
 
 from georepair._text import amount, count, percent
+from georepair.report.cells import NOTHING, amounts, chance_cell, late_count, number_cell
 from georepair.report.colours import Badge
-from georepair.report.cells import (
-    NOTHING,
-    amounts,
-    chance_cell,
-    late_count,
-    named,
-    number_cell,
-)
 from georepair.report.kinds.sweep.charts import (
     SETTINGS,
     cost_charts,
@@ -26,11 +19,12 @@ from georepair.report.parts import (
     Column,
     Content,
     KeyFigure,
-    Row,
     PageTable,
+    Row,
     VerdictTag,
     place_cell,
 )
+from georepair.report.phrases import named
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 from georepair.results.sweep import RecurringDepot, Scenario, Sweep
 
@@ -44,7 +38,7 @@ _RECURRENCE = (
 _MOST_BADGES = 18
 
 
-def scene(sweep: Sweep) -> Scene:
+def _scene(sweep: Sweep) -> Scene:
     plans = len(_feasible(sweep))
     pins = [
         Pin(
@@ -79,9 +73,10 @@ def content(sweep: Sweep) -> Content:
     settings = sweep.scenarios[0].settings if sweep.scenarios else {}
     fixed = [name for name in settings if name not in sweep.varied]
     return Content(
-        title="Cost against service",
+        title="Cost against the promise",
         verdict=VerdictTag("Stopped early", "doubt") if sweep.interrupted else None,
         figures=_figures(sweep),
+        scene=_scene(sweep),
         map_intro="Every place that some scenario opens. A number says how many plans choose it.",
         tables=[_scenario_table(sweep), _tightest_table(sweep), _recurring_table(sweep)],
         charts=[chart for chart in charts if chart],
@@ -117,6 +112,8 @@ def _figures(sweep: Sweep) -> list[KeyFigure]:
     feasible = _feasible(sweep)
     proven = sum(scenario.status == "optimal" for scenario in feasible)
     note = f"{len(feasible):,} with a plan, {proven:,} proven cheapest"
+    if undecided := sum(scenario.status == "undecided" for scenario in sweep.scenarios):
+        note += f", {undecided:,} undecided"
     figures = [KeyFigure("Scenarios", f"{len(sweep.scenarios):,}", note)]
     if feasible:
         span = "from the easiest scenario to the hardest"
@@ -137,7 +134,9 @@ def _setting_cell(name: str, value: float | None) -> Cell:
 def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], str]) -> list[Cell]:
     if scenario.cost is None:
         blank = Cell(NOTHING, math.inf)
-        return [blank, blank, blank, blank, Cell("No plan", note=scenario.note, tone="bad")]
+        if scenario.status == "undecided":
+            return [*[blank] * 4, Cell("Undecided", note=scenario.note, tone="doubt")]
+        return [*[blank] * 4, Cell("No plan", note=scenario.note, tone="bad")]
     late, chance = scenario.expected_late or 0, scenario.p_within_max_late or 0
     proof = "Not proven cheapest"
     if scenario.status == "optimal":

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from georepair._text import amount, count, series, setting_name
+from georepair.report.kind import TextTable
 from georepair.report.phrases import named
 from georepair.results.sweep import Scenario, Sweep
 
@@ -12,8 +13,10 @@ _DEADLINES_SAID = 4
 def sentences(sweep: Sweep) -> list[str]:
     costed = [scenario for scenario in sweep.scenarios if scenario.cost is not None]
     total = count(len(sweep.scenarios), "scenario")
+    undecided = sum(scenario.status == "undecided" for scenario in sweep.scenarios)
     if not costed:
-        lines = [f"No plan meets the service level in any of {total}."]
+        outcome = "was found" if undecided else "keeps the promise"
+        lines = [f"No plan {outcome} in any of {total}."]
     else:
         costed.sort(key=lambda scenario: scenario.cost or 0)
         low, high = (amount(scenario.cost or 0) for scenario in (costed[0], costed[-1]))
@@ -24,15 +27,18 @@ def sentences(sweep: Sweep) -> list[str]:
                 f"The cheapest needs {_scenario(costed[0], sweep)}, "
                 f"and the dearest {_scenario(costed[-1], sweep)}."
             )
-        if infeasible := len(sweep.scenarios) - len(costed):
-            lines.append(
-                f"No plan was found in {count(infeasible, 'scenario')}; the table says why."
-            )
+        if infeasible := len(sweep.scenarios) - len(costed) - undecided:
+            lines.append(f"No plan exists in {count(infeasible, 'scenario')}; the table says why.")
         unproven = sum(scenario.status == "feasible" for scenario in costed)
         lines.append(
             f"Not proven optimal: {count(unproven, 'plan')}; the table gives their bounds."
             if unproven
             else "Every plan is proven optimal."
+        )
+    if undecided:
+        lines.append(
+            f"The search ran out of time in {count(undecided, 'scenario')}, where a plan may "
+            "exist. Give a longer --time-limit."
         )
     if len(costed) > 1:
         common = [f"{named(depot)} in {depot.scenarios}" for depot in sweep.recurring[:3]]
@@ -52,6 +58,22 @@ def sentences(sweep: Sweep) -> list[str]:
     if sweep.interrupted:
         lines.append("The sweep was interrupted, so some scenarios are missing.")
     return lines
+
+
+def table(sweep: Sweep) -> TextTable:
+    varied = sweep.varied or ("deadline",)
+    rows = []
+    for scenario in sweep.scenarios:
+        figures = (len(scenario.depots) or None, scenario.cost, scenario.lower_bound)
+        rows.append(
+            [
+                *(f"{scenario.settings[name]:g}" for name in varied),
+                *("" if figure is None else amount(figure) for figure in figures),
+                scenario.status,
+            ]
+        )
+    names = [name[0].upper() + name[1:] for name in map(setting_name, varied)]
+    return TextTable([*names, "Depots", "Cost", "Bound", "Status"], rows, text_columns=0)
 
 
 def _at(settings: Mapping[str, float | None], names: Sequence[str]) -> str:

@@ -1,0 +1,40 @@
+"""What one kind of result says, shows and writes. The kinds themselves are in kinds/."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeVar
+
+from georepair.report.formats import OutputFile
+from georepair.report.parts import Content
+
+R = TypeVar("R")
+Outcome = Literal["done", "incomplete", "infeasible", "undecided", "interrupted"]
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A table for the terminal. Its first `text_columns` are aligned left."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultKind(Generic[R]):
+    """One entry of the registry.
+
+    The first of the `sentences` is the headline. The first of the `files` is the result itself,
+    and is always written. Without a `page` there is no report. `outcome` decides the exit code,
+    and `problems` names the rows that the user should correct. `rests_on` is the file of the
+    result that this one is made from: in a folder that holds it, report.html is left to it.
+    """
+
+    record: type[R]
+    sentences: Callable[[R], list[str]]
+    files: Sequence[OutputFile[R]]
+    page: Callable[[R], Content] | None = None
+    table: Callable[[R], TextTable] | None = None
+    outcome: Callable[[R], Outcome] = lambda _: "done"
+    problems: Callable[[R], Sequence[str]] = lambda _: ()
+    rests_on: str | None = None

@@ -1,0 +1,14 @@
+"""A plan, chosen or evaluated."""
+
+from georepair.report.kind import ResultKind
+from georepair.report.kinds.plan import gis, page, tables, wording
+from georepair.results.plan import Plan
+
+KIND = ResultKind(
+    record=Plan,
+    sentences=wording.sentences,
+    table=wording.table,
+    page=page.content,
+    files=(*tables.FILES, *gis.FILES),
+    outcome=lambda plan: "interrupted" if plan.stopped_by == "interrupt" else "done",
+)
