@@ -5,7 +5,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint maps
+.PHONY: demo test lint docs maps
 
 demo: .venv/installed
 	$(BIN)/georepair demo
@@ -18,6 +18,9 @@ lint: .venv/installed-for-development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python -m docs.build
 
 maps: .venv/installed-for-development
 	$(BIN)/python -m maps.build

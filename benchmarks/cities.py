@@ -3,16 +3,15 @@
 from benchmarks.common import DATA
 from georepair import manhattan
 from georepair.model.problem import Problem
+from georepair.options.run import parse_options
 from georepair.study.opening.assembly import open_study
-from georepair.study.options import service_of
-from georepair.study.provenance import Journal
+from georepair.study.opening.reader import Reader
 
 MANHATTAN_SLOWDOWN = 2
 
 
 def road_problem(sites: object, **options: object) -> Problem:
-    study = open_study(Journal("plan", sites, options), service_of(options))
-    return study.terms.problem(study.pairs(study.terms.search_limit))
+    return open_study(Reader(parse_options("plan", {"sites": sites, **options}))).problem()
 
 
 def manhattan_problem(cv: float, deadline: float) -> Problem:

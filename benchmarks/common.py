@@ -9,6 +9,7 @@ import numpy as np
 
 from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service
+from georepair.model.trip_times import TripTimes
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("GEOREPAIR_DATA", ROOT.parent / "shared" / "data"))
@@ -26,7 +27,7 @@ def planar_problem(
     return problem_from_pairs(
         near["i"],
         near["j"],
-        near["v"] / PAPER_SPEED_KPH * 60,
+        TripTimes.lognormal(near["v"] / PAPER_SPEED_KPH * 60, 0.1),
         cost=cost,
         rate=rate,
         service=Service(deadline=deadline, cv=0.1, max_late=max_late),
@@ -50,7 +51,7 @@ def covering_instance(name: str) -> Problem:
     return problem_from_pairs(
         np.concatenate(columns),
         site,
-        np.zeros(len(site)),
+        TripTimes.lognormal(np.zeros(len(site)), 0),
         cost=numbers[2 : 2 + n_columns].astype(float),
         rate=np.ones(n_rows),
         service=Service(cv=0),

@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks.common import print_table
 from benchmarks.roads_common import PORTO, measure, write_porto_sites
 from georepair import load_roads, plan
+from georepair.options.run import parse_options
 from georepair.study.opening.assembly import open_study
-from georepair.study.options import service_of
-from georepair.study.provenance import Journal
+from georepair.study.opening.reader import Reader
 
 SETTINGS = {"roads": PORTO, "slowdown": 2, "cv": 0.3, "deadline": 15, "rate": 0.1, "max_late": 10}
 SOLVER_SECONDS = 10
@@ -24,14 +24,14 @@ UNLIMITED_SOURCES = 200
 
 def route(sites: str) -> None:
     """Print the pairs, the seconds and cores that finding them took, and an unlimited search's."""
-    study = open_study(Journal("plan", sites, SETTINGS), service_of(SETTINGS))
+    study = open_study(Reader(parse_options("plan", {"sites": sites, **SETTINGS})))
     sample = study.all_sites[:UNLIMITED_SOURCES]
     study.source.pairs(sample, study.all_sites, 0)  # loads the compiled search, off the clock
     start = time.perf_counter()
     study.source.pairs(sample, study.all_sites, np.inf)
     unlimited = (time.perf_counter() - start) * len(study.sites) / len(sample)
     start, cpu = time.perf_counter(), time.process_time()
-    pairs = len(study.pairs(study.terms.search_limit).minutes)
+    pairs = len(study.pairs(study.parameters.search_limit).minutes)
     seconds = time.perf_counter() - start
     print(pairs, seconds, (time.process_time() - cpu) / seconds, unlimited)
 

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from georepair.api.compare import compare
     from georepair.api.demo import demo, manhattan
     from georepair.api.evaluate import evaluate
-    from georepair.api.locate_sites import locate_sites, travel_matrix
-    from georepair.api.plan import plan, solve
+    from georepair.api.locate_sites import locate_sites
+    from georepair.api.plan import plan
     from georepair.api.simulate import simulate
+    from georepair.api.solve import solve
     from georepair.api.sweep import sweep
+    from georepair.api.travel_matrix import travel_matrix
     from georepair.model.solution import Solution
     from georepair.report import write_report
     from georepair.results.calibration import Calibration
@@ -52,9 +54,9 @@ _HOMES = {
     "manhattan": "api.demo",
     "plan": "api.plan",
     "simulate": "api.simulate",
-    "solve": "api.plan",
+    "solve": "api.solve",
     "sweep": "api.sweep",
-    "travel_matrix": "api.locate_sites",
+    "travel_matrix": "api.travel_matrix",
     "write_report": "report",
 }
 

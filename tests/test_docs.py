@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import georepair
+from docs import build
 from georepair.cli import main
 from georepair.cli.flags import COMMANDS
 from tests.conftest import ROOT
@@ -65,6 +66,11 @@ def test_the_commands_page_has_every_flag_and_no_page_invents_one():
 def test_the_python_page_has_every_public_name():
     words = set(re.findall(r"`(\w+)", text_of(ROOT / "docs" / "python.md")))
     assert set(georepair.__all__) - words == {"__version__"}
+
+
+def test_the_reference_is_what_the_code_says():
+    stale = [path.name for path, page in build.pages().items() if text_of(path) != page]
+    assert stale == [], "run `python -m docs.build`"
 
 
 def anchors(page):

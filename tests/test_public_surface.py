@@ -12,10 +12,7 @@ from georepair.cli.flags import COMMANDS
 def parameters(label, function):
     yield label
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind is parameter.VAR_KEYWORD:
-            options = typing.get_args(parameter.annotation)[0].__annotations__
-            yield from (f"{label}({name}=)" for name in options)
-        elif parameter.kind is parameter.KEYWORD_ONLY:
+        if parameter.kind is parameter.KEYWORD_ONLY:
             yield f"{label}({parameter.name}=)"
         elif parameter.name != "self":
             yield f"{label}({position}: {parameter.name})"

@@ -1,22 +1,23 @@
 """Fit slowdown and CV to observed trips, and test the fit on trips that it did not see."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Unpack
 
 import numpy as np
 from scipy.special import bdtrc, ndtri
 
-from georepair import roads
-from georepair._options import check_whole
+from georepair import roads as road_network
 from georepair._text import count, listing
-from georepair._types import Bools, Floats
+from georepair._types import Bools, ClosuresInput, Floats, Progress, TableInput
+from georepair.api.arguments import CrsInput, RoadsInput, public
 from georepair.errors import InputError
 from georepair.inputs import Trips, read_trips
 from georepair.inputs.tables.headers import MINUTES_PER
+from georepair.options.groups import TRIP_SNAP_METRES
+from georepair.options.run import parse_options
 from georepair.results.calibration import Calibration, TailCheck
-from georepair.study.opening.reader import TABLE_OPTIONS, Reader
-from georepair.study.options import TripOptions, given_options, pick
-from georepair.study.provenance import Journal
+from georepair.study.opening.reader import Reader
+from georepair.study.provenance import RunLog
 from georepair.travel.fitting import Sample, fit_traffic, is_plausible
 from georepair.travel.traffic import HOURS_A_DAY
 
@@ -24,32 +25,60 @@ _FEWEST_TRIPS = 30
 _ENOUGH_TRIPS = 500
 # Below this, a position's error outweighs the route.
 _SHORTEST_METRES = 200
-# Unless the user says otherwise: a trip's end that far from a road lies off the map.
-_MAX_SNAP_METRES = 150
 _PERCENTILES = (50, 75, 90, 95, 97.5, 99, 99.5, 99.9)
 # Units are 60 times apart, so at most one of them puts the slowdown in this range.
 _BELIEVABLE_SLOWDOWN = (0.4, 12)
 
 
-def calibrate(trips: Any, **options: Unpack[TripOptions]) -> Calibration:
+@public
+def calibrate(
+    trips: TableInput,
+    *,
+    roads: RoadsInput | None = None,
+    place: str | None = None,
+    closures: ClosuresInput | None = None,
+    road_speeds: Mapping[str, float] | None = None,
+    max_snap: float | None = None,
+    nominatim_url: str | None = None,
+    overpass_url: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    crs: CrsInput | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    duration_unit: str | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
     """Fit how much slower real trips are than routed ones, and how much they vary.
 
-    `trips` is a table with two positions and a duration, or two timestamps. Give `roads` or
-    `place`. Junk rows are skipped and counted. Pass the result, or its file, as `traffic`.
+    Give `roads` or `place`. Junk rows are skipped and counted.
+
+    Args:
+        trips: a table with two positions and a duration, or two timestamps
+        max_snap: the farthest that a trip's end may be from a road (default: 150)
+
+    Returns:
+        The fit and its check on held-out trips. Pass it, or its file, as `traffic`.
+
+    Raises:
+        InputError: A file, table or option cannot be used.
+        OnlineError: A map or geocoding server failed.
     """
-    given = given_options(options, TripOptions)
-    journal = Journal("calibrate", trips, given)
-    reader, seed = Reader(journal), check_whole("seed", given.get("seed", 0), least=0)
-    if not reader.has_roads:
+    options = parse_options("calibrate", locals(), subject="trips")
+    reader, seed = Reader(options), options.search.seed
+    if not options.travel.has_roads:
         raise InputError("Trips are compared with routes. Give --roads FILE or --place NAME.")
-    with journal.explaining():
-        table = read_trips(trips, **pick(given, *TABLE_OPTIONS, "crs", "duration_unit"))
-        journal.record("trips", table.source, table.sha256, table.notes, table.warnings)
+    with reader.explaining():
+        table = read_trips(
+            trips, crs=crs, duration_unit=duration_unit, **options.reading.for_tables
+        )
+        reader.log.record("trips", table.source, table.sha256, table.notes, table.warnings)
         sieve = _Sieve(table)
         routed, roads_sha256 = _route(reader, table, sieve)
         log_ratio = np.log(table.minutes[sieve.kept] / routed[sieve.kept])
         if not table.unit_known:
-            log_ratio += np.log(_minutes_a_unit(journal, table, log_ratio))
+            log_ratio += np.log(_minutes_a_unit(reader.log, table, log_ratio))
         plausible = is_plausible(log_ratio)
         sieve.keep_among_kept(plausible, "far too fast or slow for its route")
 
@@ -59,7 +88,7 @@ def calibrate(trips: Any, **options: Unpack[TripOptions]) -> Calibration:
     traffic, scores = fit_traffic(sample, seed)
     tail = {percentile: _tail(scores, percentile) for percentile in _PERCENTILES}
     if len(scores) < _ENOUGH_TRIPS:
-        journal.warnings.append(
+        reader.log.warnings.append(
             f"{count(len(scores), 'trip')} say little about rare slow ones. "
             f"{_ENOUGH_TRIPS} or more would be better."
         )
@@ -70,7 +99,7 @@ def calibrate(trips: Any, **options: Unpack[TripOptions]) -> Calibration:
         holdout_late_share_99=tail[99].late_share,
         tail=tuple(tail.values()),
         skipped=sieve.skipped,
-        provenance=journal.provenance({"seed": seed}),
+        provenance=reader.log.provenance(options, {"seed": seed}),
     )
 
 
@@ -100,14 +129,14 @@ def _route(reader: Reader, table: Trips, sieve: _Sieve) -> tuple[Floats, str | N
     ends = ((table.from_lon, table.from_lat), (table.to_lon, table.to_lat))
     # Quantiles, so that a stray position does not drag a whole region into the network.
     network = reader.network(*(np.quantile(axis, [0.005, 0.995]) for axis in np.hstack(ends)))
-    reader.journal.progress(f"Routing {count(len(table.minutes), 'trip')}")
-    limit = reader.journal.given.get("max_snap", _MAX_SNAP_METRES)
-    starts, finishes = (roads.snap(network, lon, lat, max_metres=limit) for lon, lat in ends)
+    reader.options.progress(f"Routing {count(len(table.minutes), 'trip')}")
+    limit = reader.options.given.get("max_snap", TRIP_SNAP_METRES)
+    starts, finishes = (road_network.snap(network, lon, lat, max_metres=limit) for lon, lat in ends)
     on_roads = np.array([not (a or b) for a, b in zip(starts.faults, finishes.faults, strict=True)])
     sieve.keep_among_kept(on_roads[sieve.kept], "an end is off the road network")
 
     chosen = np.flatnonzero(sieve.kept)
-    minutes, metres = roads.trips(network, starts.take(chosen), finishes.take(chosen))
+    minutes, metres = road_network.trips(network, starts.take(chosen), finishes.take(chosen))
     routed = np.full(len(table.minutes), np.nan)
     routed[chosen] = minutes
     usable = np.isfinite(minutes) & (metres >= _SHORTEST_METRES)
@@ -115,11 +144,11 @@ def _route(reader: Reader, table: Trips, sieve: _Sieve) -> tuple[Floats, str | N
     return routed, network.sha256
 
 
-def _minutes_a_unit(journal: Journal, table: Trips, log_ratio: Floats) -> float:
+def _minutes_a_unit(log: RunLog, table: Trips, log_ratio: Floats) -> float:
     low, high = _BELIEVABLE_SLOWDOWN
     for unit, minutes in MINUTES_PER.items():
         if low <= np.exp(np.median(log_ratio)) * minutes <= high:
-            journal.assumptions.append(
+            log.assumptions.append(
                 f"{table.source}: durations are taken as {unit}, the only unit that suits the "
                 "routes. --duration-unit overrides that."
             )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from georepair._types import Progress
+from georepair.api.arguments import public
 from georepair.api.plan import plan
 from georepair.results.plan import Plan
 
@@ -25,7 +26,11 @@ class Example:
 
 
 def manhattan() -> Example:
-    """The paths of Manhattan's 151 subway stations, its roads, and traffic fitted to taxi trips."""
+    """Find the bundled city: Manhattan's 151 subway stations, its roads, and fitted traffic.
+
+    Returns:
+        The paths `sites`, `roads` and `traffic`.
+    """
     package = Path(__file__).parents[1]
     # A wheel carries the files inside the package; a checkout keeps them beside it.
     folder = package / "_manhattan"
@@ -38,8 +43,16 @@ def manhattan() -> Example:
     )
 
 
+@public
 def demo(*, progress: Progress | None = None) -> Plan:
-    """Plan depots for Manhattan's subway stations in real traffic. It needs no network."""
+    """Plan depots for Manhattan's subway stations in real traffic. It needs no network.
+
+    Returns:
+        The plan, as `plan` gives it.
+
+    Raises:
+        InputError: An option cannot be used.
+    """
     city = manhattan()
     result = plan(
         city.sites,

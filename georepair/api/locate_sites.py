@@ -1,71 +1,76 @@
-"""The steps before a plan, as tables: the sites as understood, and the travel times."""
+"""The sites as they were understood, as a table."""
 
-from typing import Any, Unpack
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from georepair._arrays import finite
+from georepair._types import ClosuresInput, Progress
+from georepair.api.arguments import ArrayInput, CrsInput, RoadsInput, public
 from georepair.inputs import Sites, locate, take, unlocated
-from georepair.model.service import Service
-from georepair.results.tables import SiteTable, TravelMatrix
-from georepair.study.opening.assembly import open_study
+from georepair.options.run import parse_options
+from georepair.results.tables import SiteTable
 from georepair.study.opening.reader import Reader, positions
-from georepair.study.options import MatrixOptions, SiteOptions, given_options
-from georepair.study.provenance import Journal
-from georepair.study.study import finite
-
-_PAIRS_A_BATCH = 5_000_000
 
 
-def travel_matrix(sites: Any, **options: Unpack[MatrixOptions]) -> TravelMatrix:
-    """The mean minutes from every candidate to every site. The arguments are those of `plan`."""
-    journal = Journal("matrix", sites, given_options(options, MatrixOptions))
-    with journal.explaining():
-        study = open_study(journal, Service())
-    minutes = np.full((len(study.candidates), len(study.sites)), np.inf)
-    for batch in np.array_split(np.arange(len(minutes)), 1 + minutes.size // _PAIRS_A_BATCH):
-        pairs = study.source.pairs(batch, study.all_sites, np.inf, journal.progress)
-        minutes[pairs.origin, pairs.destination] = study.terms.conditions.apply(pairs.minutes)[0]
-    return TravelMatrix(
-        candidates=study.candidates.ids,
-        sites=study.sites.ids,
-        minutes=minutes,
-        provenance=journal.provenance({"slowdown": study.terms.conditions.slowdown}),
-    )
-
-
-def locate_sites(sites: Any, **options: Unpack[SiteOptions]) -> SiteTable:
+@public
+def locate_sites(
+    sites: ArrayInput,
+    *,
+    roads: RoadsInput | None = None,
+    place: str | None = None,
+    closures: ClosuresInput | None = None,
+    road_speeds: Mapping[str, float] | None = None,
+    max_snap: float | None = None,
+    nominatim_url: str | None = None,
+    overpass_url: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    crs: CrsInput | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    merge: bool | None = None,
+    geocoder: str | None = None,
+    progress: Progress | None = None,
+) -> SiteTable:
     """Read and geocode a list of sites, and with `roads` or `place` snap it.
 
-    A row that cannot be located or snapped is kept, with the reason, rather than refused.
+    Returns:
+        Every row. One that cannot be located or snapped is kept, with the reason.
+
+    Raises:
+        InputError: A file, table or option cannot be used.
+        OnlineError: A map or geocoding server failed.
     """
-    journal = Journal("sites", sites, given_options(options, SiteOptions))
-    reader = Reader(journal)
-    with journal.explaining():
+    options = parse_options("sites", locals())
+    reader = Reader(options)
+    with reader.explaining():
         places = reader.noted("sites", reader.places(sites, keep_unlocated=True))
-        columns: dict[str, list[Any]] = {"id": list(places.ids), "name": list(places.names)}
+        table: dict[str, list[Any]] = {"id": list(places.ids), "name": list(places.names)}
         for name in ("lon", "lat", "x_km", "y_km", "rate", "deadline", "cost", "capacity"):
             if (column := getattr(places, name)) is not None:
-                columns[name] = [finite(value) for value in column]
+                table[name] = [finite(value) for value in column]
             elif name in ("lon", "lat"):
-                columns[name] = [None] * len(places)
+                table[name] = [None] * len(places)
         for name in ("status", "address", "matched"):
             if (column := getattr(places, name)) is not None:
-                columns[name] = list(column)
-        if "crs" in journal.given:
-            columns["crs"] = ["wgs84"] * len(places)
+                table[name] = list(column)
+        if crs is not None:
+            table["crs"] = ["wgs84"] * len(places)
         problems = [""] * len(places)
         for row in unlocated(places):
             problems[row] = (places.matched and places.matched[row]) or "it has no coordinates"
-        if reader.has_roads:
-            columns["snap_metres"] = _snap(reader, places, problems)
+        if options.travel.has_roads:
+            table["snap_metres"] = _snap(reader, places, problems)
     if any(problems):
-        columns["problem"] = problems
+        table["problem"] = problems
     return SiteTable(
-        columns={name: tuple(column) for name, column in columns.items()},
+        columns={name: tuple(column) for name, column in table.items()},
         problems=tuple(
             f"{locate(places, row)}: {problem}" for row, problem in enumerate(problems) if problem
         ),
-        provenance=journal.provenance({}),
+        provenance=reader.log.provenance(options, {}),
     )
 
 

@@ -3,23 +3,24 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 from scipy.special import bdtrc, betaincinv
 
-from georepair._files import sha256_of
-from georepair._options import check_number, check_whole
 from georepair._text import series
 from georepair._types import Ints, PathLike, Progress
+from georepair.api.arguments import (
+    public,
+)
 from georepair.errors import InputError
 from georepair.model.queueing.simulation import MINUTES_A_YEAR, City, Tally, play
-from georepair.model.trip_times import log_sigma
+from georepair.model.trip_times import TripTimes
+from georepair.options.run import parse_options
 from georepair.results.files import load_plan
 from georepair.results.plan import Place, Plan
 from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation
-from georepair.study.provenance import MODEL_ASSUMPTIONS, Journal
+from georepair.study.provenance import MODEL_ASSUMPTIONS, RunLog
 
 _FAILURES_A_BATCH = 4_000_000
 _MOST_YEARS_A_BATCH = 10_000
@@ -29,43 +30,49 @@ _Z_95 = 1.959964
 _FALSE_ALARM = 0.01
 
 
+@public
 def simulate(
     plan: Plan | PathLike,
     *,
-    years: int = 100_000,
-    correlation: float = 0.0,
-    repair_minutes: float = 0.0,
+    years: int | None = None,
+    correlation: float | None = None,
+    repair_minutes: float | None = None,
     crews: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Play `years` years of failures and trips against a Plan or a plan.json.
+    """Play years of failures and trips against a plan.
 
-    `correlation` ties together the log travel times of trips on the same day. With
-    `repair_minutes` or `crews` (one a depot by default), a crew is busy for the round trip and
-    the repair, and a call waits until one of its own depot's crews is back.
+    With `repair_minutes` or `crews`, a crew is busy for the round trip and the repair, and a call
+    waits until one of its own depot's crews is back.
+
+    Args:
+        plan: a Plan or a plan.json
+
+    Returns:
+        The share of good years and the late arrivals, with their intervals.
+
+    Raises:
+        InputError: The plan or an option cannot be used.
     """
-    years = check_whole("years", years, least=1, most=100_000_000)
-    correlation = check_number("correlation", correlation, least=0, most=1)
-    repair_minutes = check_number("repair_minutes", repair_minutes, least=0)
-    seed = check_whole("seed", seed, least=0)
-    if crews is not None or repair_minutes:
-        crews = check_whole("crews", 1 if crews is None else crews, least=1, most=1000)
+    options, log = parse_options("simulate", locals(), subject="plan"), RunLog()
+    years, correlation = options.simulation.years, options.simulation.correlation
+    repair_minutes, seed = options.crews.repair_minutes, options.search.seed
+    crews = options.crews.crews or (1 if repair_minutes else None)
     settings = {"years": years, "correlation": correlation, "repair_minutes": repair_minutes}
     settings |= {"seed": seed} | ({"crews": crews} if crews else {})
-    journal = Journal("simulate", plan, settings | ({"progress": progress} if progress else {}))
     if not isinstance(plan, Plan):
         path, plan = plan, load_plan(plan)
-        journal.record("plan", Path(path).name, sha256_of(path))
+        log.record_file("plan", path)
 
     city, order = _city(plan, correlation, repair_minutes, crews)
-    played = _play(city, sum(site.rate for site in plan.sites), years, seed, journal.progress)
+    played = _play(city, sum(site.rate for site in plan.sites), years, seed, options.progress)
     back = np.argsort(order)
     tally = Tally(
         played.late_by_year, played.failures[back], played.late[back], played.waited[back]
     )
-    _note(journal, plan, crews, repair_minutes)
-    provenance = journal.provenance({})
+    _note(log, plan, crews, repair_minutes)
+    provenance = log.provenance(replace(options, given=settings), {})
     paths = provenance._input_paths + plan.provenance._input_paths
 
     kept = int((tally.late_by_year <= plan.service.max_late).sum())
@@ -106,14 +113,12 @@ def _city(
     sites = [plan.sites[index] for index in order]
     depot_start = np.searchsorted(depot_of[order], np.arange(len(plan.depots) + 2))
     rates = np.split(np.array([site.rate for site in sites], dtype=float), depot_start[1:-1])
-    sigma = log_sigma([site.cv for site in sites])
     mean = np.array([np.inf if site.minutes is None else site.minutes for site in sites])
     city = City(
         depot_start=depot_start,
         crews=np.array([crews or 0] * len(plan.depots) + [0]),
         cumulative_rate=np.concatenate([np.cumsum(group) for group in rates]),
-        median=mean * np.exp(-(sigma**2) / 2),
-        sigma=sigma,
+        trips=TripTimes.lognormal(mean, [site.cv for site in sites]).table(),
         deadline=np.array([site.deadline for site in sites], dtype=float),
         delay=plan.service.delay,
         repair_minutes=repair_minutes,
@@ -133,12 +138,12 @@ def _play(city: City, total_rate: float, years: int, seed: int, progress: Progre
     late_by_year = np.zeros(years, dtype=np.int64)
 
     def run(first_year: int) -> Ints:
-        by_site = np.zeros((3, len(city.median)), dtype=np.int64)
+        by_site = np.zeros((3, len(city.deadline)), dtype=np.int64)
         tally = Tally(late_by_year[first_year : first_year + batch], *by_site)
         play(city, np.random.default_rng([seed, first_year]), tally)
         return by_site
 
-    totals = np.zeros((3, len(city.median)), dtype=np.int64)
+    totals = np.zeros((3, len(city.deadline)), dtype=np.int64)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         try:
             for done, by_site in enumerate(pool.map(run, range(0, years, batch)), start=1):
@@ -200,15 +205,15 @@ def _depots(plan: Plan, tally: Tally) -> tuple[SimulatedDepot, ...]:
     )
 
 
-def _note(journal: Journal, plan: Plan, crews: int | None, repair_minutes: float) -> None:
+def _note(log: RunLog, plan: Plan, crews: int | None, repair_minutes: float) -> None:
     made = plan.provenance
-    journal.assumptions += [line for line in made.assumptions if line != MODEL_ASSUMPTIONS]
-    journal.assumptions.append("Failures are independent and as likely at any hour.")
-    journal.warnings += made.warnings
-    journal.credits += made.credits
+    log.assumptions += [line for line in made.assumptions if line != MODEL_ASSUMPTIONS]
+    log.assumptions.append("Failures are independent and as likely at any hour.")
+    log.warnings += made.warnings
+    log.credits += made.credits
     if crews is None:
         return
-    journal.assumptions.append(
+    log.assumptions.append(
         "A call waits for a crew of its own depot, first come, first served. "
         "The way back takes as long as the way there."
     )
@@ -218,7 +223,7 @@ def _note(journal: Journal, plan: Plan, crews: int | None, repair_minutes: float
     ]
     by_depot = np.bincount(_depot_numbers(plan), work, len(plan.depots))[: len(plan.depots)]
     if swamped := [plan.depots[d].name for d in np.flatnonzero(by_depot >= crews * MINUTES_A_YEAR)]:
-        journal.warnings.append(
+        log.warnings.append(
             f"The crews of {series(swamped)} get more work than a year holds, so their queue "
             "never clears. Add crews."
         )

@@ -4,34 +4,39 @@ import itertools
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from georepair._options import check_whole
-from georepair._types import Progress
-from georepair.api.plan import search_settings
+from georepair._types import ClosuresInput, Progress
+from georepair.api.arguments import (
+    ArrayInput,
+    CrsInput,
+    PaperInput,
+    RoadsInput,
+    TrafficInput,
+    public,
+)
 from georepair.errors import InputError
+from georepair.options.run import OPTIONS, Options, parse_options
 from georepair.results.plan import Place
 from georepair.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
-from georepair.roads import Pairs
-from georepair.study.describing.plan import base_map
-from georepair.study.opening.assembly import (
-    UNCALIBRATED,
-    conditions_of,
-    note_defaults,
-    open_study,
-    settings_of,
-)
-from georepair.study.options import Given, SweepOptions, given_options, search_of, service_of
-from georepair.study.provenance import Journal
-from georepair.study.study import Study, Terms, place_fields
+from georepair.study.describing.geometry import base_map
+from georepair.study.opening.assembly import open_study
+from georepair.study.opening.reader import Reader
+from georepair.study.opening.settings import note_defaults, search_of, settings_of
+from georepair.study.opening.traffic import UNCALIBRATED
+from georepair.study.parameters import Parameters
+from georepair.study.places import place_fields
+from georepair.study.provenance import MODEL_ASSUMPTIONS
+from georepair.study.study import Study
 from georepair.study.sweeps.parallel import Runner, Task
-from georepair.study.sweeps.scenarios import Job, find_tightest, run_chain, settings_in, within
+from georepair.study.sweeps.scenarios import Job, find_tightest, run_chain, settings_in
 
 SWEPT = ("deadline", "cv", "slowdown", "on_time", "max_late", "confidence", "delay")
 _MOST_SCENARIOS = 10_000
@@ -42,42 +47,93 @@ _ALL_PAIRS = 25_000_000
 _LONGEST_DEADLINE_FACTOR = 4
 
 
+@public
 def sweep(
-    sites: Any,
+    sites: ArrayInput,
     *,
     max_depots: int | Sequence[int] | None = None,
     executor: Executor | None = None,
     workers: int | None = None,
-    **options: Unpack[SweepOptions],
+    roads: RoadsInput | None = None,
+    place: str | None = None,
+    times: ArrayInput | None = None,
+    straight_line: bool | None = None,
+    speed: float | None = None,
+    slowdown: float | Sequence[float] | None = None,
+    traffic: TrafficInput | None = None,
+    hours: str | None = None,
+    deadline: float | Sequence[float] | None = None,
+    cv: float | Sequence[float] | None = None,
+    on_time: float | Sequence[float] | None = None,
+    max_late: int | Sequence[int] | None = None,
+    confidence: float | Sequence[float] | None = None,
+    delay: float | Sequence[float] | None = None,
+    backup: bool | None = None,
+    candidates: ArrayInput | None = None,
+    cost: float | None = None,
+    capacity: float | None = None,
+    rate: float | None = None,
+    closures: ClosuresInput | None = None,
+    road_speeds: Mapping[str, float] | None = None,
+    max_snap: float | None = None,
+    nominatim_url: str | None = None,
+    overpass_url: str | None = None,
+    drop_outside: bool | None = None,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    max_iterations: int | None = None,
+    seed: int | None = None,
+    paper: PaperInput | None = None,
+    columns: Mapping[str, str] | None = None,
+    crs: CrsInput | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    duration_unit: str | None = None,
+    merge: bool | None = None,
+    geocoder: str | None = None,
+    progress: Progress | None = None,
 ) -> Sweep:
     """Find the cheapest plan for every combination of the settings given as lists.
 
-    `deadline`, `cv`, `slowdown`, `on_time`, `max_late`, `confidence` and `delay` take lists; the
-    rest is as in `plan`. For each number in `max_depots` it also finds the tightest deadline that
-    so many depots can keep. Scenarios run on `executor`, or else on `workers` processes (by
-    default one a core). Ctrl-C returns the scenarios that are done.
+    `deadline`, `cv`, `slowdown`, `on_time`, `max_late`, `confidence` and `delay` take lists.
+
+    Args:
+        executor: runs the scenarios, in place of worker processes
+
+    Returns:
+        Every scenario, with or without a plan. After Ctrl-C, those that are done.
+
+    Raises:
+        InputError: A file, table or option cannot be used.
+        OnlineError: A map or geocoding server failed.
     """
-    given = given_options(options, SweepOptions)
-    axes = {name: _values(name, given[name]) for name in SWEPT if name in given}
+    arguments = dict(locals())
+    axes = {name: _values(name, arguments[name]) for name in SWEPT if arguments[name] is not None}
     counts = [] if max_depots is None else _values("max_depots", max_depots)
     counts = [check_whole("max_depots", number, least=1) for number in counts]
-    workers = check_whole("workers", (os.cpu_count() or 1) if workers is None else workers, least=1)
-    combinations = _combinations(given, axes)
-    search = search_of(given)
+    combinations = _combinations(arguments | {"max_depots": None, "workers": None}, axes)
+    options = combinations[0]
+    reader, search = Reader(options), search_of(options)
+    workers = OPTIONS["workers"].checked((os.cpu_count() or 1) if workers is None else workers)
 
-    journal = Journal("sweep", sites, combinations[0])
-    with journal.explaining():
-        study = open_study(journal, service_of(combinations[0]))
-    note_defaults(journal, study)
-    if UNCALIBRATED in journal.warnings and len(axes.get("slowdown", ())) > 1:
-        journal.warnings.remove(UNCALIBRATED)
-    variants = [_varied(study.terms, combination) for combination in combinations]
+    with reader.explaining():
+        study = open_study(reader)
+    note_defaults(reader, study)
+    reader.log.assumptions.append(MODEL_ASSUMPTIONS)
+    if UNCALIBRATED in reader.log.warnings and len(axes.get("slowdown", ())) > 1:
+        reader.log.warnings.remove(UNCALIBRATED)
+    variants = [_varied(study.parameters, combination) for combination in combinations]
     workers = min(workers, math.ceil(len(variants) / _CHAIN_LENGTH))
     in_parallel = executor is not None or workers > 1
-    pairs, longest = _route(study, variants, bool(counts), journal.progress)
-    job = Job(pairs, study.candidates.ids, replace(search, threads=1) if in_parallel else search)
+    limit, longest = _reach(study, variants, bool(counts))
+    job = Job(
+        study.detached(limit, options.progress),
+        replace(search, threads=1) if in_parallel else search,
+    )
     tightest: list[TightestDeadline] = []
-    with Runner(executor, workers, journal.progress) as runner:
+    with Runner(executor, workers, options.progress) as runner:
         scenarios = runner.run(_chains(job, variants), "batches of scenarios")
         if not scenarios:
             raise KeyboardInterrupt
@@ -86,7 +142,7 @@ def sweep(
             tightest = runner.run(searches, "searches for the tightest deadline")
 
     listed = axes | ({"max_depots": counts} if counts else {})
-    journal.given = given | listed
+    settings = settings_of(options, study.parameters, search) | listed
     return Sweep(
         varied=tuple(name for name, values in axes.items() if len(values) > 1),
         scenarios=tuple(scenarios),
@@ -94,8 +150,8 @@ def sweep(
         tightest=tuple(tightest),
         sites=tuple(Place(**place_fields(study.sites, site)) for site in range(len(study.sites))),
         interrupted=runner.interrupted,
-        provenance=journal.provenance(
-            settings_of(journal, study.terms) | search_settings(search) | listed
+        provenance=reader.log.provenance(
+            replace(options, given={**options.given, **listed}), settings
         ),
         geometry=base_map(study),
     )
@@ -108,53 +164,56 @@ def _values(name: str, value: Any) -> list[Any]:
     return values
 
 
-def _combinations(given: Given, axes: dict[str, list[Any]]) -> list[Given]:
+def _combinations(arguments: dict[str, Any], axes: dict[str, list[Any]]) -> list[Options]:
     """Each scenario's options, checked. The deadline varies fastest, so chains follow it."""
     if (total := math.prod(map(len, axes.values()))) > _MOST_SCENARIOS:
         raise InputError(f"That makes {total:,} scenarios. Keep it to {_MOST_SCENARIOS:,}.")
     names = list(reversed(axes))
-    combinations: list[Given] = [
-        {**given, **dict(zip(names, values, strict=True))}
+    return [
+        parse_options("sweep", arguments | dict(zip(names, values, strict=True)))
         for values in itertools.product(*(axes[name] for name in names))
     ]
-    for combination in combinations:
-        conditions_of(combination)
-    return combinations
 
 
-def _varied(terms: Terms, combination: Given) -> Terms:
-    own = conditions_of(combination)
-    cv = None if terms.conditions.cv is None else own.cv
-    conditions = replace(terms.conditions, slowdown=own.slowdown, cv=cv)
-    return replace(terms, service=service_of(combination), conditions=conditions)
+def _varied(parameters: Parameters, options: Options) -> Parameters:
+    changes = {name: getattr(options.promise, name) for name in SWEPT if name != "slowdown"}
+    if parameters.conditions.cv is None:
+        del changes["cv"]
+    return parameters.vary(slowdown=options.traffic.slowdown, **changes)
 
 
-def _route(
-    study: Study, variants: list[Terms], for_tightest: bool, progress: Progress
-) -> tuple[Pairs, float]:
-    """Every pair that any scenario may use, and the longest deadline that they serve."""
-    limit, longest = max(terms.search_limit for terms in variants), np.inf
+def _reach(study: Study, variants: list[Parameters], for_tightest: bool) -> tuple[float, float]:
+    """The longest trip that any scenario may use, and the longest deadline that this serves."""
+    limit, longest = max(parameters.search_limit for parameters in variants), np.inf
     if for_tightest and len(study.sites) * len(study.candidates) <= _ALL_PAIRS:
         limit = np.inf
     elif for_tightest:
-        longest = _LONGEST_DEADLINE_FACTOR * max(terms.service.deadline for terms in variants)
-        limit = max(terms.with_deadline(longest).search_limit for terms in variants)
-    return study.pairs(limit, progress), longest
+        longest = _LONGEST_DEADLINE_FACTOR * max(
+            parameters.service.deadline for parameters in variants
+        )
+        limit = max(parameters.vary(deadline=longest).search_limit for parameters in variants)
+    return limit, longest
 
 
-def _chains(job: Job, variants: list[Terms]) -> list[Task[Scenario]]:
-    near = replace(job, pairs=within(job.pairs, max(terms.search_limit for terms in variants)))
+def _chains(job: Job, variants: list[Parameters]) -> list[Task[Scenario]]:
+    near = replace(job, study=job.study.detached(max(own.search_limit for own in variants)))
     starts = range(0, len(variants), _CHAIN_LENGTH)
     return [partial(run_chain, near, variants[k : k + _CHAIN_LENGTH]) for k in starts]
 
 
 def _bisections(
-    job: Job, variants: list[Terms], scenarios: list[Scenario], counts: list[int], longest: float
+    job: Job,
+    variants: list[Parameters],
+    scenarios: list[Scenario],
+    counts: list[int],
+    longest: float,
 ) -> list[Task[TightestDeadline]]:
     """A search for each number of depots and each combination of the other settings."""
     groups = defaultdict(list)
-    for terms, scenario in zip(variants, scenarios, strict=True):
-        groups[tuple(settings_in(terms.with_deadline(1)).values())].append((terms, scenario))
+    for parameters, scenario in zip(variants, scenarios, strict=True):
+        groups[tuple(settings_in(parameters.vary(deadline=1)).values())].append(
+            (parameters, scenario)
+        )
     tasks: list[Task[TightestDeadline]] = []
     for group, number in itertools.product(groups.values(), counts):
         group.sort(key=lambda entry: entry[0].service.deadline)

@@ -1,15 +1,16 @@
 """Lay the typed options over those of a config file. See docs/file-formats.md."""
 
-import difflib
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from georepair.cli.flags import COMMANDS, CONFIG, SOURCES, Command, Flag
+from georepair._text import did_you_mean
+from georepair.cli.flags import COMMANDS, CONFIG, SOURCES, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
 from georepair.inputs import read_config
+from georepair.options.option import Option
 
 FORMAT_VERSION = 1
 
@@ -32,7 +33,7 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
     return _over(_over(_options(command, top, path, shared=True), own), typed)
 
 
-def _keys(command: Command) -> dict[str, Flag]:
+def _keys(command: Command) -> dict[str, Option]:
     flags = [flag for flag in (command.subject, *command.flags) if flag and flag is not CONFIG]
     return {key: flag for flag in flags for key in (flag.name, _normal(flag.spelling))}
 
@@ -60,14 +61,14 @@ def _options(
 
 
 def _unknown(command: Command, key: str, given: object, known: list[str]) -> str:
-    if close := difflib.get_close_matches(_normal(key), known, 1, 0.7):
-        return f'`{command.name}` has no option "{key}". Did you mean "{close[0]}"?'
+    if hint := did_you_mean(_normal(key), known):
+        return f'`{command.name}` has no option "{key}". {hint}'
     if isinstance(given, dict):
         return f"[{key}] is not a command. Remove that line, and keep its options at the top."
     return f'`{command.name}` has no option "{key}". See `georepair {command.name} --help`.'
 
 
-def _located(flag: Flag, value: str, folder: Path) -> str:
+def _located(flag: Option, value: str, folder: Path) -> str:
     """A path starts at the config's folder, unless it is an input found only from here."""
     if value.startswith("osm:"):
         return value

@@ -1,21 +1,23 @@
 """The argument parser, built from the table of flags."""
 
 import argparse
-import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from georepair._text import did_you_mean
 from georepair._version import __version__
-from georepair.cli.flags import COMMANDS, Command, Flag
+from georepair.cli.flags import COMMANDS, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
+from georepair.options.option import Option
+from georepair.options.run import GROUPS
 
 _EPILOG = """examples:
   georepair demo
   georepair plan stations.csv --roads city.osm.pbf --deadline 20 --slowdown 2
   georepair plan osm:station=subway --place "Lisbon, Portugal" --slowdown 2
 
-exit codes: 0 done, 2 bad input, 3 no plan can meet the service level, 130 interrupted"""
+exit codes: 0 done, 2 bad input, 3 no plan can keep the promise, 130 interrupted"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -73,17 +75,27 @@ def _parser() -> argparse.ArgumentParser:
             own.add_argument(
                 subject.name, nargs="?", metavar=subject.placeholder, help=subject.help
             )
-        for title, flags in command.groups.items():
+        for title, flags in _sections(command).items():
             group = own.add_argument_group(title)
             for flag in flags:
-                group.add_argument(flag.spelling, dest=flag.name, help=flag.help, **_form(flag))
+                explained = flag.help.replace("%", "%%")
+                group.add_argument(flag.spelling, dest=flag.name, help=explained, **_form(flag))
     return parser
 
 
-def _form(flag: Flag) -> dict[str, Any]:
+def _sections(command: Command) -> dict[str, list[Option]]:
+    left = {flag.name: flag for flag in command.flags}
+    sections = {
+        title: [left.pop(name) for name in names if name in left]
+        for title, names in {"common options": command.common, **GROUPS}.items()
+    }
+    return sections | {"other": list(left.values())}
+
+
+def _form(flag: Option) -> dict[str, Any]:
     if flag.kind == "switch":
         return {"action": argparse.BooleanOptionalAction}
-    action = "append" if flag.kind.endswith("pairs") else "store"
+    action = "append" if flag.kind.endswith(("pairs", "texts")) else "store"
     return {"action": action, "metavar": flag.placeholder}
 
 
@@ -91,6 +103,6 @@ def _unexpected(command: Command, word: str) -> str:
     if not word.startswith("-"):
         return f'"{word}" was not expected. Put quotes around a name or path that has spaces.'
     name = word.partition("=")[0]
-    close = difflib.get_close_matches(name, [flag.spelling for flag in command.flags], 1, 0.75)
-    remedy = f"Did you mean {close[0]}?" if close else f"See `georepair {command.name} --help`."
+    known = [flag.spelling for flag in command.flags]
+    remedy = did_you_mean(name, known, f"See `georepair {command.name} --help`.").replace('"', "")
     return f"`georepair {command.name}` has no option {name}. {remedy}"

@@ -3,20 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-from georepair.cli.flags import Flag
 from georepair.errors import InputError
+from georepair.options.option import Option
 
 
-def value_of(flag: Flag, given: object, where: str) -> Any:
+def value_of(flag: Option, given: object, where: str) -> Any:
     """`where` names the flag, or the file and key, in errors. Ranges are checked later."""
     match flag.kind:
         case "switch":
             return _switch(given, where)
-        case "number":
+        case "number" | "whole":
             return _number(given, where)
         case "numbers":
             items = given.split(",") if isinstance(given, str) else given
             return [_number(item, where) for item in _as_list(items)]
+        case "texts":
+            return [_text(item, where) for item in _as_list(given)]
         case "text pairs":
             # An empty header means "read no column for this field".
             return {
@@ -73,7 +75,7 @@ def _with_home(path: str) -> str:
     return str(Path.home() / path[2:]) if path[:2] in ("~/", "~\\") else path
 
 
-def _pairs(flag: Flag, given: object, where: str) -> list[tuple[str, object]]:
+def _pairs(flag: Option, given: object, where: str) -> list[tuple[str, object]]:
     if isinstance(given, dict):
         return list(given.items())
     pairs: dict[str, object] = {}

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georepair._text import count
 from georepair._types import Bools, Ints
+from georepair.errors import InfeasibleError
 from georepair.model.problem import Problem
 
 # Rates of 0.1 and 0.2 must fit a capacity of 0.3, which in binary they miss by one bit.
@@ -53,3 +55,18 @@ def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
         overloaded=np.flatnonzero(load > problem.capacity * CAPACITY_SLACK),
         required_but_closed=np.flatnonzero(problem.required & ~is_open),
     )
+
+
+def with_everything_open(problem: Problem) -> Verdict:
+    """The best service there is. Capacities aside, what it breaks, every plan breaks."""
+    everything = np.ones(problem.n_candidates, dtype=bool)
+    return check(problem, everything, problem.best_pairs(everything))
+
+
+def require_feasible(problem: Problem) -> None:
+    """Raise InfeasibleError where even opening every candidate fails, capacities aside."""
+    verdict = with_everything_open(problem)
+    if out_of_reach := len(np.union1d(verdict.uncovered, verdict.without_backup)):
+        raise InfeasibleError(f"Too few candidates cover {count(out_of_reach, 'site')}.")
+    if not verdict.within_budget:
+        raise InfeasibleError("The yearly promise fails even with every candidate open.")

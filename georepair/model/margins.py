@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from georepair._types import Floats
-from georepair.model.service import Service
-from georepair.model.trip_times import p_late
+from georepair.model.service import Service, keeps_site_promise
+from georepair.model.trip_times import TripTimes
 
 DEADLINE_STEPS_A_MINUTE = 100
 _LARGEST = 1e12
@@ -16,20 +16,18 @@ _LARGEST = 1e12
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """Each site's trips: row 0 from its own depot and, with backup, row 1 from the second.
+    """Each site's trips: row 0 from its own depot and, with backup, row 1 from the second."""
 
-    Mean `minutes` are infinite where there is no such trip.
-    """
-
-    minutes: Floats
-    cv: Floats
+    times: TripTimes
     rate: Floats
+    on_time: Floats
     service: Service
 
     def keep_promise(self, deadline: Floats, slowdown: float = 1.0) -> bool:
-        chance = p_late(self.minutes * slowdown, deadline - self.service.delay, self.cv)
+        chance = self.times.slowed(slowdown).p_late(deadline - self.service.delay)
         expected_late = math.fsum(self.rate * chance[0])
-        return bool(self.service.covers(chance).all()) and expected_late <= self.service.late_budget
+        covered = bool(keeps_site_promise(chance, self.on_time).all())
+        return covered and expected_late <= self.service.late_budget
 
 
 def headroom(responses: Responses, deadline: Floats) -> float | None:
@@ -56,7 +54,7 @@ def smallest_deadline(
         return responses.keep_promise(site_deadlines(steps / DEADLINE_STEPS_A_MINUTE))
 
     low, high = 0, int(_LARGEST)
-    if np.isinf(responses.minutes).any() or not works(high):
+    if np.isinf(responses.times.mean).any() or not works(high):
         return None
     while high - low > 1:
         middle = (low + high) // 2

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from georepair._types import Bools, Floats, Ints
-from georepair.model.service import Service
-from georepair.model.trip_times import p_late
+from georepair.model.service import Service, keeps_site_promise
+from georepair.model.trip_times import TripTimes
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,28 +63,33 @@ def first_usable(site_start: Ints, is_usable: Bools) -> Ints:
     return np.where(first < site_start[1:], first, -1)
 
 
+def best_first(depot: Ints, site: Ints, minutes: Floats, p_late: Floats) -> Ints:
+    """The order of pairs everywhere: by site, chance of lateness, minutes and then candidate."""
+    return np.lexsort((depot, minutes, p_late, site))
+
+
 def problem_from_pairs(
     depot: Ints,
     site: Ints,
-    minutes: Floats,
+    times: TripTimes,
     *,
     cost: Floats,
     rate: Floats,
     service: Service,
-    cv: ArrayLike | None = None,
     deadline: Floats | None = None,
+    on_time: Floats | None = None,
     required: Bools | None = None,
     forbidden: Bools | None = None,
     capacity: Floats | None = None,
 ) -> Problem:
-    """Keep the pairs that cover. `cv` by pair and `deadline` by site override the service."""
+    """Keep the pairs that cover. `deadline` and `on_time`, by site, override the service."""
     allowed = (service.deadline if deadline is None else deadline[site]) - service.delay
-    chance = p_late(minutes, allowed, service.cv if cv is None else cv)
-    covers = service.covers(chance)
+    chance = times.p_late(allowed)
+    covers = keeps_site_promise(chance, service.on_time if on_time is None else on_time[site])
     if forbidden is not None:
         covers &= ~forbidden[depot]
     kept = np.flatnonzero(covers)
-    kept = kept[np.lexsort((depot[kept], minutes[kept], chance[kept], site[kept]))]
+    kept = kept[best_first(depot[kept], site[kept], times.mean[kept], chance[kept])]
     return Problem(
         cost=cost,
         required=np.zeros(len(cost), dtype=bool) if required is None else required,
@@ -114,7 +118,7 @@ def problem_from_matrix(
     return problem_from_pairs(
         depot,
         site,
-        minutes[depot, site],
+        TripTimes.lognormal(minutes[depot, site], service.cv),
         cost=cost,
         rate=rate,
         service=service,

@@ -2,52 +2,59 @@
 
 from dataclasses import dataclass
 
-from scipy.special import gammaincc, gammainccinv
+from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv
 
-from georepair._options import check_flag, check_number, check_whole
+from georepair._options import check_number
 from georepair._types import Bools, Floats
+from georepair.options.groups import PromiseOptions
+from georepair.options.run import GROUPS
+
+_NEGLIGIBLE_CV = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Service:
-    """The service level.
+    """What is promised.
 
     Each site is reached within `deadline` minutes with a chance of at least `on_time`. With a
     chance of at least `confidence`, a year has at most `max_late` late arrivals in all.
     `cv` is the spread of travel times, `delay` the minutes before a crew leaves, and `backup`
     asks that a second depot also covers each site.
+
+    A year's late arrivals are Poisson. Where their mean itself varies between years, by the
+    coefficient of variation `year_cv`, they are negative binomial.
     """
 
-    deadline: float = 30.0
-    cv: float = 0.3
-    on_time: float = 0.95
-    max_late: int = 2
-    confidence: float = 0.99
-    delay: float = 0.0
-    backup: bool = False
+    deadline: float = PromiseOptions.deadline
+    cv: float = PromiseOptions.cv
+    on_time: float = PromiseOptions.on_time
+    max_late: int = PromiseOptions.max_late
+    confidence: float = PromiseOptions.confidence
+    delay: float = PromiseOptions.delay
+    backup: bool = PromiseOptions.backup
+    year_cv: float = 0.0
 
     def __post_init__(self) -> None:
-        checked = {
-            "deadline": check_number("deadline", self.deadline, above=0),
-            "cv": check_number("cv", self.cv, least=0, most=10),
-            "on_time": check_number("on_time", self.on_time, above=0, below=1),
-            "max_late": check_whole("max_late", self.max_late, least=0),
-            "confidence": check_number("confidence", self.confidence, above=0, below=1),
-            "delay": check_number("delay", self.delay, least=0),
-            "backup": check_flag("backup", self.backup),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        for name, option in GROUPS["promise"].items():
+            object.__setattr__(self, name, option.checked(getattr(self, name)))
+        check_number("year_cv", self.year_cv, least=0, most=100)
 
     @property
     def late_budget(self) -> float:
         """The most late arrivals that a year may expect and still keep the yearly promise."""
+        if self.year_cv > _NEGLIGIBLE_CV:
+            chance = float(betainccinv(self.max_late + 1, self.year_cv**-2, self.confidence))
+            return chance / max(1 - chance, 1e-300) / self.year_cv**2
         return float(gammainccinv(self.max_late + 1, self.confidence))
-
-    def covers(self, p_late: Floats) -> Bools:
-        """Whether trips with these chances of being late keep the promise to a site."""
-        return p_late <= 1 - self.on_time
 
     def p_within_max_late(self, expected_late: float) -> float:
         """The chance that a year has at most `max_late` late arrivals."""
+        if self.year_cv > _NEGLIGIBLE_CV:
+            excess = expected_late * self.year_cv**2
+            return float(betaincc(self.max_late + 1, self.year_cv**-2, excess / (1 + excess)))
         return float(gammaincc(self.max_late + 1, expected_late))
+
+
+def keeps_site_promise(p_late: Floats, on_time: float | Floats) -> Bools:
+    """Whether trips with these chances of being late cover their sites."""
+    return p_late <= 1 - on_time

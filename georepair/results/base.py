@@ -84,6 +84,10 @@ class Result:
         """The report's map. `tiles` is a URL template for a base map."""
         return report_package().draw_map(self, tiles=tiles)
 
+    def _format_version(self) -> int:
+        """The oldest version whose readers would understand this result's file rightly."""
+        return 1
+
     def _as_record(self) -> dict[str, Any]:
         """What its JSON file holds."""
         return plain(self)

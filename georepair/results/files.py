@@ -12,7 +12,7 @@ from georepair.errors import InputError
 from georepair.results.base import Provenance, Result
 from georepair.results.plan import Plan
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _REMEDY = "Give a plan.json that `georepair plan` or `georepair evaluate` wrote."
 
 
@@ -22,11 +22,21 @@ def to_json(result: Result) -> str:
     provenance.pop("_input_paths", None)
     # The bulky parts go last, so that the answer is on the file's first screen.
     bulky = {key: record.pop(key) for key in ("history", "geometry") if key in record}
-    return dump_record(record | provenance | bulky, FORMAT_VERSION)
+    return dump_record(record | provenance | bulky, result._format_version())
 
 
 def load_plan(path: PathLike) -> Plan:
-    """Read a plan.json written by this or any earlier release."""
+    """Read a plan.json written by this or any earlier release.
+
+    Args:
+        path: The file that `plan` or `evaluate` wrote.
+
+    Returns:
+        The plan, ready to draw, simulate or score again.
+
+    Raises:
+        InputError: The file is damaged, or comes from a later release.
+    """
     record = read_record(path, FORMAT_VERSION, _REMEDY)
     names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
     record["provenance"] = {name: record[name] for name in names if name in record}

@@ -114,6 +114,10 @@ class Plan(Result):
         """The ids of the sites that are not reached in time often enough."""
         return tuple(site.id for site in self.sites if not site.covered)
 
+    def _format_version(self) -> int:
+        beyond_version_1 = (self.service.year_cv,)
+        return 2 if any(beyond_version_1) else 1
+
     def depots_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.depots, Depot)
 

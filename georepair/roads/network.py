@@ -48,7 +48,7 @@ class RoadNetwork:
 
     `source` names the file and `sha256` is its hash (None for a graph from memory). `bounds` is
     west, south, east, north. `notes` say what closures and settings did, and `warnings` what
-    looks wrong. `closure_outlines` holds each line and ring of the closures, as rows of lon, lat.
+    looks wrong.
     """
 
     source: str
@@ -57,7 +57,7 @@ class RoadNetwork:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     _model: RoutingModel
-    closure_outlines: tuple[Floats, ...] = ()
+    _closure_outlines: tuple[Floats, ...] = ()  # each line and ring, as rows of lon, lat
 
     def __repr__(self) -> str:
         return f"<RoadNetwork: {self._model.links.metres.sum() / 1000:,.0f} km from {self.source}>"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import pdtrik
@@ -9,23 +10,25 @@ from scipy.special import pdtrik
 from georepair._text import amount, count, listing, percent
 from georepair._types import Ints
 from georepair.errors import InfeasibleError
-from georepair.model.check import check
+from georepair.model.check import with_everything_open
 from georepair.model.margins import smallest_deadline
 from georepair.model.problem import Problem
 from georepair.model.shortage import find_shortage, oversized_sites
+from georepair.study.places import place_label
 from georepair.study.scoring import NONE, Ranking, rank
-from georepair.study.study import Study, place_label
 from georepair.travel.sources import nearest_pairs
+
+if TYPE_CHECKING:
+    from georepair.study.study import Study
 
 _WORST_LISTED = 10
 
 
-def refuse_if_infeasible(study: Study, problem: Problem) -> None:
+def refuse_if_infeasible(study: "Study", problem: Problem) -> None:
     """Raise InfeasibleError, naming the cause, where even opening every candidate fails."""
     if not len(study.allowed_candidates):
         raise InfeasibleError("No plan exists: every candidate is forbidden.", study.sites.ids)
-    everything = ~study.terms.forbidden
-    verdict = check(problem, everything, problem.best_pairs(everything))
+    verdict = with_everything_open(problem)
     if len(verdict.uncovered):
         raise _out_of_reach(study, verdict.uncovered, "from any candidate", backup=False)
     if len(verdict.without_backup):
@@ -36,64 +39,67 @@ def refuse_if_infeasible(study: Study, problem: Problem) -> None:
         _refuse_if_short(study, problem)
 
 
-def _everything_open(study: Study) -> tuple[Ranking, Ints]:
+def _everything_open(study: "Study") -> tuple[Ranking, Ints]:
     pairs = nearest_pairs(
         study.source,
         study.allowed_candidates,
         study.all_sites,
-        at_least=1 + study.terms.service.backup,
-        first_limit=study.terms.search_limit,
+        at_least=1 + study.parameters.service.backup,
+        first_limit=study.parameters.search_limit,
     )
-    ranking = rank(study.terms, pairs)
-    return ranking, ranking.best(~study.terms.forbidden)
+    ranking = rank(study.parameters, pairs)
+    return ranking, ranking.best(~study.parameters.forbidden)
 
 
-def _trip(study: Study, ranking: Ranking, site: int, trip: int, which: str) -> str:
+def _trip(study: "Study", ranking: Ranking, site: int, trip: int, which: str) -> str:
     if trip == NONE:
         others = "" if which == "best" else "second "
         return f"{place_label(study.sites, site)}: no {others}candidate has a route to it"
     return (
         f"{place_label(study.sites, site)}: its {which} candidate, "
-        f"{place_label(study.candidates, ranking.depot[trip])}, takes {ranking.minutes[trip]:,.1f} "
-        f"minutes on average and is on time {percent(1 - ranking.p_late[trip])} of the time"
+        f"{place_label(study.candidates, ranking.depot[trip])}, takes "
+        f"{ranking.times.mean[trip]:,.1f} minutes on average and is on time "
+        f"{percent(1 - ranking.p_late[trip])} of the time"
     )
 
 
-def _deadline_that_works(study: Study, ranking: Ranking, trips: Ints) -> tuple[float | None, str]:
-    terms = study.terms
-    responses = ranking.responses(~terms.forbidden, trips)
-    deadline = smallest_deadline(responses, lambda least: np.fmax(terms.own_deadline, least))
+def _deadline_that_works(study: "Study", ranking: Ranking, trips: Ints) -> tuple[float | None, str]:
+    parameters = study.parameters
+    responses = ranking.responses(~parameters.forbidden, trips)
+    deadline = smallest_deadline(responses, lambda least: np.fmax(parameters.own_deadline, least))
     if deadline is None:
         return None, "No deadline would work. Add a candidate that has a route to those sites."
     sentence = f"The smallest deadline that would work is {deadline:.2f} minutes"
-    if (terms.own_deadline < deadline).any():
+    if (parameters.own_deadline < deadline).any():
         sentence += ", if the sites' own shorter deadlines are raised to it too"
-    if np.isfinite(terms.capacity).any():
+    if np.isfinite(parameters.capacity).any():
         sentence += ", capacities aside"
     return deadline, sentence + "."
 
 
-def _out_of_reach(study: Study, sites: Ints, whence: str, *, backup: bool) -> InfeasibleError:
+def _out_of_reach(study: "Study", sites: Ints, whence: str, *, backup: bool) -> InfeasibleError:
     ranking, trips = _everything_open(study)
     deadline, advice = _deadline_that_works(study, ranking, trips)
     if backup:
-        trips = ranking.best(~study.terms.forbidden, besides=ranking.depot[trips])
-    sites = sites[np.argsort(-ranking.minutes[trips[sites]], kind="stable")]
+        trips = ranking.best(~study.parameters.forbidden, besides=ranking.depot[trips])
+    sites = sites[np.argsort(-ranking.times.mean[trips[sites]], kind="stable")]
     which = "second-best" if backup else "best"
     lines = [_trip(study, ranking, site, trips[site], which) for site in sites]
+    promised = np.unique(study.parameters.on_time[sites])
+    often = f"{percent(promised[0])} of the time" if len(promised) == 1 else "as often as promised"
     return InfeasibleError(
         f"No plan exists: {count(len(sites), 'site')} cannot be reached {whence} within the "
-        f"deadline {percent(study.terms.service.on_time)} of the time.\n{listing(lines)}\n{advice}",
+        f"deadline {often}.\n{listing(lines)}\n{advice}",
         _ids(study, sites),
         deadline,
     )
 
 
-def _over_budget(study: Study, expected_late: float) -> InfeasibleError:
-    service = study.terms.service
+def _over_budget(study: "Study", expected_late: float) -> InfeasibleError:
+    service = study.parameters.service
     ranking, trips = _everything_open(study)
     deadline, advice = _deadline_that_works(study, ranking, trips)
-    lateness = study.terms.rate * ranking.p_late[trips]
+    lateness = study.parameters.rate * ranking.p_late[trips]
     worst = np.argsort(-lateness, kind="stable")[:_WORST_LISTED]
     worst = worst[lateness[worst] > 0]
     lines = [
@@ -112,7 +118,7 @@ def _over_budget(study: Study, expected_late: float) -> InfeasibleError:
     )
 
 
-def _refuse_if_short(study: Study, problem: Problem) -> None:
+def _refuse_if_short(study: "Study", problem: Problem) -> None:
     remedy = "Raise the capacities, add candidates, or lengthen the deadline so that more cover."
     if len(sites := oversized_sites(problem)):
         lines = [
@@ -135,5 +141,5 @@ def _refuse_if_short(study: Study, problem: Problem) -> None:
         )
 
 
-def _ids(study: Study, sites: Ints) -> Sequence[str]:
+def _ids(study: "Study", sites: Ints) -> Sequence[str]:
     return [study.sites.ids[site] for site in sites]

@@ -3,8 +3,7 @@
 import os
 import platform
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -12,39 +11,28 @@ from typing import Any
 
 import numpy as np
 
+from georepair._files import sha256_of
 from georepair._records import plain
-from georepair._types import Progress, silent
 from georepair._version import __version__
-from georepair.errors import GeorepairError
+from georepair.options.run import OPTIONS, Options
 from georepair.results.base import InputFile, Provenance
 from georepair.solvers import PaperParameters
-from georepair.study.options import Given
 
 OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
 MODEL_ASSUMPTIONS = (
     "Failures are independent, a crew is always free, and each trip's time is lognormal and "
     "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
 )
-_REPEATED_FLAGS = {"columns": "--column", "road_speeds": "--road-speed", "paper": "--paper"}
 _IN_MEMORY = "(an object in memory)"
 _LIBRARIES = ("numpy", "scipy", "highspy", "numba")
 
 
 @dataclass
-class Journal:
-    """The record of one run of `command` on `subject`, its positional argument."""
-
-    command: str
-    subject: Any
-    given: Given
+class RunLog:
     inputs: list[InputFile] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
-
-    @property
-    def progress(self) -> Progress:
-        return self.given.get("progress", silent)
 
     def record(
         self,
@@ -58,24 +46,17 @@ class Journal:
         self.assumptions += notes
         self.warnings += warnings
 
-    @contextmanager
-    def explaining(self) -> Iterator[None]:
-        """Attach what is known so far to an error, since a misread input is often its cause."""
-        try:
-            yield
-        except GeorepairError as error:
-            for line in dict.fromkeys([*self.warnings, *self.assumptions]):
-                if line != MODEL_ASSUMPTIONS:
-                    error.add_note(line)
-            raise
+    def record_file(self, role: str, source: object) -> None:
+        if isinstance(source, str | os.PathLike) and Path(source).is_file():
+            self.record(role, Path(source).name, sha256_of(source))
 
-    def provenance(self, resolved: Mapping[str, Any]) -> Provenance:
+    def provenance(self, options: Options, resolved: Mapping[str, Any]) -> Provenance:
         """`resolved` holds the settings in force, defaults included."""
-        given = {name: value for name, value in self.given.items() if name != "progress"}
-        paths = [value for value in (self.subject, *given.values()) if _is_existing_path(value)]
-        settings = {name: _storable(value) for name, value in given.items()}
+        values = (options.subject, *options.given.values())
+        paths = [value for value in values if _is_existing_path(value)]
+        settings = {name: _storable(value) for name, value in options.given.items()}
         return Provenance(
-            command=_command_line(self.command, _storable(self.subject), settings),
+            command=_command_line(options.command, _storable(options.subject), settings),
             settings=settings | {name: _storable(value) for name, value in resolved.items()},
             versions={"georepair": __version__, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES},
@@ -120,10 +101,12 @@ def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> st
         return None
     words = ["georepair", command, subject]
     for name, value in settings.items():
-        flag = "--" + name.replace("_", "-")
+        flag = OPTIONS[name].spelling
         if isinstance(value, dict):
             for key, item in value.items():
-                words += [_REPEATED_FLAGS[name], f"{key}={_word(item)}"]
+                words += [flag, f"{key}={_word(item)}"]
+        elif OPTIONS[name].kind == "texts":
+            words += [word for item in np.atleast_1d(value) for word in (flag, str(item))]
         elif isinstance(value, bool):
             words.append(flag if value else f"--no-{flag[2:]}")
         else:

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,12 +12,17 @@ from georepair._types import Bools, Floats, Ints
 from georepair.errors import InfeasibleError
 from georepair.model.check import Verdict, check
 from georepair.model.margins import Responses
-from georepair.model.problem import Problem, first_usable
+from georepair.model.problem import Problem, best_first, first_usable
+from georepair.model.solution import Solution
+from georepair.model.trip_times import TripTimes
 from georepair.results.plan import Score
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions, solve_problem
-from georepair.study.study import Study, Terms
+from georepair.study.parameters import Parameters
 from georepair.travel.sources import join, nearest_pairs, select
+
+if TYPE_CHECKING:
+    from georepair.study.study import Study
 
 NONE = -1
 # A site's own depot, its backup, and the backup's backup once a depot is lost.
@@ -30,13 +36,13 @@ class Ranking:
     Every array ends in one extra entry that stands for "no trip", so index NONE reads it.
     """
 
-    terms: Terms
+    parameters: Parameters
     site_start: Ints
     depot: Ints
-    source_minutes: Floats
-    minutes: Floats
-    cv: Floats
+    routed_minutes: Floats
+    times: TripTimes
     p_late: Floats
+    covers: Bools
 
     def best(self, is_open: Bools, *, besides: Ints | None = None) -> Ints:
         """Each site's best trip from an open depot, other than its depot in `besides`."""
@@ -53,23 +59,23 @@ class Ranking:
     def responses(self, is_open: Bools, trips: Ints) -> Responses:
         """The trips that the promise rests on: these, and the backups where it asks for them."""
         rows = [trips]
-        if self.terms.service.backup:
+        if self.parameters.service.backup:
             rows.append(self.best(is_open, besides=self.depot[trips]))
-        chosen = np.array(rows)
-        return Responses(self.minutes[chosen], self.cv[chosen], self.terms.rate, self.terms.service)
+        own = self.parameters
+        return Responses(self.times.take(np.array(rows)), own.rate, own.on_time, own.service)
 
 
-def rank(terms: Terms, pairs: Pairs) -> Ranking:
-    minutes, cv, chance = terms.trips(pairs)
-    order = np.lexsort((pairs.origin, minutes, chance, pairs.destination))
+def rank(parameters: Parameters, pairs: Pairs) -> Ranking:
+    times, chance = parameters.trips(pairs)
+    order = best_first(pairs.origin, pairs.destination, times.mean, chance)
     return Ranking(
-        terms=terms,
-        site_start=np.searchsorted(pairs.destination[order], np.arange(len(terms.rate) + 1)),
+        parameters=parameters,
+        site_start=np.searchsorted(pairs.destination[order], np.arange(len(parameters.rate) + 1)),
         depot=np.append(pairs.origin[order], NONE),
-        source_minutes=np.append(pairs.minutes[order], np.inf),
-        minutes=np.append(minutes[order], np.inf),
-        cv=np.append(cv[order], 0.0),
+        routed_minutes=np.append(pairs.minutes[order], np.inf),
+        times=times.take(np.append(order, NONE)),
         p_late=np.append(chance[order], 1.0),
+        covers=np.append(parameters.covers(chance, pairs.destination)[order], False),
     )
 
 
@@ -87,33 +93,35 @@ class Outcome:
 class Scorer:
     """Scores the depots that `pairs` start from, or all but one of them."""
 
-    study: Study
+    study: "Study"
     pairs: Pairs
 
     @cached_property
     def ranking(self) -> Ranking:
-        return rank(self.study.terms, self.pairs)
+        return rank(self.study.parameters, self.pairs)
 
     @cached_property
     def _problem(self) -> Problem:
         # Whatever is scored stands already, so no status rule is in question.
         nowhere = np.zeros(len(self.study.candidates), dtype=bool)
-        return replace(self.study.terms, required=nowhere, forbidden=nowhere).problem(self.pairs)
+        return replace(self.study.parameters, required=nowhere, forbidden=nowhere).problem(
+            self.pairs
+        )
 
     def assigned(self, is_open: Bools, assignment: Ints) -> Outcome:
         """Score with each site on the depot given."""
-        problem, terms = self._problem, self.study.terms
+        problem, parameters = self._problem, self.study.parameters
         pairs = np.full(problem.n_sites, NONE)
         chosen = np.flatnonzero(problem.pair_depot == assignment[problem.pair_site])
         pairs[problem.pair_site[chosen]] = chosen
         verdict = check(problem, is_open, pairs)
         trips = self.ranking.trips_from(assignment)
         # Unlike the check's figure, this counts the sites that are not covered too.
-        expected_late = math.fsum(terms.rate * self.ranking.p_late[trips])
+        expected_late = math.fsum(parameters.rate * self.ranking.p_late[trips])
         score = Score(
             meets_service=verdict.meets_service,
             expected_late=expected_late,
-            p_within_max_late=terms.service.p_within_max_late(expected_late),
+            p_within_max_late=parameters.service.p_within_max_late(expected_late),
             uncovered=tuple(self.study.sites.ids[site] for site in verdict.uncovered),
         )
         return Outcome(is_open, trips, verdict, score)
@@ -123,20 +131,22 @@ class Scorer:
         outcome = self.assigned(is_open, self.ranking.depot[self.ranking.best(is_open)])
         only_overloaded = replace(outcome.verdict, overloaded=np.empty(0, int)).meets_service
         if search is not None and only_overloaded and not outcome.verdict.meets_service:
-            fixed = replace(self.study.terms, required=is_open, forbidden=~is_open)
+            fixed = replace(self.study.parameters, required=is_open, forbidden=~is_open)
             with suppress(InfeasibleError):
                 found = solve_problem(fixed.problem(self.pairs), replace(search, solver="auto"))
-                if found.stopped_by == "interrupt":
-                    raise KeyboardInterrupt
-                return self.assigned(is_open, found.assignment)
+                return self.assigned(is_open, uninterrupted(found).assignment)
         return outcome
 
 
-def scorer_for(study: Study, depots: Ints, assignment: Ints | None = None) -> Scorer:
+def scorer_for(study: "Study", depots: Ints, assignment: Ints | None = None) -> Scorer:
     """Route from these depots as far as scoring needs, and to each site in `assignment`."""
     source, sites = study.source, study.all_sites
     pairs = nearest_pairs(
-        source, depots, sites, at_least=_DEPOTS_A_SITE, first_limit=2 * study.terms.search_limit
+        source,
+        depots,
+        sites,
+        at_least=_DEPOTS_A_SITE,
+        first_limit=2 * study.parameters.search_limit,
     )
     if assignment is not None:
         missing = np.setdiff1d(
@@ -149,7 +159,8 @@ def scorer_for(study: Study, depots: Ints, assignment: Ints | None = None) -> Sc
     return Scorer(study, pairs)
 
 
-def mask_of(indices: Ints, size: int) -> Bools:
-    mask = np.zeros(size, dtype=bool)
-    mask[indices] = True
-    return mask
+def uninterrupted(solution: Solution) -> Solution:
+    """Pass Ctrl-C on, where a plan is one step of an answer and half an answer would mislead."""
+    if solution.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return solution

@@ -1,82 +1,35 @@
-"""Sites, candidates and the travel times between them, ready for questions."""
+"""One city's sites, candidates and travel times, ready for many questions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from georepair._text import label
-from georepair._types import Bools, Floats, Ints, Progress, silent
+from georepair import roads
+from georepair._arrays import mask_of
+from georepair._types import Ints, Progress, silent
 from georepair.inputs import Sites
-from georepair.model.problem import Problem, problem_from_pairs
-from georepair.model.service import Service
-from georepair.model.trip_times import p_late
-from georepair.results.plan import LeftOut
+from georepair.model.problem import Problem
+from georepair.model.solution import Solution
+from georepair.results.plan import LeftOut, Score
 from georepair.roads import Pairs
-from georepair.travel.sources import TravelSource
-from georepair.travel.traffic import Conditions
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Terms:
-    """Everything about a problem but its travel times. `own_deadline` is NaN where not set."""
-
-    service: Service
-    conditions: Conditions
-    rate: Floats
-    own_deadline: Floats
-    cost: Floats
-    capacity: Floats
-    required: Bools
-    forbidden: Bools
-
-    @property
-    def deadline(self) -> Floats:
-        return self.deadlines_at(self.service.deadline)
-
-    def deadlines_at(self, default: float) -> Floats:
-        return np.where(np.isnan(self.own_deadline), default, self.own_deadline)
-
-    @property
-    def search_limit(self) -> float:
-        """Source minutes beyond which no pair covers."""
-        allowed = float(self.deadline.max()) - self.service.delay
-        return self.conditions.search_limit(allowed, self.service.on_time)
-
-    def with_deadline(self, deadline: float) -> "Terms":
-        return replace(self, service=replace(self.service, deadline=deadline))
-
-    def trips(self, pairs: Pairs) -> tuple[Floats, Floats, Floats]:
-        """Each pair's mean minutes, CV and chance of being late."""
-        minutes, cv = self.conditions.apply(pairs.minutes)
-        allowed = self.deadline[pairs.destination] - self.service.delay
-        return minutes, cv, p_late(minutes, allowed, cv)
-
-    def problem(self, pairs: Pairs) -> Problem:
-        minutes, cv = self.conditions.apply(pairs.minutes)
-        return problem_from_pairs(
-            pairs.origin,
-            pairs.destination,
-            minutes,
-            cv=cv,
-            cost=self.cost,
-            rate=self.rate,
-            service=self.service,
-            deadline=self.deadline,
-            required=self.required,
-            forbidden=self.forbidden,
-            capacity=self.capacity,
-        )
+from georepair.solvers import SolverOptions, solve_problem
+from georepair.study.infeasible import refuse_if_infeasible
+from georepair.study.parameters import Parameters
+from georepair.study.scoring import Scorer, scorer_for
+from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
+    """Its variations share its source, and so whatever has been routed."""
+
     sites: Sites
     candidates: Sites
     source: TravelSource
-    terms: Terms
+    parameters: Parameters
     left_out: tuple[LeftOut, ...] = ()
-    closures: Any = None
 
     @property
     def all_sites(self) -> Ints:
@@ -84,25 +37,50 @@ class Study:
 
     @property
     def allowed_candidates(self) -> Ints:
-        return np.flatnonzero(~self.terms.forbidden)
+        return np.flatnonzero(~self.parameters.forbidden)
+
+    def vary(self, *, source: TravelSource | None = None, **changes: Any) -> "Study":
+        """The same places with other travel times or parameters, such as `deadline=20`."""
+        parameters = self.parameters.vary(**changes)
+        return replace(self, source=source or self.source, parameters=parameters)
+
+    def with_closures(self, closures: Any, max_snap: float) -> "Study":
+        assert isinstance(self.source, RoadTimes)
+        closed = roads.apply_closures(self.source.network, closures)
+        return self.vary(source=self.source.on(closed, max_snap))
+
+    def detached(self, limit: float, progress: Progress = silent) -> "Study":
+        """The trips of at most `limit` minutes without the roads, light enough for a worker."""
+        stored = StoredTimes(self.pairs(limit, progress), self.allowed_candidates, limit)
+        return self.vary(source=stored)
 
     def pairs(self, limit: float, progress: Progress = silent) -> Pairs:
+        """The trips of at most `limit` routed minutes, from every candidate that may open."""
+        if isinstance(self.source, RoadTimes):
+            self.source.remember(self.allowed_candidates, limit, progress)
         return self.source.pairs(self.allowed_candidates, self.all_sites, limit, progress)
 
+    def problem(self, progress: Progress = silent) -> Problem:
+        return self.parameters.problem(self.pairs(self.parameters.search_limit, progress))
 
-def place_fields(places: Sites, index: int) -> dict[str, Any]:
-    """The id, name and position that every record of a place begins with."""
-    return {
-        "id": places.ids[index],
-        "name": places.names[index] or places.ids[index],
-        "lon": None if places.lon is None else finite(places.lon[index]),
-        "lat": None if places.lat is None else finite(places.lat[index]),
-    }
+    def solve(
+        self,
+        search: SolverOptions,
+        *,
+        start: Ints | None = None,
+        should_stop: Callable[[], bool] | None = None,
+        explain: bool = True,
+        progress: Progress = silent,
+    ) -> Solution:
+        """The best depots, from those in `start`. With `explain`, an error gives the full cause."""
+        problem = self.problem(progress)
+        if explain:
+            refuse_if_infeasible(self, problem)
+        return solve_problem(problem, search, start=start, progress=progress)
 
+    def scorer(self, depots: Ints, assignment: Ints | None = None) -> Scorer:
+        """For these depots, any subset of them, and the trips in `assignment`."""
+        return scorer_for(self, depots, assignment)
 
-def place_label(places: Sites, index: int) -> str:
-    return label(places.names[index], places.ids[index])
-
-
-def finite(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
+    def score(self, depots: Ints) -> Score:
+        return self.scorer(depots).at_best(mask_of(depots, len(self.candidates))).score

@@ -1,11 +1,12 @@
 """Where travel minutes come from: roads, straight lines, or the user's matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from georepair import roads
+from georepair._arrays import mask_of
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InputError
 from georepair.inputs import Sites
@@ -25,19 +26,60 @@ class TravelSource(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class RoadTimes:
-    network: RoadNetwork
-    candidates: Snaps
-    sites: Snaps
+class StoredTimes:
+    """All the trips of at most `limit` minutes from `origins`, and no others."""
+
+    stored: Pairs
+    origins: Ints
+    limit: float
+
+    def holds(self, candidates: Ints, limit: float) -> bool:
+        return limit <= self.limit and bool(np.isin(candidates, self.origins).all())
 
     def pairs(
         self, candidates: Ints, sites: Ints, limit: float, progress: Progress = silent
     ) -> Pairs:
+        wanted = self.stored.minutes <= limit
+        for ends, chosen in ((self.stored.origin, candidates), (self.stored.destination, sites)):
+            wanted &= mask_of(chosen, max(ends.max(initial=0), chosen.max(initial=0)) + 1)[ends]
+        return self.stored if wanted.all() else select(self.stored, np.flatnonzero(wanted))
+
+
+@dataclass(frozen=True, eq=False)
+class RoadTimes:
+    """Fastest routes. What `remember` has routed is never routed again."""
+
+    network: RoadNetwork
+    candidates: Snaps
+    sites: Snaps
+    _routed: list[StoredTimes] = field(default_factory=list, init=False)
+
+    def pairs(
+        self, candidates: Ints, sites: Ints, limit: float, progress: Progress = silent
+    ) -> Pairs:
+        for routed in self._routed:
+            if routed.holds(candidates, limit):
+                return routed.pairs(candidates, sites, limit)
         origins, destinations = self.candidates.take(candidates), self.sites.take(sites)
         found = roads.times(
             self.network, origins, destinations, limit_minutes=limit, progress=progress
         )
         return _renumbered(candidates, sites, found.origin, found.destination, found.minutes)
+
+    def remember(self, candidates: Ints, limit: float, progress: Progress = silent) -> None:
+        if not any(routed.holds(candidates, limit) for routed in self._routed):
+            found = self.pairs(candidates, np.arange(len(self.sites)), limit, progress)
+            new = StoredTimes(found, candidates, limit)
+            kept = [old for old in self._routed if not new.holds(old.origins, old.limit)]
+            self._routed[:] = [*kept, new]
+
+    def on(self, network: RoadNetwork, max_snap: float) -> "RoadTimes":
+        """The same places on changed roads. One that they cut off has no routes."""
+        snaps = (
+            roads.snap(network, *own.sites.T, max_metres=max_snap)
+            for own in (self.candidates, self.sites)
+        )
+        return RoadTimes(network, *snaps)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from georepair._options import check_number
 from georepair._records import read_record, structure
 from georepair._types import Floats, PathLike
 from georepair.errors import InputError
-from georepair.model.trip_times import log_sigma, quantile_ratio
+from georepair.model.trip_times import TripTimes, log_sigma
 
 FORMAT_VERSION = 1
 HOURS_A_DAY = 24
@@ -125,7 +125,7 @@ def level_from_logs(centre: float, variance: float, trips: int) -> Level:
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
-    """Turns a source's minutes into mean minutes and a CV.
+    """Turns a source's minutes into trip times.
 
     `slowdown` multiplies every time, fitted or not. `cv`, where given, replaces the fitted one.
     """
@@ -141,8 +141,7 @@ class Conditions:
     def with_traffic(self, traffic: Traffic, hours: object = None) -> "Conditions":
         return replace(self, level=period_level(traffic, hours), by_length=traffic.by_length)
 
-    def apply(self, minutes: Floats) -> tuple[Floats, Floats]:
-        """The mean minutes and the CV of each trip."""
+    def apply(self, minutes: Floats) -> TripTimes:
         factor: float | Floats = self.slowdown
         cv: float | Floats = self.cv or 0.0
         if self.level is not None:
@@ -154,7 +153,7 @@ class Conditions:
                 sigma = sigma * length**terms.spread_power
             factor = factor * median * np.exp(sigma**2 / 2)
             cv = np.sqrt(np.expm1(sigma**2)) if self.cv is None else self.cv
-        return minutes * factor, np.broadcast_to(cv, np.shape(minutes))
+        return TripTimes.lognormal(minutes * factor, cv)
 
     def search_limit(self, allowed_minutes: float, on_time: float) -> float:
         """Source minutes beyond which no trip is on time often enough."""
@@ -162,7 +161,6 @@ class Conditions:
             return 0.0
         # A grid, since a fitted slowdown and CV have no closed-form inverse. Its steps are 0.5%.
         grid = allowed_minutes / self.slowdown * np.geomspace(1e-6, 1e9, 7000)
-        mean, cv = self.apply(grid)
-        in_time = mean * quantile_ratio(on_time, cv) <= allowed_minutes * (1 + 1e-9)
+        in_time = self.apply(grid).quantile(on_time) <= allowed_minutes * (1 + 1e-9)
         beyond = np.flatnonzero(in_time).max(initial=-1) + 1
         return float(grid[beyond]) if beyond < len(grid) else np.inf

@@ -67,10 +67,10 @@ def test_the_tightest_deadline_equals_brute_force(seed):
 def test_a_solve_that_ends_undecided_leaves_the_tightest_deadline_unproven(monkeypatch):
     solve = Job.solve
 
-    def undecided_when_tight(job, terms, start):
-        if terms.service.deadline < 25:
+    def undecided_when_tight(job, parameters, start):
+        if parameters.service.deadline < 25:
             raise UndecidedError("out of time")
-        return solve(job, terms, start)
+        return solve(job, parameters, start)
 
     monkeypatch.setattr(Job, "solve", undecided_when_tight)
     case = Case(np.array([[0.0, 20], [20, 0]]), np.ones(2), np.ones(2), cv=0)

@@ -46,3 +46,12 @@ def test_a_value_out_of_range_is_refused_by_its_flag(name, value):
 def test_a_percentage_is_told_how_to_become_a_share():
     with pytest.raises(InputError, match=r"For 95%, write 0\.95"):
         Service(on_time=95)
+
+
+@pytest.mark.parametrize("year_cv", [1e-5, 0.05, 0.5, 2])
+@pytest.mark.parametrize("max_late", [0, 2, 500])
+def test_years_that_vary_make_the_count_negative_binomial(year_cv, max_late):
+    service = Service(max_late=max_late, year_cv=year_cv)
+    budget, size = service.late_budget, year_cv**-2
+    assert stats.nbinom.cdf(max_late, size, size / (size + budget)) == pytest.approx(0.99, abs=1e-5)
+    assert service.p_within_max_late(budget) == pytest.approx(0.99)

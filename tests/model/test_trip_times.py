@@ -3,13 +3,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from georepair.model.trip_times import log_sigma, p_late, quantile_ratio
+from georepair.model.trip_kernels import trip_minutes, trip_p_late
+from georepair.model.trip_times import TripTimes, log_sigma
 from tests.oracle import chance_late
+
+
+def p_late(mean, allowed, cv):
+    times = TripTimes.lognormal([mean], cv)
+    (chance,) = times.p_late(allowed)
+    assert trip_p_late(times.table(), 0, 0, float(allowed)) == pytest.approx(chance, rel=1e-6)
+    return chance
 
 
 @pytest.mark.parametrize(("cv", "ratio"), [(0.1, 1.172), (0.2, 1.358), (0.3, 1.552), (0.5, 1.945)])
 def test_the_95th_percentile_as_a_multiple_of_the_mean(cv, ratio):
-    assert quantile_ratio(0.95, cv) == pytest.approx(ratio, abs=5e-4)
+    assert TripTimes.lognormal(1, cv).quantile(0.95) == pytest.approx(ratio, abs=5e-4)
 
 
 @given(st.floats(0.01, 500), st.floats(0.01, 500), st.floats(0.01, 3))
@@ -39,3 +47,10 @@ def test_the_routed_time_is_the_mean_not_the_median():
     trips = np.random.default_rng(0).lognormal(np.log(20) - sigma**2 / 2, sigma, 400_000)
     assert (trips.mean(), trips.std()) == pytest.approx((20, 10), rel=0.01)
     assert p_late(20, 30, 0.5) == pytest.approx((trips > 30).mean(), rel=0.02)
+
+
+def test_draws_have_the_mean_and_the_spread():
+    trips = TripTimes.lognormal(np.full(200_000, 20), 0.5).sample(np.random.default_rng(0))
+    assert (trips.mean(), trips.std()) == pytest.approx((20, 10), rel=0.01)
+    table = TripTimes.lognormal([1], 0.5).table()
+    assert trip_minutes(table, 0, 7, 1.644854) == pytest.approx(1.945, abs=5e-4)

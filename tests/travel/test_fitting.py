@@ -32,9 +32,9 @@ def test_rush_hour_is_found():
 def test_short_trips_that_are_slower_and_wilder_are_found():
     sample = trips(lambda routed, _: 3 * routed**-0.2, lambda routed, _: 0.5 * routed**-0.3)
     routed = np.array([2.0, 15.0])
-    mean, cv = Conditions().with_traffic(fit_traffic(sample, seed=0)[0]).apply(routed)
-    assert mean == pytest.approx(3 * routed**0.8, rel=0.03)
-    assert cv == pytest.approx(np.sqrt(np.expm1((0.5 * routed**-0.3) ** 2)), rel=0.06)
+    times = Conditions().with_traffic(fit_traffic(sample, seed=0)[0]).apply(routed)
+    assert times.mean == pytest.approx(3 * routed**0.8, rel=0.03)
+    assert times.cv == pytest.approx(np.sqrt(np.expm1((0.5 * routed**-0.3) ** 2)), rel=0.06)
 
 
 def test_junk_goes_and_the_real_tail_stays():

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from georepair import InputError
-from georepair.model.trip_times import p_late
 from georepair.travel.traffic import (
     Conditions,
     LengthTerms,
@@ -57,10 +56,10 @@ def test_hours_need_a_fit_that_has_them():
 
 def test_slowdown_multiplies_a_fit_and_cv_replaces_its_own():
     fit = Traffic(slowdown=2, cv=0.4)
-    minutes, cv = Conditions(slowdown=1.5).with_traffic(fit).apply(np.array([10.0]))
-    assert (minutes[0], cv[0]) == pytest.approx((30, 0.4))
-    minutes, cv = Conditions(cv=0.1).with_traffic(fit).apply(np.array([10.0]))
-    assert (minutes[0], cv[0]) == pytest.approx((20, 0.1))
+    times = Conditions(slowdown=1.5).with_traffic(fit).apply(np.array([10.0]))
+    assert (times.mean[0], times.cv[0]) == pytest.approx((30, 0.4))
+    times = Conditions(cv=0.1).with_traffic(fit).apply(np.array([10.0]))
+    assert (times.mean[0], times.cv[0]) == pytest.approx((20, 0.1))
 
 
 @given(
@@ -80,8 +79,7 @@ def test_no_trip_beyond_the_search_limit_covers(slowdown, cv, slower, wider, on_
     )
     conditions = Conditions().with_traffic(Traffic(slowdown=slowdown, cv=cv, by_length=terms))
     beyond = conditions.search_limit(30, on_time) * np.geomspace(1, 100, 500)
-    mean, spread = conditions.apply(beyond)
-    assert (p_late(mean, 30, spread) > 1 - on_time).all()
+    assert (conditions.apply(beyond).p_late(30) > 1 - on_time).all()
 
 
 def test_the_search_limit_is_tight():

@@ -6,6 +6,8 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Floats, Ints
+from georepair.model.trip_kernels import trip_minutes
+from georepair.model.trip_times import HOURS_A_WEEK, TripTable
 
 DAYS_A_YEAR = 365
 MINUTES_A_DAY = 24 * 60
@@ -15,15 +17,14 @@ MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY
 class City(NamedTuple):
     """Sites grouped by depot: those of depot d are `depot_start[d]:depot_start[d + 1]`.
 
-    A trip takes `median * exp(sigma * z)` minutes. `cumulative_rate` restarts at each depot.
+    `cumulative_rate` restarts at each depot.
     A depot with no `crews` stands for one that always has a crew free.
     """
 
     depot_start: Ints
     crews: Ints
     cumulative_rate: Floats
-    median: Floats
-    sigma: Floats
+    trips: TripTable
     deadline: Floats
     delay: float
     repair_minutes: float
@@ -64,7 +65,7 @@ def _play_depot(
         luck = own_share * random.standard_normal()
         if len(day_effect):
             luck += day_effect[int(now / MINUTES_A_DAY)]
-        trip = city.median[site] * np.exp(city.sigma[site] * luck)
+        trip = trip_minutes(city.trips, site, int(now / 60) % HOURS_A_WEEK, luck)
         wait = 0.0
         if len(free_at):
             # First come, first served, by whichever crew is back soonest.

@@ -27,7 +27,7 @@ def apply_closures(network: RoadNetwork, closures: Any) -> RoadNetwork:
     model = network._model
     tree = shapely.STRtree(model.links.lines.shapes(model.plane))
     notes, warnings, areas = list(network.notes), list(network.warnings), list(model.closed_areas)
-    found, slowdowns, outlines = [], [], list(network.closure_outlines)
+    found, slowdowns, outlines = [], [], list(network._closure_outlines)
     for closure in read_closures(closures):
         shapes = [_flattened(part, model.plane) for part in closure.parts]
         stretches, remark = _match(closure, shapes, tree, model.streets)
@@ -53,7 +53,7 @@ def apply_closures(network: RoadNetwork, closures: Any) -> RoadNetwork:
         notes=tuple(notes),
         warnings=tuple(warnings),
         _model=model_now,
-        closure_outlines=tuple(outlines),
+        _closure_outlines=tuple(outlines),
     )
 
 

@@ -13,7 +13,7 @@ from georepair._files import sha256_of
 from georepair._globe import metres_between
 from georepair._options import check_flag, check_number
 from georepair._text import percent
-from georepair._types import Bounds, Progress, silent
+from georepair._types import Bounds, ClosuresInput, MultiDiGraph, PathLike, Progress, silent
 from georepair.errors import InputError
 from georepair.roads.closures.apply import apply_closures
 from georepair.roads.geometry import Plane, widen
@@ -29,12 +29,12 @@ _CROP_STEPS_PER_DEGREE = 20
 
 
 def load_roads(
-    source: Any,
+    source: PathLike | MultiDiGraph,
     *,
     around: Bounds | None = None,
     margin_metres: float | None = None,
     speeds_kph: Mapping[str, float] | None = None,
-    closures: Any = None,
+    closures: ClosuresInput | None = None,
     junction_delays: bool = True,
     cache: bool = True,
     progress: Progress = silent,
@@ -52,6 +52,12 @@ def load_roads(
         junction_delays: Whether signals, gates and turns take time.
         cache: Whether to keep what was read from a file in the user's cache folder.
         progress: Called with a line of text as the work goes on.
+
+    Returns:
+        The network, which any function takes as `roads`.
+
+    Raises:
+        InputError: The file or an argument cannot be used.
     """
     class_kph = class_speeds(speeds_kph)
     box = _crop_box(around, margin_metres)

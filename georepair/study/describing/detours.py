@@ -3,20 +3,24 @@
 import numpy as np
 
 from georepair import _polyline, roads
+from georepair._arrays import finite
 from georepair._types import Floats
 from georepair.results.comparison import Trip
 from georepair.results.plan import Place
 from georepair.roads import Pairs
-from georepair.study.study import Study, finite, place_fields
+from georepair.study.places import place_fields
+from georepair.study.study import Study
 from georepair.travel.sources import RoadTimes, StraightTimes, select
 
 _WORST_LISTED = 10
+# Trips are looked at up to this many times the longest that covers.
+REACH = 3
 
 
 def worst_detours(study: Study, straight: StraightTimes) -> tuple[Trip, ...]:
     """Among the trips that look near enough on a straight line, those that lose most minutes."""
-    limit = study.terms.search_limit
-    longer = study.pairs(3 * limit)
+    limit = study.parameters.search_limit
+    longer = study.pairs(REACH * limit)
     direct = straight.minutes(longer.origin, longer.destination)
     chosen = _worst_distinct(study, longer, np.where(direct <= limit, longer.minutes - direct, 0))
     return _trips(study, straight, chosen)
@@ -26,14 +30,17 @@ def worst_asymmetries(study: Study, straight: StraightTimes) -> tuple[Trip, ...]
     """Among the trips near enough to cover, those that differ most from the way back."""
     if not isinstance(study.source, RoadTimes):
         return ()
-    near = study.pairs(study.terms.search_limit)
-    back = _minutes_back(study.source, near, 3 * study.terms.search_limit)
+    near = study.pairs(study.parameters.search_limit)
+    back = _minutes_back(study, study.source, near, REACH * study.parameters.search_limit)
     return _trips(study, straight, _worst_distinct(study, near, np.abs(back - near.minutes)))
 
 
-def _minutes_back(source: RoadTimes, pairs: Pairs, limit: float) -> Floats:
+def _minutes_back(study: Study, source: RoadTimes, pairs: Pairs, limit: float) -> Floats:
     """From each pair's site back to its candidate, counting anything longer as `limit`."""
-    back = roads.times(source.network, source.sites, source.candidates, limit_minutes=limit)
+    if np.array_equal(source.sites.sites, source.candidates.sites):
+        back = source.pairs(study.all_sites, study.all_sites, limit)
+    else:
+        back = roads.times(source.network, source.sites, source.candidates, limit_minutes=limit)
     keys = back.destination.astype(np.int64) * len(source.sites) + back.origin
     wanted = pairs.origin.astype(np.int64) * len(source.sites) + pairs.destination
     _, found, where = np.intersect1d(wanted, keys, assume_unique=True, return_indices=True)
@@ -68,7 +75,9 @@ def _trips(study: Study, straight: StraightTimes, pairs: Pairs) -> tuple[Trip, .
         routes = _polyline.encode(roads.routes(source.network, starts, ends))
         routes_back = _polyline.encode(roads.routes(source.network, ends, starts))
     direct = straight.minutes(pairs.origin, pairs.destination)
-    there, back, direct = study.terms.conditions.apply(np.array([pairs.minutes, back, direct]))[0]
+    there, back, direct = study.parameters.conditions.apply(
+        np.array([pairs.minutes, back, direct])
+    ).mean
     return tuple(
         Trip(
             origin=Place(**place_fields(study.candidates, pairs.origin[k])),

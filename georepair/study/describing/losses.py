@@ -16,12 +16,12 @@ _REASSIGNMENT_SECONDS = 5.0
 
 def scores_if_lost(scorer: Scorer, is_open: Bools) -> Iterator[Score]:
     """A score for each open depot, in order, with its sites moved to their next best."""
-    terms, ranking, ids = scorer.study.terms, scorer.ranking, scorer.study.sites.ids
-    service, depots = terms.service, np.flatnonzero(is_open)
+    parameters, ranking, ids = scorer.study.parameters, scorer.ranking, scorer.study.sites.ids
+    service, depots = parameters.service, np.flatnonzero(is_open)
     first = ranking.best(is_open)
     second = ranking.best(is_open, besides=ranking.depot[first])
-    covers = service.covers(ranking.p_late)
-    lateness = terms.rate * ranking.p_late[first]
+    covers = ranking.covers
+    lateness = parameters.rate * ranking.p_late[first]
     total, uncovered = math.fsum(lateness), np.flatnonzero(~covers[first])
     needed = _needed_for_backup(scorer, is_open)
     search = SolverOptions(time_limit=_REASSIGNMENT_SECONDS / len(depots))
@@ -30,11 +30,11 @@ def scores_if_lost(scorer: Scorer, is_open: Bools) -> Iterator[Score]:
     starts, ends = np.searchsorted(ranking.depot[first][by_depot], [depots, depots + 1])
     for depot, start, end in zip(depots, starts, ends, strict=True):
         moved = by_depot[start:end]
-        after = terms.rate[moved] * ranking.p_late[second[moved]]
+        after = parameters.rate[moved] * ranking.p_late[second[moved]]
         expected_late = total + math.fsum(after - lateness[moved])
         lost = np.union1d(uncovered, moved[~covers[second[moved]]])
         holds = not (len(lost) or needed[depot]) and expected_late <= service.late_budget
-        if holds and np.isfinite(terms.capacity).any():
+        if holds and np.isfinite(parameters.capacity).any():
             rest = is_open.copy()
             rest[depot] = False
             yield scorer.at_best(rest, search).score
@@ -49,11 +49,11 @@ def scores_if_lost(scorer: Scorer, is_open: Bools) -> Iterator[Score]:
 
 def _needed_for_backup(scorer: Scorer, is_open: Bools) -> Bools:
     """The depots without which some site would lack the second cover that the service asks for."""
-    ranking, service = scorer.ranking, scorer.study.terms.service
+    ranking, service = scorer.ranking, scorer.study.parameters.service
     needed = np.zeros_like(is_open)
     if service.backup:
         site = np.repeat(scorer.study.all_sites, np.diff(ranking.site_start))
-        covering = (service.covers(ranking.p_late) & is_open[ranking.depot])[:-1]
+        covering = (ranking.covers & is_open[ranking.depot])[:-1]
         covered_by = np.bincount(site[covering], minlength=len(scorer.study.sites))
         needed[ranking.depot[:-1][covering & (covered_by[site] == 2)]] = True
         needed |= (covered_by < 2).any()

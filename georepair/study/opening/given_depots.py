@@ -2,8 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +12,10 @@ from georepair._text import listing, series, setting_name
 from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.inputs.sites.sites import locate, take
+from georepair.options.run import GROUPS, OPTIONS
 from georepair.results.files import SavedDepot, load_depots
 from georepair.results.plan import Depot, Plan
 from georepair.study.opening.reader import Reader
-from georepair.study.options import DEFAULT_RATE, Given, service_of
-from georepair.study.provenance import Journal
 
 _NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", "cost", "capacity")
 _SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely strict
@@ -25,10 +23,10 @@ _SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely stric
 
 def with_depots(reader: Reader, candidates: Sites) -> tuple[Sites, tuple[str, ...]]:
     """Candidates that include the given depots, and the depots' ids."""
-    source = reader.journal.given["depots"]
+    source = reader.options.depots.depots
     depots = _listed(reader, source)
     axes = ("lon", "lat") if candidates.lon is not None else ("x_km", "y_km")
-    by_matrix = "times" in reader.journal.given
+    by_matrix = "times" in reader.options.given
     if by_matrix or getattr(depots, axes[0]) is None:
         matches, faults = _match_by_id_or_name(depots, candidates)
         is_table = not isinstance(source, Plan | list | tuple) and not _is_plan_file(source)
@@ -37,7 +35,7 @@ def with_depots(reader: Reader, candidates: Sites) -> tuple[Sites, tuple[str, ..
         if not (
             is_table
             and depots.lon is None
-            and (reader.has_roads or "geocoder" in reader.journal.given)
+            and (reader.options.travel.has_roads or "geocoder" in reader.options.given)
         ):
             raise _unknown(faults, candidates)
         try:
@@ -60,10 +58,10 @@ def _is_plan_file(source: object) -> bool:
 def _listed(reader: Reader, source: Any) -> Sites:
     if _is_plan_file(source):
         saved = load_depots(source)
-        reader.note_file("depots", source)
-        return _of_plan(reader.journal, saved.depots, saved.settings, Path(source).name)
+        reader.log.record_file("depots", source)
+        return _of_plan(reader, saved.depots, saved.settings, Path(source).name)
     if isinstance(source, Plan):
-        return _of_plan(reader.journal, source.depots, source.provenance.settings, "the plan")
+        return _of_plan(reader, source.depots, source.provenance.settings, "the plan")
     if isinstance(source, list | tuple) and all(isinstance(item, str | int) for item in source):
         ids = tuple(dict.fromkeys(map(str, source)))
         if not ids:
@@ -73,13 +71,13 @@ def _listed(reader: Reader, source: Any) -> Sites:
 
 
 def _of_plan(
-    journal: Journal, depots: Sequence[Depot | SavedDepot], settings: Given, source: str
+    reader: Reader, depots: Sequence[Depot | SavedDepot], settings: Mapping[str, Any], source: str
 ) -> Sites:
-    _warn_of_lapsed_settings(journal, settings, source)
+    _warn_of_lapsed_settings(reader, settings, source)
     columns = {
         name: np.array([getattr(depot, name) for depot in depots], dtype=float)
         for name in ("lon", "lat", "cost", "capacity")
-        if name not in journal.given
+        if name not in reader.options.given
     }
     return Sites(
         ids=tuple(depot.id for depot in depots),
@@ -90,16 +88,15 @@ def _of_plan(
     )
 
 
-def _warn_of_lapsed_settings(journal: Journal, then: Given, source: str) -> None:
-    now = asdict(service_of(journal.given)) | {"slowdown": 1, "rate": DEFAULT_RATE}
-    now |= dict.fromkeys(("traffic", "hours", "closures"))
+def _warn_of_lapsed_settings(reader: Reader, then: Mapping[str, Any], source: str) -> None:
+    names = (*GROUPS["promise"], "slowdown", "rate", "traffic", "hours", "closures")
     lapsed = [
         f"{setting_name(name)} {then[name]}"
-        for name, default in now.items()
-        if name not in journal.given and then.get(name) not in (None, default)
+        for name in names
+        if name not in reader.options.given and then.get(name) not in (None, OPTIONS[name].default)
     ]
     if lapsed:
-        journal.warnings.append(
+        reader.log.warnings.append(
             f"The depots of {source} were chosen with {series(lapsed, len(lapsed))}. "
             "Settings do not carry over, so give them again to keep them."
         )

@@ -2,105 +2,107 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from georepair import roads
-from georepair._files import sha256_of
-from georepair._options import check_number
 from georepair._types import Bounds, Floats
-from georepair.errors import InputError
+from georepair.errors import InputError, explained_by
 from georepair.inputs import Sites, osm_tag, read_sites, unlocated
+from georepair.options.run import OPTIONS, Options
 from georepair.roads import RoadNetwork, Snaps
-from georepair.study.options import pick
-from georepair.study.provenance import OSM_CREDIT, Journal
-
-TABLE_OPTIONS = ("columns", "encoding", "sheet", "decimal")
+from georepair.study.provenance import OSM_CREDIT, RunLog
 
 
 @dataclass
 class Reader:
-    """Reads what the journal's options name, and notes each input there."""
+    """Reads what the options name, and notes each input in the log."""
 
-    journal: Journal
+    options: Options
+    log: RunLog = field(default_factory=RunLog)
 
     def __post_init__(self) -> None:
-        given = self.journal.given
+        given = self.options.given
         if "roads" in given and "place" in given:
             raise InputError("Give roads (--roads) or place (--place), not both.")
-        for name, flag in (("closures", "--closures"), ("road_speeds", "--road-speed")):
-            if name in given and not self.has_roads:
+        for name in ("closures", "road_speeds"):
+            if name in given and not self.options.travel.has_roads:
                 raise InputError(
-                    f"{name} ({flag}) changes roads. Add --roads FILE or --place NAME."
+                    f"{name} ({OPTIONS[name].spelling}) changes roads. "
+                    "Add --roads FILE or --place NAME."
                 )
-        if "max_snap" in given:
-            check_number("max_snap", given["max_snap"], above=0)
 
-    @property
-    def has_roads(self) -> bool:
-        return "roads" in self.journal.given or "place" in self.journal.given
+    def explaining(self) -> AbstractContextManager[None]:
+        return explained_by(self.log.warnings, self.log.assumptions)
 
     @cached_property
     def _place(self) -> roads.Place | None:
-        given = self.journal.given
-        if "place" not in given:
+        options, name = self.options, self.options.travel.place
+        if name is None:
             return None
-        sources = (self.journal.subject, given.get("candidates"), given.get("depots"))
-        tags = [f"{key}={value or '*'}" for key, value in filter(None, map(osm_tag, sources))]
+        sources = (options.subject, options.depots.candidates, options.depots.depots)
         place = roads.download_place(
-            given["place"], tags=tags, **pick(given, "nominatim_url", "overpass_url", "progress")
+            name,
+            tags=[f"{key}={value or '*'}" for key, value in filter(None, map(osm_tag, sources))],
+            nominatim_url=options.roads.nominatim_url,
+            overpass_url=options.roads.overpass_url,
+            progress=options.progress,
         )
-        self.journal.assumptions.append(f'"{given["place"]}" was taken as {place.display_name}.')
+        self.log.assumptions.append(f'"{name}" was taken as {place.display_name}.')
         return place
 
     @property
     def _road_source(self) -> Any:
-        return self._place.path if self._place else self.journal.given.get("roads")
+        return self._place.path if self._place else self.options.travel.roads
 
-    def places(self, source: Any, **options: Any) -> Sites:
+    def places(self, source: Any, **changed: Any) -> Sites:
         """Read a list of places, geocoding from the roads' file where there is one."""
-        given = self.journal.given
-        chosen: dict[str, Any] = pick(given, *TABLE_OPTIONS, "crs", "merge", "geocoder", "progress")
-        chosen |= {
-            "need_coordinates": "times" not in given,
+        reading, travel = self.options.reading, self.options.travel
+        by_matrix = travel.times is not None
+        chosen: dict[str, Any] = reading.for_tables | {
+            "crs": reading.crs,
+            "merge": reading.merge,
+            "geocoder": reading.geocoder,
+            "progress": self.options.progress,
+            "need_coordinates": not by_matrix,
             # One --column serves several files, and not each has that header.
-            "lenient_columns": source is not self.journal.subject or "times" in given,
+            "lenient_columns": source is not self.options.subject or by_matrix,
         }
-        if "place" in given and not osm_tag(source):
+        if travel.place is not None and not osm_tag(source):
             # A fault in the file should not wait for a download.
-            read_sites(source, **{**chosen, **options, "need_coordinates": False})
+            read_sites(source, **{**chosen, **changed, "need_coordinates": False})
         is_file = isinstance(self._road_source, str | os.PathLike)
         chosen |= {
             "osm": self._road_source if is_file else None,
             "within": self._place.boundary if self._place else None,
-            "extent": self._extent if self.has_roads else None,
+            "extent": self._extent if travel.has_roads else None,
         }
-        places = read_sites(source, **(chosen | options))
+        places = read_sites(source, **(chosen | changed))
         is_partial = 0 < len(unlocated(places)) < len(places)
-        if is_partial and "times" not in given and options.get("need_coordinates") is False:
+        if is_partial and not by_matrix and changed.get("need_coordinates") is False:
             # A list may do without positions, but one that gives some is placed by them.
-            return read_sites(source, **{**chosen, **options, "need_coordinates": True})
+            return read_sites(source, **{**chosen, **changed, "need_coordinates": True})
         return places
 
     def _extent(self) -> Bounds:
         source = self._road_source
         if not isinstance(source, RoadNetwork):
-            source = roads.load_roads(source, progress=self.journal.progress)
+            source = roads.load_roads(source, progress=self.options.progress)
         return source.bounds
 
     def noted(self, role: str, places: Sites) -> Sites:
-        self.journal.record(role, places.source, places.sha256, places.notes, places.warnings)
+        self.log.record(role, places.source, places.sha256, places.notes, places.warnings)
         return places
 
     def network(self, lon: Floats, lat: Floats) -> RoadNetwork:
         """The roads around these points, with any closures in force."""
-        given, source = self.journal.given, self._road_source
+        options, source = self.options.roads, self._road_source
         if isinstance(source, RoadNetwork):
-            if "road_speeds" in given:
+            if options.road_speeds is not None:
                 raise InputError(
                     "road_speeds cannot change a built network. Pass it to load_roads."
                 )
@@ -109,25 +111,18 @@ class Reader:
             network = roads.load_roads(
                 source,
                 around=(float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())),
-                speeds_kph=given.get("road_speeds"),
-                progress=self.journal.progress,
+                speeds_kph=options.road_speeds,
+                progress=self.options.progress,
             )
-        if (closures := given.get("closures")) is not None:
-            network = roads.apply_closures(network, closures)
-            self.note_file("closures", closures)
-        self.journal.record(
-            "roads", network.source, network.sha256, network.notes, network.warnings
-        )
-        self.journal.credits.append(OSM_CREDIT)
+        if options.closures is not None:
+            network = roads.apply_closures(network, options.closures)
+            self.log.record_file("closures", options.closures)
+        self.log.record("roads", network.source, network.sha256, network.notes, network.warnings)
+        self.log.credits.append(OSM_CREDIT)
         return network
 
-    def note_file(self, role: str, source: object) -> None:
-        if isinstance(source, str | os.PathLike) and Path(source).is_file():
-            self.journal.record(role, Path(source).name, sha256_of(source))
-
     def snap(self, network: RoadNetwork, lon: Floats, lat: Floats) -> Snaps:
-        limit = self.journal.given.get("max_snap", roads.DEFAULT_MAX_SNAP_METRES)
-        return roads.snap(network, lon, lat, max_metres=limit)
+        return roads.snap(network, lon, lat, max_metres=self.options.roads.max_snap)
 
 
 def positions(*lists: Sites) -> Sequence[Floats]:

@@ -6,25 +6,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from georepair._text import count
+from georepair._arrays import finite, mask_of
 from georepair._types import Bools, Ints
 from georepair.errors import InfeasibleError
-from georepair.model.check import check
 from georepair.model.margins import DEADLINE_STEPS_A_MINUTE, smallest_deadline
 from georepair.model.solution import Solution
 from georepair.results.sweep import Scenario, TightestDeadline
-from georepair.roads import Pairs
-from georepair.solvers import SolverOptions, UndecidedError, solve_problem
-from georepair.study.scoring import mask_of, rank
-from georepair.study.study import Terms, finite
-from georepair.travel.sources import select
+from georepair.solvers import SolverOptions, UndecidedError
+from georepair.study.parameters import Parameters
+from georepair.study.scoring import rank, uninterrupted
+from georepair.study.study import Study
 
 # A bisection takes about this many hard solves, which share one time limit.
 _HARD_SOLVES = 4
 
 
-def settings_in(terms: Terms) -> dict[str, float | None]:
-    service, conditions = terms.service, terms.conditions
+def settings_in(parameters: Parameters) -> dict[str, float | None]:
+    service, conditions = parameters.service, parameters.conditions
     return {
         "deadline": service.deadline,
         "cv": conditions.cv,
@@ -36,97 +34,87 @@ def settings_in(terms: Terms) -> dict[str, float | None]:
     }
 
 
-def within(pairs: Pairs, limit: float) -> Pairs:
-    return select(pairs, np.flatnonzero(pairs.minutes <= limit))
-
-
 @dataclass(frozen=True, eq=False)
 class Job:
-    """What every job needs: the routed pairs, the candidates' ids and how to solve."""
+    """What every job needs: a detached study, and how to solve."""
 
-    pairs: Pairs
-    ids: Sequence[str]
+    study: Study
     search: SolverOptions
 
-    def solve(self, terms: Terms, start: Ints | None) -> Solution:
-        problem = terms.problem(within(self.pairs, terms.search_limit))
-        everything = ~terms.forbidden
-        verdict = check(problem, everything, problem.best_pairs(everything))
-        if out_of_reach := len(np.union1d(verdict.uncovered, verdict.without_backup)):
-            raise InfeasibleError(f"Too few candidates cover {count(out_of_reach, 'site')}.")
-        if not verdict.within_budget:
-            raise InfeasibleError("The yearly promise fails even with every candidate open.")
-        solution = solve_problem(problem, self.search, start=start)
-        if solution.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        return solution
+    def solve(self, parameters: Parameters, start: Ints | None) -> Solution:
+        varied = replace(self.study, parameters=parameters)
+        return uninterrupted(varied.solve(self.search, start=start, explain=False))
 
     def named(self, depots: Ints) -> tuple[str, ...]:
-        return tuple(self.ids[depot] for depot in depots)
+        return tuple(self.study.candidates.ids[depot] for depot in depots)
 
 
-def run_chain(job: Job, chain: Sequence[Terms]) -> list[Scenario]:
+def run_chain(job: Job, chain: Sequence[Parameters]) -> list[Scenario]:
     """Solve neighbouring scenarios in turn, each starting from the last one's depots."""
     scenarios, start = [], None
-    for terms in chain:
+    for parameters in chain:
         try:
-            solution = job.solve(terms, start)
+            solution = job.solve(parameters, start)
         except InfeasibleError as error:
             scenarios.append(
-                Scenario(settings=settings_in(terms), status="infeasible", note=str(error))
+                Scenario(settings=settings_in(parameters), status="infeasible", note=str(error))
             )
             continue
         start = solution.depots
         scenarios.append(
             Scenario(
-                settings=settings_in(terms),
+                settings=settings_in(parameters),
                 status=solution.status,
                 depots=job.named(solution.depots),
                 cost=solution.cost,
                 lower_bound=solution.lower_bound,
                 gap=finite(solution.gap),
                 expected_late=solution.expected_late,
-                p_within_max_late=terms.service.p_within_max_late(solution.expected_late),
+                p_within_max_late=parameters.service.p_within_max_late(solution.expected_late),
             )
         )
     return scenarios
 
 
 def find_tightest(
-    job: Job, terms: Terms, max_depots: int, longest: float, known: Scenario | None
+    job: Job, parameters: Parameters, max_depots: int, longest: float, known: Scenario | None
 ) -> list[TightestDeadline]:
     """Bisect on the deadline, up to `longest`, asking each time for the fewest depots.
 
     `known` is a scenario that so many depots keep already, which the answer must not contradict.
     """
-    terms = replace(terms, cost=np.ones(len(terms.cost)))
+    parameters = replace(parameters, cost=np.ones(len(parameters.cost)))
     job = replace(job, search=replace(job.search, time_limit=job.search.time_limit / _HARD_SOLVES))
-    settings = settings_in(terms)
+    settings = settings_in(parameters)
     del settings["deadline"]
     answer = TightestDeadline(
         max_depots=max_depots, settings=settings, deadline=None, depots=(), proven=True
     )
-    least = _least_steps(job, terms, ~terms.forbidden)
+    least = _least_steps(job, parameters, ~parameters.forbidden)
     if least is None:
         return [replace(answer, proven=np.isinf(longest).item())]
     # Past the point where any one candidate would do, a longer deadline changes nothing.
-    farthest = terms.conditions.apply(job.pairs.minutes.max(keepdims=True))[0][0]
-    ceiling = min(longest, 1e4 * (farthest + terms.service.delay + 1)) * DEADLINE_STEPS_A_MINUTE
+    farthest = parameters.conditions.apply(job.study.pairs(np.inf).minutes.max(keepdims=True)).mean[
+        0
+    ]
+    ceiling = (
+        min(longest, 1e4 * (farthest + parameters.service.delay + 1)) * DEADLINE_STEPS_A_MINUTE
+    )
 
     failed, kept, doubted = least - 1, None, False
     start: Ints | None = None
-    trial = max(least, round(terms.service.deadline * DEADLINE_STEPS_A_MINUTE))
+    trial = max(least, round(parameters.service.deadline * DEADLINE_STEPS_A_MINUTE))
     if known is not None:
-        start = np.flatnonzero(np.isin(job.ids, known.depots))
+        start = np.flatnonzero(np.isin(job.study.candidates.ids, known.depots))
         asked = math.ceil((known.settings["deadline"] or 0) * DEADLINE_STEPS_A_MINUTE - 1e-9)
-        kept = _kept_steps(job, terms, start, asked)
+        kept = _kept_steps(job, parameters, start, asked)
         trial = (failed + kept) // 2
     while (trial <= ceiling) if kept is None else (kept - failed > 1):
         solution, fewest_possible = _fewest(
-            job, terms.with_deadline(trial / DEADLINE_STEPS_A_MINUTE), start
+            job, parameters.vary(deadline=trial / DEADLINE_STEPS_A_MINUTE), start
         )
         if solution is not None and len(solution.depots) <= max_depots:
-            kept, start = _kept_steps(job, terms, solution.depots, trial), solution.depots
+            kept, start = _kept_steps(job, parameters, solution.depots, trial), solution.depots
         else:
             # Only the last failure matters: ruling it out rules out every tighter deadline.
             failed, doubted = trial, fewest_possible <= max_depots
@@ -137,25 +125,26 @@ def find_tightest(
     return [replace(answer, deadline=deadline, depots=job.named(start), proven=not doubted)]
 
 
-def _kept_steps(job: Job, terms: Terms, depots: Ints, asked: int) -> int:
+def _kept_steps(job: Job, parameters: Parameters, depots: Ints, asked: int) -> int:
     """Depots may keep a much tighter deadline than the one asked of them."""
-    if np.isfinite(terms.capacity).any():
+    if np.isfinite(parameters.capacity).any():
         return asked
-    return _least_steps(job, terms, mask_of(depots, len(terms.cost))) or asked
+    return _least_steps(job, parameters, mask_of(depots, len(parameters.cost))) or asked
 
 
-def _fewest(job: Job, terms: Terms, start: Ints | None) -> tuple[Solution | None, float]:
+def _fewest(job: Job, parameters: Parameters, start: Ints | None) -> tuple[Solution | None, float]:
     """The best plan found, and a number of depots below which there is none."""
     try:
-        solution = job.solve(terms, start)
+        solution = job.solve(parameters, start)
     except InfeasibleError as error:
         return None, 0 if isinstance(error, UndecidedError) else np.inf
     return solution, solution.lower_bound
 
 
-def _least_steps(job: Job, terms: Terms, is_open: Bools) -> int | None:
+def _least_steps(job: Job, parameters: Parameters, is_open: Bools) -> int | None:
     """The least deadline that these depots can keep, capacities aside."""
-    ranking = rank(terms, select(job.pairs, np.flatnonzero(is_open[job.pairs.origin])))
+    pairs = job.study.source.pairs(np.flatnonzero(is_open), job.study.all_sites, np.inf)
+    ranking = rank(parameters, pairs)
     responses = ranking.responses(is_open, ranking.best(is_open))
-    deadline = smallest_deadline(responses, terms.deadlines_at)
+    deadline = smallest_deadline(responses, parameters.deadlines_at)
     return None if deadline is None else round(deadline * DEADLINE_STEPS_A_MINUTE)

@@ -63,7 +63,7 @@ def test_the_street_stays_open_up_to_the_block_and_the_first_network_is_untouche
 
 def test_a_network_carries_the_outlines_of_all_its_closures(city):
     network = roads.apply_closures(city.network(closures=closures(ACROSS)), closures(FLOOD))
-    assert [rows.tolist() for rows in network.closure_outlines] == [
+    assert [rows.tolist() for rows in network._closure_outlines] == [
         shapely.get_coordinates(shape).tolist() for shape in (ACROSS, FLOOD)
     ]
 

@@ -1,0 +1,59 @@
+"""What the public functions share: the types of their arguments, and their docstrings' Args."""
+
+import functools
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from typing import ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+
+from georepair._types import CRS, MultiDiGraph, PathLike, TableInput
+from georepair.options.run import OPTIONS, refuse_unknown
+from georepair.results.calibration import Calibration
+from georepair.results.plan import Plan
+from georepair.roads import RoadNetwork
+from georepair.solvers import PaperParameters
+
+ArrayInput: TypeAlias = TableInput | np.ndarray | Sequence[Sequence[float]]
+DepotsInput: TypeAlias = ArrayInput | Plan | Sequence[str]
+RoadsInput: TypeAlias = PathLike | MultiDiGraph | RoadNetwork
+TrafficInput: TypeAlias = PathLike | Calibration
+CrsInput: TypeAlias = str | int | CRS
+PaperInput: TypeAlias = PaperParameters | Mapping[str, float]
+
+_MEANINGS = {name: option.help for name, option in OPTIONS.items()} | {
+    "sites": 'a file, "osm:key=value", a DataFrame or GeoDataFrame, or rows of (lon, lat)',
+    "progress": "a function such as print, called with a line on what is happening",
+}
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+
+def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Answer a misspelt keyword with InputError, and explain the options in the docstring.
+
+    An argument that the function's own Args section lists keeps that explanation.
+    """
+    names = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def checked(*positional: Arguments.args, **keywords: Arguments.kwargs) -> Answer:
+        refuse_unknown(keywords, names, "option")
+        return function(*positional, **keywords)
+
+    if function.__doc__:
+        checked.__doc__ = _with_every_argument(inspect.cleandoc(function.__doc__), names)
+    return checked
+
+
+def _with_every_argument(docstring: str, names: Sequence[str]) -> str:
+    head, returns, tail = docstring.partition("Returns:")
+    prose, _, listed = head.partition("Args:")
+    own = dict(re.findall(r"(?m)^    (\w+): (.*(?:\n        .*)*)", listed))
+    wrapper = textwrap.TextWrapper(96, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    meanings = _MEANINGS | {name: " ".join(text.split()) for name, text in own.items()}
+    lines = [wrapper.fill(f"{name}: {meanings[name]}") for name in names]
+    return "\n".join([prose + "Args:", *lines, "", returns + tail])

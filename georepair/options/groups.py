@@ -1,0 +1,160 @@
+"""The options, in small frozen groups. A field's name is its keyword, flag and config key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from georepair.options.option import option
+
+# Sums and products of such figures stay far from overflow.
+HUGE = 1e100
+# A trip's end that far from a road lies off the map, where a site may well be farther.
+TRIP_SNAP_METRES = 150.0
+
+
+@dataclass(frozen=True)
+class TravelOptions:
+    roads: Any = option(
+        "path", "FILE", "an OSM extract (.osm.pbf, .osm[.gz,.bz2]) or an OSMnx graph"
+    )
+    place: str | None = option("text", "NAME", "download the roads of this place, and cache them")
+    times: Any = option("path", "FILE", "your own minutes, as a wide or long table, or .npy")
+    straight_line: bool = option("switch", "", "travel in straight lines, at a given speed", False)
+    speed: float | None = option("number", "KMH", "the speed along straight lines", above=0)
+
+    @property
+    def has_roads(self) -> bool:
+        return self.roads is not None or self.place is not None
+
+
+@dataclass(frozen=True)
+class TrafficOptions:
+    slowdown: float = option("number", "X", "multiply every travel time", 1.0, above=0, most=HUGE)
+    traffic: Any = option("path", "FILE", "apply a fit that `calibrate` made")
+    hours: str | None = option("text", "8-19", "the period of the fit to plan for", unset="all day")
+
+
+@dataclass(frozen=True)
+class PromiseOptions:
+    deadline: float = option(
+        "number", "MIN", "minutes from the call to the arrival", 30.0, above=0, most=HUGE
+    )
+    cv: float = option(
+        "number", "X", "spread of travel times, unless fitted; 0 is certain", 0.3, least=0, most=10
+    )
+    on_time: float = option(
+        "number", "P", "each site's least chance of being reached in time", 0.95, above=0, below=1
+    )
+    max_late: int = option(
+        "whole", "N", "late arrivals allowed in a year, over all sites", 2, least=0, most=1e18
+    )
+    confidence: float = option(
+        "number", "P", "least chance that a year stays within that", 0.99, above=0, below=1
+    )
+    delay: float = option(
+        "number", "MIN", "minutes before the crew leaves", 0.0, least=0, most=HUGE
+    )
+    backup: bool = option("switch", "", "a second depot must also cover each site", False)
+
+
+@dataclass(frozen=True)
+class DepotOptions:
+    depots: Any = option("path", "FILE", "the depots to score: a table or a plan.json")
+    candidates: Any = option("path", "FILE", "where depots may open", unset="at any site")
+    cost: float = option(
+        "number", "X", "a depot's cost, where the file has none", 1.0, least=0, most=HUGE
+    )
+    capacity: float | None = option(
+        "number", "X", "failures a year that a depot can take", unset="no limit", least=0
+    )
+
+
+@dataclass(frozen=True)
+class FailureOptions:
+    rate: float = option(
+        "number", "X", "a site's failures a year, where the file has none", 4.0, least=0, most=HUGE
+    )
+
+
+@dataclass(frozen=True)
+class RoadOptions:
+    closures: Any = option("path", "FILE", "lines or polygons that close or slow roads")
+    road_speeds: Mapping[str, float] | None = option(
+        "number pairs", "CLASS=KMH", "a road class's speed where no limit is mapped"
+    )
+    max_snap: float = option(
+        "number", "METRES", "the farthest that a place may be from a road", 500.0, above=0
+    )
+    nominatim_url: str | None = option("text", "URL", "the server that finds a named place")
+    overpass_url: str | None = option("text", "URL", "the server that a place is downloaded from")
+    drop_outside: bool = option("switch", "", "leave out and list places off the roads", False)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    solver: str = option("text", "NAME", "auto, paper or mip", "auto")
+    time_limit: float = option("number", "SEC", "seconds for each search", 60.0, above=0)
+    gap: float = option(
+        "number", "X", "stop within this share of the bound; 0 seeks a proof", 0.0, least=0, below=1
+    )
+    max_iterations: int | None = option(
+        "whole", "N", "stop after so many rounds, for a repeatable plan", least=1
+    )
+    seed: int = option("whole", "N", "the random seed", 0, least=0)
+    paper: Any = option("number pairs", "NAME=X", "parameters of the paper's heuristic")
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    columns: Mapping[str, str] | None = option(
+        "text pairs", "FIELD=HEADER", "the column to use for a field, as in lon=Easting"
+    )
+    crs: Any = option("text", "CRS", "the coordinates' system: EPSG:27700, gcj02, bd09, ...")
+    encoding: str | None = option(
+        "text", "NAME", "the text encoding, such as gbk", unset="detected"
+    )
+    sheet: str | None = option("text", "NAME", "the workbook's sheet, or the GIS file's layer")
+    decimal: str | None = option("text", "MARK", "the decimal mark, . or ,", unset="detected")
+    duration_unit: str | None = option(
+        "text", "UNIT", "seconds, minutes or hours, in a matrix or a log", unset="detected"
+    )
+    merge: bool | None = option("switch", "", "join repeated rows, and sites at one spot")
+    geocoder: str | None = option("text", "URL", "a Nominatim server, for names that the map lacks")
+
+    @property
+    def for_tables(self) -> dict[str, Any]:
+        """What every reader of a table takes."""
+        return {name: getattr(self, name) for name in ("columns", "encoding", "sheet", "decimal")}
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    years: int = option("whole", "N", "years to play", 100_000, least=1, most=100_000_000)
+    correlation: float = option(
+        "number", "X", "correlation of trip times on one day, 0 to 1", 0.0, least=0, most=1
+    )
+
+
+@dataclass(frozen=True)
+class CrewOptions:
+    repair_minutes: float = option(
+        "number", "MIN", "how long a repair keeps a crew", 0.0, least=0, most=HUGE
+    )
+    crews: int | None = option(
+        "whole",
+        "N",
+        "crews a depot",
+        unset="1 with a repair time, else no limit",
+        least=1,
+        most=1000,
+    )
+
+
+@dataclass(frozen=True)
+class SweepOptions:
+    max_depots: Any = option(
+        "numbers", "K,...", "find the tightest deadline that K depots can keep"
+    )
+    workers: int | None = option(
+        "whole", "N", "processes that solve scenarios", unset="one a core", least=1
+    )

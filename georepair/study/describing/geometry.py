@@ -1,0 +1,50 @@
+"""The lines that a result's map draws."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from georepair import _polyline, roads
+from georepair._types import Bools, Ints
+from georepair.results.base import Geometry
+from georepair.study.scoring import NONE
+from georepair.study.study import Study
+from georepair.travel.sources import RoadTimes
+
+# Degrees of base map around the places, about 2 km at the least.
+_MAP_MARGIN = 0.02
+
+
+def base_map(study: Study) -> Geometry:
+    """The roads around the study's places, where it has roads."""
+    if not isinstance(source := study.source, RoadTimes):
+        return Geometry()
+    lon = np.concatenate([source.sites.lon, source.candidates.lon])
+    lat = np.concatenate([source.sites.lat, source.candidates.lat])
+    margin = max(_MAP_MARGIN, 0.15 * max(np.ptp(lon), np.ptp(lat)))
+    bounds = (lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin)
+    lines = roads.lines(source.network, bounds)
+    return Geometry(
+        roads={kind: _polyline.encode(group) for kind, group in lines.items()},
+        closures=_polyline.encode(source.network._closure_outlines),
+    )
+
+
+def with_routes(study: Study, is_open: Bools, assignment: Ints, ground: Geometry) -> Geometry:
+    if not isinstance(source := study.source, RoadTimes):
+        return Geometry()
+    served, depots = np.flatnonzero(assignment != NONE), np.flatnonzero(is_open)
+    origins, destinations = source.candidates.take(assignment[served]), source.sites.take(served)
+    routes = _polyline.encode(roads.routes(source.network, origins, destinations))
+    # Coverage is drawn for one deadline: the usual one among the sites.
+    usual = float(np.median(study.parameters.deadline)) - study.parameters.service.delay
+    limit = study.parameters.conditions.search_limit(usual, study.parameters.service.on_time)
+    reach = roads.reach(source.network, source.candidates.take(depots), limit)
+    return replace(
+        ground,
+        routes={study.sites.ids[site]: line for site, line in zip(served, routes, strict=True)},
+        coverage={
+            study.candidates.ids[depot]: _polyline.encode(lines)
+            for depot, lines in zip(depots, reach, strict=True)
+        },
+    )

@@ -1,0 +1,83 @@
+"""Everything about a problem but its routed minutes."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from georepair._types import Bools, Floats, Ints
+from georepair.model.problem import Problem, problem_from_pairs
+from georepair.model.service import Service, keeps_site_promise
+from georepair.model.trip_times import TripTimes
+from georepair.roads import Pairs
+from georepair.travel.traffic import Conditions
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Parameters:
+    """Arrays are by site or by candidate. A site's `own_` figure is NaN where it has none."""
+
+    service: Service
+    conditions: Conditions
+    rate: Floats
+    own_deadline: Floats
+    own_on_time: Floats
+    cost: Floats
+    capacity: Floats
+    required: Bools
+    forbidden: Bools
+
+    def vary(self, **changes: Any) -> "Parameters":
+        """A copy with other values for its fields, or for those of its service or conditions."""
+        parts = {}
+        for name in ("service", "conditions"):
+            part = changes.get(name, getattr(self, name))
+            parts[name] = replace(part, **_among(changes, part))
+        unknown = set(changes).difference(*(_among(changes, of) for of in (self, *parts.values())))
+        if unknown:
+            raise TypeError(f"A study has no parameter {unknown.pop()}")
+        return replace(self, **_among(changes, self) | parts)
+
+    @property
+    def deadline(self) -> Floats:
+        return self.deadlines_at(self.service.deadline)
+
+    def deadlines_at(self, default: float) -> Floats:
+        return np.where(np.isnan(self.own_deadline), default, self.own_deadline)
+
+    @property
+    def on_time(self) -> Floats:
+        return np.where(np.isnan(self.own_on_time), self.service.on_time, self.own_on_time)
+
+    @property
+    def search_limit(self) -> float:
+        """Routed minutes beyond which no pair covers."""
+        allowed = float(self.deadline.max()) - self.service.delay
+        return self.conditions.search_limit(allowed, float(self.on_time.min()))
+
+    def trips(self, pairs: Pairs) -> tuple[TripTimes, Floats]:
+        """Each pair's time, and its chance of being late."""
+        times = self.conditions.apply(pairs.minutes)
+        return times, times.p_late(self.deadline[pairs.destination] - self.service.delay)
+
+    def covers(self, p_late: Floats, site: Ints) -> Bools:
+        return keeps_site_promise(p_late, self.on_time[site])
+
+    def problem(self, pairs: Pairs) -> Problem:
+        return problem_from_pairs(
+            pairs.origin,
+            pairs.destination,
+            self.conditions.apply(pairs.minutes),
+            cost=self.cost,
+            rate=self.rate,
+            service=self.service,
+            deadline=self.deadline,
+            on_time=self.on_time,
+            required=self.required,
+            forbidden=self.forbidden,
+            capacity=self.capacity,
+        )
+
+
+def _among(changes: dict[str, Any], record: Any) -> dict[str, Any]:
+    return {own.name: changes[own.name] for own in fields(record) if own.name in changes}
