@@ -3,17 +3,18 @@
 import math
 import re
 
-from georepair.inputs.tables.headers import period, time_unit
+from georepair.inputs.tables.durations import parse_duration
 from georepair.inputs.tables.numbers import readings
 from georepair.inputs.tables.table import InputTable, clean, quote
-from georepair.inputs.words import fold, meanings, split_words
+from georepair.inputs.tables.units import is_unit
+from georepair.inputs.words import fold, meanings
 
 _REMARK_LINE = re.compile(r"(?:#|\*+|//) |©|※|(?P<label>[^:：]{1,20})[:：]")
 _MOST_CLOSING_ROWS = 10
 
 
 def without_asides(table: InputTable) -> InputTable:
-    """Every row left out is named in a note. A unit of time moves into its column's header."""
+    """Every row left out is named in a note. A unit moves into its column's header."""
     if len(table) < 2:
         return table
     skipped = {}
@@ -44,18 +45,15 @@ def _is_remark(record: list[str]) -> bool:
 
 def _is_units(table: InputTable) -> bool:
     """Whether the first row holds only known units, some of them above numbers."""
-    known = {"1", *meanings("time_unit"), *meanings("period")}
-    known |= {word for word, meaning in meanings("aside").items() if meaning == "unit"}
     pairs = [(clean(a), b) for a, b in zip(table.record(0), table.record(1), strict=True)]
     pairs = [(unit, below) for unit, below in pairs if unit]
-    return any(readings(below) for _, below in pairs) and all(
-        not readings(unit) and known.issuperset(split_words(unit)) for unit, _ in pairs
-    )
+    pairs = [(unit, below) for unit, below in pairs if unit != "-"]
+    above_figures = any(readings(below) or parse_duration(below) for _, below in pairs)
+    return above_figures and all(is_unit(unit) for unit, _ in pairs)
 
 
 def _with_unit(header: str, unit: str) -> str:
-    needs_converting = time_unit(unit) not in (None, "minutes") or period(unit)
-    return f"{header} ({clean(unit).strip('()[]')})" if needs_converting else header
+    return f"{header} ({clean(unit).strip('()[]')})" if is_unit(clean(unit)) else header
 
 
 def _is_total(table: InputTable, index: int) -> bool:
