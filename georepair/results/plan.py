@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from georepair.model.failures import FailurePattern
 from georepair.model.service import Service
 from georepair.model.solution import Step
 from georepair.results.base import Geometry, Provenance, Result
@@ -84,7 +85,8 @@ class Plan(Result):
     `headroom` is the factor by which all travel times may grow before the promise breaks:
     below 1 it is broken already, and None means that no slowdown breaks it. `breaches` says in
     words which rules an evaluated plan breaks. `gap` is (cost - lower_bound) / lower_bound, and
-    None where there is no positive bound.
+    None where there is no positive bound. `failures` is the pattern of a fitted log, if one
+    was given.
     """
 
     status: Literal["optimal", "feasible", "evaluated"]
@@ -108,6 +110,7 @@ class Plan(Result):
     provenance: Provenance
     history: tuple[Step, ...]
     geometry: Geometry
+    failures: FailurePattern | None = None
 
     @property
     def uncovered(self) -> tuple[str, ...]:
@@ -115,7 +118,10 @@ class Plan(Result):
         return tuple(site.id for site in self.sites if not site.covered)
 
     def _format_version(self) -> int:
-        beyond_version_1 = (self.service.year_cv,)
+        beyond_version_1 = (
+            self.service.year_cv,
+            self.failures,
+        )
         return 2 if any(beyond_version_1) else 1
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":

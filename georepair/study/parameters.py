@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
+from georepair.model.failures import FailurePattern
 from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service, keeps_site_promise
 from georepair.model.trip_times import TripTimes
@@ -26,6 +27,7 @@ class Parameters:
     capacity: Floats
     required: Bools
     forbidden: Bools
+    failures: FailurePattern | None = None
 
     def vary(self, **changes: Any) -> "Parameters":
         """A copy with other values for its fields, or for those of its service or conditions."""

@@ -37,6 +37,7 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
         stopped_by=None,
         solve_seconds=0.0,
         service=parameters.service,
+        failures=parameters.failures,
         depots=_depots(scorer, outcome),
         sites=_sites(scorer, outcome),
         left_out=study.left_out,

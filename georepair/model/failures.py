@@ -1,0 +1,71 @@
+"""When failures come, how they bunch, and how long they take to repair."""
+
+import math
+from dataclasses import dataclass, replace
+
+from georepair.errors import InputError
+from georepair.model.service import Service
+
+WEEK_HOURS = 168
+YEAR_DAYS = 365.25
+EVEN_HOURS = (1 / WEEK_HOURS,) * WEEK_HOURS
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailurePattern:
+    """What a log tells beyond each site's rate. The defaults are the plain Poisson process.
+
+    `hour_shares` is the share of failures in each hour of the week, from Monday midnight on the
+    local clock. All sites' rates are multiplied by a gamma factor of mean 1 drawn for each day,
+    whose CV is `day_cv`, and by another drawn for each year, whose CV is `drift_cv`.
+
+    `site_excess` is what a single site's yearly count adds by itself to a variance ÷ mean of 1,
+    through repeated faults and through doubt about its rate.
+
+    `repair_minutes` are equally likely repair times in rising order: the mean of each quantile
+    band, so that their mean is the log's. It is empty where the log has none.
+    """
+
+    hour_shares: tuple[float, ...] = EVEN_HOURS
+    day_cv: float = 0.0
+    drift_cv: float = 0.0
+    site_excess: float = 0.0
+    repair_minutes: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.hour_shares) != WEEK_HOURS or not abs(sum(self.hour_shares) - 1) < 1e-3:
+            raise InputError(f"hour_shares must be {WEEK_HOURS} shares that add up to 1")
+        for name, values, most in (
+            ("hour_shares", self.hour_shares, 1),
+            ("day_cv", [self.day_cv], 100),
+            ("drift_cv", [self.drift_cv], 10),
+            ("site_excess", [self.site_excess], 1e6),
+            ("repair_minutes", self.repair_minutes, 1e9),
+        ):
+            if not all(0 <= value <= most for value in values):
+                raise InputError(f"{name} must lie between 0 and {most:g}")
+
+    @property
+    def mean_repair_minutes(self) -> float | None:
+        times = self.repair_minutes
+        return math.fsum(times) / len(times) if times else None
+
+    @property
+    def year_cv(self) -> float:
+        """The CV of a year's rate at all sites together. The days' factors mostly average out."""
+        day_shares = [sum(self.hour_shares[hour : hour + 24]) for hour in range(0, WEEK_HOURS, 24)]
+        days = self.day_cv**2 * sum(share**2 for share in day_shares) * 7 / YEAR_DAYS
+        return math.sqrt((1 + days) * (1 + self.drift_cv**2) - 1)
+
+    def late_variance(self, service: Service, worst_p_late: float) -> float:
+        """What this pattern adds to the square of `Service.year_cv`.
+
+        Late arrivals are a thinning of failures. A factor that all sites share passes through
+        whole. A site's own excess is thinned by its chance p of being late: it adds
+        sum(p² rate) * site_excess to the variance, which is at most `worst_p_late` * site_excess
+        times the mean. That bound holds for any plan, and is taken where the promise is tight.
+        """
+        shared = self.year_cv**2
+        budget = replace(service, year_cv=self.year_cv).late_budget
+        # Under one late arrival, a variance would be matched by a CV that overstates P(none).
+        return shared + worst_p_late * self.site_excess / max(budget, 1.0)
