@@ -5,19 +5,18 @@ from georepair.roads.download.place import DownloadedPlace, download_place
 from georepair.roads.drawing import lines, reach
 from georepair.roads.network import RoadNetwork
 from georepair.roads.reading.load import load_roads
+from georepair.roads.routing.conditional import conditional_roads
 from georepair.roads.routing.snapping import DEFAULT_MAX_SNAP_METRES, Snaps, snap
 from georepair.roads.routing.trips import Pairs, routes, times, trips
-
-Place = DownloadedPlace
 
 __all__ = [
     "DEFAULT_MAX_SNAP_METRES",
     "DownloadedPlace",
     "Pairs",
-    "Place",
     "RoadNetwork",
     "Snaps",
     "apply_closures",
+    "conditional_roads",
     "download_place",
     "lines",
     "load_roads",

@@ -15,7 +15,7 @@ _GROUPS = {
     "motorway": ("motorway", "trunk"),
     "major": ("primary", "secondary"),
     "minor": ("tertiary", "unclassified", "residential", "road", "living_street"),
-    "service": ("service", "track", "pedestrian", "ferry"),
+    "service": ("service", "track", "pedestrian", "ferry", "winter_road", "ice_road"),
 }
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from georepair._types import Bounds, Floats, Ints
+from georepair.roads.ferry_ramps import with_ferry_ramps
 from georepair.roads.geometry import Plane
-from georepair.roads.streets import Links, Streets
+from georepair.roads.streets import RESTRICTED, Links, Streets
 from georepair.roads.turns import TurnGraph, turn_graph, without_through_traffic
 
 # Roads that join nothing else are a network in their own right if they are this long.
@@ -68,7 +69,11 @@ def build_model(
 ) -> RoutingModel:
     graph, arc = turn_graph(streets, junction_delays)
     connectivity = _connectivity(graph, arc // 2, streets.links)
-    graph, arc = without_through_traffic(graph, arc, streets.links)
+    restricted = np.flatnonzero(streets.links.flagged(RESTRICTED)[arc // 2])
+    graph, arc = with_ferry_ramps(graph, arc, streets.links)
+    public = np.ones(len(graph), dtype=bool)
+    public[restricted] = False
+    graph, arc = without_through_traffic(graph, arc, streets.links, public)
     return RoutingModel(streets, junction_delays, graph, arc, connectivity, plane, closed_areas)
 
 

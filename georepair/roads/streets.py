@@ -22,6 +22,10 @@ class LinkFlag(IntEnum):
     PRIVATE = 16  # for reaching a place, not for driving through
     POSTED = 32  # its speed comes from a speed limit
     SEVERED = 64  # a closure shut it or cut it off
+    CUSTOMERS = 128  # like PRIVATE, but a van may pass on its way to or from a ferry
+
+
+RESTRICTED = LinkFlag.PRIVATE | LinkFlag.CUSTOMERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,8 @@ class Links:
     nodes: Ints  # where each arc begins
     seconds: Floats  # infinite where the arc may not be driven
     wait: Floats  # seconds lost at the signal or gate where each arc ends
+    condition: Ints  # of each arc, an index into Streets.conditions
+    gate: Ints  # the same, for the node where each arc ends
     metres: Floats
     kind: Ints  # an index into speeds.CLASSES
     flags: Ints
@@ -72,6 +78,7 @@ class Restriction(NamedTuple):
     via_node: int | None
     via_ways: tuple[int, ...]
     to_way: int
+    condition: str = ""  # the tag by which it holds only at times; routes do not obey it then
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,19 +87,8 @@ class Streets:
 
     links: Links
     names: tuple[str, ...]
+    conditions: tuple[str, ...]  # why a van cannot always pass; the first is ""
     restrictions: tuple[Restriction, ...] = ()
     water: Polylines = field(default_factory=lambda: Polylines.of([]))
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-
-
-def seconds_at(metres: Floats, kph: Floats) -> Floats:
-    """Each arc's driving time, from each link's length and each arc's speed."""
-    return np.divide(3.6 * metres[:, None], kph, out=np.full(kph.shape, np.inf), where=kph > 0)
-
-
-def sever_at(nodes: Ints, barred: Bools) -> Ints:
-    """Give each link that ends at a barrier a node of its own there, which makes a dead end."""
-    nodes = nodes.copy()
-    nodes[barred] = nodes.max(initial=0) + 1 + np.arange(barred.sum())
-    return nodes

@@ -15,7 +15,7 @@ from georepair._ragged import matches, offsets_of, owners
 from georepair._types import Bools, Floats, Ints
 from georepair.roads.geometry import bearings
 from georepair.roads.restrictions import Run, forbidden_runs
-from georepair.roads.streets import LinkFlag, Links, Streets
+from georepair.roads.streets import RESTRICTED, LinkFlag, Links, Streets
 
 U_TURN_SECONDS = 20.0
 # By degrees turned, from sharply across oncoming traffic to sharply towards the kerb.
@@ -62,8 +62,7 @@ class TurnGraph:
 def turn_graph(streets: Streets, junction_delays: bool) -> tuple[TurnGraph, Ints]:
     """The graph of allowed turns, and the arc of each of its vertices."""
     links = streets.links
-    setting_out = _bearings(links)
-    arriving = setting_out[np.arange(len(setting_out)) ^ 1] + 180
+    setting_out, arriving = arc_bearings(links)
     arms = np.bincount(links.tails)[links.heads]
     tail, head = _turns(links, arms)
     seconds = links.seconds.ravel()[tail]
@@ -74,16 +73,18 @@ def turn_graph(streets: Streets, junction_delays: bool) -> tuple[TurnGraph, Ints
         turning = np.where(arms[tail] > 2, np.interp(degrees, _DEGREES, _SECONDS), 0)
         turning[head == tail ^ 1] = max(_SECONDS) + U_TURN_SECONDS
         seconds = seconds + links.wait.ravel()[tail] + turning
-    forbidden = forbidden_runs(links, streets.restrictions, setting_out, arriving)
+    always = [restriction for restriction in streets.restrictions if not restriction.condition]
+    forbidden = forbidden_runs(links, always, setting_out, arriving)
     return _without(TurnGraph.of(2 * len(links), tail, head, seconds), forbidden)
 
 
-def _bearings(links: Links) -> Floats:
-    """Each arc's direction as it sets out, taken far enough along to ignore small kinks."""
+def arc_bearings(links: Links) -> tuple[Floats, Floats]:
+    """Each arc's direction as it sets out and as it arrives, with small kinks ignored."""
     link = np.repeat(np.arange(len(links)), 2)
     begin = np.tile([0.0, 1.0], len(links))
     ahead = _BEARING_METRES / np.maximum(links.lines.metres[link], 2 * _BEARING_METRES)
-    return bearings(links.lines.at(link, begin), links.lines.at(link, np.abs(begin - ahead)))
+    out = bearings(links.lines.at(link, begin), links.lines.at(link, np.abs(begin - ahead)))
+    return out, out[np.arange(len(out)) ^ 1] + 180
 
 
 def _turns(links: Links, arms: Ints) -> tuple[Ints, Ints]:
@@ -96,7 +97,7 @@ def _turns(links: Links, arms: Ints) -> tuple[Ints, Ints]:
     into, out_of = matches(links.heads[arcs], links.tails[arcs])
     tail, head = arcs[into], arcs[out_of]
     two_way_arms = np.bincount(links.tails, np.repeat(drivable.reshape(-1, 2).all(axis=1), 2))
-    private_arms = np.bincount(links.tails, np.repeat(links.flagged(LinkFlag.PRIVATE), 2))
+    private_arms = np.bincount(links.tails, np.repeat(links.flagged(RESTRICTED), 2))
     mid_street = (arms == 2) & ((two_way_arms == 2) & (private_arms != 1))[links.heads]
     allowed = (head != tail ^ 1) | ~mid_street[tail]
     return tail[allowed], head[allowed]
@@ -137,13 +138,14 @@ def _without(graph: TurnGraph, forbidden: set[Run]) -> tuple[TurnGraph, Ints]:
     ), arc
 
 
-def without_through_traffic(graph: TurnGraph, arc: Ints, links: Links) -> tuple[TurnGraph, Ints]:
+def without_through_traffic(
+    graph: TurnGraph, arc: Ints, links: Links, public: Bools
+) -> tuple[TurnGraph, Ints]:
     """Let routes begin and end on private roads, but not use them as short cuts.
 
-    The core is the largest part that hangs together on public roads. A route that leaves it goes
-    on in a copy of the other vertices, from which no edge leads back.
+    The core is the largest part that hangs together on `public` vertices. A route that leaves it
+    goes on in a copy of the other vertices, from which no edge leads back.
     """
-    public: Bools = ~links.flagged(LinkFlag.PRIVATE)[arc // 2]
     if public.all() or not public.any():
         return graph, arc
     tail, head = graph.tail, graph.head

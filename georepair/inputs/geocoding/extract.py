@@ -11,6 +11,7 @@ import osmium
 import shapely
 
 from georepair._globe import metres_between
+from georepair._osmium import osmium_file
 from georepair._types import Floats, PathLike
 from georepair.errors import InputError
 from georepair.inputs import limits
@@ -33,7 +34,6 @@ class StreetsOnlyError(InputError):
 
 class OsmExtract:
     def __init__(self, path: PathLike) -> None:
-        # Absolute, because osmium downloads anything that looks like a URL.
         self.path = Path(path).expanduser().resolve()
 
     def named(self) -> Iterator[Feature]:
@@ -122,7 +122,10 @@ class OsmExtract:
             head = file.read(32)
         file_format = "pbf" if b"OSMHeader" in head else _PACKINGS.get(head[:2], "osm")
         try:
-            with osmium.io.Reader(osmium.io.File(str(self.path), file_format), entities) as reader:
+            with (
+                osmium_file(self.path, file_format) as source,
+                osmium.io.Reader(source, entities) as reader,
+            ):
                 yield from osmium.OsmFileIterator(reader, *filters)
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
             if "graphml" in str(error):

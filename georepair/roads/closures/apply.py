@@ -161,6 +161,7 @@ def _slowed(links: Links, stretches: LinkSpans, slowdowns: Floats) -> tuple[Link
         nodes=np.where(is_old_end, pieces.nodes, new_node),
         seconds=seconds * factor[:, None],
         wait=pieces.wait * is_old_end[:, ::-1],
+        gate=pieces.gate * is_old_end[:, ::-1],
         metres=pieces.metres * share,
         lines=links.lines.cut(link, begin, end),
     ), link

@@ -15,7 +15,7 @@ from georepair.errors import InputError
 from georepair.roads.geometry import Polylines
 from georepair.roads.streets import LINK_COLUMNS, Links, Restriction, Streets
 
-_FORMAT = 2
+_FORMAT = 3
 """Raise this when the readers, the rules or the layout below change."""
 _MOST_ENTRIES = 32
 
@@ -40,7 +40,14 @@ def cached_streets(settings: object, read: Callable[[], Streets]) -> Streets:
 
 
 def _save(streets: Streets, path: Path, key: str) -> None:
-    text = [key, streets.names, streets.restrictions, streets.notes, streets.warnings]
+    text = [
+        key,
+        streets.names,
+        streets.conditions,
+        streets.restrictions,
+        streets.notes,
+        streets.warnings,
+    ]
     with atomic(path) as scratch:
         np.savez(
             scratch,
@@ -55,14 +62,15 @@ def _save(streets: Streets, path: Path, key: str) -> None:
 
 def _load(path: Path, key: str) -> Streets:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-        saved_key, names, restrictions, notes, warnings = json.loads(arrays["text"].tobytes())
+        saved_key, names, conditions, turns, notes, warnings = json.loads(arrays["text"].tobytes())
         if saved_key != key or arrays.zip.testzip():
             raise ValueError("not the entry that was saved under this name")
         lines = Polylines(arrays["points"], arrays["offsets"])
         return Streets(
             Links(**{name: arrays[name] for name in LINK_COLUMNS}, lines=lines),
             tuple(names),
-            tuple(Restriction(r, a, node, tuple(via), b) for r, a, node, via, b in restrictions),
+            tuple(conditions),
+            tuple(Restriction(*turn)._replace(via_ways=tuple(turn[3])) for turn in turns),
             Polylines(arrays["water_points"], arrays["water_offsets"]),
             tuple(notes),
             tuple(warnings),

@@ -4,11 +4,13 @@ import ast
 import bz2
 import gzip
 import math
+import re
 import warnings
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,18 +19,23 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from georepair._text import count
+from georepair._text import count, series
 from georepair._types import Floats
 from georepair.errors import InputError
 from georepair.roads.geometry import Polylines, on_the_globe
-from georepair.roads.reading.rules import WAY_KEYS, Access, Obstacle, Road, read_obstacle, read_road
+from georepair.roads.reading.access import VEHICLES
+from georepair.roads.reading.links import SourceWays, assemble_streets
+from georepair.roads.reading.obstacles import OBSTACLE_KEYS, Obstacle, read_obstacle
+from georepair.roads.reading.rules import WAY_KEYS, Road, read_road
 from georepair.roads.speeds import CLASSES
-from georepair.roads.streets import LinkFlag, Links, Streets, seconds_at, sever_at
+from georepair.roads.streets import LinkFlag, Streets
 
-# A graph's edges already say which way traffic runs.
-_EDGE_KEYS = frozenset(key for key in WAY_KEYS if not key.startswith("oneway"))
+# A graph's edges already say which way traffic usually runs.
+_EDGE_KEYS = frozenset(
+    key for key in WAY_KEYS if not key.startswith("oneway") or key.endswith(":conditional")
+)
 _SAME_METRES = 0.05
-_NO_ROAD = Road(CLASSES.index("road"), 0, 0, 0)
+_NO_ROAD = Road(CLASSES.index("road"), 0, (0, 0))
 
 
 @dataclass(eq=False)
@@ -39,7 +46,17 @@ class _GraphLink:
     road: Road
     name: str
     two_way: bool
+    timetable: tuple[str, ...]  # the ids of the ways whose stated time it has a share of
     back: Road = _NO_ROAD  # as seen from its other end
+
+    @property
+    def both_ways(self) -> Road:
+        there, back = self.road, self.back
+        return there._replace(
+            kph=(there.kph[0], back.kph[0]),
+            stated_seconds=(there.stated_seconds[0], back.stated_seconds[0]),
+            conditions=(there.conditions[0], back.conditions[0]),
+        )
 
 
 def read_graphml(path: Path, file_format: str) -> Any:
@@ -68,36 +85,29 @@ def streets_from_graph(graph: Any, source: str, class_kph: Mapping[str, float]) 
     lines = Polylines(_to_degrees(drawn.points, graph.graph.get("crs"), source), drawn.offsets)
     stated = np.array([link.metres for link in found])
     metres = np.where(np.isnan(stated), lines.metres, stated)
-    arcs = [road for link in found for road in (link.road, link.back)]
-    kph = np.array([road.forward_kph for road in arcs], dtype=float).reshape(-1, 2)
-    timed = np.array([road.stated_seconds for road in arcs], dtype=float).reshape(-1, 2)
     nodes = np.array([link.nodes for link in found], dtype=np.int64).reshape(-1, 2)
-
+    roads = _with_timetables(found, metres)
+    ways = SourceWays([0] * len(found), [link.name for link in found], roads)
     obstacles = [_obstacle(data) for _, data in graph.nodes(data=True)]
-    # A graph does not say which way a sign faces, so it counts from both sides.
-    wait = np.array([max(obstacle[:2]) for obstacle in obstacles], dtype=float)
-    barred = np.array([obstacle.access is Access.SHUT for obstacle in obstacles], dtype=bool)
-    private = np.array([obstacle.access is Access.PRIVATE for obstacle in obstacles], dtype=bool)
-    gated = (private[nodes] & (np.bincount(nodes.ravel())[nodes] == 2)).any(axis=1)
-    flags = np.array([link.road.flags for link in found], dtype=int) | LinkFlag.PRIVATE * gated
-    names, name = np.unique(np.array([k.name for k in found], dtype=object), return_inverse=True)
-    links = Links(
-        nodes=sever_at(nodes, barred[nodes]),
-        seconds=np.where(timed > 0, timed, seconds_at(metres, kph)),
-        wait=wait[nodes[:, ::-1]],
-        metres=metres,
-        kind=np.array([link.road.kind for link in found], dtype=np.uint8),
-        flags=flags.astype(np.uint8),
-        way=np.zeros(len(found), dtype=np.int64),
-        name=name,
-        lines=lines,
-    )
-    return Streets(
-        links,
-        tuple(names),
-        notes=_own_times(graph, is_tagged),
+    streets = assemble_streets(ways, np.arange(len(found)), lines, metres, nodes, obstacles, nodes)
+    return replace(
+        streets,
+        notes=(*_own_times(graph, is_tagged), *(_lost_tags(graph) if is_tagged else ())),
         warnings=_missing_directions(graph, found),
     )
+
+
+def _with_timetables(links: list[_GraphLink], metres: Floats) -> list[Road]:
+    """Each link's road. Every edge of a ferry repeats the whole crossing's time, and shares it."""
+    roads, whole = [link.both_ways for link in links], defaultdict[Any, float](float)
+    timed = [index for index, link in enumerate(links) if link.timetable]
+    for index in timed:
+        whole[links[index].timetable] += metres[index]
+    for index in timed:
+        share = metres[index] / max(whole[links[index].timetable], 1e-9)
+        there, back = roads[index].stated_seconds
+        roads[index] = roads[index]._replace(stated_seconds=(share * there, share * back))
+    return roads
 
 
 def _links(
@@ -126,8 +136,9 @@ def _links(
             twin.back = road
             continue
         two_way = str(data.get("oneway")).lower() in ("false", "no", "0")
-        name = min(_values(data.get("name")), default="")
-        links.append(_GraphLink(nodes, points, metres, road, name, two_way))
+        name = min(_values(data.get("name")) or _values(data.get("ref")), default="")
+        timetable = _values(data.get("osmid")) if is_tagged and road.stated_seconds[0] else ()
+        links.append(_GraphLink(nodes, points, metres, road, name, two_way, timetable))
         unpaired[nodes, tuple(points), alike].append(links[-1])
     return links
 
@@ -163,8 +174,10 @@ def _slowest_road(
     if len(roads) < len(parts):
         return None
     flags = int(np.bitwise_or.reduce([road.flags for road in roads]))
-    kph, kind = min((road.forward_kph or road.backward_kph, road.kind) for road in roads)
-    return Road(kind, kph, 0, flags)
+    kph, kind = min((road.kph[against], road.kind) for road in roads)
+    seconds = sum({road.stated_seconds[against] for road in roads})
+    condition = max(road.conditions[against] for road in roads)
+    return Road(kind, flags, (kph, 0), (seconds, 0), (condition, ""))
 
 
 def _plain_road(data: Mapping[str, Any], class_kph: Mapping[str, float]) -> Road:
@@ -173,13 +186,17 @@ def _plain_road(data: Mapping[str, Any], class_kph: Mapping[str, float]) -> Road
     road = read_road(tags, class_kph) or _NO_ROAD
     seconds, kph = _number(data.get("travel_time")), _number(data.get("speed_kph"))
     return road._replace(
-        forward_kph=kph if 0 < kph < math.inf else road.forward_kph,
-        stated_seconds=seconds if seconds > 0 else 0,
+        kph=(kph if 0 < kph < math.inf else road.kph[0], 0),
+        stated_seconds=(seconds if seconds > 0 else 0, 0),
     )
 
 
 def _obstacle(data: Mapping[str, Any]) -> Obstacle:
-    return read_obstacle({k: v for k, v in data.items() if isinstance(v, str)}) or Obstacle()
+    tags = {key: ";".join(_values(value)) for key, value in data.items() if key in OBSTACLE_KEYS}
+    if not (tags and (found := read_obstacle({k: v for k, v in tags.items() if v}))):
+        return Obstacle()
+    # A graph does not say which way a sign faces, so it counts from both sides.
+    return found._replace(forward_seconds=max(found[:2]), backward_seconds=max(found[:2]))
 
 
 def _number(value: Any) -> float:
@@ -223,12 +240,22 @@ def _points(
     return points[::-1] if is_backwards else points
 
 
+def _modern_crs(crs: Any) -> Any:
+    """Old versions of OSMnx wrote `{'init': 'epsg:4326'}`, `+init=epsg:4326` or a dict as text."""
+    if init := re.search(r"\binit\W+(\w+:\w+)", str(crs), re.IGNORECASE):
+        return init[1]
+    if isinstance(crs, str) and crs.startswith("{"):
+        with suppress(ValueError, SyntaxError, TypeError, RecursionError):
+            return ast.literal_eval(crs)
+    return None if str(crs) in ("", "None") else crs
+
+
 def _to_degrees(points: Floats, crs: Any, source: str) -> Floats:
-    if crs is not None and str(crs).lower() != "epsg:4326":
+    if (system := _modern_crs(crs)) is not None and str(system).lower() != "epsg:4326":
         import pyproj
 
         try:
-            transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+            transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
         except pyproj.exceptions.ProjError as error:
             raise InputError(
                 f"{source}: its crs, {crs!r}, is unknown. Set it to an EPSG code."
@@ -249,6 +276,18 @@ def _own_times(graph: Any, is_tagged: bool) -> tuple[str, ...]:
     if is_tagged:
         return ("Speeds follow the graph's tags. Its own travel_time and speed_kph are not used.",)
     return ("The graph has no highway tags, so speeds follow its own travel_time or speed_kph.",)
+
+
+def _lost_tags(graph: Any) -> tuple[str, ...]:
+    """OSMnx keeps only the tags in its settings, and by default those leave out what closes."""
+    has_bans = any(key in data for *_, data in graph.edges(data=True) for key in VEHICLES)
+    has_barriers = any("barrier" in data for _, data in graph.nodes(data=True))
+    lost = ["barriers"] * (not has_barriers) + ["vehicle bans"] * (not has_bans)
+    return (
+        f"The graph shows no {series([*lost, 'turn restrictions']).replace(' and ', ' or ')}, "
+        f"which OSMnx drops{' by default' * bool(lost)}, so routes may be ones that a van cannot "
+        "take. An OpenStreetMap extract has them.",
+    )
 
 
 def _missing_directions(graph: Any, links: list[_GraphLink]) -> tuple[str, ...]:

@@ -135,7 +135,7 @@ def _crop_box(around: Bounds | None, margin_metres: float | None) -> Bounds | No
     if not math.isfinite(west + south + east + north):
         return None
     if margin_metres is not None:
-        return widen((west, south, east, north), margin_metres)
+        return _round_the_globe(widen((west, south, east, north), margin_metres))
     # Longer trips are worth longer detours.
     diagonal = float(metres_between(west, south, east, north))
     margin = min(max(diagonal / 2, _LEAST_MARGIN_METRES), _MOST_MARGIN_METRES)
@@ -144,7 +144,13 @@ def _crop_box(around: Bounds | None, margin_metres: float | None) -> Bounds | No
     steps *= _CROP_STEPS_PER_DEGREE
     west, south = (np.floor(steps[:2]) / _CROP_STEPS_PER_DEGREE).tolist()
     east, north = (np.ceil(steps[2:]) / _CROP_STEPS_PER_DEGREE).tolist()
-    return west, south, east, north
+    return _round_the_globe((west, south, east, north))
+
+
+def _round_the_globe(box: Bounds) -> Bounds:
+    """A margin that passes the 180th meridian goes on at the other side."""
+    west, south, east, north = box
+    return (-180.0, south, 180.0, north) if west < -180 < east or west < 180 < east else box
 
 
 def _cropped(read: Reader, box: Bounds | None, name: str) -> Streets:

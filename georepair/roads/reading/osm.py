@@ -1,62 +1,33 @@
-"""Stream an OpenStreetMap extract into flat arrays."""
+"""Find the roads, obstacles, turn restrictions, ferries and shores of an OpenStreetMap extract."""
 
-import math
-import struct
-from array import array
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import osmium
 
-from georepair._types import Bounds, Floats, Ints, Progress
-from georepair.errors import InputError
-from georepair.roads.reading.rules import (
-    VEHICLES,
-    WAY_KEYS,
-    Obstacle,
-    Road,
-    read_obstacle,
-    read_road,
-)
+from georepair._globe import metres_between
+from georepair._types import Bounds, Progress
+from georepair.roads.reading.access import VEHICLES, Tags, clauses
+from georepair.roads.reading.ferries import FerryRoute, ferry_roads
+from georepair.roads.reading.obstacles import NODE_KEYS, OBSTACLE_KEYS, Obstacle, read_obstacle
+from georepair.roads.reading.rules import FERRY_ROUTES, WAY_KEYS, Road, read_road
+from georepair.roads.reading.way_nodes import OsmStream, WayNodes, osm_stream, refs_of
 from georepair.roads.streets import Restriction
 
-_WATER = (
+WATER = (
     ("waterway", "river"),
     ("waterway", "canal"),
     ("waterway", "riverbank"),
     ("natural", "water"),
     ("natural", "coastline"),
 )
-_WKB_HEADER_BYTES = 9
-_POINT_BYTES = 16
+_RESTRICTION_KEYS = (*(f"restriction:{name}" for name in ("goods", *VEHICLES)), "restriction")
 _WAYS_PER_REPORT = 50_000
-
-
-@dataclass
-class WayNodes:
-    """Ways end to end: `sizes` counts the nodes of each. A node with no position is NaN."""
-
-    sizes: list[int] = field(default_factory=list)
-    _refs: "array[int]" = field(default_factory=lambda: array("q"))
-    _coordinates: bytearray = field(default_factory=bytearray)
-
-    def add(self, way: Any, coordinates: bytes) -> None:
-        self.sizes.append(len(coordinates) // _POINT_BYTES)
-        self._refs.extend([node.ref for node in way.nodes])
-        self._coordinates += coordinates
-
-    @property
-    def refs(self) -> Ints:
-        return np.frombuffer(self._refs, dtype=np.int64)
-
-    @property
-    def points(self) -> Floats:
-        return np.frombuffer(self._coordinates, dtype=np.float64).reshape(-1, 2)
 
 
 @dataclass
@@ -70,6 +41,21 @@ class RoadElements:
     water: WayNodes = field(default_factory=WayNodes)
     obstacles: dict[int, Obstacle] = field(default_factory=dict)
     restrictions: list[Restriction] = field(default_factory=list)
+    # Ferries wait here for their routes, which come last in a file.
+    ferry_ways: WayNodes = field(default_factory=WayNodes)
+    ferry_tags: dict[int, Tags] = field(default_factory=dict)
+    ferry_routes: list[FerryRoute] = field(default_factory=list)
+
+    def add_road(self, way: int, name: str, road: Road, refs: list[int], points: bytes) -> None:
+        self.ways.add(refs, points)
+        self.ids.append(way)
+        self.names.append(name)
+        self.roads.append(road)
+
+    def add_ferry(self, way: Any, tags: Tags, points: bytes) -> None:
+        if points and way.id not in self.ferry_tags:
+            self.ferry_ways.add(refs_of(way), points)
+            self.ferry_tags[way.id] = tags
 
 
 def read_extract(
@@ -80,130 +66,121 @@ def read_extract(
     progress: Progress,
 ) -> RoadElements:
     """Read the roads that touch `box`, whole. `file_format` is osmium's name, such as "osm.gz"."""
-    # An absolute path, because osmium hands anything that looks like a URL to curl.
-    file = osmium.io.File(str(path.resolve()), file_format)
-    store = osmium.index.create_map("flex_mem")
-    locator = osmium.NodeLocationsForWays(store)
-    locator.ignore_errors()
-    filters = _filters(class_kph)  # osmium does not keep them alive, so this name has to
-    try:
-        with osmium.io.Reader(file) as reader:
-            if reader.header().has_multiple_object_versions:
-                raise RuntimeError("it holds a history of edits, not one map")
-            objects = osmium.OsmFileIterator(reader, locator, *filters)
-            extract = _collect(objects, class_kph, box, lambda n: progress(f"Reading roads: {n}"))
-        # The locator sorts its store on meeting a way, and nodes may have followed the last one.
-        osmium.apply(osmium.io.FileBuffer(b"w1 Nn1\n", "opl"), locator)
-        _find_missing_nodes([extract.ways, extract.water], store, file)
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as an OpenStreetMap extract: {error}. "
-            "If it is damaged or cut short, download it again."
-        ) from error
-    return extract
+    with osm_stream(path, file_format) as stream:
+        found = _collect(stream, class_kph, box, lambda text: progress(f"Reading roads: {text}"))
+        _collect_untagged_ferries(stream, found, class_kph)
+        stream.find_missing_nodes(found.ways, found.water, found.ferry_ways)
+    _admit_ferries(found, class_kph)
+    return found
 
 
 def _filters(class_kph: Mapping[str, float]) -> list[Any]:
-    """These run in C++, so that Python never sees most of a file."""
     # Untyped, because osmium's stubs deny that `enable_for` returns the filter.
     keyed: Any = osmium.filter.KeyFilter
     only: Any = osmium.filter.TagFilter
     roads = [("highway", name) for name in class_kph]
+    ferries = [("route", name) for name in FERRY_ROUTES]
+    turns = [("type", key) for key in (*_RESTRICTION_KEYS, "restriction:conditional")]
     return [
-        keyed("barrier", "highway").enable_for(osmium.osm.NODE),
-        only(*roads, ("route", "ferry"), *_WATER).enable_for(osmium.osm.WAY),
-        only(
-            ("type", "restriction"), *(("type", f"restriction:{name}") for name in VEHICLES)
-        ).enable_for(osmium.osm.RELATION),
+        keyed(*NODE_KEYS).enable_for(osmium.osm.NODE),
+        only(*roads, *ferries, *WATER).enable_for(osmium.osm.WAY),
+        only(*turns, *ferries).enable_for(osmium.osm.RELATION),
     ]
 
 
 def _collect(
-    objects: Any, class_kph: Mapping[str, float], box: Bounds | None, progress: Progress
+    stream: OsmStream, class_kph: Mapping[str, float], box: Bounds | None, progress: Progress
 ) -> RoadElements:
-    extract, wkb = RoadElements(), osmium.geom.WKBFactory()
+    found = RoadElements()
     # A city's ways share a few thousand combinations of the tags that matter.
     road_of = cache(lambda tags: read_road(dict(tags), class_kph))
+    obstacle_of = cache(lambda tags: read_obstacle(dict(tags)))
     read: set[int] = set()  # extracts that were joined end to end repeat the ways that they share
-    for seen, item in enumerate(objects, start=1):
+    for seen, item in enumerate(stream.objects(osmium.osm.OBJECT, *_filters(class_kph)), start=1):
         if seen % _WAYS_PER_REPORT == 0:
             progress(f"{seen:,} features so far")
         if item.is_way():
-            coordinates = _coordinates(item, wkb)
-            if len(coordinates) < 2 * _POINT_BYTES or (box and _lies_outside(coordinates, box)):
-                continue
-            if not item.visible or item.id in read:
+            if not (points := stream.coordinates(item, box)) or item.id in read:
                 continue
             read.add(item.id)
             tags = dict(iter(item.tags))
-            if road := road_of(tuple(tag for tag in tags.items() if tag[0] in WAY_KEYS)):
-                extract.ways.add(item, coordinates)
-                extract.ids.append(item.id)
-                extract.names.append(tags.get("name") or tags.get("ref", ""))
-                extract.roads.append(road)
-            elif _is_open_water(tags):
-                extract.water.add(item, coordinates)
+            if tags.get("route") in FERRY_ROUTES:
+                found.add_ferry(item, tags, points)
+            elif road := road_of(tuple(tag for tag in tags.items() if tag[0] in WAY_KEYS)):
+                name = tags.get("name") or tags.get("ref", "")
+                found.add_road(item.id, name, road, refs_of(item), points)
+            elif is_open_water(tags):
+                found.water.add(refs_of(item), points)
         elif item.is_node():
-            if obstacle := read_obstacle(dict(iter(item.tags))):
-                extract.obstacles[item.id] = obstacle
-        elif item.is_relation():
-            extract.restrictions.extend(_restrictions(item))
-    return extract
+            if obstacle := obstacle_of(tuple(tag for tag in item.tags if tag[0] in OBSTACLE_KEYS)):
+                found.obstacles[item.id] = obstacle
+        elif (tags := dict(iter(item.tags))).get("route") in FERRY_ROUTES:
+            ways = (m.ref for m in item.members if m.type == "w" and _is_sailed(m.role))
+            found.ferry_routes.append(FerryRoute(tags, frozenset(ways)))
+        else:
+            found.restrictions.extend(_restrictions(item, tags))
+    return found
 
 
-def _coordinates(way: Any, wkb: Any) -> bytes:
-    """Lon and lat of each node, as packed doubles."""
-    try:
-        return bytes.fromhex(wkb.create_linestring(way, osmium.geom.ALL))[_WKB_HEADER_BYTES:]
-    except (osmium.InvalidLocationError, RuntimeError):
-        places = [node.location for node in way.nodes]
-        return np.array([(p.lon, p.lat) if p.valid() else (np.nan,) * 2 for p in places]).tobytes()
+def _is_sailed(role: str) -> bool:
+    return not role.startswith(("platform", "stop", "terminal"))
 
 
-def _lies_outside(coordinates: bytes, box: Bounds) -> bool:
-    first_lon, first_lat = struct.unpack_from("2d", coordinates)
-    if box[0] <= first_lon <= box[2] and box[1] <= first_lat <= box[3]:  # the usual case, quickly
-        return False
-    values = struct.unpack(f"{len(coordinates) // 8}d", coordinates)
-    if math.isnan(sum(values)):  # to be judged once its missing nodes have been looked for
-        return False
-    lon, lat = values[::2], values[1::2]
-    return max(lon) < box[0] or max(lat) < box[1] or min(lon) > box[2] or min(lat) > box[3]
+def _collect_untagged_ferries(
+    stream: OsmStream, found: RoadElements, class_kph: Mapping[str, float]
+) -> None:
+    """A second pass, for the ways of car ferries that had no tag of their own or lay far off."""
+    wanted = {
+        way
+        for route in found.ferry_routes
+        if read_road(route.tags, class_kph) or not route.ways.isdisjoint(found.ferry_tags)
+        for way in route.ways
+        if way not in found.ferry_tags and not route.refuses_vans
+    }
+    for way in stream.ways_with_ids(wanted):
+        tags = dict(iter(way.tags))
+        if "highway" not in tags and "man_made" not in tags:  # not the ramp or the pier
+            found.add_ferry(way, tags, stream.coordinates(way))
 
 
-def _is_open_water(tags: Mapping[str, str]) -> bool:
+def _admit_ferries(found: RoadElements, class_kph: Mapping[str, float]) -> None:
+    nodes = dict(zip(found.ferry_tags, found.ferry_ways.each(), strict=True))
+    metres = {
+        way: float(np.nansum(metres_between(*points[:-1].T, *points[1:].T)))
+        for way, (_, points) in nodes.items()
+    }
+    for way, name, road in ferry_roads(found.ferry_tags, metres, found.ferry_routes, class_kph):
+        refs, points = nodes[way]
+        found.add_road(way, name, road, refs.tolist(), points.tobytes())
+
+
+def is_open_water(tags: Tags) -> bool:
     is_hidden = tags.get("tunnel", "no") != "no" or tags.get("covered") == "yes"
     is_small = tags.get("amenity") == "fountain" or tags.get("water") in ("pond", "reflecting_pool")
-    return any(tags.get(key) == value for key, value in _WATER) and not (is_hidden or is_small)
+    return any(tags.get(key) == value for key, value in WATER) and not (is_hidden or is_small)
 
 
-def _restrictions(relation: Any) -> Iterator[Restriction]:
-    tags = dict(iter(relation.tags))
-    keys = (*(f"restriction:{vehicle}" for vehicle in VEHICLES), "restriction")
-    rule = next((tags[key] for key in keys if key in tags), "")
+def _restrictions(relation: Any, tags: Tags) -> Iterator[Restriction]:
     exempt = {word.strip() for word in tags.get("except", "").split(";")}
-    if not rule.startswith(("no_", "only_")) or rule.endswith("_on_red") or exempt & {*VEHICLES}:
-        return
+    rules = [] if exempt & {*VEHICLES} else _turn_rules(tags)
     members: dict[tuple[str, str], list[int]] = {}
-    for member in relation.members:
+    for member in relation.members if rules else ():
         members.setdefault((member.role, member.type), []).append(member.ref)
     via_node, via_ways = members.get(("via", "n"), [None])[0], members.get(("via", "w"), [])
     if via_node is not None or via_ways:
-        for from_way in members.get(("from", "w"), []):
-            for to_way in members.get(("to", "w"), []):
-                yield Restriction(rule, from_way, via_node, tuple(via_ways), to_way)
+        ends = (members.get((role, "w"), []) for role in ("from", "to"))
+        for from_way, to_way in product(*ends):
+            for rule, condition in rules:
+                yield Restriction(rule, from_way, via_node, tuple(via_ways), to_way, condition)
 
 
-def _find_missing_nodes(groups: list[WayNodes], store: Any, file: Any) -> None:
-    """Place the nodes that osmium could not: those listed after their way, and negative ids."""
-    negative = {}
-    if any((ways.refs < 0).any() for ways in groups):
-        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
-        negative = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
-    for ways in groups:
-        points = ways.points
-        missing = np.flatnonzero(np.isnan(points[:, 0]))
-        for row, ref in zip(missing, ways.refs[missing].tolist(), strict=True):
-            # A node that is still missing was clipped from the extract: the way is split there.
-            with suppress(KeyError, osmium.InvalidLocationError):
-                points[row] = negative[ref] if ref < 0 else (store.get(ref).lon, store.get(ref).lat)
+def _turn_rules(tags: Tags) -> list[tuple[str, str]]:
+    """Each rule, such as "no_left_turn", with the tag that limits it to certain times, or ""."""
+    rules = [(next((tags[key] for key in _RESTRICTION_KEYS if key in tags), ""), "")]
+    for key in (f"{key}:conditional" for key in _RESTRICTION_KEYS):
+        rules += [(rule, f"{key}={tags[key]}") for rule, _ in clauses(tags.get(key, ""))]
+    return [
+        (rule, condition)
+        for rule, condition in rules
+        if rule.startswith(("no_", "only_")) and not rule.endswith("_on_red")
+    ]

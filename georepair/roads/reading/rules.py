@@ -1,148 +1,155 @@
-"""What OpenStreetMap's tags mean to a van. Every source of roads is read by these rules."""
+"""What the tags of a way mean to a van. Every source of roads is read by these rules."""
 
-import re
 from collections.abc import Mapping
-from enum import Enum, auto
 from typing import NamedTuple
 
+from georepair.roads.reading.access import (
+    ACCESS_KEYS,
+    DIRECTIONS,
+    MODES,
+    VEHICLES,
+    Access,
+    Tags,
+    access_of,
+    clauses,
+    condition_of,
+    directed,
+    fits,
+)
+from georepair.roads.reading.quantities import duration_seconds
 from georepair.roads.speeds import (
     CLASSES,
+    MOVABLE_BRIDGE_KPH,
     SHARE_OF_LIMIT,
     SPEED_KEYS,
-    duration_seconds,
+    ceiling_kph,
     posted_kph,
-    surface_kph,
 )
 from georepair.roads.streets import LinkFlag
 
-Tags = Mapping[str, str]
+FERRY_ROUTES = ("ferry", "shuttle_train")
+RESTRICTION_FLAGS = {Access.CUSTOMERS: LinkFlag.CUSTOMERS, Access.PRIVATE: LinkFlag.PRIVATE}
 
-SIGNAL_SECONDS = 2.0
-GATE_SECONDS = 60.0
-VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
-"""The kinds of traffic that a van belongs to, the most specific first."""
-
-_ACCESS_KEYS = (*VEHICLES, "access")
 _ONEWAY_KEYS = (*(f"oneway:{vehicle}" for vehicle in VEHICLES), "oneway")
-_DIRECTIONS = ("forward", "backward")
-_VAN = {"maxheight": 2.0, "maxwidth": 1.9, "maxweight": 2.0}
+_ONEWAY = {
+    **dict.fromkeys(["yes", "1", "true"], (True, False)),
+    **dict.fromkeys(["-1", "reverse"], (False, True)),
+    **dict.fromkeys(["no", "0", "false", "alternating"], (True, True)),
+    "reversible": (False, False),  # its direction depends on the hour, so no plan can count on it
+}
+_CLOSED_BY = {
+    **dict.fromkeys(["area", "impassable", "4wd_only"], "yes"),
+    **dict.fromkeys(["smoothness", "status"], "impassable"),
+    "service": "emergency_access",
+    "railway": "construction",
+    "capacity:car": "0",
+}
+_OPEN_DURING_WORKS = ("no", "minor", "widening")
+_GIVEN_UP = ("disused", "abandoned")
 _NEED_PERMISSION = frozenset({"track", "pedestrian", "ferry"})
-_GATES = frozenset({"gate", "lift_gate", "swing_gate", "sliding_gate"})
-_PASSABLE = frozenset(
-    {"no", "entrance", "arch", "cattle_grid", "toll_booth", "border_control", "sally_port"}
-    | {"height_restrictor", "bump_gate"}
-)
+_CAR_ROADS = frozenset(CLASSES) - _NEED_PERMISSION
+_WINTER_ONLY = ("winter_road", "ice_road")
 WAY_KEYS = frozenset(
-    {"highway", "route", "duration", "area", "service", "junction", "bridge", "tunnel", "motorroad"}
-    | {key + side for key in _ACCESS_KEYS for side in ("", ":forward", ":backward")}
-    | {*_ONEWAY_KEYS, *_VAN, *SPEED_KEYS}
+    {"highway", "route", "ferry", "junction", "bridge", "tunnel", "motorroad", "construction"}
+    | {"hov", "est_width", *_GIVEN_UP, *_CLOSED_BY, *ACCESS_KEYS, *SPEED_KEYS}
+    | {key + ending for key in _ONEWAY_KEYS for ending in ("", ":conditional")}
+    | {
+        key + side
+        for key in ("duration", "width", *(f"{mode}:lanes" for mode in (*MODES, "hov")))
+        for side in ("", ":forward", ":backward")
+    }
 )
 """The tags that `read_road` looks at."""
 
 
-class Access(Enum):
-    OPEN = auto()
-    PRIVATE = auto()
-    SHUT = auto()
-
-
-_ACCESS = {
-    **dict.fromkeys(["yes", "permissive", "designated", "public", "discouraged"], Access.OPEN),
-    **dict.fromkeys(["private", "destination", "delivery", "customers"], Access.PRIVATE),
-    **dict.fromkeys(["permit", "residents"], Access.PRIVATE),
-    **dict.fromkeys(["no", "agricultural", "forestry", "military", "emergency"], Access.SHUT),
-    **dict.fromkeys(["psv", "bus", "taxi", "foot", "official", "restricted"], Access.SHUT),
-}
-
-
 class Road(NamedTuple):
-    """A way that a van may drive. A speed of 0 means "not in this direction"."""
+    """A way that a van may drive. Each pair is forward, then backward."""
 
     kind: int
-    forward_kph: float
-    backward_kph: float
     flags: int
-    stated_seconds: float = 0  # for its whole length, as in a ferry's timetable
-
-
-class Obstacle(NamedTuple):
-    """What a node does to a van that passes it, along its way or against it."""
-
-    forward_seconds: float = 0
-    backward_seconds: float = 0
-    access: Access = Access.OPEN
+    kph: tuple[float, float]  # 0 means "not in this direction"
+    stated_seconds: tuple[float, float] = (0, 0)  # for its whole length, as in a timetable
+    conditions: tuple[str, str] = ("", "")  # why a van cannot always count on it
 
 
 def read_road(tags: Tags, class_kph: Mapping[str, float]) -> Road | None:
     """The road that a way's tags describe, or None if a van cannot use it."""
-    name = "ferry" if tags.get("route") == "ferry" else tags.get("highway", "")
-    if name not in class_kph or not _fits(tags) or tags.get("area") == "yes":
+    name = "ferry" if tags.get("route") in FERRY_ROUTES else tags.get("highway", "")
+    if name not in class_kph or _is_closed(tags):
         return None
-    if tags.get("smoothness") == "impassable" or tags.get("service") == "emergency_access":
-        return None
-    # On a track, a precinct or a ferry, a bare `access` tag is about people on foot.
-    keys, untagged = (
-        (VEHICLES, Access.SHUT) if name in _NEED_PERMISSION else (_ACCESS_KEYS, Access.OPEN)
-    )
-    flags, speeds = _structure(tags), []
-    for direction, allowed in zip(_DIRECTIONS, _directions(tags), strict=True):
-        access = _access(tags, keys, direction) or untagged
-        if not allowed or access is Access.SHUT:
-            speeds.append(0.0)
+    is_movable = tags.get("bridge") == "movable"
+    usual_kph = min(class_kph[name], MOVABLE_BRIDGE_KPH) if is_movable else class_kph[name]
+    flags, kph, seconds, conditions = _structure(tags), [0.0, 0.0], [0.0, 0.0], ["", ""]
+    for side, (direction, allowed) in enumerate(zip(DIRECTIONS, _directions(tags), strict=True)):
+        access = _access(tags, name, direction) if allowed else Access.SHUT
+        if access is Access.SHUT:
             continue
         limit = posted_kph(tags, direction)
-        speeds.append(min(SHARE_OF_LIMIT * limit if limit else class_kph[name], surface_kph(tags)))
-        flags |= (LinkFlag.POSTED if limit else 0) | (
-            LinkFlag.PRIVATE if access is Access.PRIVATE else 0
+        kph[side] = min(
+            SHARE_OF_LIMIT * limit if limit else usual_kph, ceiling_kph(tags, direction)
         )
-    if not any(speeds):
+        flags |= (LinkFlag.POSTED if limit else 0) | RESTRICTION_FLAGS.get(access, 0)
+        if name == "ferry" or is_movable:
+            seconds[side] = duration_seconds(directed(tags, "duration", direction)) or 0
+        conditions[side] = _condition(tags, name, side, is_timed=seconds[side] > 0)
+    if not any(kph):
         return None
-    crossing = duration_seconds(tags.get("duration", "")) if name == "ferry" else None
-    return Road(CLASSES.index(name), speeds[0], speeds[1], flags, crossing or 0)
+    return Road(
+        CLASSES.index(name),
+        flags,
+        (kph[0], kph[1]),
+        (seconds[0], seconds[1]),
+        (conditions[0], conditions[1]),
+    )
 
 
-def read_obstacle(tags: Tags) -> Obstacle | None:
-    """The barrier, gate, signal or stop sign that a node's tags describe, if any."""
-    if barrier := tags.get("barrier"):
-        access = _access(tags, _ACCESS_KEYS)
-        if access is Access.SHUT or not _fits(tags):
-            return Obstacle(access=Access.SHUT)
-        if barrier in _GATES and access is not Access.OPEN:
-            return Obstacle(GATE_SECONDS, GATE_SECONDS, access or Access.OPEN)
-        if access is Access.PRIVATE:
-            return Obstacle(access=access)
-        is_flat_kerb = barrier == "kerb" and tags.get("kerb") != "raised"
-        if not (access or barrier in _PASSABLE or is_flat_kerb or tags.get("bollard") == "rising"):
-            return Obstacle(access=Access.SHUT)
-    if tags.get("highway") in ("traffic_signals", "stop"):
-        facing = tags.get("traffic_signals:direction") or tags.get("direction")
-        return Obstacle(
-            SIGNAL_SECONDS * (facing != "backward"), SIGNAL_SECONDS * (facing != "forward")
+def _is_closed(tags: Tags) -> bool:
+    if any(tags.get(key) == value for key, value in _CLOSED_BY.items()):
+        return True
+    # On a street that has rails, it is usually the rails that were given up.
+    if "railway" not in tags and "yes" in map(tags.get, _GIVEN_UP):
+        return True
+    return tags.get("construction", "no") not in _OPEN_DURING_WORKS
+
+
+def _access(tags: Tags, name: str, direction: str) -> Access:
+    if not fits(tags, direction, by_width=name != "ferry"):
+        return Access.SHUT
+    carries_cars = tags.get("route") == "shuttle_train" or tags.get("ferry") in _CAR_ROADS
+    if name in _NEED_PERMISSION and not carries_cars:
+        # On a track, a precinct or a ferry, a bare `access` tag is about people on foot.
+        access = access_of(tags, VEHICLES, direction, untagged=Access.SHUT) or Access.SHUT
+    else:
+        access = access_of(tags, MODES, direction) or Access.OPEN
+    if name == "ferry" and access is Access.CUSTOMERS:
+        return Access.OPEN
+    lanes = directed(tags, "hov:lanes", direction).split("|")
+    is_for_car_pools = tags.get("hov") == "designated" or set(lanes) == {"designated"}
+    return max(access, Access.PRIVATE) if is_for_car_pools else access
+
+
+def _condition(tags: Tags, name: str, side: int, *, is_timed: bool) -> str:
+    condition = condition_of(tags, DIRECTIONS[side]) or _oneway_condition(tags, side)
+    if name == "ferry":
+        guess = "" if is_timed else " and no readable duration"
+        return "; ".join(
+            filter(None, [f"a ferry, with no time allowed for waiting{guess}", condition])
         )
-    return None
+    return condition or (f"highway={name}" if name in _WINTER_ONLY else "")
 
 
-def _access(tags: Tags, keys: tuple[str, ...], direction: str = "") -> Access | None:
-    """The most specific tag decides. Of several values in it, the most generous does."""
-    for key in keys:
-        text = tags.get(f"{key}:{direction}") or tags.get(key, "")
-        known = [_ACCESS[word] for word in map(str.strip, text.split(";")) if word in _ACCESS]
-        if known:
-            return min(known, key=lambda access: access.value)
-    return None
+def _oneway_condition(tags: Tags, side: int) -> str:
+    for key in (f"{key}:conditional" for key in _ONEWAY_KEYS):
+        values = (value for value, _ in clauses(tags.get(key, "")))
+        if not all(_ONEWAY[value][side] for value in values if value in _ONEWAY):
+            return f"{key}={tags[key]}"
+    return ""
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
-    oneway = next((tags[key].lower() for key in _ONEWAY_KEYS if key in tags), "")
-    if oneway in ("yes", "1", "true"):
-        return True, False
-    if oneway in ("-1", "reverse"):
-        return False, True
-    if oneway == "reversible":  # its direction depends on the hour, so no plan can count on it
-        return False, False
-    if oneway in ("no", "0", "false", "alternating"):
-        return True, True
-    return True, not (_is_roundabout(tags) or tags.get("highway") == "motorway")
+    oneway = next((tags[key].strip().lower() for key in _ONEWAY_KEYS if key in tags), "")
+    is_implied = _is_roundabout(tags) or tags.get("highway") == "motorway"
+    return _ONEWAY.get(oneway, (True, not is_implied))
 
 
 def _is_roundabout(tags: Tags) -> bool:
@@ -157,15 +164,3 @@ def _structure(tags: Tags) -> int:
         | LinkFlag.MOTORWAY * is_motorway
         | LinkFlag.ROUNDABOUT * _is_roundabout(tags)
     )
-
-
-def _fits(tags: Tags) -> bool:
-    return all(_measure(tags[key]) >= size for key, size in _VAN.items() if key in tags)
-
-
-def _measure(text: str) -> float:
-    """Metres or tonnes. What cannot be read, such as "default", limits nothing."""
-    if feet := re.fullmatch(r"(\d+)\s*(?:'|ft)\s*(?:(\d+)\s*(?:\"|in))?", text):
-        return 0.3048 * float(feet[1]) + 0.0254 * float(feet[2] or 0)
-    number = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*[mt]?", text)
-    return (float(number[1].replace(",", ".")) if number else 0) or float("inf")

@@ -28,14 +28,18 @@ class Pairs:
     minutes: Floats
 
 
-class _Route(NamedTuple):
-    """One pair's fastest way: the links in order, each from one fraction to another."""
+class FastestRoute(NamedTuple):
+    """One pair's fastest way: the arcs in order, each from one fraction of its link to another."""
 
     pair: int
     seconds: float
-    link: Ints
+    arc: Ints
     begin: Floats
     end: Floats
+
+    @property
+    def link(self) -> Ints:
+        return self.arc // 2
 
 
 def times(
@@ -86,7 +90,7 @@ def trips(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> tuple[Fl
     model = network._model
     minutes, metres = np.full(len(origins), np.inf), np.full(len(origins), np.inf)
     legs = origins.metres + destinations.metres
-    for drive in _drives(model, origins, destinations):
+    for drive in fastest_routes(model, origins, destinations):
         on_roads = model.links.metres[drive.link] @ np.abs(drive.end - drive.begin)
         minutes[drive.pair] = drive.seconds / 60
         off_roads = legs[drive.pair] if len(drive.link) else drive.seconds * ACCESS_KPH / 3.6
@@ -98,20 +102,22 @@ def routes(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> list[Fl
     """Rows of lon, lat from the k-th origin to the k-th destination; none with no route."""
     model = network._model
     drawn, to_road = [np.empty((0, 2))] * len(origins), access_seconds(origins)
-    for pair, seconds, link, begin, end in _drives(model, origins, destinations):
+    for pair, seconds, arc, begin, end in fastest_routes(model, origins, destinations):
         start, finish = origins.sites[pair], destinations.sites[pair]
         # Quicker than the way to the road: the same place, or the same yard.
-        if not seconds or (not len(link) and seconds < to_road[pair] - 1e-6):
+        if not seconds or (not len(arc) and seconds < to_road[pair] - 1e-6):
             drawn[pair] = np.array([start, finish])
             continue
-        road = model.links.lines.cut(link, begin, end).points
+        road = model.links.lines.cut(arc // 2, begin, end).points
         points = np.vstack([start, (origins.lon[pair], origins.lat[pair]), road, finish])
         moved = np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-11
         drawn[pair] = np.vstack([start, points[1:][moved][:-1], finish])
     return drawn
 
 
-def _drives(model: RoutingModel, origins: Snaps, destinations: Snaps) -> Iterator[_Route]:
+def fastest_routes(
+    model: RoutingModel, origins: Snaps, destinations: Snaps
+) -> Iterator[FastestRoute]:
     """The pairs that have a route, from one search for each distinct origin."""
     if len(origins) != len(destinations):
         raise ValueError(
@@ -124,16 +130,17 @@ def _drives(model: RoutingModel, origins: Snaps, destinations: Snaps) -> Iterato
     arc_of = np.concatenate([model.arc, query.exits.arc])
     by_start = np.split(np.argsort(start_of, kind="stable"), np.cumsum(np.bincount(start_of)))
 
-    def drive(pair: int, seconds: float, path: list[int]) -> _Route:
-        link, backwards = np.divmod(arc_of[path], 2)
+    def drive(pair: int, seconds: float, path: list[int]) -> FastestRoute:
+        arc = arc_of[path]
+        backwards = arc % 2
         begin, end = backwards.astype(float), 1.0 - backwards
         if path:
             begin[0] = abs(backwards[0] - query.exits.driven[path[0] - query.first_exit])
             if not at_node[end_of[pair]]:
                 end[-1] = ends.fraction[end_of[pair]]
-        return _Route(pair, seconds, link, begin, end)
+        return FastestRoute(pair, seconds, arc, begin, end)
 
-    def drives_from(search: Search, start: int) -> list[_Route]:
+    def drives_from(search: Search, start: int) -> list[FastestRoute]:
         source, goals = int(query.origins[start]), query.destinations[end_of[by_start[start]]]
         seconds, parent = search(source, goals)
         return [

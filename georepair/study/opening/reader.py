@@ -40,7 +40,7 @@ class Reader:
         return explained_by(self.log.warnings, self.log.assumptions)
 
     @cached_property
-    def _place(self) -> roads.Place | None:
+    def _place(self) -> roads.DownloadedPlace | None:
         options, name = self.options, self.options.travel.place
         if name is None:
             return None

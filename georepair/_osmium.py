@@ -1,0 +1,63 @@
+"""Hand a file to libosmium, which on Windows opens only paths that are all ASCII."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import osmium
+
+
+@contextmanager
+def osmium_file(path: Path, file_format: str) -> Iterator[Any]:
+    """What an osmium reader opens, for as long as the block lasts. The format is like "osm.gz".
+
+    Other letters in a path are avoided on every system, so that there is one behaviour to test.
+    """
+    # Absolute, because osmium hands anything that looks like a URL to curl.
+    path = path.resolve()
+    with ExitStack() as cleanup:
+        if name := _ascii_name(path) or _ascii_alias(path, cleanup):
+            yield osmium.io.File(name, file_format)
+        else:  # the last resort, since osmium then holds the whole file in memory
+            yield osmium.io.FileBuffer(content := path.read_bytes(), file_format)
+            del content  # osmium does not keep it alive
+
+
+def _ascii_name(path: Path) -> str | None:
+    """The path itself, or the short name that most Windows drives also keep for it."""
+    name = str(path)
+    if sys.platform == "win32" and not name.isascii():
+        import ctypes
+
+        short = ctypes.create_unicode_buffer(32_768)
+        with suppress(AttributeError, OSError):
+            ctypes.windll.kernel32.GetShortPathNameW(name, short, len(short))
+        name = short.value or name
+    return name if name.isascii() else None
+
+
+def _ascii_alias(path: Path, cleanup: ExitStack) -> str | None:
+    """A link to the file in a scratch folder, or failing that a copy."""
+    for parent in filter(None, map(_ascii_name, _scratch_parents())):
+        with suppress(OSError):
+            scratch = tempfile.TemporaryDirectory(
+                prefix="georepair-", dir=parent, ignore_cleanup_errors=True
+            )
+            alias = Path(cleanup.enter_context(scratch), "extract")
+            for make in (os.symlink, os.link, shutil.copyfile):
+                with suppress(OSError):
+                    make(path, alias)
+                    return str(alias)
+    return None
+
+
+def _scratch_parents() -> list[Path]:
+    """The user's own temporary folder has the user's name in it, so shared ones follow."""
+    shared = [os.environ.get(name) for name in ("PUBLIC", "PROGRAMDATA")]
+    system = "/tmp" if os.name == "posix" else None
+    return [Path(folder) for folder in (tempfile.gettempdir(), *shared, system) if folder]
