@@ -1,6 +1,7 @@
 """Checks on single options, worded for both the command line and Python."""
 
 import math
+import re
 from numbers import Real
 
 from georepair.errors import InputError
@@ -43,8 +44,19 @@ def check_whole(name: str, value: object, *, least: int, most: int | None = None
     """Return `value` as an int within the given limits, or raise InputError."""
     number = check_number(name, value, least=least, most=most)
     if not number.is_integer():
-        raise InputError(f"{_label(name)} must be a whole number, not {number:g}.")
+        hint = f" For a share of the calls, write {100 * number:g}%." * (
+            name == "max_late" and number < 1
+        )
+        raise InputError(f"{_label(name)} must be a whole number, not {number:g}.{hint}")
     return value if isinstance(value, int) else int(number)
+
+
+def check_percentage(name: str, text: str) -> str:
+    """Return a percentage from 0% to 100%, without its spaces, or raise InputError."""
+    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*", text, re.ASCII)
+    if not found or float(found[1]) > 100:
+        raise InputError(f"{_label(name)} must be from 0% to 100%, as in 2.5%, not {text!r}.")
+    return found[1] + "%"
 
 
 def check_flag(name: str, value: object) -> bool:

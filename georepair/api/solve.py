@@ -38,7 +38,7 @@ def solve(
     deadline: float | None = None,
     cv: float | None = None,
     on_time: float | None = None,
-    max_late: int | None = None,
+    max_late: int | str | None = None,
     confidence: float | None = None,
     delay: float | None = None,
     backup: bool | None = None,

@@ -29,7 +29,7 @@ from georepair.results.sweep import RecurringDepot, Scenario, Sweep, TightestDea
 from georepair.study.describing.geometry import base_map
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
-from georepair.study.opening.settings import note_defaults, search_of, settings_of
+from georepair.study.opening.settings import note_defaults, search_of, service_of, settings_of
 from georepair.study.opening.traffic import UNCALIBRATED
 from georepair.study.parameters import Parameters
 from georepair.study.places import place_fields
@@ -65,7 +65,7 @@ def sweep(
     deadline: float | Sequence[float] | None = None,
     cv: float | Sequence[float] | None = None,
     on_time: float | Sequence[float] | None = None,
-    max_late: int | Sequence[int] | None = None,
+    max_late: int | str | Sequence[int | str] | None = None,
     confidence: float | Sequence[float] | None = None,
     delay: float | Sequence[float] | None = None,
     backup: bool | None = None,
@@ -176,7 +176,8 @@ def _combinations(arguments: dict[str, Any], axes: dict[str, list[Any]]) -> list
 
 
 def _varied(parameters: Parameters, options: Options) -> Parameters:
-    changes = {name: getattr(options.promise, name) for name in SWEPT if name != "slowdown"}
+    service = service_of(options, parameters.rate)
+    changes = {name: getattr(service, name) for name in SWEPT if name != "slowdown"}
     if parameters.conditions.cv is None:
         del changes["cv"]
     return parameters.vary(slowdown=options.traffic.slowdown, **changes)

@@ -88,6 +88,10 @@ _ALL = (
         "georepair-sweep",
         *_PLANNING,
         *map(_listed, _flags("slowdown", "promise.*", without=["backup"])),
+        replace(
+            _listed(OPTIONS["max_depots"]),
+            meaning="find the best service, and the tightest deadline, of so many depots",
+        ),
         *_flags("sweep.*"),
         common=f"{_USUAL} max_depots",
     ),

@@ -95,7 +95,7 @@ def _sections(command: Command) -> dict[str, list[Option]]:
 def _form(flag: Option) -> dict[str, Any]:
     if flag.kind == "switch":
         return {"action": argparse.BooleanOptionalAction}
-    action = "append" if flag.kind.endswith(("pairs", "texts")) else "store"
+    action = "append" if flag.is_repeated else "store"
     return {"action": action, "metavar": flag.placeholder}
 
 

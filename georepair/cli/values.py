@@ -1,5 +1,7 @@
 """Turn what was typed, in a flag or a config file, into an option's value."""
 
+import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,12 @@ def value_of(flag: Option, given: object, where: str) -> Any:
         case "switch":
             return _switch(given, where)
         case "number" | "whole":
-            return _number(given, where)
+            return given if flag.is_percentage(given) else _number(given, where)
         case "numbers":
             items = given.split(",") if isinstance(given, str) else given
-            return [_number(item, where) for item in _as_list(items)]
+            return [value_of(replace(flag, kind="number"), one, where) for one in _as_list(items)]
+        case "tables":
+            return [_table(item, where) for item in _as_list(given)]
         case "texts":
             return [_text(item, where) for item in _as_list(given)]
         case "text pairs":
@@ -68,6 +72,16 @@ def _text(given: object, where: str) -> str:
     if not given and given != 0:
         raise InputError(f"{where} is empty. Give a value, or leave it out.")
     return str(given)
+
+
+def _table(given: object, where: str) -> dict[str, Any]:
+    """A config's table, or the same on one line."""
+    try:
+        return given if isinstance(given, dict) else tomllib.loads(f"own = {{{given}}}")["own"]
+    except tomllib.TOMLDecodeError:
+        raise InputError(
+            f"""{where} takes settings as in 'name="rush", share=0.3, slowdown=3', not {given!r}."""
+        ) from None
 
 
 def _with_home(path: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv
 
-from georepair._options import check_number
+from georepair._options import check_number, check_whole
 from georepair._types import Bools, Floats
 from georepair.options.groups import PromiseOptions
 from georepair.options.run import GROUPS
@@ -19,7 +19,8 @@ class Service:
     Each site is reached within `deadline` minutes with a chance of at least `on_time`. With a
     chance of at least `confidence`, a year has at most `max_late` late arrivals in all.
     `cv` is the spread of travel times, `delay` the minutes before a crew leaves, and `backup`
-    asks that a second depot also covers each site.
+    asks that a second depot also covers each site. With `survive_loss`, both promises hold after
+    the loss of any one depot.
 
     A year's late arrivals are Poisson. Where their mean itself varies between years, by the
     coefficient of variation `year_cv`, they are negative binomial.
@@ -28,15 +29,17 @@ class Service:
     deadline: float = PromiseOptions.deadline
     cv: float = PromiseOptions.cv
     on_time: float = PromiseOptions.on_time
-    max_late: int = PromiseOptions.max_late
+    max_late: int = int(PromiseOptions.max_late)
     confidence: float = PromiseOptions.confidence
     delay: float = PromiseOptions.delay
     backup: bool = PromiseOptions.backup
     year_cv: float = 0.0
+    survive_loss: bool = False
 
     def __post_init__(self) -> None:
         for name, option in GROUPS["promise"].items():
             object.__setattr__(self, name, option.checked(getattr(self, name)))
+        check_whole("max_late", self.max_late, least=0)
         check_number("year_cv", self.year_cv, least=0, most=100)
 
     @property

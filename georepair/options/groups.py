@@ -43,10 +43,20 @@ class PromiseOptions:
         "number", "X", "spread of travel times, unless fitted; 0 is certain", 0.3, least=0, most=10
     )
     on_time: float = option(
-        "number", "P", "each site's least chance of being reached in time", 0.95, above=0, below=1
+        "number",
+        "P",
+        "each site's least chance of being in time; 0 is none",
+        0.95,
+        least=0,
+        below=1,
     )
-    max_late: int = option(
-        "whole", "N", "late arrivals allowed in a year, over all sites", 2, least=0, most=1e18
+    max_late: int | str = option(
+        "whole",
+        "N|X%",
+        "late arrivals allowed in a year, or a share of the calls",
+        2,
+        least=0,
+        most=1e18,
     )
     confidence: float = option(
         "number", "P", "least chance that a year stays within that", 0.99, above=0, below=1
@@ -67,6 +77,21 @@ class DepotOptions:
     capacity: float | None = option(
         "number", "X", "failures a year that a depot can take", unset="no limit", least=0
     )
+
+
+@dataclass(frozen=True)
+class QuestionOptions:
+    like: Any = option("path", "PLAN_JSON", "take the inputs and settings of a saved plan")
+    today: Any = option("path", "FILE", "today's depots, to set beside the plan")
+    max_depots: int | None = option("whole", "N", "the best service from so many depots", least=1)
+    budget: float | None = option(
+        "number", "COST", "the best service for this cost", least=0, most=HUGE
+    )
+    max_new: int | None = option("whole", "K", "the most depots that are not today's", least=0)
+    require: Any = option("texts", "ID", "a candidate that must open; repeatable")
+    forbid: Any = option("texts", "ID", "a candidate that must not; repeatable")
+    cases: Any = option("tables", "SETTINGS", "other conditions for a share of calls; repeatable")
+    survive_loss: bool = option("switch", "", "keep the promise after losing any one depot", False)
 
 
 @dataclass(frozen=True)
@@ -152,9 +177,6 @@ class CrewOptions:
 
 @dataclass(frozen=True)
 class SweepOptions:
-    max_depots: Any = option(
-        "numbers", "K,...", "find the tightest deadline that K depots can keep"
-    )
     workers: int | None = option(
         "whole", "N", "processes that solve scenarios", unset="one a core", least=1
     )

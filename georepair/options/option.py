@@ -4,10 +4,19 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Literal
 
-from georepair._options import check_flag, check_number, check_whole
+from georepair._options import check_flag, check_number, check_percentage, check_whole
 
 Kind = Literal[
-    "text", "path", "number", "whole", "numbers", "switch", "texts", "text pairs", "number pairs"
+    "text",
+    "path",
+    "number",
+    "whole",
+    "numbers",
+    "switch",
+    "texts",
+    "text pairs",
+    "number pairs",
+    "tables",
 ]
 
 
@@ -25,9 +34,16 @@ class Option:
 
     @property
     def spelling(self) -> str:
-        """The flag. One that takes a pair is repeated, so its name is singular."""
-        name = self.name.removesuffix("s") if self.kind.endswith("pairs") else self.name
+        """The flag. One that is repeated has a singular name."""
+        name = self.name.removesuffix("s") if self.is_repeated else self.name
         return "--" + name.replace("_", "-")
+
+    @property
+    def is_repeated(self) -> bool:
+        return self.kind.endswith(("pairs", "texts", "tables"))
+
+    def is_percentage(self, value: object) -> bool:
+        return "%" in self.placeholder and isinstance(value, str) and value.strip().endswith("%")
 
     @property
     def default_text(self) -> str:
@@ -42,6 +58,8 @@ class Option:
     def checked(self, value: Any) -> Any:
         if self.kind == "switch":
             return check_flag(self.name, value)
+        if self.is_percentage(value):
+            return check_percentage(self.name, value)
         if self.limits:
             check = check_whole if self.kind == "whole" else check_number
             return check(self.name, value, **self.limits)

@@ -22,6 +22,7 @@ class Options:
     traffic: groups.TrafficOptions
     promise: groups.PromiseOptions
     depots: groups.DepotOptions
+    questions: groups.QuestionOptions
     failures: groups.FailureOptions
     crews: groups.CrewOptions
     roads: groups.RoadOptions

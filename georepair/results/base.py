@@ -27,7 +27,8 @@ class Provenance:
     """What reproduces a result, and what its reader should know.
 
     `command` is None where an input was an object in memory. `assumptions` are the defaults and
-    readings that the result rests on.
+    readings that the result rests on. `changes` says how the settings differ from those of a saved
+    plan that the run started from.
     """
 
     command: str | None
@@ -37,6 +38,8 @@ class Provenance:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     credits: tuple[str, ...]
+    subject: str | None = None
+    changes: tuple[str, ...] = ()
     # Saving refuses to replace these. They are this machine's paths, so no file stores them.
     _input_paths: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 

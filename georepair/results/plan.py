@@ -1,7 +1,9 @@
 """A set of depots, with what it delivers."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.model.failures import FailurePattern
 from georepair.model.service import Service
@@ -34,8 +36,20 @@ class Score:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Substitute(Place):
+    """A candidate that could replace one depot: its own cost, and the plan's lateness with it."""
+
+    cost: float
+    expected_late: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Depot(Place):
-    """An open depot. `load` is in failures a year, and `if_lost` scores the plan without it."""
+    """An open depot. `load` is in failures a year, and `if_lost` scores the plan without it.
+
+    Each of the `substitutes`, best first, could replace it alone with both promises kept. They are
+    None where they were not sought.
+    """
 
     cost: float
     required: bool
@@ -44,13 +58,16 @@ class Depot(Place):
     load: float
     expected_late: float
     if_lost: Score
+    substitutes: tuple[Substitute, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ServedSite(Place):
     """A site and its depot. `depot` and the mean `minutes` are None where no depot has a route.
 
-    `backup` is the best other open depot that covers the site, if any.
+    `backup` is the best other open depot that covers the site, if any. `on_time` is its own
+    promise, if it has one. With cases, `p_late` is weighted by their shares, `covered` holds for
+    all of them, and the rest is of the largest.
     """
 
     rate: float
@@ -61,6 +78,7 @@ class ServedSite(Place):
     p_late: float
     covered: bool
     backup: str | None
+    on_time: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +96,39 @@ class LeftOut(Place):
     reason: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What a plan had to stay within. The first two make it the least late, not the cheapest."""
+
+    max_depots: int | None = None
+    budget: float | None = None
+    max_new: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Baseline:
+    """Other depots, scored as the plan's are. `p_late` is by site, in the plan's order."""
+
+    depots: tuple[Place, ...]
+    cost: float
+    score: Score
+    p_late: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoredCase:
+    """Other conditions, for a `share` of the calls. Its scores are for a whole year of them.
+
+    `plain` scores the depots that would be chosen without any cases.
+    """
+
+    name: str
+    share: float
+    settings: Mapping[str, Any]
+    score: Score
+    plain: Score | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(Result):
     """Depots and their sites, from `plan` or `evaluate`.
@@ -87,6 +138,10 @@ class Plan(Result):
     words which rules an evaluated plan breaks. `gap` is (cost - lower_bound) / lower_bound, and
     None where there is no positive bound. `failures` is the pattern of a fitted log, if one
     was given.
+
+    Where `limits` ask for the least late plan, `late_bound` takes the place of `lower_bound` and
+    `gap`: no plan within them expects fewer late arrivals. `today` scores the present depots, and
+    `plain` the plan that ignores the `cases` and the loss of a depot.
     """
 
     status: Literal["optimal", "feasible", "evaluated"]
@@ -111,6 +166,25 @@ class Plan(Result):
     history: tuple[Step, ...]
     geometry: Geometry
     failures: FailurePattern | None = None
+    limits: Limits | None = None
+    late_bound: float | None = None
+    today: Baseline | None = None
+    cases: tuple[ScoredCase, ...] = ()
+    plain: Baseline | None = None
+
+    @property
+    def on_time_share(self) -> float:
+        """The share of all calls that are expected to be reached in time."""
+        return self._on_time_share(self.expected_late)
+
+    def _on_time_share(self, expected_late: float) -> float:
+        calls = math.fsum(site.rate for site in self.sites)
+        return max(0.0, 1 - expected_late / calls) if calls else 1.0
+
+    def _as_record(self) -> dict[str, Any]:
+        record = super()._as_record()
+        answer = {name: record.pop(name) for name in list(record)[:8]}
+        return answer | {"on_time_share": self.on_time_share} | record
 
     @property
     def uncovered(self) -> tuple[str, ...]:
@@ -121,6 +195,11 @@ class Plan(Result):
         beyond_version_1 = (
             self.service.year_cv,
             self.failures,
+            self.limits,
+            self.cases,
+            self.service.survive_loss,
+            self.service.on_time == 0,
+            any(site.on_time is not None for site in self.sites),
         )
         return 2 if any(beyond_version_1) else 1
 

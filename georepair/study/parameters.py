@@ -1,7 +1,7 @@
 """Everything about a problem but its routed minutes."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -28,6 +28,10 @@ class Parameters:
     required: Bools
     forbidden: Bools
     failures: FailurePattern | None = None
+    today: Bools | None = None
+    max_depots: int | None = None
+    max_new: int | None = None
+    budget: float | None = None
 
     def vary(self, **changes: Any) -> "Parameters":
         """A copy with other values for its fields, or for those of its service or conditions."""
@@ -54,8 +58,16 @@ class Parameters:
     @property
     def search_limit(self) -> float:
         """Routed minutes beyond which no pair covers."""
+        return self.reach(float(self.on_time.min()))
+
+    def reach(self, on_time: float) -> float:
+        """Routed minutes beyond which no trip is in time that often."""
         allowed = float(self.deadline.max()) - self.service.delay
-        return self.conditions.search_limit(allowed, float(self.on_time.min()))
+        return self.conditions.search_limit(allowed, on_time) if on_time else np.inf
+
+    @property
+    def objective(self) -> Literal["cost", "lateness"]:
+        return "cost" if self.max_depots is None and self.budget is None else "lateness"
 
     def trips(self, pairs: Pairs) -> tuple[TripTimes, Floats]:
         """Each pair's time, and its chance of being late."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,15 +21,36 @@ from georepair.study.scoring import Scorer, scorer_for
 from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource
 
 
+class Case(NamedTuple):
+    """A `study` of a whole year in conditions that hold for a `share` of the calls."""
+
+    name: str
+    share: float
+    study: "Study"
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
-    """Its variations share its source, and so whatever has been routed."""
+    """Its variations share its source, and so whatever has been routed.
+
+    A study `stacked` from cases has each site once for each case, at that share of its rate.
+    """
 
     sites: Sites
     candidates: Sites
     source: TravelSource
     parameters: Parameters
     left_out: tuple[LeftOut, ...] = ()
+    stacked: tuple[Case, ...] = ()
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return self.stacked or (Case("", 1.0, self),)
+
+    @property
+    def usual(self) -> "Study":
+        """The largest case, whose trips and routes a plan shows."""
+        return max(self.cases, key=lambda case: case.share).study
 
     @property
     def all_sites(self) -> Ints:

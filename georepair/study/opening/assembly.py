@@ -105,11 +105,11 @@ def given_times(reader: Reader, times: object, sites: Sites, candidates: Sites) 
 def parameters_of(
     options: Options, conditions: Conditions, sites: Sites, candidates: Sites
 ) -> Parameters:
-    capacity = options.depots.capacity
+    capacity, rate = options.depots.capacity, _summable(sites, "rate", options.failures.rate)
     return Parameters(
-        service=service_of(options),
+        service=service_of(options, rate),
         conditions=conditions,
-        rate=_summable(sites, "rate", options.failures.rate),
+        rate=rate,
         own_deadline=filled(sites, "deadline", np.nan),
         own_on_time=filled(sites, "on_time", np.nan),
         cost=_summable(candidates, "cost", options.depots.cost),

@@ -1,11 +1,13 @@
 """The settings in force, and which of them nobody chose."""
 
+import math
 from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from georepair._text import amount, count, setting_name
+from georepair._types import Floats
 from georepair.errors import InputError
 from georepair.model.service import Service
 from georepair.options.run import GROUPS, Options, refuse_unknown
@@ -16,8 +18,13 @@ from georepair.study.places import filled
 from georepair.study.study import Study
 
 
-def service_of(options: Options) -> Service:
-    return Service(**asdict(options.promise))
+def service_of(options: Options, rate: Floats) -> Service:
+    terms = asdict(options.promise)
+    if isinstance(share := terms["max_late"], str):
+        # The margin is for rates that add up to a hair under a whole number.
+        calls = math.fsum(rate) * (1 + 1e-12)
+        terms["max_late"] = math.floor(calls * float(share.removesuffix("%")) / 100)
+    return Service(**terms, survive_loss=options.questions.survive_loss)
 
 
 def search_of(options: Options) -> SolverOptions:
@@ -38,7 +45,7 @@ def settings_of(
     options: Options, parameters: Parameters, search: SolverOptions | None = None
 ) -> dict[str, Any]:
     """The promise, the traffic and the search, defaults included."""
-    settings = {name: getattr(parameters.service, name) for name in GROUPS["promise"]}
+    settings = asdict(options.promise)
     settings |= {"cv": parameters.conditions.cv, "slowdown": parameters.conditions.slowdown}
     settings |= {"cost": options.depots.cost, "rate": options.failures.rate}
     if options.depots.capacity is not None:
