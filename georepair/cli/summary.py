@@ -16,17 +16,18 @@ _MOST_ROWS = 30
 def show(command: str, result: Any, written: Sequence[Path]) -> int:
     """Print the summary, and return the exit code."""
     kind = report.kind_of(type(result))
-    headline, *details = kind.sentences(result)
+    headline, *details = report.summary(result)
     terminal.say(headline, strong=True)
-    if command != "report":
-        for line in details:
-            terminal.say(line)
+    is_redrawn = command == "report"
+    for line in details[: len(kind.conditions(result))] if is_redrawn else details:
+        terminal.say(line)
+    if not is_redrawn:
         if kind.table:
             _print_table(kind.table(result))
         if assumptions := result.provenance.assumptions:
             terminal.say("\nRead and assumed:", strong=True)
             terminal.say("\n".join(f"- {line}" for line in assumptions))
-    pages = [path for path in written if path.suffix == ".html"]
+    pages = [path for path in written if path.suffix.lower() in (".html", ".pdf")]
     others = [path for path in written if path not in pages]
     terminal.say()
     if others:
@@ -37,7 +38,7 @@ def show(command: str, result: Any, written: Sequence[Path]) -> int:
         terminal.warn(warning)
     if problems := kind.problems(result):
         terminal.warn(f"Check these in {written[0]}:\n{listing(problems)}")
-    return DONE if command == "report" else BY_OUTCOME[kind.outcome(result)]
+    return DONE if is_redrawn else BY_OUTCOME[kind.outcome(result)]
 
 
 def _print_table(table: TextTable) -> None:

@@ -1,7 +1,7 @@
 """Reports and exports. Nothing here computes more than how a result looks."""
 
 from georepair.report.folium_map import check_tiles, draw_map
-from georepair.report.kinds import kind_of, sentences
+from georepair.report.kinds import kind_of, sentences, summary
 from georepair.report.output import save, write, write_report
 from georepair.report.page import notebook_html, render
 
@@ -13,6 +13,7 @@ __all__ = [
     "render",
     "save",
     "sentences",
+    "summary",
     "write",
     "write_report",
 ]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
+from georepair.report.conditions import Condition
 from georepair.report.formats import OutputFile
 from georepair.report.parts import Content
 
@@ -24,15 +25,18 @@ class TextTable:
 class ResultKind(Generic[R]):
     """One entry of the registry.
 
-    The first of the `sentences` is the headline. The first of the `files` is the result itself,
-    and is always written. Without a `page` there is no report. `outcome` decides the exit code,
-    and `problems` names the rows that the user should correct. `rests_on` is the file of the
-    result that this one is made from: in a folder that holds it, report.html is left to it.
+    The first of the `sentences` is the headline, and its `conditions` stand beside it. The first
+    of the `files` is the result itself, and is always written.
+
+    Without a `page` there is no report. `outcome` decides the exit code, and `problems` names the
+    rows that the user should correct. `rests_on` is the file of the result that this one is made
+    from: in a folder that holds it, report.html is left to it.
     """
 
     record: type[R]
     sentences: Callable[[R], list[str]]
     files: Sequence[OutputFile[R]]
+    conditions: Callable[[R], Sequence[Condition]] = lambda _: ()
     page: Callable[[R], Content] | None = None
     table: Callable[[R], TextTable] | None = None
     outcome: Callable[[R], Outcome] = lambda _: "done"

@@ -6,10 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from georepair.report.conditions import caveats
 from georepair.report.folium_map import check_tiles, embedded_map
-from georepair.report.kinds import content_of, sentences
+from georepair.report.kinds import content_of, kind_of, sentences
+from georepair.report.parts import VerdictTag
+from georepair.report.phrases import InFigures
+from georepair.report.privacy import without_folders
 from georepair.report.resources import asset, map_head
-from georepair.results.base import Result
+from georepair.results.base import Provenance, Result
 
 if TYPE_CHECKING:
     import jinja2
@@ -25,17 +29,36 @@ def render(result: Result, *, tiles: str | None = None) -> str:
     scene = content.scene
     map_id, map_script = embedded_map(scene, tiles) if scene.has_positions else (None, None)
     headline, *findings = sentences(result)
+    conditions, made = kind_of(type(result)).conditions(result), without_folders(result.provenance)
     return _template().render(
         headline=headline,
-        findings=findings,
+        conditions=conditions,
+        verdict=_qualified(content.verdict, caveats(conditions)),
+        warnings=_gravest_first(made),
+        findings=[s for s in findings if not isinstance(s, InFigures) and s not in content.alerts],
         content=content,
-        provenance=result.provenance,
+        provenance=made,
+        hides_folders=made.command != result.provenance.command,
         has_tiles=tiles is not None,
         map_id=map_id,
         map_script=map_script,
         map_head=map_head,
         asset=asset,
     )
+
+
+def _qualified(verdict: VerdictTag | None, caveat: str) -> VerdictTag | None:
+    """Good news carries what flatters it. Bad news holds all the more without that."""
+    if verdict is None or verdict.tone == "bad" or not verdict.text.startswith("Promise kept"):
+        return verdict
+    text = verdict.text.replace("Promise kept", f"Promise kept {caveat}", 1)
+    return VerdictTag(text, "doubt") if caveat else verdict
+
+
+def _gravest_first(made: Provenance) -> list[str]:
+    """Doubts about the whole answer come before those about one file or some rows."""
+    files = tuple(source.name for source in made.inputs)
+    return sorted(made.warnings, key=lambda text: text.startswith(files) or "\n" in text)
 
 
 def notebook_html(result: Result) -> str:

@@ -1,8 +1,8 @@
 """The parts that every page is made of. Their text is plain: the templates escape it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Generic, Literal, TypeVar
 
 from georepair.report.charts import Chart, Swatch
 from georepair.report.colours import Badge
@@ -10,6 +10,7 @@ from georepair.report.scene import Scene
 from georepair.report.sketch import Sketch
 from georepair.results.plan import Place
 
+T = TypeVar("T")
 Tone = Literal["good", "bad", "doubt", ""]
 
 
@@ -43,6 +44,15 @@ class Cell:
 class Column:
     label: str
     numeric: bool = False
+
+
+@dataclass(frozen=True)
+class ColumnOf(Generic[T]):
+    """A column that knows how to fill its own cell, so that a feature can add one to a table."""
+
+    label: str
+    cell: Callable[[T], Cell]
+    numeric: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,7 +95,10 @@ class Card:
 
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """What one kind of result puts on the page, besides its sentences and provenance."""
+    """What one kind of result puts on the page, besides its sentences and provenance.
+
+    `alerts` are those of its sentences that must be read before the map.
+    """
 
     title: str
     verdict: VerdictTag | None
@@ -99,6 +112,16 @@ class Content:
     cards: Sequence[Card] = ()
     card_legend: Sequence[Swatch] = ()
     charts_first: bool = False
+    alerts: Sequence[str] = ()
+
+
+def grid(
+    records: Iterable[T], columns: Iterable[ColumnOf[T] | None]
+) -> tuple[list[Column], list[list[Cell]]]:
+    """The headings, and each record's cells. A column that is None is left out."""
+    shown = [column for column in columns if column]
+    cells = [[column.cell(record) for column in shown] for record in records]
+    return [Column(column.label, column.numeric) for column in shown], cells
 
 
 def place_cell(place: Place, *badges: Badge) -> Cell:

@@ -6,6 +6,12 @@ from georepair._text import count, label, percent
 from georepair.results.plan import Place, Plan, Score
 
 
+class InFigures(str):
+    """A sentence that the page leaves out, because its key figures say the same."""
+
+    __slots__ = ()
+
+
 def named(place: Place) -> str:
     return label(place.name, place.id)
 

@@ -1,6 +1,7 @@
 """What all results share: how they were made, and how they show and save themselves."""
 
-from collections.abc import Mapping
+import shlex
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from georepair._records import plain
 from georepair._types import PathLike
+from georepair.options.run import OPTIONS
 
 if TYPE_CHECKING:
     import folium
@@ -42,6 +44,29 @@ class Provenance:
     changes: tuple[str, ...] = ()
     # Saving refuses to replace these. They are this machine's paths, so no file stores them.
     _input_paths: tuple[Path, ...] = field(default=(), compare=False, repr=False)
+
+    def _command_words(self) -> list[str]:
+        try:
+            return shlex.split(self.command or "")
+        except ValueError:
+            return []
+
+    def _typed_paths(self) -> list[str]:
+        """The inputs' paths, as the command and the settings hold them."""
+        subject = self._command_words()[2:3]
+        return list(dict.fromkeys([*subject, *_paths_in(self.settings)]))
+
+
+def _paths_in(value: object, is_path: bool = False) -> Iterator[str]:
+    """What the options that take a path hold, at any depth."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _paths_in(item, name in OPTIONS and OPTIONS[name].kind == "path")
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _paths_in(item, is_path)
+    elif is_path and isinstance(value, str):
+        yield value
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -97,7 +122,7 @@ class Result:
 
     def __str__(self) -> str:
         warnings = [f"Warning: {warning}" for warning in self.provenance.warnings]
-        return "\n".join([*report_package().sentences(self), *warnings])
+        return "\n".join([*report_package().summary(self), *warnings])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {report_package().sentences(self)[0]}>"

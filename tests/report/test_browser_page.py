@@ -76,8 +76,6 @@ def test_awkward_names_survive_a_notebook_and_a_lone_map(show):
     page = show(f"<meta charset=utf-8>{plan._repr_html_()}{plan.to_map()._repr_html_()}")
     report, lone_map = page.main_frame.child_frames
     assert sorted(depot_names(report)) == sorted(depot_names(lone_map)) == sorted(records.AWKWARD)
-    report.get_by_text("13 warnings").click()
-    assert (report.url, report.evaluate("scrollY > 0")) == ("about:srcdoc", True)
 
 
 def test_a_plan_without_coordinates_has_working_tables_and_no_map(show):

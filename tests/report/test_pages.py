@@ -11,6 +11,7 @@ from georepair.report import sentences
 from georepair.report.cells import amounts
 from georepair.report.kinds import content_of
 from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
+from georepair.report.phrases import InFigures
 from tests.report import records
 from tests.town import river_town, town_sites
 
@@ -33,7 +34,7 @@ def test_a_plan_reads_from_the_answer_to_the_command():
         markup_of(records.town_plan()),
     )
     assert " ".join(parts).replace("id=", "").replace('"', "") == (
-        "<h1 map depots sites charts assumptions warnings credits reproduce"
+        "<h1 warnings map depots sites charts assumptions credits reproduce"
     )
 
 
@@ -42,7 +43,7 @@ def test_each_page_holds_its_sentences_a_table_a_picture_and_its_provenance(kind
     result = records.KINDS[kind]()
     made, text = result.provenance, text_of(result)
     said = [
-        *sentences(result),
+        *(line for line in sentences(result) if not isinstance(line, InFigures)),
         made.command,
         *made.assumptions,
         *made.warnings,
@@ -73,7 +74,7 @@ def test_the_good_years_in_the_chart_add_up_to_the_promised_chance(max_late, mea
 
 def test_a_plan_that_left_sites_out_does_not_claim_a_clean_result():
     plan = replace(records.town_plan(), left_out=records.broken_plan().left_out)
-    assert "Promise kept, but 1 site left out" in text_of(plan)
+    assert "always free, but 1 site left out" in text_of(plan)
     assert figures_of(plan)["Sites covered"] == ("4 of 4", "doubt")
 
 

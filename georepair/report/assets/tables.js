@@ -98,3 +98,6 @@
     document.getElementById("warnings").scrollIntoView({ block: "center" });
   });
 })();
+addEventListener("beforeprint", () => {
+  for (const list of document.querySelectorAll("#warnings details")) list.open = true;
+});

@@ -30,6 +30,13 @@ def sentences(result: object) -> list[str]:
     return kind_of(type(result)).sentences(result)
 
 
+def summary(result: object) -> list[str]:
+    """The headline, its conditions, and then the other sentences."""
+    headline, *findings = sentences(result)
+    conditions = kind_of(type(result)).conditions(result)
+    return [headline, *(f"  {condition}" for condition in conditions), *findings]
+
+
 def content_of(result: object) -> Content:
     if (page := kind_of(type(result)).page) is None:
         raise InputError(f"A {type(result).__name__} has no report. Use its `write` method.")

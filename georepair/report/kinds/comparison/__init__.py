@@ -8,6 +8,7 @@ from georepair.results.comparison import ApproachRow, Comparison, approach_rows
 KIND = ResultKind(
     record=Comparison,
     sentences=wording.sentences,
+    conditions=wording.conditions,
     table=wording.table,
     page=page.content,
     files=(

@@ -1,8 +1,10 @@
 """A comparison in plain sentences."""
 
 from georepair._text import amount, count, percent
+from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
 from georepair.report.phrases import chance, fares, named
+from georepair.results.base import Geometry
 from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
 
 
@@ -34,6 +36,11 @@ def sentences(comparison: Comparison) -> list[str]:
         back = "no way" if trip.minutes_back is None else f"{trip.minutes_back:.1f}"
         lines.append(f"One-way streets matter most {_trip(trip)} there, and {back} back.")
     return lines
+
+
+def conditions(comparison: Comparison) -> list[Condition]:
+    plan = comparison.network.plan
+    return with_free_crews(comparison.provenance, plan.geometry if plan else Geometry())
 
 
 def table(comparison: Comparison) -> TextTable:

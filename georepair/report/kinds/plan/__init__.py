@@ -1,12 +1,13 @@
 """A plan, chosen or evaluated."""
 
 from georepair.report.kind import ResultKind
-from georepair.report.kinds.plan import gis, page, tables, wording
+from georepair.report.kinds.plan import conditions, gis, page, tables, wording
 from georepair.results.plan import Plan
 
 KIND = ResultKind(
     record=Plan,
     sentences=wording.sentences,
+    conditions=conditions.conditions,
     table=wording.table,
     page=page.content,
     files=(*tables.FILES, *gis.FILES),

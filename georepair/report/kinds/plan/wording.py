@@ -2,7 +2,7 @@
 
 from georepair._text import amount, count, percent, series
 from georepair.report.kind import TextTable
-from georepair.report.phrases import fares, named, yearly
+from georepair.report.phrases import InFigures, fares, named, yearly
 from georepair.results.plan import Plan
 
 _STOPS = {
@@ -28,12 +28,8 @@ def sentences(plan: Plan) -> list[str]:
         lines = [f"The promise is broken with {'this depot' if one else f'these {depots}'}."]
     lines += plan.breaches
     if plan.expected_late <= plan.late_budget:
-        lines.append(
-            f"The chance of {yearly(service.max_late)} in a year is "
-            f"{percent(plan.p_within_max_late)}, against a promise of "
-            f"{percent(service.confidence)}."
-        )
-    lines += [_worst_site(plan), _headroom(plan)]
+        lines.append(InFigures(_good_year(plan)))
+    lines += [_worst_site(plan), InFigures(_headroom(plan))]
     if plan.meets_service and not one:
         lines.append(_losses(plan))
     if addition := plan.best_addition:
@@ -61,7 +57,7 @@ def table(plan: Plan) -> TextTable:
 def _proof(plan: Plan) -> str:
     cost = f"The cost is {amount(plan.cost)}"
     if plan.status == "optimal":
-        return f"{cost}, and that is proven optimal: no cheaper plan exists."
+        return InFigures(f"{cost}, and that is proven optimal: no cheaper plan exists.")
     stop = _STOPS.get(plan.stopped_by or "", "")
     if plan.gap is None or plan.lower_bound is None:
         return f"{cost}; how far that is from the best possible is not known. {stop}".strip()
@@ -69,6 +65,14 @@ def _proof(plan: Plan) -> str:
         f"{cost}, at most {percent(plan.gap)} above the best possible: no plan costs less than "
         f"{amount(plan.lower_bound)}. {stop}"
     ).strip()
+
+
+def _good_year(plan: Plan) -> str:
+    return (
+        f"The chance of {yearly(plan.service.max_late)} in a year is "
+        f"{percent(plan.p_within_max_late)}, against a promise of "
+        f"{percent(plan.service.confidence)}."
+    )
 
 
 def _worst_site(plan: Plan) -> str:

@@ -8,6 +8,7 @@ from georepair.results.simulation import Simulation
 KIND = ResultKind(
     record=Simulation,
     sentences=wording.sentences,
+    conditions=wording.conditions,
     table=wording.table,
     page=page.content,
     files=(json_file("simulation.json", "years_by_late"),),

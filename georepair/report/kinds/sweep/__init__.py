@@ -19,6 +19,7 @@ def _outcome(sweep: Sweep) -> Outcome:
 KIND = ResultKind(
     record=Sweep,
     sentences=wording.sentences,
+    conditions=wording.conditions,
     table=wording.table,
     page=page.content,
     files=tables.FILES,

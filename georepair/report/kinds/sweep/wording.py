@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from georepair._text import amount, count, series, setting_name
+from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
 from georepair.report.phrases import named
 from georepair.results.sweep import Scenario, Sweep
@@ -58,6 +59,10 @@ def sentences(sweep: Sweep) -> list[str]:
     if sweep.interrupted:
         lines.append("The sweep was interrupted, so some scenarios are missing.")
     return lines
+
+
+def conditions(sweep: Sweep) -> list[Condition]:
+    return with_free_crews(sweep.provenance, sweep.geometry)
 
 
 def table(sweep: Sweep) -> TextTable:

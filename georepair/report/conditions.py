@@ -1,0 +1,77 @@
+"""What a headline takes for granted. It stands beside the headline, wherever that is shown."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from georepair._text import amount, series
+from georepair.report.privacy import file_name
+from georepair.results.base import Geometry, Provenance
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One that flatters the answer has a `caveat`: words to follow "Promise kept"."""
+
+    label: str
+    text: str
+    caveat: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.text}"
+
+
+FREE_CREWS = Condition(
+    "Crews",
+    "Taken to be always free; --repair-minutes plans them.",
+    caveat="with crews always free",
+)
+
+
+def present(*conditions: Condition | None) -> list[Condition]:
+    return [condition for condition in conditions if condition]
+
+
+def caveats(conditions: Iterable[Condition]) -> str:
+    return ", ".join(condition.caveat for condition in conditions if condition.caveat)
+
+
+def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:
+    """For the analyses that never count the wait for a crew."""
+    crews = replace(FREE_CREWS, text="Taken to be always free.")
+    return [traffic(made), hours(made), crews, closures(made, ground)]
+
+
+def traffic(made: Provenance) -> Condition:
+    settings, slowdown = made.settings, made.settings.get("slowdown", 1)
+    factors = slowdown if isinstance(slowdown, list) else [slowdown]  # a sweep has several
+    scaled = "" if factors == [1] else f", times {series([amount(one) for one in factors])}"
+    if "traffic" in settings:
+        return Condition("Traffic", f"Fitted to observed trips{_file(made, 'traffic')}{scaled}.")
+    if "times" in settings:
+        return Condition("Traffic", f"As in your own travel times{_file(made, 'times')}{scaled}.")
+    if settings.get("straight_line"):
+        speed = f" at {amount(settings['speed'])} km/h" if "speed" in settings else ""
+        return Condition("Traffic", f"Straight lines{speed}{scaled}.", "on straight lines")
+    if max(factors) <= 1:
+        return Condition("Traffic", f"None; the roads are empty{scaled}.", "on empty roads")
+    return Condition("Traffic", f"Assumed, not fitted: as on empty roads{scaled}.")
+
+
+def hours(made: Provenance) -> Condition:
+    if period := made.settings.get("hours"):
+        return Condition("Hours", f"{period} only.")
+    if "traffic" in made.settings:
+        return Condition("Hours", "All hours together, not the rush hour alone.")
+    return Condition("Hours", "All taken to be alike.")
+
+
+def closures(made: Provenance, ground: Geometry) -> Condition:
+    """A network that was closed in Python has its closures drawn, but not among the settings."""
+    if ground.closures or "closures" in made.settings:
+        return Condition("Closures", f"Some roads are closed or slowed{_file(made, 'closures')}.")
+    return Condition("Closures", "None added." if "times" in made.settings else "None.")
+
+
+def _file(made: Provenance, setting: str) -> str:
+    name = file_name(str(made.settings.get(setting, "")))
+    return f" ({name})" if "." in name else ""

@@ -1,0 +1,57 @@
+"""A plan's key figures: the tiles under its headline."""
+
+from georepair._text import amount, count, percent
+from georepair.report.cells import tone_of
+from georepair.report.parts import KeyFigure
+from georepair.report.phrases import yearly
+from georepair.results.plan import Plan
+
+
+def figures(plan: Plan) -> list[KeyFigure]:
+    return [
+        _depots(plan),
+        _coverage(plan),
+        _good_year(plan),
+        _headroom(plan),
+    ]
+
+
+def _depots(plan: Plan) -> KeyFigure:
+    note = f"at a cost of {amount(plan.cost)}"
+    if plan.status == "optimal":
+        note += ", proven the least possible"
+    elif plan.gap is not None:
+        note += f", within {percent(plan.gap)} of the least possible"
+    return KeyFigure("Depots", f"{len(plan.depots):,}", note)
+
+
+def _coverage(plan: Plan) -> KeyFigure:
+    total, missed = len(plan.sites), len(plan.uncovered)
+    note = f"on time for at least {percent(plan.service.on_time)} of calls"
+    tone = tone_of(not missed)
+    if plan.left_out:
+        note += f"; {count(len(plan.left_out), 'more site')} left out"
+        tone = "bad" if missed else "doubt"
+    return KeyFigure("Sites covered", f"{total - missed:,} of {total:,}", note, tone)
+
+
+def _good_year(plan: Plan) -> KeyFigure:
+    service = plan.service
+    return KeyFigure(
+        "Chance of a good year",
+        percent(plan.p_within_max_late),
+        f"{yearly(service.max_late)}; {percent(service.confidence)} promised",
+        tone_of(plan.p_within_max_late >= service.confidence or plan.meets_service),
+    )
+
+
+def _headroom(plan: Plan) -> KeyFigure:
+    if plan.headroom is None:
+        return KeyFigure("Headroom", "Any", "no slowdown breaks the promise")
+    if plan.headroom >= 1:
+        note = "longer trips before the promise breaks"
+        return KeyFigure("Headroom", percent(plan.headroom - 1), note)
+    if plan.headroom <= 0:
+        return KeyFigure("Headroom", "None", "faster trips alone would not mend it", "bad")
+    note = f"trips would have to be {percent(1 - plan.headroom)} shorter"
+    return KeyFigure("Headroom", "None", note, "bad")

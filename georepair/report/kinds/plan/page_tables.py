@@ -1,0 +1,98 @@
+"""The depots and the sites, as a plan's page lists them. A column is a line here."""
+
+import math
+from collections import defaultdict
+
+from georepair._text import amount, percent
+from georepair.report.cells import NOTHING, amounts, late_count, minutes, minutes_cell, risk_cell
+from georepair.report.colours import depot_badges
+from georepair.report.kinds.plan.view import losses
+from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid, place_cell
+from georepair.results.plan import Depot, Plan, ServedSite
+
+
+def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
+    badges = depot_badges(plan)
+    most_sites = max((depot.site_count for depot in plan.depots), default=0) or 1
+    load, cost = amounts(d.load for d in plan.depots), amounts(d.cost for d in plan.depots)
+    return [
+        ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
+        ColumnOf(
+            "Sites",
+            lambda d: Cell(f"{d.site_count:,}", d.site_count, bar=d.site_count / most_sites),
+        ),
+        ColumnOf("Calls a year", lambda d: Cell(load(d.load), d.load, note=_limit(d))),
+        _longest_trip(plan),
+        ColumnOf("Late a year", lambda d: Cell(late_count(d.expected_late), d.expected_late)),
+        ColumnOf("Cost", lambda d: Cell(cost(d.cost), d.cost, note="required" * d.required)),
+        _if_closed(plan),
+    ]
+
+
+def _site_columns(plan: Plan) -> list[ColumnOf[ServedSite] | None]:
+    badges, rate = depot_badges(plan), amounts(site.rate for site in plan.sites)
+    depots: dict[str | None, Cell] = {d.id: place_cell(d, badges[d.id]) for d in plan.depots}
+    backups: dict[str | None, Cell] = {
+        key: Cell("", int(badge.text), badges=[badge]) for key, badge in badges.items()
+    }
+    return [
+        ColumnOf("Site", place_cell, numeric=False),
+        ColumnOf("Chance late", lambda s: risk_cell(s.p_late, plan.service.on_time, s.covered)),
+        ColumnOf("Depot", lambda s: depots.get(s.depot, Cell(NOTHING)), numeric=False),
+        ColumnOf("Mean time", lambda s: minutes_cell(s.minutes)),
+        ColumnOf("Deadline", lambda s: Cell(f"{amount(s.deadline)} min", s.deadline)),
+        ColumnOf("Failures a year", lambda s: Cell(rate(s.rate), s.rate)),
+        ColumnOf("Backup depot", lambda s: backups.get(s.backup, Cell("none", math.inf))),
+    ]
+
+
+def depot_table(plan: Plan) -> PageTable:
+    by_id = {depot.id: depot for depot in plan.depots}
+    as_numbered = list(depot_badges(plan))
+    columns, cells = grid([by_id[key] for key in as_numbered], _depot_columns(plan))
+    return PageTable(
+        key="depots",
+        title="Depots",
+        intro="What each depot carries, and what closing it alone would do.",
+        columns=columns,
+        rows=[Row(row, depot=key) for key, row in zip(as_numbered, cells, strict=True)],
+        shown=25,
+    )
+
+
+def site_table(plan: Plan) -> PageTable:
+    riskiest_first = sorted(plan.sites, key=lambda site: (-site.p_late, -(site.minutes or 0)))
+    columns, cells = grid(riskiest_first, _site_columns(plan))
+    return PageTable(
+        key="sites",
+        title="Sites",
+        intro=f"Riskiest first. A full bar is the {percent(1 - plan.service.on_time)} chance of a "
+        "late arrival that a site is allowed.",
+        columns=columns,
+        rows=[Row(row, site=site.id) for site, row in zip(riskiest_first, cells, strict=True)],
+        shown=10,
+        printed=20,
+    )
+
+
+def _limit(depot: Depot) -> str:
+    return "" if depot.capacity is None else f"of {amount(depot.capacity)}"
+
+
+def _longest_trip(plan: Plan) -> ColumnOf[Depot]:
+    longest: dict[str | None, float] = defaultdict(float)
+    for site in plan.sites:
+        longest[site.depot] = max(longest[site.depot], site.minutes or 0)
+    return ColumnOf(
+        "Longest mean time",
+        lambda d: Cell(minutes(longest[d.id]) if d.site_count else NOTHING, longest[d.id]),
+    )
+
+
+def _if_closed(plan: Plan) -> ColumnOf[Depot]:
+    # Ranked, so that one column sorts by the sites lost and then by the lateness gained.
+    mildest_first = sorted(
+        plan.depots, key=lambda d: (len(d.if_lost.uncovered), d.if_lost.expected_late)
+    )
+    harm, said = {depot.id: rank for rank, depot in enumerate(mildest_first)}, losses(plan)
+    return ColumnOf("If it closes", lambda d: Cell(said[d.id], harm[d.id]), numeric=False)
