@@ -19,7 +19,7 @@ from georepair.results.calibration import Calibration, TailCheck
 from georepair.study.opening.reader import Reader
 from georepair.study.provenance import RunLog
 from georepair.travel.fitting import Sample, fit_traffic, is_plausible
-from georepair.travel.traffic import HOURS_A_DAY
+from georepair.travel.hours import HOURS_A_DAY
 
 _FEWEST_TRIPS = 30
 _ENOUGH_TRIPS = 500

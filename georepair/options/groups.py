@@ -31,7 +31,9 @@ class TravelOptions:
 class TrafficOptions:
     slowdown: float = option("number", "X", "multiply every travel time", 1.0, above=0, most=HUGE)
     traffic: Any = option("path", "FILE", "apply a fit that `calibrate` made")
-    hours: str | None = option("text", "8-19", "the period of the fit to plan for", unset="all day")
+    hours: str | None = option(
+        "text", "8-19", 'the hours to plan for, or days too: "mon-fri 8-19"', unset="all week"
+    )
 
 
 @dataclass(frozen=True)
@@ -150,6 +152,13 @@ class ReadingOptions:
     def for_tables(self) -> dict[str, Any]:
         """What every reader of a table takes."""
         return {name: getattr(self, name) for name in ("columns", "encoding", "sheet", "decimal")}
+
+
+@dataclass(frozen=True)
+class LogOptions:
+    timezone: str | None = option(
+        "text", "ZONE", "the city's time zone, such as Europe/Lisbon, for a log in UTC or Unix time"
+    )
 
 
 @dataclass(frozen=True)

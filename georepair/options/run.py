@@ -28,6 +28,7 @@ class Options:
     roads: groups.RoadOptions
     search: groups.SearchOptions
     reading: groups.ReadingOptions
+    logs: groups.LogOptions
     simulation: groups.SimulationOptions
     sweep: groups.SweepOptions
 

@@ -5,9 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
+from georepair.model.allowance import Allowance
 from georepair.model.failures import FailurePattern
 from georepair.model.service import Service
 from georepair.model.solution import Step
+from georepair.model.trip_shape import TripShape
+from georepair.model.trip_times import TripTimes
 from georepair.results.base import Geometry, Provenance, Result
 from georepair.results.frames import points_frame
 
@@ -186,6 +191,9 @@ class Plan(Result):
         answer = {name: record.pop(name) for name in list(record)[:8]}
         return answer | {"on_time_share": self.on_time_share} | record
 
+    trip_shape: TripShape | None = None
+    allowance: Allowance | None = None
+
     @property
     def uncovered(self) -> tuple[str, ...]:
         """The ids of the sites that are not reached in time often enough."""
@@ -193,6 +201,7 @@ class Plan(Result):
 
     def _format_version(self) -> int:
         beyond_version_1 = (
+            self.trip_shape,
             self.service.year_cv,
             self.failures,
             self.limits,
@@ -202,6 +211,12 @@ class Plan(Result):
             any(site.on_time is not None for site in self.sites),
         )
         return 2 if any(beyond_version_1) else 1
+
+    def _trip_times(self) -> TripTimes:
+        """Of each site's trip from its own depot."""
+        minutes = [np.inf if site.minutes is None else site.minutes for site in self.sites]
+        cv = [site.cv for site in self.sites]
+        return TripTimes(np.array(minutes, float), np.array(cv, float), self.trip_shape)
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.depots, Depot)

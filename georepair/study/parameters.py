@@ -11,7 +11,7 @@ from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service, keeps_site_promise
 from georepair.model.trip_times import TripTimes
 from georepair.roads import Pairs
-from georepair.travel.traffic import Conditions
+from georepair.travel.conditions import Conditions
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.travel.traffic import HOURS_A_DAY, LengthTerms, Level, Traffic, level_from_logs
+from georepair.travel.hours import HOURS_A_DAY
+from georepair.travel.traffic import LengthTerms, Level, Traffic, level_from_logs
 
 FOLDS = 5
 # Log ratios this many robust deviations from the median are junk, not traffic. A lognormal puts

@@ -1,18 +1,16 @@
-"""Fitted traffic, its file, and the conditions that turn routed minutes into a distribution."""
+"""Fitted traffic, and its file."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from georepair._options import check_number
 from georepair._records import read_record, structure
 from georepair._types import Floats, PathLike
 from georepair.errors import InputError
-from georepair.model.trip_times import TripTimes, log_sigma
+from georepair.model.trip_shape import HOURS_A_WEEK, TripShape
+from georepair.travel.hours import DAYS, HOURS_A_DAY
 
 FORMAT_VERSION = 1
-HOURS_A_DAY = 24
 _REMEDY = "Give a file that `georepair calibrate` wrote."
 
 
@@ -68,6 +66,9 @@ class Traffic:
     levels: tuple[Level, ...] = ()
     by_length: LengthTerms | None = None
     roads_sha256: str | None = None
+    shape: TripShape | None = None
+    areas: None = None
+    knows_days: bool = False
 
     def __post_init__(self) -> None:
         Level(slowdown=self.slowdown, cv=self.cv, trips=0)
@@ -76,91 +77,25 @@ class Traffic:
         if self.levels and not any(level.trips for level in self.levels):
             raise InputError("levels must rest on at least one trip")
 
+    @property
+    def profile(self) -> tuple[LengthTerms | None, TripShape | None]:
+        return self.by_length, self.shape
+
+    @property
+    def trips_by_hour(self) -> Floats:
+        """In each hour of the week, or in proportion to that."""
+        if self.shape is not None:
+            return np.array(self.shape.weight)
+        if len(self.levels) < HOURS_A_DAY:
+            return np.ones(HOURS_A_WEEK)
+        return np.tile([float(level.trips) for level in self.levels], len(DAYS))
+
 
 def load_traffic(path: PathLike) -> Traffic:
     record = read_record(path, FORMAT_VERSION, _REMEDY, unversioned=True)
     return structure(record, Traffic, path, _REMEDY)
 
 
-def parse_hours(text: object) -> list[int]:
-    """The hours in '8-19', '08:00-19:00', '22-6' or '7-10,16-19'. The end is not included."""
-    hours: set[int] = set()
-    for span in str(text).split(","):
-        match = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*[-–]\s*(\d\d?)(?::00)?\s*", span)
-        start, end = map(int, match.groups()) if match else (0, 0)
-        if start == end or max(start, end) > HOURS_A_DAY:
-            raise InputError(
-                f"hours (--hours) must be whole hours such as 8-19, 22-6 or 7-10,16-19, not {text}."
-            )
-        length = (end - start) % HOURS_A_DAY or HOURS_A_DAY
-        hours.update((start + step) % HOURS_A_DAY for step in range(length))
-    return sorted(hours)
-
-
-def period_level(traffic: Traffic, hours: object = None) -> Level:
-    """One lognormal for a period: the mean and variance of its hours' log times, by trips."""
-    levels = traffic.levels or (Level(slowdown=traffic.slowdown, cv=traffic.cv, trips=1),)
-    if hours is not None:
-        chosen = parse_hours(hours)
-        if len(levels) < HOURS_A_DAY:
-            raise InputError(
-                "The traffic fit does not vary with the time of day, so hours (--hours) cannot "
-                "pick a period. Leave it out, or calibrate on that period's trips."
-            )
-        levels = tuple(levels[hour] for hour in chosen)
-    trips = [level.trips for level in levels]
-    if not any(trips):
-        raise InputError(f"The traffic fit saw no trips in the hours {hours}. Choose other hours.")
-    variance = log_sigma([level.cv for level in levels]) ** 2
-    centre = np.log([level.slowdown for level in levels]) - variance / 2
-    mixed_centre = np.average(centre, weights=trips)
-    mixed_variance = np.average(variance + (centre - mixed_centre) ** 2, weights=trips)
-    return level_from_logs(mixed_centre, mixed_variance, sum(trips))
-
-
 def level_from_logs(centre: float, variance: float, trips: int) -> Level:
     slowdown, cv = np.exp(centre + variance / 2), np.sqrt(np.expm1(variance))
     return Level(slowdown=float(slowdown), cv=float(cv), trips=trips)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Conditions:
-    """Turns a source's minutes into trip times.
-
-    `slowdown` multiplies every time, fitted or not. `cv`, where given, replaces the fitted one.
-    """
-
-    slowdown: float = 1.0
-    cv: float | None = None
-    level: Level | None = None
-    by_length: LengthTerms | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "slowdown", check_number("slowdown", self.slowdown, above=0))
-
-    def with_traffic(self, traffic: Traffic, hours: object = None) -> "Conditions":
-        return replace(self, level=period_level(traffic, hours), by_length=traffic.by_length)
-
-    def apply(self, minutes: Floats) -> TripTimes:
-        factor: float | Floats = self.slowdown
-        cv: float | Floats = self.cv or 0.0
-        if self.level is not None:
-            sigma = log_sigma(self.level.cv)
-            median = self.level.slowdown * np.exp(-(sigma**2) / 2)
-            if (terms := self.by_length) is not None:
-                length = terms.relative(minutes)
-                median = median * length**terms.slowdown_power
-                sigma = sigma * length**terms.spread_power
-            factor = factor * median * np.exp(sigma**2 / 2)
-            cv = np.sqrt(np.expm1(sigma**2)) if self.cv is None else self.cv
-        return TripTimes.lognormal(minutes * factor, cv)
-
-    def search_limit(self, allowed_minutes: float, on_time: float) -> float:
-        """Source minutes beyond which no trip is on time often enough."""
-        if allowed_minutes <= 0:
-            return 0.0
-        # A grid, since a fitted slowdown and CV have no closed-form inverse. Its steps are 0.5%.
-        grid = allowed_minutes / self.slowdown * np.geomspace(1e-6, 1e9, 7000)
-        in_time = self.apply(grid).quantile(on_time) <= allowed_minutes * (1 + 1e-9)
-        beyond = np.flatnonzero(in_time).max(initial=-1) + 1
-        return float(grid[beyond]) if beyond < len(grid) else np.inf

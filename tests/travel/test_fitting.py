@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from georepair.travel.conditions import Conditions
 from georepair.travel.fitting import Sample, fit_traffic, is_plausible
-from georepair.travel.traffic import Conditions, period_level
+from tests.travel.test_traffic import period_level
 
 
 def trips(slowdown, sigma, size=6000):
@@ -32,7 +33,7 @@ def test_rush_hour_is_found():
 def test_short_trips_that_are_slower_and_wilder_are_found():
     sample = trips(lambda routed, _: 3 * routed**-0.2, lambda routed, _: 0.5 * routed**-0.3)
     routed = np.array([2.0, 15.0])
-    times = Conditions().with_traffic(fit_traffic(sample, seed=0)[0]).apply(routed)
+    times = Conditions(traffic=fit_traffic(sample, seed=0)[0]).apply(routed)
     assert times.mean == pytest.approx(3 * routed**0.8, rel=0.03)
     assert times.cv == pytest.approx(np.sqrt(np.expm1((0.5 * routed**-0.3) ** 2)), rel=0.06)
 

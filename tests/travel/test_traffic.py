@@ -6,15 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from georepair import InputError
-from georepair.travel.traffic import (
-    Conditions,
-    LengthTerms,
-    Level,
-    Traffic,
-    load_traffic,
-    parse_hours,
-    period_level,
-)
+from georepair.travel.conditions import Conditions
+from georepair.travel.hours import parse_hours
+from georepair.travel.traffic import LengthTerms, Level, Traffic, load_traffic
+
+
+def period_level(traffic, hours=None):
+    return Conditions(traffic=traffic, hours=hours).level
 
 
 @pytest.mark.parametrize(
@@ -28,7 +26,7 @@ from georepair.travel.traffic import (
     ],
 )
 def test_hours(text, hours):
-    assert parse_hours(text) == hours
+    assert [np.flatnonzero(day).tolist() for day in parse_hours(text)] == [hours] * 7
 
 
 @pytest.mark.parametrize("text", ["8", "8-8", "8:30-9", "7-25", "morning", ""])
@@ -56,9 +54,9 @@ def test_hours_need_a_fit_that_has_them():
 
 def test_slowdown_multiplies_a_fit_and_cv_replaces_its_own():
     fit = Traffic(slowdown=2, cv=0.4)
-    times = Conditions(slowdown=1.5).with_traffic(fit).apply(np.array([10.0]))
+    times = Conditions(slowdown=1.5, traffic=fit).apply(np.array([10.0]))
     assert (times.mean[0], times.cv[0]) == pytest.approx((30, 0.4))
-    times = Conditions(cv=0.1).with_traffic(fit).apply(np.array([10.0]))
+    times = Conditions(cv=0.1, traffic=fit).apply(np.array([10.0]))
     assert (times.mean[0], times.cv[0]) == pytest.approx((20, 0.1))
 
 
@@ -77,7 +75,7 @@ def test_no_trip_beyond_the_search_limit_covers(slowdown, cv, slower, wider, on_
         slowdown_power=slower,
         spread_power=wider,
     )
-    conditions = Conditions().with_traffic(Traffic(slowdown=slowdown, cv=cv, by_length=terms))
+    conditions = Conditions(traffic=Traffic(slowdown=slowdown, cv=cv, by_length=terms))
     beyond = conditions.search_limit(30, on_time) * np.geomspace(1, 100, 500)
     assert (conditions.apply(beyond).p_late(30) > 1 - on_time).all()
 

@@ -41,6 +41,7 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
         depots=_depots(scorer, outcome),
         sites=_sites(scorer, outcome),
         left_out=study.left_out,
+        trip_shape=parameters.conditions.shape,
         provenance=provenance,
         history=(),
         geometry=with_routes(study, outcome.is_open, scorer.ranking.depot[outcome.trips], ground),

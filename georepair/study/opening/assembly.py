@@ -16,8 +16,8 @@ from georepair.study.opening.traffic import conditions_of, read_traffic, warn_of
 from georepair.study.parameters import Parameters
 from georepair.study.places import filled, has_status
 from georepair.study.study import Study
+from georepair.travel.conditions import Conditions
 from georepair.travel.sources import GivenTimes, TravelSource, straight_times
-from georepair.travel.traffic import Conditions
 
 
 def open_study(reader: Reader) -> Study:

@@ -3,8 +3,9 @@
 from georepair.options.run import Options
 from georepair.results.calibration import Calibration
 from georepair.study.opening.reader import Reader
+from georepair.travel.conditions import Conditions
 from georepair.travel.sources import RoadTimes, TravelSource
-from georepair.travel.traffic import Conditions, Traffic, load_traffic, period_level
+from georepair.travel.traffic import Traffic, load_traffic
 
 UNCALIBRATED = (
     "Travel times are free-flow and uncalibrated. City traffic is often two to three times "
@@ -20,7 +21,7 @@ def read_traffic(reader: Reader) -> Traffic | None:
         return None
     traffic = source.traffic if isinstance(source, Calibration) else load_traffic(source)
     reader.log.record_file("traffic", source)
-    level = period_level(traffic, hours)
+    level = Conditions(traffic=traffic, hours=hours).level
     period = "over the whole day" if hours is None else f"in the hours {hours}"
     spread = (
         "the CV given replaces the fitted one" if "cv" in options.given else f"CV {level.cv:.2f}"
@@ -34,10 +35,8 @@ def read_traffic(reader: Reader) -> Traffic | None:
 
 def conditions_of(options: Options, traffic: Traffic | None = None) -> Conditions:
     cv = options.promise.cv if traffic is None or "cv" in options.given else None
-    conditions = Conditions(cv=cv, slowdown=options.traffic.slowdown)
-    if traffic is None:
-        return conditions
-    return conditions.with_traffic(traffic, options.traffic.hours)
+    chosen = options.traffic
+    return Conditions(cv=cv, slowdown=chosen.slowdown, traffic=traffic, hours=chosen.hours)
 
 
 def warn_of_doubtful_traffic(reader: Reader, traffic: Traffic | None, source: TravelSource) -> None:

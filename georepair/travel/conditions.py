@@ -1,0 +1,113 @@
+"""The conditions that turn routed minutes into a distribution of trip times."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from georepair._options import check_number
+from georepair._types import Floats
+from georepair.errors import InputError
+from georepair.model.trip_shape import TripShape
+from georepair.model.trip_times import TripTimes, log_sigma
+from georepair.travel.hours import DAYS, HOURS_A_DAY, parse_hours
+from georepair.travel.traffic import Level, Traffic, level_from_logs
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """`slowdown` multiplies every time, fitted or not. `cv`, where given, makes times lognormal.
+
+    A fit's hours are mixed by `hour_shares`, the share of calls in each hour of the week, or else
+    by its own trips. `hours` keeps some of them. A fit with areas expects minutes routed on
+    `with_area_speeds`; for any other minutes, use `city_wide`.
+    """
+
+    slowdown: float = 1.0
+    cv: float | None = None
+    traffic: Traffic | None = None
+    hours: str | None = None
+    hour_shares: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "slowdown", check_number("slowdown", self.slowdown, above=0))
+        if self.traffic is None and self.hours is not None:
+            raise InputError("hours (--hours) picks a period of a traffic fit. Add --traffic FILE.")
+        if self.traffic is not None and not self.weight.any():
+            whose = "traffic fit saw no trips" if self.hour_shares is None else "log has no failure"
+            raise InputError(f"The {whose} in the hours {self.hours}. Choose other hours.")
+
+    def city_wide(self) -> "Conditions":
+        return replace(self, traffic=self.traffic and replace(self.traffic, areas=None))
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Of each hour of the week, in the mixture."""
+        fit = self.traffic
+        assert fit is not None
+        weight = fit.trips_by_hour if self.hour_shares is None else np.array(self.hour_shares)
+        if self.hours is None:
+            return weight
+        chosen = parse_hours(self.hours)
+        if not fit.knows_days and (chosen != chosen[0]).any():
+            raise InputError(
+                "The traffic fit does not tell the days of the week apart, so hours (--hours) "
+                "cannot name days. Calibrate on a log with dates, or on those days' trips."
+            )
+        if len(fit.levels) < HOURS_A_DAY:
+            raise InputError(
+                "The traffic fit does not vary with the time of day, so hours (--hours) cannot "
+                "pick a period. Leave it out, or calibrate on that period's trips."
+            )
+        return weight * chosen.ravel()
+
+    @cached_property
+    def _fitted_shape(self) -> TripShape | None:
+        shape = self.traffic and self.traffic.profile[1]
+        return shape and replace(shape, weight=tuple(self.weight.tolist()))
+
+    @property
+    def shape(self) -> TripShape | None:
+        return self._fitted_shape if self.cv is None else None
+
+    @cached_property
+    def level(self) -> Level:
+        """One lognormal for the period: the mean and variance of its hours' log times."""
+        fit = self.traffic
+        assert fit is not None
+        levels = fit.levels or (Level(slowdown=fit.slowdown, cv=fit.cv, trips=1),)
+        by_hour = self.weight.reshape(len(DAYS), HOURS_A_DAY).sum(axis=0) / len(DAYS)
+        weight = by_hour if len(levels) == HOURS_A_DAY else np.ones(1)
+        variance = log_sigma([level.cv for level in levels]) ** 2
+        centre = np.log([level.slowdown for level in levels]) - variance / 2
+        mixed_centre = np.average(centre, weights=weight)
+        mixed_variance = np.average(variance + (centre - mixed_centre) ** 2, weights=weight)
+        return level_from_logs(mixed_centre, mixed_variance, 0)
+
+    def apply(self, minutes: Floats) -> TripTimes:
+        if self.traffic is None:
+            return TripTimes.lognormal(minutes * self.slowdown, self.cv or 0.0)
+        median, spread = minutes * self.slowdown, np.ones(())
+        if (terms := self.traffic.profile[0]) is not None:
+            length = terms.relative(minutes)
+            median, spread = median * length**terms.slowdown_power, length**terms.spread_power
+        if self._fitted_shape is not None:
+            times = TripTimes.shaped(median, spread, self._fitted_shape)
+        else:
+            sigma = log_sigma(self.level.cv)
+            variance = (sigma * spread) ** 2
+            mean = median * self.level.slowdown * np.exp((variance - sigma**2) / 2)
+            times = TripTimes.lognormal(mean, np.sqrt(np.expm1(variance)))
+        return times if self.cv is None else TripTimes.lognormal(times.mean, self.cv)
+
+    def search_limit(self, allowed_minutes: float, on_time: float) -> float:
+        """Source minutes beyond which no trip is on time often enough."""
+        if on_time <= 0:
+            return np.inf
+        if allowed_minutes <= 0:
+            return 0.0
+        # A grid, since a fitted slowdown and CV have no closed-form inverse. Its steps are 0.5%.
+        grid = allowed_minutes / self.slowdown * np.geomspace(1e-6, 1e9, 7000)
+        in_time = self.apply(grid).p_late(allowed_minutes * (1 + 1e-9)) <= 1 - on_time
+        beyond = np.flatnonzero(in_time).max(initial=-1) + 1
+        return float(grid[beyond]) if beyond < len(grid) else np.inf
