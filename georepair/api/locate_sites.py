@@ -9,6 +9,7 @@ from georepair._arrays import finite
 from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import ArrayInput, CrsInput, RoadsInput, public
 from georepair.inputs import Sites, locate, take, unlocated
+from georepair.inputs.sites.attributes import NUMBER_ROLES
 from georepair.options.run import parse_options
 from georepair.results.tables import SiteTable
 from georepair.study.opening.reader import Reader, positions
@@ -48,7 +49,7 @@ def locate_sites(
     with reader.explaining():
         places = reader.noted("sites", reader.places(sites, keep_unlocated=True))
         table: dict[str, list[Any]] = {"id": list(places.ids), "name": list(places.names)}
-        for name in ("lon", "lat", "x_km", "y_km", "rate", "deadline", "cost", "capacity"):
+        for name in ("lon", "lat", "x_km", "y_km", *NUMBER_ROLES):
             if (column := getattr(places, name)) is not None:
                 table[name] = [finite(value) for value in column]
             elif name in ("lon", "lat"):

@@ -30,13 +30,19 @@ ids = st.lists(texts.filter(bool), min_size=1, max_size=8, unique=True)
 
 
 @pytest.fixture(scope="module")
-def out(tmp_path_factory):
-    return tmp_path_factory.mktemp("round-trip") / "out.csv"
+def scratch(tmp_path_factory):
+    return tmp_path_factory.mktemp("round-trip")
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out.csv"
 
 
 @given(ids, st.randoms(use_true_random=False), st.floats(0, 1e9))
 @example(AWKWARD, np.random.default_rng(0), 1.234)
-def test_written_sites_read_back_unchanged_and_hold_no_formula(out, ids, random, cost):
+def test_written_sites_read_back_unchanged_and_hold_no_formula(scratch, ids, random, cost):
+    out = scratch / "sites.csv"
     frame = pd.DataFrame({"id": ids, "name": ids[::-1], "cost": cost})
     frame["lon"], frame["lat"] = [-9 + random.random() for _ in ids], 38 + random.random()
     georepair.locate_sites(frame).write(out)
@@ -49,7 +55,8 @@ def test_written_sites_read_back_unchanged_and_hold_no_formula(out, ids, random,
 
 
 @given(ids, ids, st.data())
-def test_a_written_matrix_reads_back_unchanged(out, depots, sites, data):
+def test_a_written_matrix_reads_back_unchanged(scratch, depots, sites, data):
+    out = scratch / "times.csv"
     row = st.lists(st.floats(0, 1e6) | st.none(), min_size=len(sites), max_size=len(sites))
     rows = [data.draw(row) for _ in depots]
     write_csv(out, ["id", *sites], ([depot, *row] for depot, row in zip(depots, rows, strict=True)))

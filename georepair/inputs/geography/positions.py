@@ -22,7 +22,7 @@ PROJECTED = (
     "If these are projected coordinates, name their system, as in --crs EPSG:27700. "
     "If a spreadsheet has dropped their decimal marks, export them again."
 )
-_INHABITED = (-60, 72)
+INHABITED_LATITUDES = (-60, 72)
 _STRAY_METRES = 500_000
 _LON_FIRST = re.compile(r"(lon|lng|经|經|経|경).*(lat|纬|緯|위)|^xy")
 _LAT_FIRST = re.compile(r"(lat|纬|緯|위).*(lon|lng|经|經|経|경)|^yx")
@@ -144,7 +144,8 @@ def check_plausible(table: InputTable, positions: Positions) -> None:
     """Reject a row that is among the others once its axes are swapped, and warn of strays."""
     given = positions.given
     lat = positions.y[given]
-    if len(lat) and ((lat < _INHABITED[0]) | (lat > _INHABITED[1])).all():
+    south, north = INHABITED_LATITUDES
+    if len(lat) and ((lat < south) | (lat > north)).all():
         table.warn(f"these places are near a pole, at latitude {lat[0]:.1f}. {SWAPPED}")
     if given.sum() < 3:
         return

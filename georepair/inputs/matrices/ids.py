@@ -13,6 +13,7 @@ _ID_ADVICE = (
     "Ids are compared as text, so 007 is not 7. If the matrix uses another column of the "
     "site list, name it with --column id=HEADER."
 )
+TURN_ADVICE = r"To have it read the other way round, write to\from in its corner cell."
 
 
 def respelt(labels: list[str], ids: list[str]) -> list[str]:
@@ -39,20 +40,28 @@ def match_axes(
     header: list[str],
     origins: list[str],
     destinations: list[str],
+    turned: bool = False,
 ) -> tuple[list[int], list[int]]:
-    """The row of each origin and the column of each destination."""
-    check_ids(table, set(rows), set(header), origins, destinations)
-    for axis, labels, ids in (("row", rows, origins), ("column", header, destinations)):
+    """The row of each origin and the column of each destination; if `turned`, the reverse."""
+    starts, ends = (header, rows) if turned else (rows, header)
+    check_ids(table, set(starts), set(ends), origins, destinations, TURN_ADVICE)
+    down, across = (destinations, origins) if turned else (origins, destinations)
+    for axis, labels, ids in (("row", rows, down), ("column", header, across)):
         times = Counter(labels)
         if twice := [id_ for id_ in ids if times[id_] > 1]:
             raise InputError(
                 f"{table.source} has more than one {axis} for {quote_some(twice)}. Keep one."
             )
-    return indices_of(origins, rows).tolist(), indices_of(destinations, header).tolist()
+    return indices_of(down, rows).tolist(), indices_of(across, header).tolist()
 
 
 def check_ids(
-    table: InputTable, starts: set[str], ends: set[str], origins: list[str], destinations: list[str]
+    table: InputTable,
+    starts: set[str],
+    ends: set[str],
+    origins: list[str],
+    destinations: list[str],
+    turn_advice: str,
 ) -> None:
     sides = (("from", "candidate", starts, origins), ("to", "site", ends, destinations))
     faults, unused = [], []
@@ -67,13 +76,21 @@ def check_ids(
             )
         elif unknown:
             unused.append(f"{direction} {quote_some(unknown, 5)}")
-    if faults and starts >= set(destinations) and ends >= set(origins):
+    if faults and _share(starts, destinations) * _share(ends, origins) > max(
+        _share(starts, origins) * _share(ends, destinations), 0.5
+    ):
         raise InputError(
             f"{table.source} looks transposed: its times run from the sites to the candidates. "
             "It needs a row (or origin) for each candidate and a column (or destination) for "
-            "each site."
+            f"each site. {turn_advice}"
         )
     if faults:
         raise InputError("\n".join([*faults, _ID_ADVICE]))
     if unused:
         table.note(f"the times {' and '.join(unused)} are not needed.")
+
+
+def _share(labels: set[str], ids: list[str]) -> float:
+    """The share of `ids` that are among the labels, in any letter case."""
+    present = {label.casefold() for label in labels}
+    return sum(id_.casefold() in present for id_ in ids) / max(len(ids), 1)

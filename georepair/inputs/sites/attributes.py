@@ -5,15 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from georepair._text import did_you_mean
 from georepair._types import Bools, Floats
+from georepair.inputs.sites.namesakes import set_aside_namesakes, warn_of_unknown_unit
 from georepair.inputs.tables.columns import ColumnRoles
-from georepair.inputs.tables.headers import MINUTES_PER, period, time_unit
+from georepair.inputs.tables.durations import read_durations
 from georepair.inputs.tables.numbers import NumberReader
-from georepair.inputs.tables.table import BadRows, quote
+from georepair.inputs.tables.table import BadRows, InputTable, clean, quote
+from georepair.inputs.tables.units import duration_unit, per_year
 from georepair.inputs.words import fold, meanings
 
 NUMBER_ROLES = ("rate", "deadline", "on_time", "cost", "capacity", "crews", "max_crews")
-_NEWER_ROLES = ("on_time", "crews", "max_crews")
 _Range = tuple[str, Callable[[Floats], Bools]]
 _AT_LEAST_ZERO: _Range = "a finite number at least 0", lambda x: x >= 0
 _WHOLE: _Range = "a whole number at least 0", lambda x: (x >= 0) & (x == np.floor(x))
@@ -24,35 +26,28 @@ _RANGES: dict[str, _Range] = {
     "max_crews": _WHOLE,
 }
 _PERCENT = re.compile(r"(?i)\s*(?:[%％٪]|per ?cent|pct)\s*")
-_PER_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0}
-_MINUTES_SUFFIX = re.compile(r"(?i)(?<=\d)\s*(min(s|utes?)?\.?|分钟|分鐘|分|분)\s*$")
+_LONG_DEADLINE_MINUTES = 5 * 60
+_Column = tuple[Floats, dict[int, str]]
 
 
 def read_numbers(columns: ColumnRoles, decimal: str | None, bad: BadRows) -> dict[str, Floats]:
     """The number columns that the table has, in minutes and per year. NaN is a blank cell."""
     table = columns.table
+    for role in NUMBER_ROLES:
+        set_aside_namesakes(columns, role)
     found = {role: column for role in NUMBER_ROLES if (column := columns.use(role)) is not None}
     evidence = [c for role, c in columns.used.items() if role not in ("id", "name", "address")]
     reader = NumberReader(table, evidence, decimal)
     numbers = {}
     for role, column in found.items():
-        cells = table.raw(column)
-        scale = _scale(columns, role)
-        if role == "deadline" and scale == 1:
-            cells = [_MINUTES_SUFFIX.sub("", c) if _MINUTES_SUFFIX.search(c) else c for c in cells]
-        if role == "on_time":
-            values, faults = _read_shares(reader, cells, columns.header(role))
+        warn_of_unknown_unit(columns, role)
+        cells, header = table.raw(column), table.header[column]
+        if role == "deadline":
+            values, faults = _read_deadlines(table, reader, cells, header)
+        elif role == "on_time":
+            values, faults = _read_shares(reader, cells, header)
         else:
             values, faults = reader.read(cells)
-        if role in _NEWER_ROLES and not columns.is_chosen(role):
-            is_yes_or_no = (
-                role == "on_time"
-                and set(values[~np.isnan(values)]) in ({0, 1}, {1})
-                and "%" not in "".join(cells)
-            )
-            if is_yes_or_no or (faults and np.isnan(values).all()):
-                columns.set_aside(role, f"it holds values such as {quote(max(cells))}")
-                continue
         demand, holds = _RANGES.get(role, _AT_LEAST_ZERO)
         for index in np.flatnonzero(
             np.isinf(values) | ~(holds(values) | np.isnan(values))
@@ -62,7 +57,10 @@ def read_numbers(columns: ColumnRoles, decimal: str | None, bad: BadRows) -> dic
             bad.add(
                 index, f"{role} {fault}", "Correct such a cell, or leave it blank for the default."
             )
-        numbers[role] = values * scale + 0.0  # adding zero turns -0 into 0
+        if role in ("rate", "capacity") and (span := per_year(header)) and span[0] != 1:
+            table.note(f"converted {quote(header)} from {span[1]} to a year.")
+            values = values * span[0]
+        numbers[role] = values + 0.0  # adding zero turns -0 into 0
     if "crews" in numbers and "max_crews" in numbers:
         crews, most = numbers["crews"], numbers["max_crews"]
         for index in np.flatnonzero(crews > most).tolist():
@@ -70,9 +68,38 @@ def read_numbers(columns: ColumnRoles, decimal: str | None, bad: BadRows) -> dic
     return numbers
 
 
-def _read_shares(
-    reader: NumberReader, cells: list[str], header: str
-) -> tuple[Floats, dict[int, str]]:
+def _read_deadlines(
+    table: InputTable, reader: NumberReader, cells: list[str], header: str
+) -> _Column:
+    times, unit = read_durations(reader, cells), duration_unit(header)
+    if unit not in (None, "minutes") and len(times.bare):
+        table.note(f"converted {quote(header)} from {unit} to minutes.")
+    first_part, faults = times.first_part(unit), times.faults
+    if len(two_part := np.flatnonzero(times.is_two_part)):
+        # No deadline is under a minute, and hardly any is a day or more.
+        first = times.values[two_part]
+        if first.min() < 1 and first.max() < 24 and "ss" not in header.lower():
+            first_part = "hours" if unit != "seconds" else first_part
+        elif first_part is None and first.min() >= 1 and first.max() >= 24:
+            first_part = "minutes"
+        if first_part is None:
+            doubt = 'may be h:mm or m:ss: write h:mm:ss, or add "(h:mm)" or "(m:ss)" to the header'
+            faults |= {int(index): f"{quote(clean(cells[index]))} {doubt}" for index in two_part}
+        else:
+            parts = "hours and minutes" if first_part == "hours" else "minutes and seconds"
+            table.note(f"read deadlines such as {quote(clean(cells[two_part[0]]))} as {parts}.")
+    minutes = times.minutes(unit, first_part)
+    is_long = times.is_spelt & (minutes >= _LONG_DEADLINE_MINUTES) & (unit not in ("hours", "days"))
+    if long := [index for index in np.flatnonzero(is_long).tolist() if ":" in cells[index]]:
+        table.warn(
+            f"the deadline in row {table.rows[long[0]]} is {minutes[long[0]] / 60:g} hours. A "
+            "deadline is a length of time, not a time of day, and a spreadsheet takes 30:00 for "
+            "30 hours. For 30 minutes, type 30 or 0:30:00."
+        )
+    return minutes, faults
+
+
+def _read_shares(reader: NumberReader, cells: list[str], header: str) -> _Column:
     """Shares, written as 0.97 or 97%, or as 97 under a header that says per cent."""
     bare = [_PERCENT.sub("", cell) if _PERCENT.search(cell) else cell for cell in cells]
     values, faults = reader.read(bare)
@@ -85,27 +112,17 @@ def _read_shares(
 
 def read_status(columns: ColumnRoles, bad: BadRows) -> tuple[str, ...] | None:
     table, known = columns.table, meanings("status")
+    set_aside_namesakes(columns, "status")
     column = columns.use("status", lambda c: any(fold(cell) in known for cell in table.text(c)))
     if column is None:
         return None
     cells = table.text(column)
     for index, cell in enumerate(cells):
         if cell and fold(cell) not in known:
+            otherwise = "If that column means something else, ignore it with --column status="
             bad.add(
                 index,
                 f"status {quote(cell)} is not required, forbidden or blank",
-                "If that column means something else, ignore it with --column status=",
+                did_you_mean(fold(cell), ("required", "forbidden"), otherwise),
             )
     return tuple(known.get(fold(cell), "") for cell in cells)
-
-
-def _scale(columns: ColumnRoles, role: str) -> float:
-    """The factor from the unit that the header names to ours."""
-    header = columns.header(role)
-    if role == "deadline" and (unit := time_unit(header)) not in (None, "minutes"):
-        columns.table.note(f"converted {quote(header)} from {unit} to minutes.")
-        return MINUTES_PER[unit]
-    if role in ("rate", "capacity") and (span := period(header)):
-        columns.table.note(f"converted {quote(header)} from a {span} to a year.")
-        return _PER_YEAR[span]
-    return 1

@@ -3,6 +3,7 @@
 import numpy as np
 
 from georepair.errors import InputError
+from georepair.inputs.geocoding.atlas import Atlas
 from georepair.inputs.geography import china
 from georepair.inputs.geography.notation import parse_angle, parse_pair
 from georepair.inputs.geography.positions import (
@@ -14,6 +15,7 @@ from georepair.inputs.geography.positions import (
     to_wgs84,
 )
 from georepair.inputs.geography.systems import WGS84, System
+from georepair.inputs.sites.content import recognise_coordinates
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.numbers import NumberReader
 from georepair.inputs.tables.table import InputTable, quote
@@ -28,15 +30,16 @@ class NotOnEarthError(InputError):
 
 
 def read_coordinates(
-    columns: ColumnRoles, declared: System | None, decimal: str | None
+    columns: ColumnRoles, declared: System | None, decimal: str | None, atlas: Atlas | None
 ) -> Positions | None:
     """The sites' positions in WGS84, or None if the table gives none."""
     table = columns.table
     if _says_wgs84(table):
         declared = WGS84
     projected = declared is not None and declared.is_projected
-    form = _choose_form(columns, projected)
+    form = _choose_form(columns, projected) or recognise_coordinates(columns, declared, atlas)
     if form is None:
+        _refuse_half_a_pair(columns, _FORMS["degrees"])
         return None
     used = [columns.used[role] for role in _FORMS.get(form, ())]
     if form == "geometry":
@@ -90,7 +93,8 @@ def _choose_form(columns: ColumnRoles, projected: bool) -> str | None:
     for form in chosen[:1] or order:
         if _use_all(columns, _FORMS[form]):
             return form
-    _refuse_half_a_pair(columns, _FORMS[chosen[0] if chosen else "degrees"])
+    if chosen:
+        _refuse_half_a_pair(columns, _FORMS[chosen[0]])
     # A column of WKT shows what it is, whatever its header.
     for column in range(len(table.header)):
         sample = next(filter(None, table.raw(column)), "")
@@ -123,11 +127,18 @@ def _use_all(columns: ColumnRoles, roles: tuple[str, ...]) -> bool:
         column = columns.find(role, lambda c: _holds(table, c, pairs=roles == ("point",)))
         if column is None or column in found.values():
             return False
+        # A header such as "Coordinates" may be merged across two columns.
+        if role == "point" and not columns.is_chosen(role) and _is_first_of_two(table, column):
+            return False
         found[role] = column
     if not any("".join(table.raw(column)).strip() for column in found.values()):
         return False
     columns.used |= found
     return True
+
+
+def _is_first_of_two(table: InputTable, column: int) -> bool:
+    return table.header[column + 1 : column + 2] == [""] and _holds(table, column, pairs=False)
 
 
 def _holds(table: InputTable, column: int, pairs: bool) -> bool:

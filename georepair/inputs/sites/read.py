@@ -14,11 +14,13 @@ from georepair.inputs.geocoding.atlas import Atlas
 from georepair.inputs.geocoding.nominatim import check_geocoder
 from georepair.inputs.geography.positions import Positions
 from georepair.inputs.geography.systems import System, parse_system
-from georepair.inputs.sites.attributes import NUMBER_ROLES, read_numbers, read_status
+from georepair.inputs.sites.attributes import read_numbers, read_status
+from georepair.inputs.sites.content import recognise_names
 from georepair.inputs.sites.coordinates import NotOnEarthError, read_coordinates, read_planar
 from georepair.inputs.sites.gtfs import stations_only
 from georepair.inputs.sites.ids import read_ids, reject_duplicate_ids, use_id_column
 from georepair.inputs.sites.locating import check_locatable, fill_in, read_addresses, why_unlocated
+from georepair.inputs.sites.namesakes import name_unread_columns
 from georepair.inputs.sites.repeats import merge_groups, same_spot_groups, warn_of_repeats
 from georepair.inputs.sites.sites import Sites, osm_tag, unlocated
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
@@ -107,23 +109,28 @@ def _read_rows(
     table = columns.table
     blanks = [""] * len(table)
     has_ids = use_id_column(columns) is not None
-    names = blanks if (column := columns.use("name")) is None else table.text(column)
-    ids = read_ids(columns, names)
+    column = columns.use("name")
     planar = read_planar(columns, decimal)
     try:
-        positions = read_coordinates(columns, system, decimal)
+        positions = read_coordinates(columns, system, decimal, atlas)
     except NotOnEarthError:
         if atlas:
             raise
         positions = None
     needs_lookup = atlas and not planar and not (positions and positions.given.all())
     addresses = read_addresses(columns) if needs_lookup else None
+    # A column that we merely take for names goes to no server, and yields to an address.
+    if column is None and not (atlas and needs_lookup and (addresses or atlas.geocoder)):
+        column = recognise_names(columns)
+    names = blanks if column is None else table.text(column)
+    ids = read_ids(columns, names)
     labels = [name or address for name, address in zip(names, addresses or blanks, strict=True)]
     bad = BadRows(table, [label or own * has_ids for label, own in zip(labels, ids, strict=True)])
     for place in filter(None, (positions, planar)):
         bad.add_misplaced(place.faults)
     numbers, status = read_numbers(columns, decimal, bad), read_status(columns, bad)
-    columns.report(NUMBER_ROLES)
+    columns.report()
+    name_unread_columns(columns)
     matched = None
     if atlas and needs_lookup:
         if positions is None:

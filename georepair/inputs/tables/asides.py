@@ -10,23 +10,34 @@ from georepair.inputs.tables.units import is_unit
 from georepair.inputs.words import fold, meanings
 
 _REMARK_LINE = re.compile(r"(?:#|\*+|//) |©|※|(?P<label>[^:：]{1,20})[:：]")
+_RULE = re.compile(r"[-=:| ]*-[-=:| ]*")
 _MOST_CLOSING_ROWS = 10
 
 
-def without_asides(table: InputTable) -> InputTable:
-    """Every row left out is named in a note. A unit moves into its column's header."""
+def without_asides(table: InputTable, labels: frozenset[str]) -> InputTable:
+    """Every row left out is named in a note, and a unit moves into its column's header.
+
+    A row that opens with one of a matrix's `labels` is data, whatever it looks like.
+    """
     if len(table) < 2:
         return table
     skipped = {}
+
+    def is_labelled(index: int) -> bool:
+        return clean(table.record(index)[0], table.separator is not None).casefold() in labels
+
     if len(table.header) > 1:
         marked = (index for index, cell in enumerate(table.raw(1)) if not cell)
         skipped = {index: "a remark" for index in marked if _is_remark(table.record(index))}
-    if _is_units(table):
+    if _RULE.fullmatch("".join(table.record(0))) and all(table.record(0)[1:-1]):
+        skipped[0] = "a rule under the header"
+    elif not is_labelled(0) and _is_units(table):
         skipped[0] = "the units"
         table.header = list(map(_with_unit, table.header, table.record(0)))
     for index in range(max(len(table) - _MOST_CLOSING_ROWS, 2), len(table)):
         if _is_total(table, index):
             skipped[index] = "a total"
+    skipped = {index: kind for index, kind in skipped.items() if not is_labelled(index)}
     if not skipped:
         return table
     for index in sorted(skipped)[:_MOST_CLOSING_ROWS]:
@@ -46,8 +57,7 @@ def _is_remark(record: list[str]) -> bool:
 def _is_units(table: InputTable) -> bool:
     """Whether the first row holds only known units, some of them above numbers."""
     pairs = [(clean(a), b) for a, b in zip(table.record(0), table.record(1), strict=True)]
-    pairs = [(unit, below) for unit, below in pairs if unit]
-    pairs = [(unit, below) for unit, below in pairs if unit != "-"]
+    pairs = [(unit, below) for unit, below in pairs if unit not in ("", "-")]
     above_figures = any(readings(below) or parse_duration(below) for _, below in pairs)
     return above_figures and all(is_unit(unit) for unit, _ in pairs)
 

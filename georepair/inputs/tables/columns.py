@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from georepair._text import did_you_mean
 from georepair.errors import InputError
 from georepair.inputs.tables.headers import MATRIX_ROLES, SITE_ROLES, TRIP_ROLES, HeaderFit, fit
 from georepair.inputs.tables.table import InputTable, clean, quote, quote_some
-from georepair.inputs.words import fold, header_words
+from georepair.inputs.words import REMARK, fold, header_words
 
 _ALL_ROLES = (*SITE_ROLES, *MATRIX_ROLES, *TRIP_ROLES)
 
@@ -18,7 +19,7 @@ def check_overrides(columns: Mapping[str, str] | None, roles: Sequence[str]) -> 
     if unknown := [role for role in overrides if role not in _ALL_ROLES]:
         raise InputError(
             f"--column: {quote_some(unknown)} is not a role. Write ROLE=HEADER, "
-            f"where ROLE is one of {', '.join(roles)}."
+            f"where ROLE is one of {', '.join(roles)}. {did_you_mean(unknown[0], roles)}".rstrip()
         )
     return {role: header for role, header in overrides.items() if role in roles}
 
@@ -91,14 +92,24 @@ class ColumnRoles:
             self.used[role] = column
         return column
 
-    def set_aside(self, role: str, reason: str) -> None:
-        """Give up the role's column, which only shares our name for it."""
-        column = self.used.pop(role)
+    def fitting(self, role: str) -> list[int]:
+        """The spare columns whose header could give them this role, unless the user has chosen."""
+        if role in self._chosen or role in self._ignored:
+            return []
+        return [c for c in self.spare() if fit(self.table.header[c], role) >= HeaderFit.LIKELY]
+
+    def spare(self) -> list[int]:
+        """The columns that have no role so far, and were not set aside."""
+        taken = {*self.used.values(), *self._chosen.values(), *self._aside}
+        return [column for column in range(len(self.table.header)) if column not in taken]
+
+    def set_aside(self, role: str, column: int, reason: str, is_doubtful: bool = False) -> None:
+        """Pass over a column that only shares our name for this role."""
         self._aside.add(column)
         header = quote(self.table.header[column])
-        self.table.note(
+        (self.table.warn if is_doubtful else self.table.note)(
             f"the column {header} is not used, since {reason}. "
-            f"To use it all the same, add --column {role}={header}."
+            f"If it is meant as the {role}, add --column {role}={header}."
         )
 
     def header(self, role: str) -> str:
@@ -107,24 +118,24 @@ class ColumnRoles:
     def listed(self) -> str:
         return quote_some([header for header in self.table.header if header], 20) or "unnamed"
 
-    def report(self, optional_roles: Sequence[str] = ()) -> None:
-        """Note the columns used, and warn of those that look meant for a role left empty."""
+    def report(self) -> None:
+        """Note the columns used."""
         used = [f"{role} from {quote(self.header(role))}" for role in self.used]
         if used:
             self.table.note(f"{', '.join(used)}.")
-        for role in optional_roles:
-            if role in self.used or role in self._ignored:
-                continue
-            for column, header in enumerate(self.table.header):
-                if column not in self.used.values() and fit(header, role) == HeaderFit.HINT:
-                    self.table.warn(
-                        f"the column {quote(header)} is not used. If it is the {role}, "
-                        f"add --column {role}={quote(header)}."
-                    )
+        for role, column in self.used.items():
+            if column in self.table.hidden_columns and role not in self._chosen:
+                self.table.warn(
+                    f"the {role} is from {quote(self.header(role))}, a hidden column. "
+                    f"To do without it, add --column {role}="
+                )
 
     def _named(self, role: str, wanted: str, lenient: bool) -> int | None:
-        for form in (str, str.casefold, fold):
-            found = [i for i, h in enumerate(self.table.header) if form(h) == form(wanted) != ""]
+        headers = self.table.header
+        # The last resort is a header without its remark, which a row of units may have added.
+        bare = [REMARK.sub("", header) for header in headers]
+        for form, names in ((str, headers), (str.casefold, headers), (fold, headers), (fold, bare)):
+            found = [i for i, name in enumerate(names) if form(name) == form(wanted) != ""]
             if len(found) > 1:
                 raise InputError(
                     f"{self.table.source} has {len(found)} columns named {quote(wanted)}. "
@@ -136,7 +147,7 @@ class ColumnRoles:
             return None
         raise InputError(
             f"{self.table.source} has no column {quote(wanted)} (from --column {role}=...). "
-            f"Its columns are {self.listed()}."
+            f"Its columns are {self.listed()}. {did_you_mean(wanted, self.table.header)}".rstrip()
         )
 
     def _settle(self, role: str, columns: list[int], level: HeaderFit) -> int | None:
@@ -145,6 +156,7 @@ class ColumnRoles:
         if len(columns) == 1:
             return columns[0]
         columns = [column for column in columns if any(table.text(column))] or columns[:1]
+        columns = [column for column in columns if column not in table.hidden_columns] or columns
         if role in ("name", "address") and level == HeaderFit.PART:
             # ST_NAME is the name, and ST_NAME_EN a variant of it.
             length = {column: len(header_words(table.header[column])) for column in columns}

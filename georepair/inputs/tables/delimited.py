@@ -5,20 +5,24 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from georepair.errors import InputError
+from georepair.inputs import limits
 from georepair.inputs.tables.decoding import decode
 from georepair.inputs.tables.table import (
     InputTable,
     Reading,
     Record,
     build_table,
+    find_header,
     known_headers,
     leading_records,
 )
 
 _SEPARATORS = ",;\t|，； "
 _SAMPLE_CHARACTERS = 200_000
+_PIECE_CHARACTERS = 1_000_000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
 _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^"])" +(?=[,;\t|\r\n]|$)')
@@ -36,6 +40,7 @@ def read_delimited(source: str, content: bytes, reading: Reading) -> InputTable:
         separator = max(_SEPARATORS, key=lambda s: _fitness(text[:_SAMPLE_CHARACTERS], s, reading))
     previous_limit = csv.field_size_limit(_MAX_CELL_CHARACTERS)
     try:
+        _check_size(source, text, separator, reading)
         stray = _stray_quote_row(source, text, separator)
         table = build_table(source, _records(text, separator), reading, separator)
     except csv.Error as error:
@@ -61,10 +66,38 @@ def without_code_fence(text: str) -> str:
 
 
 def _records(text: str, separator: str, strict: bool = False) -> Iterator[Record]:
-    lines = io.StringIO(text, newline="")
+    lines = chain.from_iterable(io.StringIO(piece, newline="") for piece in _pieces(text))
     return enumerate(
         csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), 1
     )
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, a megabyte at a time, since StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE_CHARACTERS) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _check_size(source: str, text: str, separator: str, reading: Reading) -> None:
+    """Count the rows of a table that may be past the limits, before memory is spent on them."""
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines <= reading.max_rows and lines + text.count(separator) <= limits.MAX_CELLS:
+        return
+    records = _records(text, separator)
+    leading = leading_records(records)
+    if not leading:
+        return
+    at = find_header(leading, reading.is_header)
+    header = leading[at][1]
+    most = min(reading.max_rows, limits.MAX_CELLS // len(header))
+    below = (cells for _, cells in chain(leading[at + 1 :], records))
+    filled = (None for cells in below if cells != header and "".join(cells).strip())
+    rows = sum(1 for _ in islice(filled, most + 1))
+    limits.check_rows(source, rows, reading.max_rows)
+    limits.check_cells(source, rows * len(header))
 
 
 def _stray_quote_row(source: str, text: str, separator: str) -> int | None:

@@ -4,14 +4,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from georepair._types import Bools, Floats
+from georepair.errors import InputError
 from georepair.inputs.tables.numbers import NumberReader, readings
-from georepair.inputs.tables.table import clean, quote
-from georepair.inputs.tables.units import MINUTES_IN, duration_words
+from georepair.inputs.tables.table import InputTable, clean, quote
+from georepair.inputs.tables.units import MINUTES_IN, duration_unit, duration_words
 from georepair.inputs.words import fold, meanings
 
 _DECIMAL = r"\d+(?:[.,]\d+)?"
@@ -65,12 +67,41 @@ class Durations(NamedTuple):
         return "minutes" if len(longer) and longer.min() >= 60 > shorter.max(initial=0) else None
 
 
+def read_minutes(
+    table: InputTable, column: int, decimal: str | None, unit: str | None = None
+) -> tuple[Floats, dict[int, str]]:
+    """A log's column as minutes, NaN where blank or faulty, and what is wrong with each such cell.
+
+    Bare numbers are in `unit`, or else in the header's, or else in minutes.
+    """
+    cells, unit = table.raw(column), unit or duration_unit(table.header[column])
+    times = read_durations(NumberReader(table, [column], decimal), cells)
+    for index, fault in times.faults.items():
+        # A log skips its faulty rows, and skipping every "1,234" would drop just the long ones.
+        if "--decimal" in fault:
+            raise InputError(f"{table.source}, row {table.rows[index]}: {fault}.")
+    first_part = times.first_part(unit)
+    if first_part is None and times.values[times.is_two_part].any():
+        example = clean(cells[int(np.argmax(times.is_two_part & (times.values != 0)))])
+        raise two_part_refusal(table, example)
+    return times.minutes(unit, first_part), times.faults
+
+
+def two_part_refusal(table: InputTable, example: str) -> InputError:
+    return InputError(
+        f"{table.source}: a duration such as {quote(example)} may be hours and minutes, or "
+        "minutes and seconds. Name its first part with --duration-unit hours or minutes."
+    )
+
+
 def read_durations(reader: NumberReader, cells: Sequence[str]) -> Durations:
-    values, faults = reader.read(cells)
+    clocks = [index for index, cell in enumerate(cells) if ":" in cell]
+    # Trying each clock time as a number first would take most of the time.
+    values, faults = reader.read(["" if ":" in c else c for c in cells] if clocks else cells)
+    faults |= dict.fromkeys(clocks, "")
     is_spelt, is_two_part = np.zeros((2, len(cells)), dtype=bool)
-    parsed = {cell: parse_duration(cell) for cell in {cells[index] for index in faults}}
     for index in list(faults):
-        if (duration := parsed[cells[index]]) is not None:
+        if (duration := parse_duration(cells[index])) is not None:
             values[index], is_spelt[index] = duration
             is_two_part[index] = not is_spelt[index]
             del faults[index]
@@ -79,6 +110,7 @@ def read_durations(reader: NumberReader, cells: Sequence[str]) -> Durations:
     return Durations(values, is_spelt, is_two_part, faults)
 
 
+@lru_cache(maxsize=100_000)
 def parse_duration(cell: str) -> tuple[float, bool] | None:
     """Minutes and True; or for 12:30, which may be hours or minutes, 12.5 and False."""
     text = " ".join(unicodedata.normalize("NFKC", clean(cell, True)).split())

@@ -2,13 +2,16 @@
 
 import datetime
 import math
+import re
 from decimal import Decimal
+from functools import reduce
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from georepair.inputs import limits
+from georepair.inputs.tables.stacked import stack
 from georepair.inputs.tables.table import InputTable, Numeral, Reading, clean
 
 
@@ -28,7 +31,7 @@ def cell_text(value: object) -> str:
             return ""
         return Numeral(int(number) if number.is_integer() and abs(number) < 1e16 else repr(number))
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
         sign = "-" if value < datetime.timedelta(0) else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, datetime.datetime) and value.tzname() == "UTC":
@@ -49,7 +52,11 @@ def frame_table(frame: Any, source: str, reading: Reading) -> InputTable:
     if name := getattr(frame, "active_geometry_name", None):
         geometry, crs = np.asarray(frame.geometry.array, dtype=object), frame.crs
         frame = frame.drop(columns=name)
-    header = [clean(cell_text(name)) for name in frame.columns]
+    header = _header(frame.columns, reading)
+    if frame.index.nlevels > 1 and frame.index.names[-1] != "id":
+        # Such as a long matrix, indexed by origin and destination.
+        named = [name for name in frame.index.names if name and name not in frame.columns]
+        frame, header = frame.reset_index(named), [*map(str, named), *header]
     columns = [_column_text(frame.iloc[:, i]) for i in range(len(header))]
     index = frame.index
     if index.nlevels > 1 and index.names[-1] == "id":
@@ -63,6 +70,17 @@ def frame_table(frame: Any, source: str, reading: Reading) -> InputTable:
         header, columns = [title, *header], [labels, *columns]
     cells = [cell for row in zip(*columns, strict=True) for cell in row]
     return InputTable(source, header, cells, range(1, len(frame) + 1), geometry=geometry, crs=crs)
+
+
+def _header(labels: Any, reading: Reading) -> list[str]:
+    levels = [
+        [
+            re.sub(r"^Unnamed: \d+_level_\d+$", "", clean(cell_text(x)))
+            for x in labels.get_level_values(i)
+        ]
+        for i in range(labels.nlevels)
+    ]
+    return reduce(lambda upper, lower: stack(upper, lower, reading.is_header), levels)
 
 
 def _column_text(column: Any) -> list[str]:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache, lru_cache
 
-from georepair.inputs.words import REMARK, fold, header_words, meanings, phrases, word_list
+from georepair.inputs.tables.units import duration_unit
+from georepair.inputs.words import REMARK, fold, header_words, phrases, word_list
 
 SITE_ROLES = (
     *("id", "name", "address", "house_number"),
@@ -60,6 +61,21 @@ def fit(header: str, role: str) -> HeaderFit:
     return HeaderFit.NONE
 
 
+def likeness(header: str, *roles: str) -> int:
+    """How many first letters a word of the header shares with one of these roles' headers.
+
+    Under four count for nothing, unless they are the whole word, such as the N of GPS_N.
+    """
+    listed = [known for role in roles for known in _listed(role, "sure")]
+    shared = (
+        sum(word[:n] == known[:n] for n in range(1, len(word) + 1))
+        for word in header_words(header)
+        for known in listed
+        if word[:4] == known[:4] or (known in ("north", "east") and word == known[0])
+    )
+    return max(shared, default=0)
+
+
 def is_known_header(text: str) -> bool:
     """Whether `text` as a whole is a header of any role."""
     return len(text) <= _LONGEST_HEADER and not _forms(text)[0].isdisjoint(_all_headers())
@@ -67,17 +83,8 @@ def is_known_header(text: str) -> bool:
 
 def time_unit(header: str) -> str | None:
     """The unit that a header such as 'duration (s)' or 'trip_minutes' names."""
-    return _meaning(header, "time_unit")
-
-
-def period(header: str) -> str | None:
-    """The period other than a year that a header such as 'rate (per month)' names."""
-    return _meaning(header, "period")
-
-
-def _meaning(header: str, group: str) -> str | None:
-    known = meanings(group)
-    return next((known[word] for word in reversed(header_words(header)) if word in known), None)
+    unit = duration_unit(header)
+    return unit if unit in MINUTES_PER else None
 
 
 @lru_cache(maxsize=10_000)

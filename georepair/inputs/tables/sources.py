@@ -18,7 +18,7 @@ from georepair.inputs.tables.frames import frame_table, is_frame
 from georepair.inputs.tables.gis import read_gis
 from georepair.inputs.tables.parquet import read_parquet
 from georepair.inputs.tables.table import InputTable, Reading, quote_some
-from georepair.inputs.tables.workbook import read_workbook
+from georepair.inputs.tables.workbooks.read import read_workbook
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_EXCEL, _SQLITE, _FLATGEOBUF = b"\xd0\xcf\x11\xe0", b"SQLite format 3", b"fgb\x03"
@@ -49,7 +49,8 @@ def read_tables(source: object, reading: Reading) -> list[InputTable]:
     given = source if isinstance(source, list | tuple) else [source]
     if not given:
         raise InputError("The list of files is empty. Name at least one.")
-    parts, notes = [], []
+    parts: list[object] = []
+    notes = []
     for part in given:
         if isinstance(part, str | os.PathLike) and (folder := Path(part).expanduser()).is_dir():
             files, others = _tables_in_folder(folder)
@@ -80,7 +81,7 @@ def _read_source(source: object, reading: Reading) -> list[InputTable]:
     path = Path(source).expanduser()
     with limits.reading(path):
         tables = _read_path(path, reading)
-    return [without_asides(table) if table.geometry is None else table for table in tables]
+    return [without_asides(t, reading.row_labels) if t.geometry is None else t for t in tables]
 
 
 def _with_rows(tables: list[InputTable]) -> list[InputTable]:

@@ -5,13 +5,14 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise, zip_longest
 from typing import Any
 
 from georepair._csv import unguard
 from georepair._text import count, listing
 from georepair.errors import InputError, explained_by
 from georepair.inputs import limits
+from georepair.inputs.tables.stacked import continues_above, continues_below, stack
 
 Record = tuple[int, list[str]]
 """A row's number, as a spreadsheet shows it, and its cells."""
@@ -31,13 +32,17 @@ class Numeral(str):
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read one source: the user's options, and what the caller expects to find."""
+    """How to read one source: the user's options, and what the caller expects to find.
+
+    `row_labels` are the ids, in lower case, that may open the rows of a matrix.
+    """
 
     is_header: Callable[[str], bool]
     max_rows: int
     encoding: str | None = None
     sheet: str | int | None = None
     every_sheet: bool = False
+    row_labels: frozenset[str] = frozenset()
 
 
 @dataclass(eq=False, repr=False)
@@ -45,6 +50,7 @@ class InputTable:
     """Cells as text, row after row in one flat list. Readers add to `notes` and `warnings`.
 
     `separator` is set for delimited text; `geometry` (shapely objects) and `crs` for GIS data.
+    `captions` are the titles above the header, and the name of the sheet.
     """
 
     source: str
@@ -55,6 +61,8 @@ class InputTable:
     separator: str | None = None
     geometry: Any = None
     crs: Any = None
+    captions: list[str] = field(default_factory=list)
+    hidden_columns: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -175,6 +183,37 @@ def find_header(records: list[Record], is_header: Callable[[str], bool]) -> int:
     return best
 
 
+def _lacks_corner(header: list[str], below: list[Record], is_header: Callable[[str], bool]) -> bool:
+    """R writes no header above the labels of the rows."""
+    if not below or any(len(cells) != len(header) + 1 for _, cells in below):
+        return False
+    is_figure = [_NUMERIC.fullmatch(cells[1]) or not is_header(cells[1]) for _, cells in below]
+    return is_header(header[0]) and all(is_figure) and all(cells[-1] for _, cells in below)
+
+
+def _header_span(leading: list[Record], cleaned: list[list[str]], reading: Reading) -> range:
+    """The one or two of the leading rows that make up the header."""
+    is_header = reading.is_header
+    at = find_header(leading, is_header)
+    width = max(map(len, cleaned))
+    rows = [cells + [""] * (width - len(cells)) for cells in cleaned]
+    touches = [a[0] + 1 == b[0] for a, b in pairwise(leading)]
+    below = rows[at + 2 : at + 12]
+    is_followed = below and touches[at] and rows[at] != rows[at + 1]
+    if (
+        is_followed
+        and rows[at + 1][0].casefold() not in reading.row_labels
+        and continues_below(rows[at], rows[at + 1], below, is_header)
+    ):
+        return range(at, at + 2)
+    # Only above a column that holds something can a title be told from a header.
+    used = [c for c in range(width) if any(row[c] for row in rows[at:])]
+    upper, header = ([row[c] for c in used] for row in (rows[at - 1], rows[at]))
+    if at and touches[at - 1] and continues_above(upper, header, is_header):
+        return range(at - 1, at + 1)
+    return range(at, at + 1)
+
+
 def build_table(
     source: str, records: Iterable[Record], reading: Reading, separator: str | None = None
 ) -> InputTable:
@@ -183,16 +222,22 @@ def build_table(
     leading = leading_records(records)
     if not leading:
         raise InputError(f"{source} is empty. It needs a header row and at least one row below it.")
-    at = find_header(leading, reading.is_header)
-    header_row, header_cells = leading[at]
-    header = [clean(cell, guarded=separator is not None) for cell in header_cells]
+    cleaned = [[clean(cell, separator is not None) for cell in cells] for _, cells in leading]
+    span = _header_span(leading, cleaned, reading)
+    at, header_row, header = span[-1], leading[span[-1]][0], cleaned[span[-1]]
+    header_rows = [leading[i][1] for i in span]
+    if len(span) > 1:
+        upper, lower = zip(*zip_longest(cleaned[span[0]], header, fillvalue=""), strict=True)
+        header = stack(upper, lower, reading.is_header)
+    if reading.row_labels and _lacks_corner(header, leading[at + 1 :], reading.is_header):
+        header = ["", *header]
     width = len(header)
     cells: list[str] = []
     rows: list[int] = []
     too_long: list[str] = []
     most_rows = min(reading.max_rows, limits.MAX_CELLS // width)
     for row, record in chain(leading[at + 1 :], records):
-        if not "".join(record).strip() or record == header_cells:
+        if not "".join(record).strip() or record in header_rows:
             continue
         if width == 1 and separator and reading.is_header(header[0]):
             record = [f"{separator} ".join(filter(None, record))]  # addresses, typed without quotes
@@ -212,6 +257,9 @@ def build_table(
             "a name with a comma or a number with a decimal comma."
         )
     table = InputTable(source, header, cells, rows, separator=separator)
+    table.captions = [" ".join(filter(None, cells)) for cells in reversed(cleaned[:at])]
     if at:
-        table.note(f"the header is row {header_row}; skipped {count(at, 'row')} above it.")
+        place = f"rows {header_row - 1} and {header_row}" if len(span) > 1 else f"row {header_row}"
+        skipped = f"; skipped {count(span[0], 'row')} above it" * bool(span[0])
+        table.note(f"the header is {place}{skipped}.")
     return table

@@ -14,7 +14,7 @@ _SITE_START = ["id", "name", "lon", "lat"]
 _SITE_TEXTS = {"id", "name", "status", "address", "matched", "crs", "problem"}
 _SITE_NUMBERS = {
     *("lon", "lat", "x_km", "y_km", "snap_metres"),
-    *("rate", "deadline", "on_time", "cost", "capacity"),
+    *("rate", "deadline", "on_time", "cost", "capacity", "crews", "max_crews"),
 }
 
 

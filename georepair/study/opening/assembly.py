@@ -97,7 +97,9 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
 
 def given_times(reader: Reader, times: object, sites: Sites, candidates: Sites) -> GivenTimes:
     reading = reader.options.reading
-    matrix = read_matrix(times, candidates.ids, sites.ids, **reading.for_tables)
+    matrix = read_matrix(
+        times, candidates, sites, duration_unit=reading.duration_unit, **reading.for_tables
+    )
     reader.log.record("times", matrix.source, matrix.sha256, matrix.notes, matrix.warnings)
     return GivenTimes(matrix.minutes)
 

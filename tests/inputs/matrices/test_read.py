@@ -52,7 +52,7 @@ def test_ids_that_differ_only_in_case_stay_apart(file):
     ("table", "cause"),
     [
         (WIDE.replace("007", "7"), 'no times from 1 candidate: "007". It has "7" instead'),
-        ("id,007,NA\na,1,1\n1.10,1,1\nSão,1,1\n", "transposed"),
+        ("from/to,007,NA\na,1,1\n1.10,1,1\nSão,1,1\n", "transposed"),
         (WIDE + "NA,1,1,1\n", 'more than one row for "NA"'),
         (WIDE.replace("1.5", "-1").replace(",6", ",far"), r"(?s)row 2.*negative.*row 3.*far"),
         (LONG + "NA,a,5\n", "row 7: .* takes 5, but 4 in row 4"),

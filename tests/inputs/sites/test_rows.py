@@ -9,7 +9,7 @@ def test_all_bad_rows_are_reported_together(refusal):
         "2,Negative,10.2,50.2,-1,0,1,\n"
         "3,Text,10.3,50.3,NaN,10,cheap,\n"
         "\n"
-        "1,Twin,10.4,50.4,1,10,1,open\n"
+        "1,Twin,10.4,50.4,1,10,1,requried\n"
         "5,Island,0,0,1,10,1,\n"
         "6,Half,10.5,,1,10,inf,\n"
         "7,Blank,,,1,10,1,\n"
@@ -19,7 +19,7 @@ def test_all_bad_rows_are_reported_together(refusal):
         '  row 3 ("Negative"): rate must be a finite number at least 0, not -1; '
         "deadline must be a finite number above 0, not 0.",
         '  row 4 ("Text"): rate "NaN" is not a number; cost "cheap" is not a number.',
-        '  row 6 ("Twin"): status "open" is not required, forbidden or blank; '
+        '  row 6 ("Twin"): status "requried" is not required, forbidden or blank; '
         'duplicate id "1", as in row 2.',
         '  row 7 ("Island"): the position is (0, 0), which stands for a missing value.',
         '  row 8 ("Half"): lat is blank; cost "inf" is not a number.',

@@ -1,8 +1,10 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import zipfile
 from collections.abc import Iterator
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 from georepair.errors import InputError
 from georepair.inputs import limits
@@ -17,7 +19,10 @@ from georepair.inputs.tables.table import (
     quote,
     quote_some,
 )
-from georepair.inputs.tables.xlsx_display import shown_cells
+from georepair.inputs.tables.workbooks.layout import SheetLayout, apply_layout
+from georepair.inputs.tables.workbooks.ods import ods_layouts
+from georepair.inputs.tables.workbooks.xls import xls_layouts
+from georepair.inputs.tables.workbooks.xlsx import xlsx_layouts
 
 
 def read_workbook(source: str, content: bytes, reading: Reading) -> list[InputTable]:
@@ -27,13 +32,12 @@ def read_workbook(source: str, content: bytes, reading: Reading) -> list[InputTa
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             names = _choose_sheets(source, book, reading)
-            tables = []
+            layouts, tables = _layouts(content, names), []
             for name in names:
                 sheet = book.get_sheet_by_name(name)
                 limits.check_cells(source, sheet.height * sheet.width)
                 title = f"{source} ({name})" if len(names) > 1 else source
-                records = _records(sheet, shown_cells(content, name))
-                tables.append(build_table(title, records, reading))
+                tables.append(_read_sheet(title, sheet, layouts.get(name), reading))
             others = [name for name in book.sheet_names if name not in names]
     except CalamineError as error:
         remedy = (
@@ -51,11 +55,46 @@ def read_workbook(source: str, content: bytes, reading: Reading) -> list[InputTa
     return tables
 
 
-def _records(sheet: Any, shown: dict[tuple[int, int], str]) -> Iterator[Record]:
-    if sheet.start is None:
-        return
-    for row, cells in enumerate(sheet.to_python(), sheet.start[0] + 1):
-        placed = enumerate(cells, sheet.start[1])
+def _layouts(content: bytes, names: list[str]) -> dict[str, SheetLayout]:
+    if not content.startswith(b"PK"):
+        return xls_layouts(content, names)
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            read = ods_layouts if "content.xml" in archive.namelist() else xlsx_layouts
+            return read(archive, names)
+    except InputError:
+        raise
+    except (KeyError, ValueError, ParseError):
+        return {}
+
+
+def _read_sheet(
+    source: str, sheet: Any, layout: SheetLayout | None, reading: Reading
+) -> InputTable:
+    shown = layout.shown if layout else {}
+    values, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+
+    def cell_at(row: int, column: int) -> str:
+        is_stored = top < row <= top + len(values) and 0 <= column - left < sheet.width
+        stored = values[row - top - 1][column - left] if is_stored else None
+        return shown.get((row, column)) or cell_text(stored)
+
+    table = build_table(source, _records(values, (top, left), shown), reading)
+    table.captions.append(sheet.name)
+    if layout is None:
+        table.warn(
+            "error cells, merged cells and hidden rows cannot be seen in this file: the first two "
+            "read as blanks. If it has any, save it as .xlsx."
+        )
+        return table
+    return apply_layout(table, layout, left, cell_at)
+
+
+def _records(
+    values: list[list[Any]], start: tuple[int, int], shown: dict[tuple[int, int], str]
+) -> Iterator[Record]:
+    for row, cells in enumerate(values, start[0] + 1):
+        placed = enumerate(cells, start[1])
         yield row, [shown.get((row, column)) or cell_text(cell) for column, cell in placed]
 
 
@@ -88,7 +127,7 @@ def _choose_sheets(source: str, book: Any, reading: Reading) -> list[str]:
     for name in visible:
         sheet = book.get_sheet_by_name(name)
         limits.check_cells(source, sheet.height * sheet.width)
-        if leading := leading_records(_records(sheet, {})):
+        if leading := leading_records(_records(sheet.to_python(), (0, 0), {})):
             scores[name] = max(known_headers(cells, reading.is_header) for _, cells in leading)
     # Any sheet with three known headers could be the list, even if another has more.
     enough = min(max(scores.values(), default=0), 2 if reading.every_sheet else 3)
