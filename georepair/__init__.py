@@ -7,7 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from georepair._version import __version__
-from georepair.errors import GeorepairError, InfeasibleError, InputError, OnlineError
+from georepair.errors import (
+    GeorepairError,
+    InfeasibleError,
+    InputError,
+    OnlineError,
+    UndecidedError,
+)
 
 if TYPE_CHECKING:
     from georepair.api.calibrate import calibrate
@@ -75,6 +81,7 @@ __all__ = [
     "Solution",
     "Sweep",
     "TravelMatrix",
+    "UndecidedError",
     "__version__",
     "calibrate",
     "compare",

@@ -7,7 +7,7 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -26,6 +26,14 @@ _ABANDONED_AFTER_SECONDS = 24 * 3600
 def sha256_of(path: PathLike) -> str:
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def existing_paths(names: Iterable[PathLike]) -> tuple[Path, ...]:
+    """Those that exist, from any working folder. A link gives both itself and its target."""
+    # os.path, because pathlib raises on text that cannot be a file name.
+    found = [Path(path) for path in map(os.path.expanduser, names) if os.path.exists(path)]  # noqa: PTH110
+    both = ((path.resolve(), path.parent.resolve() / path.name) for path in found)
+    return tuple(dict.fromkeys(path for pair in both for path in pair))
 
 
 def cache_folder() -> Path:

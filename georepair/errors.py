@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Literal
 
 
 class GeorepairError(Exception):
@@ -23,12 +24,20 @@ class InfeasibleError(GeorepairError, ValueError):
     would work, or None where no deadline would help.
     """
 
+    _status: Literal["infeasible", "undecided"] = "infeasible"
+
     def __init__(
         self, message: str, sites: Sequence[str] = (), smallest_deadline: float | None = None
     ) -> None:
         super().__init__(message)
         self.sites = tuple(sites)
         self.smallest_deadline = smallest_deadline
+
+
+class UndecidedError(InfeasibleError):
+    """The search reached a limit with neither a plan nor a proof that none exists."""
+
+    _status = "undecided"
 
 
 @contextmanager

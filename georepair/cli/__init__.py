@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from georepair.cli import terminal
 from georepair.cli.exit_codes import BAD_INPUT, INFEASIBLE, INTERRUPTED, UNDECIDED
 from georepair.cli.parser import parse
-from georepair.errors import GeorepairError, InfeasibleError, InputError
+from georepair.errors import GeorepairError, InfeasibleError, InputError, UndecidedError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -35,8 +35,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _exit_code(error: GeorepairError) -> int:
     if not isinstance(error, InfeasibleError):
         return BAD_INPUT
-    from georepair.solvers import UndecidedError
-
     return UNDECIDED if isinstance(error, UndecidedError) else INFEASIBLE
 
 

@@ -17,7 +17,8 @@ _EPILOG = """examples:
   georepair plan stations.csv --roads city.osm.pbf --deadline 20 --slowdown 2
   georepair plan osm:station=subway --place "Lisbon, Portugal" --slowdown 2
 
-exit codes: 0 done, 2 bad input, 3 no plan can keep the promise, 130 interrupted"""
+exit codes: 0 done, 2 bad input, 3 no plan can keep the promise,
+  4 the search ended with neither a plan nor that proof, 130 interrupted"""
 
 
 class _Parser(argparse.ArgumentParser):

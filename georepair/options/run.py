@@ -1,6 +1,7 @@
 """One run's options, parsed once."""
 
-from collections.abc import Callable, Collection, Mapping
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
@@ -52,6 +53,19 @@ def parse_options(command: str, arguments: Mapping[str, Any], subject: str = "si
     }
     progress = arguments.get("progress") or (lambda _line: None)
     return Options(command, arguments.get(subject), given, progress, **grouped)
+
+
+def paths_in(value: object) -> Iterator[str]:
+    """The paths in a list, and those of the options in a mapping, at any depth."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            if name in OPTIONS and OPTIONS[name].kind in ("path", "tables"):
+                yield from paths_in(item)
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from paths_in(item)
+    elif isinstance(value, str | os.PathLike):
+        yield os.fsdecode(value)
 
 
 def refuse_unknown(names: Collection[str], known: Collection[str], noun: str) -> None:

@@ -1,7 +1,7 @@
 """What all results share: how they were made, and how they show and save themselves."""
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from georepair._records import plain
 from georepair._types import PathLike
-from georepair.options.run import OPTIONS
+from georepair.options.run import paths_in
 
 if TYPE_CHECKING:
     import folium
@@ -53,20 +53,8 @@ class Provenance:
 
     def _typed_paths(self) -> list[str]:
         """The inputs' paths, as the command and the settings hold them."""
-        subject = self._command_words()[2:3]
-        return list(dict.fromkeys([*subject, *_paths_in(self.settings)]))
-
-
-def _paths_in(value: object, is_path: bool = False) -> Iterator[str]:
-    """What the options that take a path hold, at any depth."""
-    if isinstance(value, Mapping):
-        for name, item in value.items():
-            yield from _paths_in(item, name in OPTIONS and OPTIONS[name].kind == "path")
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _paths_in(item, is_path)
-    elif is_path and isinstance(value, str):
-        yield value
+        subjects = [*self._command_words()[2:3], self.subject]
+        return list(dict.fromkeys(paths_in([subjects, self.settings])))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

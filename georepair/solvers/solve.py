@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from georepair._types import Bools, Ints, Progress, silent
-from georepair.errors import InfeasibleError, InputError
+from georepair.errors import InfeasibleError, InputError, UndecidedError
 from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Solution, Step
@@ -22,10 +22,6 @@ from georepair.solvers.paper import run_paper
 DEFAULT_OPTIONS = SolverOptions()
 PROGRESS_SECONDS = 0.2
 MOST_HISTORY_STEPS = 300
-
-
-class UndecidedError(InfeasibleError):
-    """The solver reached a limit with neither a plan nor a proof that none exists."""
 
 
 def solve_problem(

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from georepair._files import sha256_of
+from georepair._files import existing_paths, sha256_of
 from georepair._records import plain
 from georepair._version import __version__
-from georepair.options.run import OPTIONS, Options
+from georepair.options.run import OPTIONS, Options, paths_in
 from georepair.results.base import InputFile, Provenance
 from georepair.solvers import PaperParameters
 
@@ -52,8 +52,6 @@ class RunLog:
 
     def provenance(self, options: Options, resolved: Mapping[str, Any]) -> Provenance:
         """`resolved` holds the settings in force, defaults included."""
-        values = (options.subject, *options.given.values())
-        paths = [value for value in values if _is_existing_path(value)]
         settings = {name: _storable(value) for name, value in options.given.items()}
         return Provenance(
             command=_command_line(options.command, _storable(options.subject), settings),
@@ -64,7 +62,7 @@ class RunLog:
             assumptions=tuple(dict.fromkeys(self.assumptions)),
             warnings=tuple(dict.fromkeys(self.warnings)),
             credits=tuple(dict.fromkeys(self.credits)),
-            _input_paths=tuple(Path(path).resolve() for path in paths),
+            _input_paths=existing_paths(paths_in([options.subject, options.given])),
         )
 
 

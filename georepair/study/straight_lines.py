@@ -86,9 +86,9 @@ class Judge:
         imagined = self.study.vary(source=source)
         try:
             solution = uninterrupted(imagined.solve(self.search, progress=self.progress))
-        except InfeasibleError:
+        except InfeasibleError as error:
             nothing = dict.fromkeys(("plan", "believed", "as_assigned", "repair"))
-            return Approach(label=label, solver_status="infeasible", **nothing)
+            return Approach(label=label, solver_status=error._status, **nothing)
         depots, assignment = solution.depots, solution.assignment
         is_open = mask_of(depots, len(self.study.candidates))
         scorer = self.study.scorer(depots, assignment)

@@ -57,7 +57,7 @@ def run_chain(job: Job, chain: Sequence[Parameters]) -> list[Scenario]:
             solution = job.solve(parameters, start)
         except InfeasibleError as error:
             scenarios.append(
-                Scenario(settings=settings_in(parameters), status="infeasible", note=str(error))
+                Scenario(settings=settings_in(parameters), status=error._status, note=str(error))
             )
             continue
         start = solution.depots
