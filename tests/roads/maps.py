@@ -63,11 +63,13 @@ class Map:
             *((*m, "via") for m in through),
             ("way", to_way, "to"),
         ]
+        self.relate(members, **{"type": "restriction"} | tags)
+
+    def relate(self, members, **tags):
+        """Each member is (type, id, role)."""
         listed = "".join(f'<member type="{t}" ref="{ref}" role="{r}"/>' for t, ref, r in members)
-        tagged = tag_elements({"type": "restriction"} | tags)
-        self.relations.append(
-            f'<relation id="{len(self.relations) + 1}">{listed}{tagged}</relation>'
-        )
+        number = len(self.relations) + 1
+        self.relations.append(f'<relation id="{number}">{listed}{tag_elements(tags)}</relation>')
 
     @property
     def nodes(self):

@@ -47,6 +47,11 @@ def test_class_speeds(town, highway, expected):
         ("|50", 50),
         ("RO:urban", 50),
         ("RU:urban", 60),
+        ("RU:motorway", 110),
+        ("AR:urban", 40),
+        ("PH:urban", 40),
+        ("BE-BRU:urban", 30),
+        ("BE-WAL:motorway", 120),
         ("DE:rural", 100),
         ("DE:zone30", 30),
         ("DE:zone:30", 30),
@@ -71,6 +76,14 @@ def test_a_value_that_states_no_limit_leaves_the_class_speed(town, maxspeed):
 def test_each_direction_has_its_own_limit(town):
     town.street(WEST, EAST, maxspeed__backward="90")
     assert both_ways(town.network(), WEST, EAST) == about((100, 50))
+
+
+@pytest.mark.parametrize(
+    ("limit", "advised", "expected"), [("50", "30", 24), ("50", "80", 40), (None, "80", 25)]
+)
+def test_an_advisory_speed_only_lowers(town, limit, advised, expected):
+    town.street(WEST, EAST, maxspeed=limit, maxspeed__advisory=advised)
+    assert kph(town) == about(expected)
 
 
 def test_a_rough_surface_caps_the_speed(town):

@@ -159,3 +159,22 @@ def test_truncated_graphml_is_refused(tmp_path, pack):
     path.write_bytes(pack(path.read_bytes())[:-20])
     with pytest.raises(InputError, match=r"cut\.graphml cannot be .* cut short"):
         load(path)
+
+
+@pytest.mark.parametrize(
+    "crs", ["{'init': 'epsg:4326'}", {"init": "epsg:4326"}, "+init=epsg:4326 +no_defs", "WGS84"]
+)
+def test_a_crs_as_old_versions_of_osmnx_wrote_it(crs):
+    graph = graph_of(*two_way(STREET))
+    graph.graph["crs"] = crs
+    assert both_ways(load(graph), WEST, EAST) == about((100, 100))
+
+
+def test_a_graph_says_what_it_has_lost_and_obeys_what_it_has_kept():
+    middle = (500, 0)
+    graph = graph_of(*two_way(STREET, WEST, middle), *two_way(STREET, middle, EAST))
+    assert "no barriers, vehicle bans or turn restrictions" in load(graph).notes[0]
+    graph.nodes[1]["barrier"] = "bollard"
+    network = load(graph)
+    assert "no vehicle bans or turn restrictions" in network.notes[0]
+    assert seconds(network, WEST, EAST) == NO_ROUTE

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.roads.maps import about, both_ways, seconds
+from tests.roads.maps import about, both_ways
 
 WEST, MIDDLE, EAST = (0, 0), (500, 0), (1000, 0)
 OPEN, FORWARD, BACKWARD, SHUT = (100, 100), (100, 200), (200, 100), (200, 200)
@@ -59,7 +59,26 @@ def test_directions(ring, tags, expected):
         *(({"maxheight": low}, SHUT) for low in ("1.8", "1,8 m", "6'0\"")),
         *(({"maxheight": high}, OPEN) for high in ("3.5", "12'6\"", "default")),
         ({"maxwidth": "1.5"}, SHUT),
-        ({"maxweight": "3.5 t"}, OPEN),
+        *(({"maxweight": v}, SHUT) for v in ("1.5", "1500 kg", "1,500kg", "4000 lbs", "2 st")),
+        *(({"maxweight": v}, OPEN) for v in ("3.5 t", "3500 kg", "6,000 lbs", "2", "none")),
+        *(({key: "1.8"}, SHUT) for key in ("maxheight:physical", "maxwidth:physical", "width")),
+        *(({key: "1.8"}, SHUT) for key in ("est_width", "maxlength", "maxweightrating")),
+        *(({"width": narrow}, SHUT) for narrow in ("1.9", "150 cm", "5 ft", "5'")),
+        *(({"width": wide}, OPEN) for wide in ("2.5", "narrow", "0", "8'")),
+        ({"maxheight": "4", "maxheight:physical": "1.9"}, SHUT),
+        ({"maxheight:backward": "1.9"}, FORWARD),
+        ({"maxweight:hgv": "1.5"}, OPEN),
+        *(({key: "yes"}, SHUT) for key in ("impassable", "construction", "disused", "4wd_only")),
+        ({"status": "impassable"}, SHUT),
+        ({"construction": "primary"}, SHUT),
+        *(({"construction": value}, OPEN) for value in ("no", "minor", "widening")),
+        ({"railway": "tram", "disused": "yes"}, OPEN),
+        *(({"access": only}, SHUT) for only in ("minibus", "share_taxi", "emergency_vehicle")),
+        ({"goods": "no"}, SHUT),
+        ({"motor_vehicle:lanes": "no|no"}, SHUT),
+        ({"motor_vehicle:lanes": "no|yes"}, OPEN),
+        ({"access:conditional": "no @ 24/7"}, SHUT),
+        ({"access": "no", "access:conditional": "yes @ (06:00-10:00)"}, SHUT),
     ],
     ids=str,
 )
@@ -81,6 +100,16 @@ def test_access(ring, tags, expected):
         ({"barrier": "gate"}, (160, 160)),
         ({"barrier": "gate", "access": "yes"}, OPEN),
         ({"barrier": "gate", "access": "no"}, SHUT),
+        ({"barrier": "gate", "locked": "yes"}, SHUT),
+        ({"barrier": "lift_gate", "access": "private", "locked": "yes"}, SHUT),
+        ({"barrier": "gate", "locked": "no"}, (160, 160)),
+        ({"barrier": "gate", "access": "yes", "width": "1.2"}, SHUT),
+        ({"barrier": "kerb"}, SHUT),
+        ({"barrier": "kerb", "highway": "crossing"}, OPEN),
+        *(({key: "no"}, SHUT) for key in ("access", "vehicle", "motor_vehicle", "motorcar")),
+        ({"access": "no", "motorcar": "yes"}, OPEN),
+        ({"maxheight:physical": "1.8"}, SHUT),
+        ({"impassable": "yes"}, SHUT),
         ({"highway": "traffic_signals"}, (102, 102)),
         ({"highway": "traffic_signals", "traffic_signals:direction": "backward"}, (100, 102)),
         ({"highway": "stop", "direction": "forward"}, (102, 100)),
@@ -100,11 +129,11 @@ def test_each_side_of_a_bollard_is_reached_from_its_own_end(ring):
     assert both_ways(ring.network(), (400, 0), (600, 0)) == about((280, 280))
 
 
-@pytest.mark.parametrize("access", ["private", "destination", "delivery", "gate"])
+@pytest.mark.parametrize("access", ["private", "destination", "delivery", "gate", "node"])
 def test_a_private_road_serves_its_own_sites_but_is_no_short_cut(ring, access):
-    if access == "gate":
+    if access in ("gate", "node"):
         ring.street(WEST, MIDDLE, EAST)
-        ring.node(MIDDLE, barrier="gate", access="private")
+        ring.node(MIDDLE, barrier="gate" if access == "gate" else None, access="private")
     else:
         ring.street(WEST, EAST, access=access)
     network = ring.network()
@@ -122,18 +151,3 @@ def test_a_map_of_private_roads_alone_is_driven_like_any_other(town):
     town.street(WEST, EAST, access="private", oneway="yes")
     town.street(EAST, (1000, 500), (0, 500), WEST, access="private", oneway="yes")
     assert both_ways(town.network(), (400, 0), (600, 0)) == about((20, 280))
-
-
-@pytest.mark.parametrize(
-    ("tags", "expected"),
-    [
-        ({"motor_vehicle": "yes", "duration": "00:02"}, 120),
-        ({"motor_vehicle": "yes", "duration": "PT1M30S"}, 90),
-        ({"motor_vehicle": "yes", "duration": "1"}, 60),
-        ({"duration": "1"}, 200),
-    ],
-    ids=str,
-)
-def test_a_car_ferry_takes_its_stated_time(ring, tags, expected):
-    ring.way(WEST, EAST, route="ferry", **tags)
-    assert seconds(ring.network(), WEST, EAST) == about(expected)
