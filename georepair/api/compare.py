@@ -107,13 +107,14 @@ def compare(
     provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
     judge = Judge(study, search, provenance, base_map(study), options.progress)
     fitted = replace(straight, speed_kph=straight.speed_kph / detour)
+    network = judge.own_plan(solution)
     return Comparison(
-        network=judge.own_plan(solution),
+        network=network,
         straight_line=judge.rival("Straight lines", straight),
         straight_line_fitted=judge.rival("Straight lines with a fitted detour", fitted),
         speed_kph=straight.speed_kph,
         detour_factor=detour,
         worst_detours=worst_detours(study, straight),
         worst_asymmetries=worst_asymmetries(study, straight),
-        provenance=provenance,
+        provenance=network.plan.provenance if network.plan else provenance,
     )

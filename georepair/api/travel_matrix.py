@@ -8,6 +8,7 @@ from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import ArrayInput, CrsInput, RoadsInput, TrafficInput, public
 from georepair.options.run import parse_options
 from georepair.results.tables import TravelMatrix
+from georepair.study.describing.conditional import conditional_matrix_warnings
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
 
@@ -62,6 +63,7 @@ def travel_matrix(
         minutes[pairs.origin, pairs.destination] = study.parameters.conditions.apply(
             pairs.minutes
         ).mean
+    reader.log.warnings += conditional_matrix_warnings(study)
     return TravelMatrix(
         candidates=study.candidates.ids,
         sites=study.sites.ids,

@@ -10,6 +10,7 @@ from georepair.model.margins import headroom
 from georepair.model.solution import Solution
 from georepair.results.base import Geometry, Provenance
 from georepair.results.plan import Depot, Plan, Score, ServedSite
+from georepair.study.describing.conditional import with_conditional_routes
 from georepair.study.describing.geometry import with_routes
 from georepair.study.describing.losses import scores_if_lost
 from georepair.study.places import place_fields, place_label
@@ -42,7 +43,7 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
         sites=_sites(scorer, outcome),
         left_out=study.left_out,
         trip_shape=parameters.conditions.shape,
-        provenance=provenance,
+        provenance=with_conditional_routes(provenance, study, scorer.ranking.depot[outcome.trips]),
         history=(),
         geometry=with_routes(study, outcome.is_open, scorer.ranking.depot[outcome.trips], ground),
     )
