@@ -70,7 +70,7 @@ def _unknown(command: Command, key: str, given: object, known: list[str]) -> str
 
 def _located(flag: Option, value: str, folder: Path) -> str:
     """A path starts at the config's folder, unless it is an input found only from here."""
-    if value.startswith("osm:"):
+    if value.lower().startswith(("osm:", "grid:")):
         return value
     if os.sep != "\\" and not os.path.exists(folder / value):  # noqa: PTH110
         value = value.replace("\\", "/")

@@ -72,7 +72,9 @@ class PromiseOptions:
 @dataclass(frozen=True)
 class DepotOptions:
     depots: Any = option("path", "FILE", "the depots to score: a table or a plan.json")
-    candidates: Any = option("path", "FILE", "where depots may open", unset="at any site")
+    candidates: Any = option(
+        "path", "FILE", "where depots may open, or grid:METRES on the streets", unset="at any site"
+    )
     cost: float = option(
         "number", "X", "a depot's cost, where the file has none", 1.0, least=0, most=HUGE
     )

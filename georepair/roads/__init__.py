@@ -6,8 +6,9 @@ from georepair.roads.drawing import lines, reach
 from georepair.roads.network import RoadNetwork
 from georepair.roads.reading.load import load_roads
 from georepair.roads.routing.conditional import conditional_roads
-from georepair.roads.routing.snapping import DEFAULT_MAX_SNAP_METRES, Snaps, snap
+from georepair.roads.routing.snapping import DEFAULT_MAX_SNAP_METRES, Snaps, is_apart, snap
 from georepair.roads.routing.trips import Pairs, routes, times, trips
+from georepair.roads.street_grid import street_grid
 
 __all__ = [
     "DEFAULT_MAX_SNAP_METRES",
@@ -18,11 +19,13 @@ __all__ = [
     "apply_closures",
     "conditional_roads",
     "download_place",
+    "is_apart",
     "lines",
     "load_roads",
     "reach",
     "routes",
     "snap",
+    "street_grid",
     "times",
     "trips",
 ]

@@ -170,6 +170,11 @@ def snap(
     return Snaps(on_road[0], on_road[1], road.metres, faults, cautions, sites, link, road.fraction)
 
 
+def is_apart(network: RoadNetwork, snaps: Snaps) -> Bools:
+    """Which sites are on a large network of its own, such as an island's."""
+    return (snaps.link >= 0) & (network._model.connectivity[snaps.link] == Connectivity.SEPARATE)
+
+
 class _Surroundings(NamedTuple):
     """What is known about one site. Its `own` road is the nearest that is closed or cut off."""
 

@@ -9,6 +9,7 @@ from georepair.inputs import Sites, locate, read_matrix
 from georepair.options.groups import HUGE
 from georepair.options.run import Options
 from georepair.results.plan import LeftOut
+from georepair.study.opening.grid import grid_candidates, grid_spacing
 from georepair.study.opening.reader import Reader, positions
 from georepair.study.opening.settings import service_of
 from georepair.study.opening.snapping import on_roads
@@ -28,7 +29,10 @@ def read_places(reader: Reader) -> tuple[Sites, Sites]:
     """The sites and the candidates, once the options that need no file have passed."""
     options = reader.options
     _check_travel_choice(options)
+    spacing = grid_spacing(options)
     sites = reader.noted("sites", reader.places(options.subject))
+    if spacing:
+        return sites, grid_candidates(reader, sites, spacing)
     if options.depots.candidates is None:
         return sites, sites
     candidates = reader.noted("candidates", reader.places(options.depots.candidates))

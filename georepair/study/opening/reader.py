@@ -24,6 +24,7 @@ class Reader:
 
     options: Options
     log: RunLog = field(default_factory=RunLog)
+    _loaded: dict[Bounds, tuple[RoadNetwork, RoadNetwork]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         given = self.options.given
@@ -100,29 +101,33 @@ class Reader:
 
     def network(self, lon: Floats, lat: Floats) -> RoadNetwork:
         """The roads around these points, with any closures in force."""
-        options, source = self.options.roads, self._road_source
-        if isinstance(source, RoadNetwork):
-            if options.road_speeds is not None:
-                raise InputError(
-                    "road_speeds cannot change a built network. Pass it to load_roads."
-                )
-            network = source
-        else:
-            network = roads.load_roads(
-                source,
-                around=(float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())),
-                speeds_kph=options.road_speeds,
-                progress=self.options.progress,
-            )
-        if options.closures is not None:
-            network = roads.apply_closures(network, options.closures)
-            self.log.record_file("closures", options.closures)
+        network = self.roads_around(bounds_of(lon, lat))[1]
+        self.log.record_file("closures", self.options.roads.closures)
         self.log.record("roads", network.source, network.sha256, network.notes, network.warnings)
         self.log.credits.append(OSM_CREDIT)
         return network
 
+    def roads_around(self, bounds: Bounds) -> tuple[RoadNetwork, RoadNetwork]:
+        """Without the closures and with them. Roads loaded for wider bounds are used again."""
+        for wider, networks in self._loaded.items():
+            if (np.subtract(bounds, wider) * [1, 1, -1, -1] >= 0).all():
+                return networks
+        options, network = self.options.roads, self._road_source
+        if not isinstance(network, RoadNetwork):
+            speeds, progress = options.road_speeds, self.options.progress
+            network = roads.load_roads(network, around=bounds, speeds_kph=speeds, progress=progress)
+        elif options.road_speeds is not None:
+            raise InputError("road_speeds cannot change a built network. Pass it to load_roads.")
+        closures = options.closures
+        closed = network if closures is None else roads.apply_closures(network, closures)
+        return self._loaded.setdefault(bounds, (network, closed))
+
     def snap(self, network: RoadNetwork, lon: Floats, lat: Floats) -> Snaps:
         return roads.snap(network, lon, lat, max_metres=self.options.roads.max_snap)
+
+
+def bounds_of(lon: Floats, lat: Floats) -> Bounds:
+    return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
 
 
 def positions(*lists: Sites) -> Sequence[Floats]:
