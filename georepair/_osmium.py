@@ -28,6 +28,16 @@ def osmium_file(path: Path, file_format: str) -> Iterator[Any]:
             del content  # osmium does not keep it alive
 
 
+@contextmanager
+def osmium_output(path: Path, file_format: str) -> Iterator[Any]:
+    """What an osmium writer opens. `path` holds what was written once the block has ended."""
+    with ExitStack() as cleanup:
+        folder = _ascii_name(path.parent.resolve()) or _ascii_scratch(cleanup) or path.parent
+        written = Path(folder, f"georepair-{os.getpid()}.part")
+        yield osmium.io.File(str(written), file_format)
+        shutil.move(written, path, shutil.copyfile)
+
+
 def _ascii_name(path: Path) -> str | None:
     """The path itself, or the short name that most Windows drives also keep for it."""
     name = str(path)
@@ -43,16 +53,22 @@ def _ascii_name(path: Path) -> str | None:
 
 def _ascii_alias(path: Path, cleanup: ExitStack) -> str | None:
     """A link to the file in a scratch folder, or failing that a copy."""
+    if folder := _ascii_scratch(cleanup):
+        alias = Path(folder, "extract")
+        for make in (os.symlink, os.link, shutil.copyfile):
+            with suppress(OSError):
+                make(path, alias)
+                return str(alias)
+    return None
+
+
+def _ascii_scratch(cleanup: ExitStack) -> str | None:
     for parent in filter(None, map(_ascii_name, _scratch_parents())):
         with suppress(OSError):
             scratch = tempfile.TemporaryDirectory(
                 prefix="georepair-", dir=parent, ignore_cleanup_errors=True
             )
-            alias = Path(cleanup.enter_context(scratch), "extract")
-            for make in (os.symlink, os.link, shutil.copyfile):
-                with suppress(OSError):
-                    make(path, alias)
-                    return str(alias)
+            return cleanup.enter_context(scratch)
     return None
 
 

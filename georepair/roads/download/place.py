@@ -2,36 +2,34 @@
 
 import hashlib
 import json
-import math
 import re
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
 from georepair._files import cache_folder, sha256_of, staged
-from georepair._globe import METRES_PER_DEGREE
 from georepair._online import web_address
+from georepair._text import count
 from georepair._types import Progress, silent
 from georepair.errors import InputError, OnlineError
-from georepair.roads.download.servers import QUERY_SECONDS, find_boundary, overpass_elements
+from georepair.roads.download.boundary import find_boundary
+from georepair.roads.download.tiles import MARGIN_METRES, TileDownload, tiles_of
+from georepair.roads.reading.rules import FERRY_ROUTES
 from georepair.roads.speeds import CLASSES
 
 NOMINATIM_URL = "https://nominatim.openstreetmap.org"
 OVERPASS_URL = "https://overpass-api.de/api"
-_MARGIN_METRES = 3000
-_MOST_SQUARE_KM = 10_000
-_TILE_METRES = 50_000
 _SELECTORS = (
     f'way["highway"~"^({"|".join(CLASSES)})$"]',
-    'way["route"="ferry"]',
-    'way["waterway"~"^(river|canal)$"]',
+    *(f'{kind}["route"~"^({"|".join(FERRY_ROUTES)})$"]' for kind in ("way", "relation")),
+    'way["waterway"~"^(river|canal|riverbank)$"]',
     'way["natural"~"^(water|coastline)$"]',
+    'relation["natural"="water"]',
     'nwr["railway"~"^(station|halt|tram_stop)$"]',
     'nwr["public_transport"~"^(station|platform)$"]["name"]',
     'node["highway"="bus_stop"]',
@@ -47,6 +45,7 @@ class DownloadedPlace:
     path: Path
     display_name: str
     boundary: Any
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<DownloadedPlace: {self.display_name}>"
@@ -75,7 +74,7 @@ def download_place(
         *sorted(set(map(_selector, [tags] if isinstance(tags, str) else tags))),
     ]
 
-    request = json.dumps([name.casefold(), selectors, _MARGIN_METRES, nominatim, overpass])
+    request = json.dumps([name.casefold(), selectors, MARGIN_METRES, nominatim, overpass])
     folder = cache_folder() / "places" / hashlib.sha256(request.encode()).hexdigest()[:24]
     stem = "-".join(re.findall(r"\w+", name.casefold()))[:40]
     path, record = folder / f"place-{stem}.osm", folder / "place.json"
@@ -83,18 +82,29 @@ def download_place(
         return place
 
     progress(f'Looking up "{name}"')
-    display_name, boundary = find_boundary(name, nominatim, progress)
-    tiles = _tiles(boundary, display_name)
-    elements = []
-    for number, tile in enumerate(tiles, start=1):
-        part = f" (part {number} of {len(tiles)})" if len(tiles) > 1 else ""
-        progress(f"Downloading {display_name}{part}")
-        elements += overpass_elements(_query(tile, selectors), overpass, progress)
-    with staged(folder) as scratch:
-        _write_extract(elements, scratch / path.name, overpass, display_name)
-        facts = [display_name, boundary.wkb_hex, sha256_of(scratch / path.name)]
-        (scratch / record.name).write_text(json.dumps(facts), encoding="utf-8")
-    return DownloadedPlace(path, display_name, boundary)
+    display_name, boundary, warnings = find_boundary(name, nominatim, progress)
+    download = TileDownload(selectors, overpass, folder / "parts", progress)
+    elements = _all_elements(download, tiles_of(boundary, display_name), display_name)
+    try:
+        with staged(folder) as scratch:
+            _write_extract(elements, scratch / path.name, overpass, display_name)
+            facts = [display_name, boundary.wkb_hex, warnings, sha256_of(scratch / path.name)]
+            (scratch / record.name).write_text(json.dumps(facts), encoding="utf-8")
+    finally:  # parts that make no map are not worth keeping either
+        shutil.rmtree(download.folder, ignore_errors=True)
+    return DownloadedPlace(path, display_name, boundary, warnings)
+
+
+def _all_elements(download: TileDownload, tiles: list[Any], display_name: str) -> list[Any]:
+    elements: list[Any] = []
+    try:
+        for number, tile in enumerate(tiles, start=1):
+            part = f", part {number} of {len(tiles)}" if len(tiles) > 1 else ""
+            elements += download.elements(tile, display_name + part)
+    except OnlineError as error:
+        kept = f" The same command will go on from the {count(download.finished, 'part')} so far."
+        raise OnlineError(f"{error}{kept * bool(download.finished)}") from error
+    return elements
 
 
 def _checked_url(server: str, url: str) -> str:
@@ -117,46 +127,16 @@ def _selector(tag: str) -> str:
 
 def _saved(path: Path, record: Path) -> DownloadedPlace | None:
     with suppress(OSError, ValueError, TypeError, shapely.errors.ShapelyError):
-        display_name, boundary, sha256 = json.loads(record.read_text(encoding="utf-8"))
+        display_name, boundary, warnings, sha256 = json.loads(record.read_text(encoding="utf-8"))
         if sha256 == sha256_of(path):
-            return DownloadedPlace(path, display_name, shapely.from_wkb(boundary))
+            return DownloadedPlace(path, display_name, shapely.from_wkb(boundary), tuple(warnings))
     return None
-
-
-def _tiles(boundary: Any, display_name: str) -> list[Any]:
-    """Simple polygons, each small enough for one request, that cover the place and its margin."""
-    scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(boundary.centroid.y)), 1])
-    flat = shapely.make_valid(shapely.transform(boundary, lambda points: points * scale))
-    slack = 100  # what simplifying the outline may cut off
-    area = flat.buffer(_MARGIN_METRES + 2 * slack).simplify(slack)
-    if area.area / 1e6 > _MOST_SQUARE_KM:
-        raise InputError(
-            f"{display_name} covers {area.area / 1e6:,.0f} km², and a download is limited to "
-            f"{_MOST_SQUARE_KM:,}. Name a smaller place, or give an extract as --roads."
-        )
-    tiles = []
-    for part in shapely.get_parts(area):
-        west, south, east, north = part.bounds
-        for x, y in product(
-            np.arange(west, east, _TILE_METRES), np.arange(south, north, _TILE_METRES)
-        ):
-            tile = part.intersection(shapely.box(x, y, x + _TILE_METRES, y + _TILE_METRES))
-            if tile.area > 0:
-                tiles.append(shapely.transform(tile.convex_hull, lambda points: points / scale))
-    return tiles
-
-
-def _query(tile: Any, selectors: list[str]) -> str:
-    outline = " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in tile.exterior.coords)
-    roads, *others = (f'{selector}(poly:"{outline}")' for selector in selectors)
-    return (
-        f"[out:json][timeout:{QUERY_SECONDS}];{roads}->.roads;"
-        f'(.roads;relation(bw.roads)["type"~"^restriction"];{";".join(others)};);(._;>;);out;'
-    )
 
 
 def _write_extract(elements: list[Any], path: Path, overpass: str, display_name: str) -> None:
     import osmium
+
+    from georepair._osmium import osmium_output
 
     try:
         by_id = {(element["type"], element["id"]): element for element in elements}
@@ -166,7 +146,10 @@ def _write_extract(elements: list[Any], path: Path, overpass: str, display_name:
 
         has_roads = any("highway" in way.get("tags", {}) for way in of_type("way"))
         new = osmium.osm.mutable
-        with osmium.SimpleWriter(osmium.io.File(str(path), "osm,add_metadata=false")) as writer:
+        with (
+            osmium_output(path, "osm,add_metadata=false") as file,
+            osmium.SimpleWriter(file) as writer,
+        ):
             for node in of_type("node"):
                 where = node["lon"], node["lat"]
                 writer.add(new.Node(id=node["id"], location=where, tags=node.get("tags", {})))

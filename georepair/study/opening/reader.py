@@ -54,6 +54,7 @@ class Reader:
             progress=options.progress,
         )
         self.log.assumptions.append(f'"{name}" was taken as {place.display_name}.')
+        self.log.warnings += place.warnings
         return place
 
     @property

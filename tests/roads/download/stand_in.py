@@ -40,10 +40,14 @@ def hit(name, shape, importance=0.5):
     }
 
 
+def area_of(query):
+    numbers = list(map(float, re.search(r'poly:"([^"]+)"', query)[1].split()))
+    return shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
+
+
 def roads_in(query):
     """The ways that touch the query's polygon, and their nodes."""
-    numbers = list(map(float, re.search(r'poly:"([^"]+)"', query)[1].split()))
-    area = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
+    area = area_of(query)
     ways = {
         way: nodes
         for way, nodes in WAYS.items()
@@ -58,7 +62,7 @@ def roads_in(query):
 
 
 class StandIn(HTTPServer):
-    """`scripts` holds replies to give first, by service. After those it answers properly."""
+    """`scripts` holds replies to give first, by service. None, like no script, is a proper one."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
@@ -74,8 +78,8 @@ class StandIn(HTTPServer):
 
     def reply_to(self, request):
         self.requests.append(request)
-        if script := self.scripts[request.service]:
-            return script.pop(0)
+        if (script := self.scripts[request.service]) and (reply := script.pop(0)):
+            return reply
         if request.service == "nominatim":
             return Reply([hit("Ringford, Equatoria", BOUNDARY)])
         return Reply({"elements": roads_in(request.query) + self.extra_elements})

@@ -10,7 +10,8 @@ import shapely
 import georepair
 from georepair import InputError, OnlineError, roads
 from georepair.roads.download import servers as online
-from tests.roads.download.stand_in import BOUNDARY, Reply, StandIn, hit
+from georepair.roads.download.boundary import find_boundary
+from tests.roads.download.stand_in import BOUNDARY, Reply, StandIn, area_of, hit
 from tests.roads.maps import NO_ROUTE, about, both_ways, degrees, load, metres
 
 WEST, EAST = (0, 0), (1000, 0)
@@ -81,17 +82,108 @@ def test_further_tags_are_asked_for_as_quoted_text(server):
         assert selector in server.asked("overpass")[0]
 
 
-def test_the_most_important_area_wins_over_a_point_and_a_namesake(server):
-    server.scripts["nominatim"] = [
-        Reply(
-            [
-                hit("Ringford Inn", shapely.Point(5, 5), 0.9),
-                hit("Ringford, Elsewhere", shapely.box(1, 1, 1.1, 1.1), 0.2),
-                hit("Ringford, Equatoria", BOUNDARY, 0.6),
-            ]
-        )
-    ]
+TOWN, INN = {"class": "place", "type": "town"}, {"class": "tourism", "type": "hotel"}
+ELSEWHERE = hit("Ringford, Elsewhere", shapely.box(1, 1, 1.1, 1.1), 0.7)
+HERE = hit("Ringford, Equatoria", BOUNDARY, 0.6)
+POINT = hit("Ringford Cross", BOUNDARY.centroid, 0.9)
+
+
+@pytest.mark.parametrize(
+    ("hits", "is_doubtful"),
+    [
+        ([ELSEWHERE | {"importance": None}, POINT | {"importance": 0.1}, HERE], False),
+        ([POINT | TOWN, ELSEWHERE, HERE], True),
+        ([hit("Ringford Cross", shapely.Point(5, 5), 0.9) | INN, HERE], True),
+    ],
+)
+def test_an_area_that_stands_in_for_a_point_is_warned_of_each_time(server, hits, is_doubtful):
+    server.scripts["nominatim"] = [Reply(hits)]
     assert download(server).display_name == "Ringford, Equatoria"
+    sites = pd.DataFrame(map(degrees, [WEST, EAST]), columns=["lon", "lat"])
+    warnings = georepair.plan(sites, place="Ringford", **server.urls).provenance.warnings
+    assert any("most likely means Ringford Cross" in line for line in warnings) == is_doubtful
+
+
+def test_a_failed_part_loses_none_of_those_before_it(server, cache):
+    strip = Reply([hit("Long Strip", shapely.box(*degrees((-100, -100)), *degrees((100, 60_000))))])
+    server.scripts = {"nominatim": [strip, strip], "overpass": [None, Reply(status=500)]}
+    with pytest.raises(OnlineError, match=r"HTTP 500.*go on from the 1 part so far"):
+        download(server)
+    assert both_ways(load(download(server).path), WEST, EAST) == about((600, 600))
+    first, second, again = server.asked("overpass")
+    assert first != second == again
+    assert len([path for path in cache.glob("places/**/*") if path.is_file()]) == 2
+
+
+@pytest.mark.parametrize("remark", ["Query timed out in line 1", "Query run out of memory"])
+def test_a_part_that_is_too_much_is_split_and_not_asked_for_again(server, remark):
+    too_much = Reply({"elements": [], "remark": f"runtime error: {remark}"})
+    server.scripts["overpass"] = [too_much, None, Reply(status=500)]
+    with pytest.raises(OnlineError):
+        download(server)
+    assert both_ways(load(download(server).path), WEST, EAST) == about((600, 600))
+    whole, *quarters = map(area_of, server.asked("overpass"))
+    assert len(quarters) == 5
+    assert shapely.union_all(quarters).area == pytest.approx(whole.area, rel=1e-3)
+
+
+@pytest.mark.parametrize("west", [179.98, -179.995])
+def test_a_margin_past_the_date_line_is_asked_for_on_the_other_side(server, west):
+    server.scripts["nominatim"] = [
+        Reply([hit("Edge", shapely.box(west, -17, west + 0.015, -16.9))])
+    ]
+    with pytest.raises(OnlineError, match="has no roads"):
+        download(server)
+    asked = shapely.union_all([area_of(query) for query in server.asked("overpass")])
+    assert asked.bounds[::2] == (-180, 180)
+    assert asked.area < 0.02
+
+
+def error_page(text):
+    return f'<html><p><strong style="color:#FF0000">Error</strong>: {text} </p></html>'
+
+
+@pytest.mark.parametrize(
+    ("replies", "message"),
+    [
+        ([Reply(error_page("read_and_idx::duplicate_query"))], 'duplicate_query". It has just had'),
+        ([Reply(error_page("bad &quot;x&quot;\x1b[2J"), 400)], r'400\): "bad "x" \[2J"'),
+        ([Reply(error_page("read_and_idx::rate_limited"))] * 3, 'rate_limited" after 3 tries'),
+        ([Reply(error_page("overcrowded"), 504)] * 3, 'overcrowded" after 3 tries'),
+        ([Reply({"error": {"message": "Blocked"}}, 403)], 'HTTP 403.: "Blocked"'),
+    ],
+)
+def test_a_servers_own_words_are_shown(server, replies, message):
+    server.scripts["overpass"] = list(replies)
+    with pytest.raises(OnlineError, match=message):
+        download(server)
+    assert len(server.asked("overpass")) == len(replies)
+
+
+def test_a_servers_second_address_is_tried_when_its_first_is_down(server, monkeypatch):
+    with socket.socket() as down:
+        down.bind(("127.0.0.1", 0))
+
+        def addresses(host, port, *_, **__):
+            both = [down.getsockname()] * (host == "localhost") + [("127.0.0.1", port)]
+            return [(socket.AF_INET, socket.SOCK_STREAM, 6, "", address) for address in both]
+
+        monkeypatch.setattr("socket.getaddrinfo", addresses)
+        monkeypatch.setattr("socket.gethostbyname", lambda _: pytest.fail("an address was pinned"))
+        download(server, overpass_url=server.urls["overpass_url"].replace("127.0.0.1", "localhost"))
+    assert len(server.asked("overpass")) == 1
+
+
+def test_osmium_writes_to_an_ascii_path_whatever_the_names(server, tmp_path, monkeypatch):
+    import osmium
+
+    monkeypatch.setenv("GEOREPAIR_CACHE", str(tmp_path / "João"))
+    written, real = [], osmium.io.File
+    with monkeypatch.context() as patched:
+        patched.setattr("osmium.io.File", lambda *given: written.append(given[0]) or real(*given))
+        place = download(server, "Mônaco")
+    assert [name.isascii() for name in written] == [True]
+    assert both_ways(load(place.path), WEST, EAST) == about((600, 600))
 
 
 def test_a_long_place_comes_in_parts(server):
@@ -153,7 +245,7 @@ def test_a_failure_is_explained_and_is_not_cached(server, service, replies, mess
     ],
 )
 def test_an_unusable_map_is_refused_and_leaves_no_file(server, cache, body, message):
-    server.scripts["overpass"] = [Reply(body)]
+    server.scripts["overpass"] = [Reply(body)] * 4
     with pytest.raises(OnlineError, match=message):
         download(server)
     assert [path for path in cache.rglob("*") if path.is_file()] == []
@@ -164,6 +256,8 @@ def test_an_unusable_map_is_refused_and_leaves_no_file(server, cache, body, mess
     [
         ([], 'No place is called "Ringford"'),
         ([hit("Ringford Inn", shapely.Point(5, 5))], r"only as a point or a line \(Ringford Inn"),
+        ([POINT | TOWN, ELSEWHERE], "and Ringford, Elsewhere is another place"),
+        ([POINT | TOWN, HERE | INN], "only as a point"),
         ([hit("Equatoria", shapely.box(0, 0, 3, 3))], "Equatoria covers .* limited to 10,000"),
     ],
 )
@@ -198,7 +292,7 @@ def test_with_no_network_no_other_resolver_is_asked(server, monkeypatch):
 
     for name in ("socket.getaddrinfo", "socket.gethostbyname", "osmnx._http._original_getaddrinfo"):
         monkeypatch.setattr(name, fail)
-    for ask in (online.find_boundary, online.overpass_elements):
+    for ask in (find_boundary, online.overpass_elements):
         with pytest.raises(OnlineError, match="cannot be reached"):
             ask("Ringford", server.urls["overpass_url"], print)
     assert looked_up == {"127.0.0.1"}
