@@ -1,6 +1,8 @@
 """Versioned JSON files of dataclasses."""
 
 import json
+import math
+import os
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -35,13 +37,21 @@ def _refuse_constant(name: str) -> NoReturn:
     raise ValueError(f"{name} is not a number that it may hold")
 
 
+def _finite(digits: str) -> float:
+    return number if math.isfinite(number := float(digits)) else _refuse_constant(digits[:20])
+
+
 def read_record(
     path: PathLike, version: int, remedy: str, *, unversioned: bool = False
 ) -> dict[str, Any]:
     """Parse a file of `version` or older. With `unversioned`, it need not state its version."""
     try:
         # Bytes, so that json itself sees a byte-order mark or UTF-16 left by an editor.
-        record = json.loads(Path(path).read_bytes(), parse_constant=_refuse_constant)
+        record = json.loads(
+            Path(os.path.expanduser(path)).read_bytes(),  # noqa: PTH111
+            parse_constant=_refuse_constant,
+            parse_float=_finite,
+        )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from error
     except (ValueError, RecursionError) as error:
@@ -62,5 +72,5 @@ def structure(record: dict[str, Any], kind: type[Record], path: PathLike, remedy
     """Build the dataclass, naming the place of any value that does not fit."""
     try:
         return msgspec.convert(record, kind)
-    except msgspec.ValidationError as error:
+    except (msgspec.ValidationError, UnicodeError, OverflowError) as error:
         raise InputError(f"{path}: {error}. {remedy}") from error

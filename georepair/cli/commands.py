@@ -7,9 +7,11 @@ from typing import Any
 
 import georepair
 from georepair import report
+from georepair._files import existing_paths
 from georepair._types import Progress
 from georepair.cli.flags import Command
 from georepair.errors import InputError
+from georepair.options.run import paths_in
 from georepair.report import output
 
 # Every other command calls the public function of its own name.
@@ -27,10 +29,8 @@ def run(
         raise InputError("Give the depots to score: --depots FILE, a table or a plan.json.")
 
     # Checked first, so that no long solve ends in an output that cannot be written.
-    paths = [
-        flag.name for flag in (command.subject, *command.flags) if flag and flag.kind == "path"
-    ]
-    inputs = [given[name] for name in paths if name in given]
+    subject = [given.pop(command.subject.name)] if command.subject else []
+    inputs = existing_paths(paths_in([subject, given.pop("config", None), given]))
     report.check_tiles(tiles)
     arrange = output.as_file if Path(command.out).suffix else output.in_folder
     if command.name == "report":
@@ -38,8 +38,6 @@ def run(
     layout = arrange(report.kind_of(_result_type(call)), out, tiles)
     output.check_ahead(layout, inputs, given)
 
-    given.pop("config", None)
-    subject = [given.pop(command.subject.name)] if command.subject else []
     result = (
         call(*subject) if command.name == "report" else call(*subject, **given, progress=progress)
     )

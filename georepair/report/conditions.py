@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from georepair._text import amount, series
-from georepair.report.privacy import file_name
+from georepair.report.privacy import file_name, without_folders
 from georepair.results.base import Geometry, Provenance
 
 
@@ -38,7 +38,7 @@ def caveats(conditions: Iterable[Condition]) -> str:
 def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:
     """For the analyses that never count the wait for a crew."""
     crews = replace(FREE_CREWS, text="Taken to be always free.")
-    return [traffic(made), hours(made), crews, closures(made, ground)]
+    return present(traffic(made), hours(made), crews, closures(made, ground), changes(made))
 
 
 def traffic(made: Provenance) -> Condition:
@@ -70,6 +70,12 @@ def closures(made: Provenance, ground: Geometry) -> Condition:
     if ground.closures or "closures" in made.settings:
         return Condition("Closures", f"Some roads are closed or slowed{_file(made, 'closures')}.")
     return Condition("Closures", "None added." if "times" in made.settings else "None.")
+
+
+def changes(made: Provenance) -> Condition | None:
+    """How the settings differ from those of the saved plan that the run started from."""
+    said = [change.rstrip(".") for change in without_folders(made).changes]
+    return Condition("Changed from the saved plan", f"{'; '.join(said)}.") if said else None
 
 
 def _file(made: Provenance, setting: str) -> str:

@@ -13,6 +13,7 @@ from georepair.results.files import to_json
 
 R = TypeVar("R")
 Record = Mapping[str, Any]
+Grid = tuple[list[str], list[list[Any]]]
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class OutputFile(Generic[R]):
 
     `is_ours` tells by content alone whether some release wrote a file as this one; raising an
     error means no. The file is written only if `is_wanted`, which `is_foreseen` predicts from a
-    command's options. A `fingerprint` changes when the user edits the file.
+    command's options. A `fingerprint` changes when the user edits the file. A CSV file gives its
+    `table`, a header and rows, to any workbook.
     """
 
     name: str
@@ -30,6 +32,7 @@ class OutputFile(Generic[R]):
     is_wanted: Callable[[R], bool] = lambda _: True
     is_foreseen: Callable[[Mapping[str, Any]], bool] = lambda _: True
     fingerprint: Callable[[Path], str] = sha256_of
+    table: Callable[[R], Grid] | None = None
 
 
 def json_file(name: str, telltale: str) -> OutputFile[Any]:
@@ -59,17 +62,19 @@ def csv_file(
     A column that an earlier release lacked must be optional, so that its files are known.
     """
 
-    def write(result: R, path: Path) -> None:
+    def table(result: R) -> Grid:
         rows = list(records(result))
         header = [key for key in columns if key not in optional or any(key in r for r in rows)]
-        write_csv(path, header, ([row.get(key) for key in header] for row in rows))
+        return header, [[row.get(key) for key in header] for row in rows]
 
     def is_ours(path: Path) -> bool:
         header, *rows = own_rows(path)
         needed = set(columns) - set(optional) if rows else set()
         return needed <= set(header) <= set(columns)
 
-    return OutputFile(name, write, is_ours)
+    return OutputFile(
+        name, lambda result, path: write_csv(path, *table(result)), is_ours, table=table
+    )
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,18 +1,28 @@
 """Where a result's files go, and writing them there."""
 
+import os
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from georepair._files import staged
 from georepair._types import PathLike
+from georepair.errors import InputError
 from georepair.report import ownership
 from georepair.report.formats import OutputFile, write_text
 from georepair.report.kind import ResultKind
 from georepair.report.kinds import kind_of
 from georepair.report.ownership import Layout
 from georepair.report.page import is_report, render
+from georepair.report.pdf import is_own_pdf, write_pdf
 from georepair.results.base import Result
+
+# A name that promises one of these must not be given to a file of another format.
+_FORMATS = (
+    *(".pdf", ".xlsx", ".xls", ".ods", ".docx", ".odt", ".pptx", ".png", ".jpg", ".jpeg", ".svg"),
+    *(".gpkg", ".geojson", ".shp", ".kml", ".parquet", ".npy", ".zip", ".gz"),
+)
 
 
 def save(result: Result, folder: PathLike, *, tiles: str | None = None) -> tuple[Path, ...]:
@@ -30,31 +40,46 @@ def write_report(result: Result, path: PathLike, *, tiles: str | None = None) ->
 
     Args:
         result: What `plan`, `load_plan`, `compare` or another analysis returned.
-        path: The file to write.
+        path: The file to write: a PDF if its name ends in .pdf, a plan's workbook if in .xlsx,
+            and otherwise one HTML page.
         tiles: A URL template for a base map, in place of the city's own roads.
 
     Returns:
         The path written.
 
     Raises:
-        InputError: `path` cannot be written, or holds anything but an earlier, unedited report.
+        InputError: `path` cannot be written, or holds anything but an earlier, unedited report;
+            or a PDF is asked for, and no Chrome, Edge or Chromium can print it.
     """
     return write_all(result, report_alone(kind_of(type(result)), Path(path), tiles))[0]
 
 
 def in_folder(kind: ResultKind[Any], folder: Path, tiles: str | None) -> Layout:
-    first, *others = kind.files
+    folder, (first, *others) = _at_home(folder), kind.files
+    if folder.suffix.lower() == ".pdf" and not ownership.exists(folder):
+        raise InputError(
+            f"{folder}: this result is a folder of files. For a PDF, name a folder, and then run "
+            f"`georepair report FOLDER/plan.json --out {folder.name}`, or print its report.html."
+        )
     is_guest = kind.rests_on is not None and ownership.exists(folder / kind.rests_on)
     page = _beside(folder / first.name) if is_guest else folder / "report.html"
     return {folder / first.name: first, page: _page(tiles)} | {folder / f.name: f for f in others}
 
 
 def as_file(kind: ResultKind[Any], path: Path, tiles: str | None) -> Layout:
+    path, own = _at_home(path), Path(kind.files[0].name).suffix
+    if path.suffix.lower() in _FORMATS:
+        raise InputError(f"{path}: this result is {own[1:].upper()}. End the name in {own}.")
     return {path: kind.files[0]} | ({_beside(path): _page(tiles)} if kind.page else {})
 
 
 def report_alone(kind: ResultKind[Any], path: Path, tiles: str | None) -> Layout:
-    return {path: _page(tiles)}
+    path, suffix = _at_home(path), path.suffix.lower()
+    offered = {".html": _page(tiles), ".pdf": _pdf(tiles)}
+    offered |= {Path(file.name).suffix: file for file in kind.files if file.name.endswith(".xlsx")}
+    if suffix in _FORMATS and suffix not in offered:
+        raise InputError(f"{path}: no report is of that format. Choose from {', '.join(offered)}.")
+    return {path: offered.get(suffix, offered[".html"])}
 
 
 def check_ahead(layout: Layout, inputs: Iterable[PathLike], options: Mapping[str, Any]) -> None:
@@ -66,6 +91,8 @@ def check_ahead(layout: Layout, inputs: Iterable[PathLike], options: Mapping[str
         for path in due:
             (scratch / path.name).write_bytes(b"?")
             (scratch / path.name).unlink()
+            if sys.platform == "win32" and path.exists():
+                path.open("r+b").close()  # fails while Excel has it open, as replacing it would
 
 
 def write_all(result: Any, layout: Layout) -> tuple[Path, ...]:
@@ -80,6 +107,11 @@ def write_all(result: Any, layout: Layout) -> tuple[Path, ...]:
     return tuple(due)
 
 
+def _at_home(path: Path) -> Path:
+    """No shell expands the ~ in `save("~/plans")` or `--out=~/plans`."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def _beside(path: Path) -> Path:
     return path.parent / f"{path.stem}.report.html"
 
@@ -89,3 +121,11 @@ def _page(tiles: str | None) -> OutputFile[Any]:
         write_text(path, render(result, tiles=tiles))
 
     return OutputFile("report.html", write_page, is_report)
+
+
+def _pdf(tiles: str | None) -> OutputFile[Any]:
+    def print_page(result: Result, path: Path) -> None:
+        write_pdf(render(result, tiles=tiles), path, tiles)
+
+    # Release 1.0 wrote HTML under this name.
+    return OutputFile("report.pdf", print_page, lambda path: is_own_pdf(path) or is_report(path))

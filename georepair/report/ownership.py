@@ -45,6 +45,7 @@ _FAMILIES = (
     (".mif", ".mid"),
     (".gml", ".gfs", ".xsd"),
 )
+_TABLES = (".csv", ".tsv", ".json", ".geojson", ".gpkg", ".xlsx")
 _LEDGER_LINES = 16
 
 
@@ -125,10 +126,15 @@ def _is_input(path: Path, sources: list[Path]) -> bool:
 
 
 def _is_in_dataset(place: Path, folder: Path) -> bool:
-    """Whether a reader of `folder`, a GTFS feed or a GIS dataset, would take `place` as its own."""
+    """Whether a reader of `folder` would take `place` as a part of it."""
     if folder.suffix.lower() == ".gdb":
         return place.is_relative_to(folder)
-    return place.parent == folder and place.name.lower().endswith((".txt", *_SHAPEFILE))
+    if place.parent != folder:
+        return False
+    names = [file.name.lower() for file in folder.iterdir()]
+    is_one_dataset = any(name == "stops.txt" or name.endswith(".shp") for name in names)
+    # Otherwise it is a log in parts, and every table in it is read.
+    return place.name.lower().endswith((".txt", *_SHAPEFILE, *(() if is_one_dataset else _TABLES)))
 
 
 def _is_companion(place: Path, source: Path) -> bool:

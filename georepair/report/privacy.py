@@ -52,6 +52,7 @@ def without_folders(provenance: Provenance) -> Provenance:
         settings=setting(provenance.settings),
         inputs=tuple(replace(one, name=setting(one.name)) for one in provenance.inputs),
         assumptions=tuple(map(sentence, provenance.assumptions)),
+        changes=tuple(map(sentence, provenance.changes)),
         warnings=tuple(map(sentence, provenance.warnings)),
         credits=tuple(map(sentence, provenance.credits)),
     )

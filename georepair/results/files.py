@@ -6,10 +6,12 @@ from typing import Annotated, Any
 
 from msgspec import Meta
 
+from georepair._files import existing_paths
 from georepair._records import dump_record, read_record, structure
 from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.results.base import Provenance, Result
+from georepair.results.consistency import inconsistency
 from georepair.results.plan import Plan
 
 FORMAT_VERSION = 2
@@ -29,40 +31,28 @@ def load_plan(path: PathLike) -> Plan:
     """Read a plan.json written by this or any earlier release.
 
     Args:
-        path: The file that `plan` or `evaluate` wrote.
+        path: The file that `plan`, `evaluate` or `Plan.save` wrote.
 
     Returns:
-        The plan, ready to draw, simulate or score again.
+        The plan, ready to be drawn, simulated or evaluated again.
 
     Raises:
-        InputError: The file is damaged, or comes from a later release.
+        InputError: The file cannot be read, is from a newer release, or contradicts itself.
     """
     record = read_record(path, FORMAT_VERSION, _REMEDY)
     names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
     record["provenance"] = {name: record[name] for name in names if name in record}
     plan = structure(record, Plan, path, _REMEDY)
-    if fault := _inconsistency(plan):
-        raise InputError(f"{path}: {fault}. {_REMEDY}")
-    object.__setattr__(plan.provenance, "_input_paths", (Path(path),))
+    if fault := inconsistency(plan):
+        raise InputError(
+            f"{path}: {fault}. {_REMEDY} To try other depots, give an edited plan to "
+            "`georepair evaluate` as --depots."
+        )
+    # The paths of its own inputs start where it was made: here, or at or above its folder.
+    folders = (Path(), *Path(path).resolve().parents)
+    named = [folder / typed for typed in plan.provenance._typed_paths() for folder in folders]
+    object.__setattr__(plan.provenance, "_input_paths", existing_paths([path, *named]))
     return plan
-
-
-def _inconsistency(plan: Plan) -> str:
-    if not plan.sites or not plan.depots:
-        return "it lists no sites or no depots"
-    depot_ids = {depot.id for depot in plan.depots} | {None}
-    for site in plan.sites:
-        if site.depot not in depot_ids or site.backup not in depot_ids:
-            return f'site "{site.id}" is served by a depot that the plan does not list'
-        if min(site.rate, site.cv, site.minutes or 0, site.p_late, 1 - site.p_late) < 0:
-            return f'site "{site.id}" has a rate, CV, time or chance out of range'
-    lines = [
-        *plan.geometry.roads.values(),
-        *plan.geometry.coverage.values(),
-        plan.geometry.closures,
-    ]
-    text = "".join(line for group in [*lines, plan.geometry.routes.values()] for line in group)
-    return "its map lines are damaged" if text and not "?" <= min(text) <= max(text) <= "~" else ""
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def test_a_rerun_removes_its_stale_files_and_no_others(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "plan.gpkg-wal").write_text("left by a GIS")
     written = records.unplaced(records.town_plan()).save(tmp_path)
-    assert {path.suffix for path in written} == {".json", ".html", ".csv"}
+    assert {path.suffix for path in written} == {".json", ".html", ".csv", ".xlsx"}
     assert set(tmp_path.iterdir()) == {*written, tmp_path / "notes.txt"}
 
 

@@ -1,7 +1,7 @@
 """A plan, chosen or evaluated."""
 
 from georepair.report.kind import ResultKind
-from georepair.report.kinds.plan import conditions, gis, page, tables, wording
+from georepair.report.kinds.plan import conditions, gis, page, tables, wording, workbook
 from georepair.results.plan import Plan
 
 KIND = ResultKind(
@@ -10,6 +10,6 @@ KIND = ResultKind(
     conditions=conditions.conditions,
     table=wording.table,
     page=page.content,
-    files=(*tables.FILES, *gis.FILES),
+    files=(*tables.FILES, workbook.FILE, *gis.FILES),
     outcome=lambda plan: "interrupted" if plan.stopped_by == "interrupt" else "done",
 )

@@ -1,7 +1,15 @@
 """The conditions of a plan's headline."""
 
 from georepair._text import amount
-from georepair.report.conditions import FREE_CREWS, Condition, closures, hours, present, traffic
+from georepair.report.conditions import (
+    FREE_CREWS,
+    Condition,
+    changes,
+    closures,
+    hours,
+    present,
+    traffic,
+)
 from georepair.results.plan import Plan
 
 
@@ -12,6 +20,7 @@ def conditions(plan: Plan) -> list[Condition]:
         hours(plan.provenance),
         _crews(plan),
         closures(plan.provenance, plan.geometry),
+        changes(plan.provenance),
     )
 
 

@@ -1,0 +1,141 @@
+"""Whether a plan that was read from a file could have been written by georepair."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from georepair.errors import InputError
+from georepair.options.run import OPTIONS
+from georepair.results.plan import Place, Plan
+
+# Far above the product of two options at their limits, and far below overflow.
+_LARGEST = 1e250
+_RANGES = {
+    "lon": (-360, 360),
+    "lat": (-90, 90),
+    **dict.fromkeys(("p_late", "p_within_max_late", "on_time", "share"), (0, 1)),
+    **dict.fromkeys(
+        (
+            *("cost", "gap", "expected_late", "late_budget", "headroom", "solve_seconds"),
+            *("capacity", "site_count", "load", "rate", "deadline", "minutes", "cv"),
+            *("seconds", "iteration", "late_bound", "max_depots", "max_new", "budget"),
+        ),
+        (0, _LARGEST),
+    ),
+}
+_POLYLINE = re.compile(r"(?:[_-~]{0,6}+[?-^][_-~]{0,6}+[?-^])*+")
+_TOLERANCE = 1e-6
+
+
+def inconsistency(plan: Plan) -> str | None:
+    """The first fault found, naming its field. Each check relies on those before it."""
+    checks = (_out_of_range, _bad_settings, _broken_links, _damaged_map, _wrong_sums, _false_claims)
+    return next((fault for check in checks for fault in check(plan)), None)
+
+
+def _out_of_range(value: Any, path: str = "", name: str = "") -> Iterator[str]:
+    if isinstance(value, int | float):
+        least, most = _RANGES.get(name, (-_LARGEST, _LARGEST))
+        # A sum of shares may pass 1 by rounding.
+        if not least <= value <= most * (1 + 1e-12):
+            yield f"{path} is {str(value)[:30]}, which is out of range"
+    elif is_dataclass(value) or hasattr(value, "_fields"):
+        if isinstance(value, Place) and (value.lon is None) != (value.lat is None):
+            yield f"{path}.{'lon' if value.lon is None else 'lat'} is null, half a position"
+        names = [own.name for own in fields(value)] if is_dataclass(value) else value._fields
+        for own in names:
+            yield from _out_of_range(getattr(value, own), f"{path}.{own}" if path else own, own)
+    elif isinstance(value, tuple):
+        for index, item in enumerate(value):
+            yield from _out_of_range(item, f"{path}[{index}]", name)
+
+
+def _bad_settings(plan: Plan) -> Iterator[str]:
+    groups: list[Mapping[str, Any]] = [plan.provenance.settings, *(c.settings for c in plan.cases)]
+    for name, value in (setting for settings in groups for setting in settings.items()):
+        # The CV is null where a traffic fit gives one for each trip.
+        if name in OPTIONS and (name, value) != ("cv", None):
+            try:
+                OPTIONS[name].checked(value)
+            except InputError as error:
+                yield f"in its settings, {str(error).rstrip('.')}"
+
+
+def _broken_links(plan: Plan) -> Iterator[str]:
+    for name, places in (("depots", plan.depots), ("sites", plan.sites)):
+        if not places:
+            yield f"it lists no {name}"
+        for repeated, times in Counter(place.id for place in places).most_common(1):
+            if times > 1:
+                yield f'{times} {name} have the id "{repeated}"'
+    depot_ids = {depot.id for depot in plan.depots} | {None}
+    for site in plan.sites:
+        if site.depot not in depot_ids or site.backup not in depot_ids:
+            yield f'site "{site.id}" is served by a depot that the plan does not list'
+        if (site.depot is None) != (site.minutes is None):
+            yield f'site "{site.id}" has a depot or its minutes, but not both'
+    for name, baseline in (("today", plan.today), ("plain", plan.plain)):
+        if baseline and len(baseline.p_late) != len(plan.sites):
+            yield f"{name}.p_late does not hold one chance for each site"
+
+
+def _damaged_map(plan: Plan) -> Iterator[str]:
+    drawn = plan.geometry
+    groups = [*drawn.roads.values(), *drawn.coverage.values(), drawn.routes.values()]
+    if not all(_POLYLINE.fullmatch(line) for group in (*groups, drawn.closures) for line in group):
+        yield "its map lines are damaged"
+    for place in (*plan.depots, *plan.sites) if drawn.roads else ():
+        if place.lon is None:
+            yield f'"{place.id}" has no lon and lat, although the plan was made on roads'
+
+
+def _has_crews(plan: Plan) -> bool:
+    """Crews add to the cost, and the lateness then comes from simulation, not from sums."""
+    return getattr(plan, "staffing", None) is not None
+
+
+def _wrong_sums(plan: Plan) -> Iterator[str]:
+    if _has_crews(plan):
+        return
+    served, service = Counter(site.depot for site in plan.sites), plan.service
+    late = sum(site.rate * site.p_late for site in plan.sites)
+    totals = [
+        ("cost", plan.cost, sum(depot.cost for depot in plan.depots)),
+        ("expected_late", plan.expected_late, late),
+        ("late_budget", plan.late_budget, service.late_budget),
+        ("p_within_max_late", plan.p_within_max_late, service.p_within_max_late(late)),
+    ]
+    if not plan.cases:
+        totals += [(f'site_count of "{d.id}"', d.site_count, served[d.id]) for d in plan.depots]
+    for name, stated, implied in totals:
+        if not math.isclose(stated, implied, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE):
+            yield f"{name} is {stated}, but the rest of the plan makes it {implied:.7g}"
+    if plan.meets_service and _exceeds(plan.expected_late, plan.late_budget):
+        yield "meets_service is true, but expected_late is above late_budget"
+    for site in plan.sites:
+        promised = service.on_time if site.on_time is None else site.on_time
+        if site.covered and _exceeds(site.p_late, 1 - promised):
+            yield f'site "{site.id}" is covered, but its p_late is above what is promised'
+
+
+def _false_claims(plan: Plan) -> Iterator[str]:
+    if plan.meets_service and (plan.uncovered or plan.breaches):
+        yield "meets_service is true, but it lists uncovered sites or breaches"
+    if plan.status == "evaluated" and (plan.lower_bound, plan.gap) != (None, None):
+        yield "it is evaluated, but has a lower_bound or a gap"
+    if plan.status == "optimal" and (plan.lower_bound, plan.late_bound) == (None, None):
+        yield "status is optimal, but it has no bound to prove that"
+    if plan.late_bound is not None and _exceeds(plan.late_bound, plan.expected_late):
+        yield "late_bound is above expected_late"
+    if plan.lower_bound is not None:
+        if _exceeds(plan.lower_bound, plan.cost):
+            yield "lower_bound is above the cost"
+        if plan.status == "optimal" and _exceeds(plan.cost, plan.lower_bound):
+            yield "status is optimal, but lower_bound is below the cost"
+
+
+def _exceeds(value: float, limit: float) -> bool:
+    return value > limit + _TOLERANCE * (1 + abs(limit))
