@@ -21,6 +21,7 @@ class Verdict:
     cost: float
     expected_late: float
     within_budget: bool
+    within_limits: bool
     uncovered: Ints
     without_backup: Ints
     overloaded: Ints
@@ -40,7 +41,9 @@ def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
     served = (problem.site_start[:-1] <= pairs) & (pairs < problem.site_start[1:])
     served[served] = is_open[problem.pair_depot[pairs[served]]]
     chosen = pairs[served]
-    expected_late = math.fsum(problem.pair_lateness[chosen])
+    needs_pair = np.isnan(problem.lateness_beyond)
+    beyond = problem.lateness_beyond[~served & ~needs_pair]
+    expected_late = math.fsum(np.append(problem.pair_lateness[chosen], beyond).tolist())
     load = np.bincount(problem.pair_depot[chosen], problem.rate[served], problem.n_candidates)
     lacks_backup = np.zeros(problem.n_sites, dtype=bool)
     if problem.backup:
@@ -50,10 +53,17 @@ def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
         cost=math.fsum(problem.cost[is_open]),
         expected_late=expected_late,
         within_budget=expected_late <= problem.late_budget,
-        uncovered=np.flatnonzero(~served),
-        without_backup=np.flatnonzero(lacks_backup),
+        within_limits=keeps_limits(problem, is_open),
+        uncovered=np.flatnonzero(~served & needs_pair),
+        without_backup=np.flatnonzero(lacks_backup & needs_pair),
         overloaded=np.flatnonzero(load > problem.capacity * CAPACITY_SLACK),
         required_but_closed=np.flatnonzero(problem.required & ~is_open),
+    )
+
+
+def keeps_limits(problem: Problem, is_open: Bools) -> bool:
+    return all(
+        math.fsum(weights[is_open]) <= most * CAPACITY_SLACK for weights, most in problem.limits
     )
 
 
@@ -64,9 +74,11 @@ def with_everything_open(problem: Problem) -> Verdict:
 
 
 def require_feasible(problem: Problem) -> None:
-    """Raise InfeasibleError where even opening every candidate fails, capacities aside."""
+    """Raise InfeasibleError where every candidate is too little, or the required ones too much."""
     verdict = with_everything_open(problem)
     if out_of_reach := len(np.union1d(verdict.uncovered, verdict.without_backup)):
         raise InfeasibleError(f"Too few candidates cover {count(out_of_reach, 'site')}.")
-    if not verdict.within_budget:
+    if problem.objective == "cost" and not verdict.within_budget:
         raise InfeasibleError("The yearly promise fails even with every candidate open.")
+    if not keeps_limits(problem, problem.required):
+        raise InfeasibleError("The required depots alone exceed the limit on depots or their cost.")

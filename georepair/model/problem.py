@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.service import Service, keeps_site_promise
 from georepair.model.trip_times import TripTimes
+
+
+class Limit(NamedTuple):
+    """The open depots' weights, none of them negative, may add up to `most`."""
+
+    weights: Floats
+    most: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +26,12 @@ class Problem:
     `site_start[j]:site_start[j + 1]`, best first: by chance of lateness, then minutes, then
     candidate. `capacity` is in failures a year, infinite where there is no limit. With `backup`,
     two open depots must cover each site; lateness and load count for the assigned one alone.
+
+    Every plan keeps the `limits`. With the objective "lateness", the best plan is the least late
+    one, and `late_budget` is no constraint.
+
+    A site with a figure in `p_late_beyond` needs no listed pair, and no backup. Without a pair it
+    is late with that chance, which must be no less than that of its last pair. NaN is no figure.
     """
 
     cost: Floats
@@ -29,6 +43,9 @@ class Problem:
     pair_p_late: Floats
     late_budget: float
     backup: bool = False
+    limits: tuple[Limit, ...] = ()
+    objective: Literal["cost", "lateness"] = "cost"
+    p_late_beyond: Floats | None = None
 
     @property
     def n_candidates(self) -> int:
@@ -50,6 +67,11 @@ class Problem:
     def pair_lateness(self) -> Floats:
         """The late arrivals a year that each pair would add."""
         return self.rate[self.pair_site] * self.pair_p_late
+
+    @cached_property
+    def lateness_beyond(self) -> Floats:
+        """The late arrivals a year of each site if it has no pair. NaN where it must have one."""
+        return self.rate * (np.nan if self.p_late_beyond is None else self.p_late_beyond)
 
     def best_pairs(self, is_open: Bools) -> Ints:
         """Each site's best pair among the open depots, or -1 where none covers it."""

@@ -4,5 +4,6 @@ from georepair.errors import UndecidedError
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import PaperParameters
 from georepair.solvers.solve import solve_problem
+from georepair.solvers.warming import warm_up
 
-__all__ = ["PaperParameters", "SolverOptions", "UndecidedError", "solve_problem"]
+__all__ = ["PaperParameters", "SolverOptions", "UndecidedError", "solve_problem", "warm_up"]

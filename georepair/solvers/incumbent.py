@@ -12,8 +12,11 @@ from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Step
 
-PROOF_TOLERANCE = 1e-9
-"""A bound within this share of the cost proves it."""
+PROOF_TOLERANCE = {"cost": 1e-9, "lateness": 1e-6}
+"""A bound within this share of a plan's value proves it."""
+
+NOTHING = 1e-200
+"""Less than this is too near underflow to compute with."""
 
 TIDYING_SHARE = 0.02
 
@@ -21,16 +24,21 @@ Reason = Literal["proof", "gap", "iterations", "time_limit", "interrupt"]
 
 
 class CheckedPlan(NamedTuple):
-    """Open candidates and each site's pair, with what they cost and how late they are."""
+    """Open candidates and each site's pair. `value` is the cost or the lateness, as is sought."""
 
     is_open: Bools
     pairs: Ints
     cost: float
     lateness: float
+    value: float
 
     def beats(self, other: "CheckedPlan | None") -> bool:
-        """Whether it is cheaper, or as cheap and less late."""
-        return other is None or (self.cost, self.lateness) < (other.cost, other.lateness)
+        """Whether it is better, or as good and either cheaper or less late."""
+        return other is None or self._rank < other._rank
+
+    @property
+    def _rank(self) -> tuple[float, float, float]:
+        return self.value, self.cost, self.lateness
 
 
 def cost_step(cost: Floats) -> float:
@@ -50,9 +58,10 @@ def checked_plan(problem: Problem, is_open: Bools, pairs: Ints | None = None) ->
     """The plan, or None if it breaks a rule. Without `pairs`, sites take their best depot."""
     pairs = problem.best_pairs(is_open) if pairs is None else pairs
     verdict = check(problem, is_open, pairs)
-    if not verdict.meets_service:
+    if not (verdict.meets_service and verdict.within_limits):
         return None
-    return CheckedPlan(is_open.copy(), pairs, verdict.cost, verdict.expected_late)
+    value = verdict.cost if problem.objective == "cost" else verdict.expected_late
+    return CheckedPlan(is_open.copy(), pairs, verdict.cost, verdict.expected_late, value)
 
 
 class Incumbent:
@@ -65,6 +74,7 @@ class Incumbent:
     def __init__(self, problem: Problem, *, time_limit: float, gap: float, step: float) -> None:
         self.problem = problem
         self.step = step
+        self.tolerance = PROOF_TOLERANCE[problem.objective]
         self.plan: CheckedPlan | None = None
         self.reserve: CheckedPlan | None = None
         self.bound = 0.0
@@ -89,8 +99,8 @@ class Incumbent:
         return self._halts[0] if self._halts else None
 
     @property
-    def cost(self) -> float:
-        return math.inf if self.plan is None else self.plan.cost
+    def value(self) -> float:
+        return math.inf if self.plan is None else self.plan.value
 
     @property
     def is_open(self) -> Bools:
@@ -103,20 +113,23 @@ class Incumbent:
 
     @property
     def cutoff(self) -> float:
-        """A plan that is cheaper than the best one costs no more than this."""
-        return self.cutoff_under(self.cost)
+        """A plan that is better than the best one is worth no more than this."""
+        return self.cutoff_under(self.value)
 
-    def cutoff_under(self, cost: float) -> float:
-        return min(cost * (1 - PROOF_TOLERANCE), cost * (1 + PROOF_TOLERANCE) - self.step)
+    def cutoff_under(self, value: float) -> float:
+        return min(value * (1 - self.tolerance), value * (1 + self.tolerance) - self.step)
 
     @property
     def is_proven(self) -> bool:
-        """The bound has met the cost. If both are infinite, no plan exists."""
-        return self.bound >= self.cost * (1 - PROOF_TOLERANCE)
+        """The bound has met the value. If both are infinite, no plan exists."""
+        return self.proves(self.bound, self.value)
+
+    def proves(self, bound: float, value: float) -> bool:
+        return bound + NOTHING >= value * (1 - self.tolerance)
 
     @property
     def is_within_gap(self) -> bool:
-        return self.plan is not None and self.cost <= self.bound * (1 + self._gap)
+        return self.plan is not None and self.value <= self.bound * (1 + self._gap)
 
     def is_halted(self) -> bool:
         """Whether all work must end now."""
@@ -127,7 +140,7 @@ class Incumbent:
         return self.is_halted() or self.seconds_left < min(TIDYING_SHARE * self._time_limit, 1.0)
 
     def is_done(self) -> bool:
-        """Whether the search for a cheaper plan or a higher bound is over."""
+        """Whether the search for a better plan or a higher bound is over."""
         return self.is_out_of_time() or self.is_proven or self.is_within_gap
 
     def halt(self, reason: Reason) -> None:
@@ -150,15 +163,15 @@ class Incumbent:
                 self._note()
 
     def raise_bound(self, bound: float) -> None:
-        """Take a bound on the cost of any plan cheaper than the best one."""
+        """Take a bound on the value of any plan better than the best one."""
         if self.step > 0 and math.isfinite(bound):
-            steps = math.ceil(bound * (1 - PROOF_TOLERANCE) / self.step)
-            bound = max(steps * self.step, bound * (1 - PROOF_TOLERANCE))
+            steps = math.ceil(bound * (1 - self.tolerance) / self.step)
+            bound = max(steps * self.step, bound * (1 - self.tolerance))
         with self._lock:
-            if min(bound, self.cost) > self.bound:
-                self.bound = min(bound, self.cost)
+            if min(bound, self.value) > self.bound:
+                self.bound = min(bound, self.value)
                 self._note()
 
     def _note(self) -> None:
-        cost = None if self.plan is None else self.plan.cost
-        self.history.append(Step(self.seconds, self.iteration, min(self.bound, self.cost), cost))
+        value = None if self.plan is None else self.plan.value
+        self.history.append(Step(self.seconds, self.iteration, min(self.bound, self.value), value))

@@ -1,19 +1,21 @@
 """Run a solver under one clock, and hand back its best plan however the run ends."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 import numpy as np
 
 from georepair._types import Bools, Ints, Progress, silent
 from georepair.errors import InfeasibleError, InputError, UndecidedError
-from georepair.model.check import check
-from georepair.model.problem import Problem
+from georepair.model.check import require_feasible
+from georepair.model.problem import Limit, Problem
 from georepair.model.solution import Solution, Step
 from georepair.solvers.auto.stages import stages
 from georepair.solvers.capacity.stages import solve_with_capacity
-from georepair.solvers.incumbent import PROOF_TOLERANCE, CheckedPlan, Incumbent, Reason, cost_step
+from georepair.solvers.incumbent import CheckedPlan, Incumbent, Reason, cost_step
 from georepair.solvers.mip.branch_and_cut import limits_of, solve_model
 from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.options import SolverOptions
@@ -29,34 +31,65 @@ def solve_problem(
     options: SolverOptions = DEFAULT_OPTIONS,
     *,
     start: Ints | None = None,
+    should_stop: Callable[[], bool] | None = None,
     progress: Progress = silent,
 ) -> Solution:
-    """Find the cheapest plan that time allows, with a bound on the cheapest possible.
+    """Find the best plan that time allows, with a bound on the best possible.
 
     `start` lists the depots of a similar scenario, and need not be feasible. Ctrl-C ends the run
-    with the best plan so far.
+    with the best plan so far, and so does `should_stop`. A site left without a pair gets depot -1.
     """
-    if options.solver == "paper" and (problem.has_capacity or problem.backup):
-        rule = "depot capacities" if problem.has_capacity else "backup depots"
-        raise InputError(f"The paper solver cannot plan with {rule}. Use --solver auto or mip.")
-    _require_feasible_without_capacity(problem)
-    step = 0.0 if options.solver == "paper" else cost_step(problem.cost)
-    incumbent = Incumbent(problem, time_limit=options.time_limit, gap=options.gap, step=step)
-    _supervise(lambda: _run(incumbent, options, start), incumbent, progress)
-    return _solution(incumbent, options)
+    if options.solver == "paper":
+        _refuse_what_the_paper_lacks(problem)
+    require_feasible(problem)
+    posed = _in_standard_form(problem)
+    has_step = options.solver != "paper" and problem.objective == "cost"
+    step = cost_step(problem.cost) if has_step else 0.0
+    incumbent = Incumbent(posed, time_limit=options.time_limit, gap=options.gap, step=step)
+    _supervise(lambda: _run(incumbent, options, start), incumbent, should_stop, progress)
+    return _solution(incumbent, options, problem.n_candidates)
 
 
-def _require_feasible_without_capacity(problem: Problem) -> None:
-    everything = np.ones(problem.n_candidates, dtype=bool)
-    verdict = check(problem, everything, problem.best_pairs(everything))
-    if len(verdict.uncovered) or len(verdict.without_backup) or not verdict.within_budget:
-        raise InfeasibleError("No plan meets the service level, even with every candidate open.")
+def _refuse_what_the_paper_lacks(problem: Problem) -> None:
+    rules = {
+        "depot capacities": problem.has_capacity,
+        "backup depots": problem.backup,
+        "--max-depots, --budget or --max-new": problem.limits or problem.objective != "cost",
+    }
+    for rule, is_used in rules.items():
+        if is_used:
+            raise InputError(f"The paper solver cannot plan with {rule}. Use --solver auto or mip.")
+
+
+def _in_standard_form(problem: Problem) -> Problem:
+    """Every site needs a pair: what lies beyond its list becomes a free depot, two with backup."""
+    if problem.objective == "lateness":
+        problem = replace(problem, late_budget=math.inf)
+    if problem.p_late_beyond is None:
+        return problem
+    extra = 1 + problem.backup
+    has_beyond = ~np.isnan(problem.p_late_beyond)
+    sites = np.repeat(np.flatnonzero(has_beyond), extra)
+    ends = problem.site_start[sites + 1]
+    depots = problem.n_candidates + np.arange(len(sites)) % extra
+    return replace(
+        problem,
+        cost=np.append(problem.cost, np.zeros(extra)),
+        required=np.append(problem.required, np.ones(extra, dtype=bool)),
+        capacity=np.append(problem.capacity, np.full(extra, np.inf)),
+        site_start=problem.site_start + extra * np.append(0, has_beyond.cumsum()),
+        pair_depot=np.insert(problem.pair_depot, ends, depots),
+        pair_p_late=np.insert(problem.pair_p_late, ends, problem.p_late_beyond[sites]),
+        limits=tuple(Limit(np.append(w, np.zeros(extra)), most) for w, most in problem.limits),
+        p_late_beyond=None,
+    )
 
 
 def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
+    problem = incumbent.problem
     if options.solver == "paper":
         _run_paper(incumbent, options)
-    elif options.solver == "mip":
+    elif options.solver == "mip" or problem.limits or problem.objective == "lateness":
         incumbent.offer(incumbent.is_open)
         solve_model(AssignmentMip(incumbent.problem), incumbent, limits_of(options))
     elif incumbent.problem.has_capacity:
@@ -78,7 +111,12 @@ def _run_paper(incumbent: Incumbent, options: SolverOptions) -> None:
     run_paper(incumbent.problem, options.paper, should_stop=should_stop, on_iteration=on_iteration)
 
 
-def _supervise(work: Callable[[], None], incumbent: Incumbent, progress: Progress) -> None:
+def _supervise(
+    work: Callable[[], None],
+    incumbent: Incumbent,
+    should_stop: Callable[[], bool] | None,
+    progress: Progress,
+) -> None:
     """Do the work in a thread, so that this one can keep the clock and hear Ctrl-C."""
     pool = ThreadPoolExecutor(1, thread_name_prefix="georepair-solver")
     try:
@@ -87,6 +125,8 @@ def _supervise(work: Callable[[], None], incumbent: Incumbent, progress: Progres
             try:
                 if not wait([future], min(PROGRESS_SECONDS, incumbent.seconds_left + 0.01)).done:
                     progress(_progress_line(incumbent))
+                if should_stop is not None and should_stop():
+                    raise KeyboardInterrupt
             except KeyboardInterrupt:
                 if incumbent.plan is None:
                     raise
@@ -101,36 +141,37 @@ def _supervise(work: Callable[[], None], incumbent: Incumbent, progress: Progres
 def _progress_line(incumbent: Incumbent) -> str:
     if incumbent.plan is None:
         return f"Solving, {incumbent.seconds:.0f} s: looking for a first plan"
-    found = f"{incumbent.plan.is_open.sum():,} depots cost {incumbent.cost:,.6g}"
-    return (
-        f"Solving, {incumbent.seconds:.0f} s: {found}; no plan costs under {incumbent.bound:,.6g}"
-    )
+    depots, value, bound = incumbent.plan.is_open.sum(), incumbent.value, incumbent.bound
+    if incumbent.problem.objective == "cost":
+        news = f"{depots:,} depots cost {value:,.6g}; no plan costs under {bound:,.6g}"
+    else:
+        news = f"{value:,.6g} late arrivals a year; no plan has under {bound:,.6g}"
+    return f"Solving, {incumbent.seconds:.0f} s: {news}"
 
 
-def _solution(incumbent: Incumbent, options: SolverOptions) -> Solution:
+def _solution(incumbent: Incumbent, options: SolverOptions, n_candidates: int) -> Solution:
+    problem = incumbent.problem
     if incumbent.halted_by in ("time_limit", "interrupt"):
         incumbent.keep(incumbent.reserve)
     # Read in this order: a thread that outlived the run may yet improve the plan, then the bound.
     bound, history, plan = incumbent.bound, list(incumbent.history), incumbent.plan
-    if plan is None and incumbent.is_proven:
-        raise InfeasibleError("No plan fits the depots' capacities. Raise them, or add candidates.")
     if plan is None:
-        raise UndecidedError(
-            "No plan that fits the depots' capacities was found within the solver's limits, "
-            "though one may exist. Raise the capacities or --time-limit."
-        )
-    is_proven = bound >= plan.cost * (1 - PROOF_TOLERANCE)
-    bound = plan.cost if is_proven else bound
+        raise _no_plan(problem, incumbent.is_proven)
+    is_proven = incumbent.proves(bound, plan.value)
+    bound = plan.value if is_proven else bound
     reason: Reason = incumbent.halted_by or "iterations"
     if reason != "interrupt" and (is_proven or incumbent.is_within_gap):
         reason = "proof" if is_proven else "gap"
-    history.append(Step(incumbent.seconds, incumbent.iteration, bound, plan.cost))
+    history.append(Step(incumbent.seconds, incumbent.iteration, bound, plan.value))
+    depots, assignment = _depots(problem, plan), problem.pair_depot[plan.pairs]
+    cost, seeks_cost = math.fsum(problem.cost[depots]), problem.objective == "cost"
     return Solution(
         status="optimal" if is_proven else "feasible",
-        depots=_depots(incumbent.problem, plan),
-        assignment=incumbent.problem.pair_depot[plan.pairs],
-        cost=plan.cost,
-        lower_bound=bound,
+        depots=depots[depots < n_candidates],
+        assignment=np.where(assignment < n_candidates, assignment, -1),
+        cost=cost,
+        lower_bound=min(bound, cost) if seeks_cost else math.fsum(problem.cost[problem.required]),
+        late_bound=None if seeks_cost else bound,
         expected_late=plan.lateness,
         solver=options.solver,
         solve_seconds=incumbent.seconds,
@@ -139,9 +180,21 @@ def _solution(incumbent: Incumbent, options: SolverOptions) -> Solution:
     )
 
 
+def _no_plan(problem: Problem, is_proven: bool) -> InfeasibleError:
+    rules = ["the depots' capacities"] * problem.has_capacity
+    rules += ["the limits on depots"] * bool(problem.limits)
+    fits = "fits " + " and ".join(rules)
+    if is_proven:
+        return InfeasibleError(f"No plan {fits}. Raise them, or add candidates.")
+    return UndecidedError(
+        f"No plan that {fits} was found before the solver stopped, though one may exist. "
+        "Raise them, or --time-limit."
+    )
+
+
 def _depots(problem: Problem, plan: CheckedPlan) -> Ints:
-    """The open depots, without those that cost nothing and do nothing."""
-    is_kept = problem.required | (plan.is_open & (problem.cost > 0))
+    """The open depots, without those that do nothing."""
+    is_kept = problem.required.copy()
     is_kept[problem.pair_depot[plan.pairs]] = True
     if problem.backup:
         usable = np.flatnonzero(plan.is_open[problem.pair_depot])

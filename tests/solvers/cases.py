@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.common import planar_problem
 from georepair.model.check import check
-from georepair.model.problem import problem_from_matrix
+from georepair.model.problem import Limit, problem_from_matrix
 from georepair.model.service import Service
 
 COSTS = {
@@ -19,6 +19,8 @@ COSTS = {
     "wild": lambda random, n: 10 ** random.uniform(-3, 9, n),
     "tiny": lambda random, n: random.uniform(1, 2, n) * 1e-3,
     "huge": lambda random, n: 1e9 - random.integers(0, 3, n) * 1e3,
+    "near ties": lambda random, n: 1e7 + random.integers(0, 10, n),
+    "cents": lambda random, n: 250_000 + random.integers(0, 100, n) / 100,
 }
 
 
@@ -70,32 +72,64 @@ def tiny(seed, *, capacity=False):
     return problem
 
 
+def limited(seed, *, capacity=False):
+    """A tiny problem with either objective, up to three limits, and sites that need no pair."""
+    problem, random = tiny(seed, capacity=capacity), np.random.default_rng([seed, 1])
+    n = problem.n_candidates
+    limits = [
+        Limit(np.ones(n), float(random.integers(1, 6))),
+        Limit(problem.cost, math.fsum(problem.cost[random.random(n) < 0.7])),
+        Limit(1.0 * (random.random(n) < 0.6), float(random.integers(0, 4))),
+    ]
+    beyond = random.choice([0.4, 1, np.nan], problem.n_sites)
+    scale = random.choice([1, 1, 1e-12])
+    return replace(
+        problem,
+        limits=tuple(limit for limit in limits if random.random() < 0.55),
+        objective="lateness" if random.random() < 0.7 else "cost",
+        pair_p_late=problem.pair_p_late * scale,
+        late_budget=problem.late_budget * scale,
+        p_late_beyond=[None, beyond * scale, np.full(len(beyond), scale)][random.integers(3)],
+    )
+
+
 def feasible_plans(problem):
     """The cost, least lateness and open mask of every set of depots that keeps the rules."""
-    lateness = problem.pair_lateness.tolist()
     spans = [range(*ends) for ends in itertools.pairwise(problem.site_start.tolist())]
-    depot = problem.pair_depot.tolist()
+    depot, p_late = problem.pair_depot.tolist(), problem.pair_p_late.tolist()
+    beyond = [math.nan] * len(spans) if problem.p_late_beyond is None else problem.p_late_beyond
+    budget = problem.late_budget if problem.objective == "cost" else math.inf
     for chosen in itertools.product([False, True], repeat=problem.n_candidates):
         is_open = np.array(chosen)
-        options = [[pair for pair in span if chosen[depot[pair]]] for span in spans]
-        if min(map(len, options)) <= problem.backup or (problem.required & ~is_open).any():
+        if (problem.required & ~is_open).any() or any(
+            sum(weights[is_open]) > most * (1 + 1e-12) for weights, most in problem.limits
+        ):
+            continue
+        options = [
+            [(rate * p_late[pair], depot[pair]) for pair in span if chosen[depot[pair]]]
+            + [(rate * chance, -1)] * (0 if math.isnan(chance) else 1 + problem.backup)
+            for span, rate, chance in zip(spans, problem.rate.tolist(), beyond, strict=True)
+        ]
+        if min(map(len, options)) <= problem.backup:
             continue
         if problem.has_capacity:
-            assignments = [pairs for pairs in itertools.product(*options) if _fits(problem, pairs)]
+            choices = itertools.product(*map(set, options))
+            assignments = [trips for trips in choices if _fits(problem, trips)]
         else:
-            assignments = [[min(pairs, key=lateness.__getitem__) for pairs in options]]
-        totals = [math.fsum(lateness[pair] for pair in pairs) for pairs in assignments]
-        if totals and min(totals) <= problem.late_budget:
+            assignments = [list(map(min, options))]
+        totals = [math.fsum(late for late, _ in trips) for trips in assignments]
+        if totals and min(totals) <= budget:
             yield math.fsum(problem.cost[is_open]), min(totals), is_open
 
 
-def _fits(problem, pairs):
-    load = np.bincount(problem.pair_depot[list(pairs)], problem.rate, problem.n_candidates)
-    return (load <= problem.capacity + 1e-12).all()
+def _fits(problem, trips):
+    load = np.bincount([1 + depot for _, depot in trips], problem.rate, 1 + problem.n_candidates)
+    return (load[1:] <= problem.capacity + 1e-12).all()
 
 
 def optimum(problem):
-    return min((cost for cost, _, _ in feasible_plans(problem)), default=math.inf)
+    figure = ["cost", "lateness"].index(problem.objective)
+    return min((plan[figure] for plan in feasible_plans(problem)), default=math.inf)
 
 
 def feasible_tiny(*, capacity=False):
@@ -105,8 +139,15 @@ def feasible_tiny(*, capacity=False):
 
 def assert_keeps_the_rules(problem, solution):
     is_open = np.isin(np.arange(problem.n_candidates), solution.depots)
-    pairs = np.flatnonzero(problem.pair_depot == solution.assignment[problem.pair_site])
+    used = np.flatnonzero(problem.pair_depot == solution.assignment[problem.pair_site])
+    assert len(used) == (solution.assignment >= 0).sum()
+    pairs = np.full(problem.n_sites, -1)
+    pairs[problem.pair_site[used]] = used
+    if problem.objective == "lateness":
+        problem = replace(problem, late_budget=math.inf)
+        assert solution.late_bound <= solution.expected_late
     verdict = check(problem, is_open, pairs)
     assert verdict.meets_service
+    assert verdict.within_limits
     assert (verdict.cost, verdict.expected_late) == (solution.cost, solution.expected_late)
     assert solution.lower_bound <= solution.cost

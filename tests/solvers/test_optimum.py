@@ -14,6 +14,7 @@ from georepair.solvers.auto import stages
 from georepair.solvers.capacity import stages as capacity_stages
 from tests.solvers.cases import (
     assert_keeps_the_rules,
+    limited,
     optimum,
     scattered,
     tiny,
@@ -26,7 +27,7 @@ from tests.solvers.cases import (
 def options(request, monkeypatch):
     if request.param == "auto, compiled":
         monkeypatch.setattr(stages, "SMALL", 0)
-    return SolverOptions(solver=request.param.split(",")[0], time_limit=600)
+    return SolverOptions(solver=request.param.split(",")[0], time_limit=60)
 
 
 def assert_solves(problem, options, best):
@@ -38,12 +39,17 @@ def assert_solves(problem, options, best):
     solution = solve_problem(problem, options)
     assert_keeps_the_rules(problem, solution)
     assert (solution.status, solution.stopped_by) == ("optimal", "proof")
-    assert solution.cost == pytest.approx(best, rel=2e-9)
+    if problem.objective == "cost":
+        assert solution.cost == pytest.approx(best, rel=2e-9, abs=0)
+    else:
+        assert solution.expected_late == pytest.approx(best, rel=2e-6, abs=0)
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["no capacity", "capacity"])
 def tiny_problems(request):
-    problems = [tiny(seed, capacity=request.param) for seed in range(90)]
+    problems = [
+        make(seed, capacity=request.param) for make in (tiny, limited) for seed in range(70)
+    ]
     return [(problem, optimum(problem)) for problem in problems]
 
 
@@ -58,7 +64,7 @@ def test_annealing_keeps_the_rules_and_a_valid_bound(monkeypatch):
     monkeypatch.setattr(capacity_stages, "WORK_A_PAIR", 3e4)
     for seed in range(60):
         problem = tiny(seed, capacity=True)
-        assert_solves(problem, SolverOptions(time_limit=600), optimum(problem))
+        assert_solves(problem, SolverOptions(time_limit=60), optimum(problem))
 
 
 @pytest.mark.parametrize(
@@ -74,13 +80,13 @@ def test_annealing_keeps_the_rules_and_a_valid_bound(monkeypatch):
 def test_the_compiled_search_agrees_with_highs(vary, monkeypatch):
     monkeypatch.setattr(stages, "SMALL", 0)
     problem = vary(scattered(110, seed=3, side_km=55))
-    reference = solve_problem(problem, SolverOptions(solver="mip", time_limit=600))
-    assert_solves(problem, SolverOptions(time_limit=600), reference.cost)
+    reference = solve_problem(problem, SolverOptions(solver="mip", time_limit=60))
+    assert_solves(problem, SolverOptions(time_limit=60), reference.cost)
 
 
 def test_a_capacity_that_never_binds_changes_nothing():
     problem = scattered(220)
-    options = SolverOptions(time_limit=600)
+    options = SolverOptions(time_limit=60)
     assert_solves(with_capacity(problem, 500), options, solve_problem(problem, options).cost)
 
 
@@ -89,9 +95,9 @@ def test_proven_optima_of_the_papers_sizes(shared_data):
         cases = list(csv.DictReader(file))[::17]
     for case in cases:
         problem = paper_instance(case["file"], float(case["deadline"]), int(case["max_late"]))
-        assert_solves(problem, SolverOptions(time_limit=600), float(case["optimum"]))
+        assert_solves(problem, SolverOptions(time_limit=60), float(case["optimum"]))
 
 
 @pytest.mark.parametrize(("name", "published"), [("scp49.txt", 641), ("scp65.txt", 161)])
 def test_or_library_set_covering(shared_data, name, published):
-    assert_solves(covering_instance(name), SolverOptions(time_limit=600), published)
+    assert_solves(covering_instance(name), SolverOptions(time_limit=60), published)

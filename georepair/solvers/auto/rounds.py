@@ -79,7 +79,7 @@ class _Rounds:
 
     def run_one(self) -> None:
         incumbent, tasks = self._incumbent, self._tasks()
-        cost = incumbent.cost
+        cost = incumbent.value
         twins = [self._tree.split()] if tasks.count("tree") == 2 else []
         jobs: list[Job] = self._windows.jobs(tasks.count("windows"), self._work)
         if "tree" in tasks:
@@ -96,7 +96,7 @@ class _Rounds:
         for twin in twins:
             self._tree.join(twin)
         self._merge_tree()
-        if incumbent.cost < cost:
+        if incumbent.value < cost:
             self._last_gain = incumbent.iteration
         self._work = min(1.3 * self._work, ROUND_WORK)
 
@@ -125,14 +125,14 @@ class _Rounds:
             accepts=lambda is_open: checked_plan(incumbent.problem, is_open) is not None,
             negligible=NEGLIGIBLE,
         )
-        return BranchAndBound(self._cover, self._root, incumbent.cost, goal)
+        return BranchAndBound(self._cover, self._root, incumbent.value, goal)
 
     def _merge_tree(self) -> None:
         """Swap news with the incumbent. Start again if it rules out half of the depots."""
         incumbent, tree, root = self._incumbent, self._tree, self._root
         if tree.best is not None:
             incumbent.offer(tree.best)
-        tree.beat(incumbent.cost)
+        tree.beat(incumbent.value)
         incumbent.raise_bound(tree.bound)
         in_play = (root.status == FREE) & (
             self._root_bound + np.abs(root.reduced) <= incumbent.cutoff

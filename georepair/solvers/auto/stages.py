@@ -78,5 +78,5 @@ def _climb(relaxation: VolumeAscent, incumbent: Incumbent, iterations: int) -> N
     for _ in range(iterations // 10):
         if incumbent.is_done():
             return
-        relaxation.climb(10, incumbent.cost)
+        relaxation.climb(10, incumbent.value)
         incumbent.raise_bound(relaxation.bound)

@@ -59,10 +59,10 @@ def _solve_without_capacity(
     for stage, _ in enumerate(stages(relaxed, options, start)):
         if relaxed.plan is not fitted:
             fitted, plan = relaxed.plan, fitted_plan(problem, relaxed.is_open)
-            does_fit = plan is not None and plan.cost <= relaxed.cost
+            does_fit = plan is not None and plan.cost <= relaxed.value
             incumbent.keep(plan)
         incumbent.raise_bound(relaxed.bound)
-        is_idle = stage >= RELAXED_STAGES or relaxed.cost < 0.8 * incumbent.bound
+        is_idle = stage >= RELAXED_STAGES or relaxed.value < 0.8 * incumbent.bound
         if incumbent.is_done() or (is_idle and not does_fit):
             break
     return relaxed.is_open
@@ -79,7 +79,7 @@ def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> Non
     annealers = [Annealer(incumbent, is_open, random) for random in randoms]
     work, last_gain = min(ROUND_WORK, WORK_A_PAIR * len(cover.late)), 0
     while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
-        cost = incumbent.cost
+        cost = incumbent.value
         jobs = [partial(annealer.run, work) for annealer in annealers]
         if not relaxation.has_converged:
             iterations = 1 + int(work / (30 * len(cover.late) + 1e5))
@@ -89,7 +89,7 @@ def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> Non
         for annealer in annealers:
             incumbent.keep(annealer.best)
         incumbent.raise_bound(relaxation.bound)
-        if incumbent.cost < cost:
+        if incumbent.value < cost:
             last_gain = incumbent.iteration
         if incumbent.iteration > 2 * last_gain + 20:
             is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)

@@ -11,6 +11,10 @@ from georepair.solvers.mip.formulation import AssignmentMip, budget_shares
 from georepair.solvers.mip.highs import LinearModel, MipProgress, Options, run_highs
 from georepair.solvers.options import SolverOptions
 
+SCALED_VALUE, NOISE = 2**22, 1e-4
+"""HiGHS's tolerances are absolute. So the best plan is scaled to about this value, which lifts a
+billionth of it well clear of them, and a bound gives way by this much."""
+
 PROOF_ONLY: Options = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -42,16 +46,17 @@ def solve_model(formulation: AssignmentMip, incumbent: Incumbent, options: Optio
             incumbent.offer(
                 report.values[: problem.n_candidates] > 0.5, formulation.pairs(report.values)
             )
-        incumbent.raise_bound(report.bound / scale)
+        incumbent.raise_bound((report.bound - NOISE) / scale)
 
     # Cuts may remove the best plan itself, so only the first run starts from it.
     start = incumbent.plan and formulation.values(incumbent.plan.is_open, incumbent.plan.pairs)
     while not incumbent.is_done():
-        model, scale = _model(formulation, incumbent.cost)
+        model, scale = _model(formulation, incumbent.value)
         run_highs(model, start, options, on_report=on_report, should_stop=incumbent.is_done)
         if not last.solved or last.values is None:
             return
-        _cut_off(formulation, last.values)
+        if incumbent.value * scale > SCALED_VALUE / 16:  # or else the scale was too coarse
+            _cut_off(formulation, last.values)
         start, last = None, MipProgress(0.0)
 
 
@@ -83,23 +88,22 @@ def reassign(incumbent: Incumbent) -> None:
     run_highs(model, start, options, on_report=on_report, should_stop=incumbent.is_halted)
 
 
-def _model(formulation: AssignmentMip, best_cost: float) -> tuple[LinearModel, float]:
-    """The model, and the factor on its costs that lifts them clear of HiGHS's tolerances."""
-    problem = formulation.problem
-    is_affordable = problem.cost <= best_cost
-    cost = np.where(is_affordable, problem.cost, 0.0)
-    scale = 1.0
-    if cost.any():
-        scale = 2.0 ** -math.floor(math.log2(max(cost[cost > 0].min(), cost.max() / 2**30)))
+def _model(formulation: AssignmentMip, best_value: float) -> tuple[LinearModel, float]:
+    """The model, and the factor on its objective."""
+    problem, objective = formulation.problem, formulation.objective
+    is_affordable = objective <= best_value
+    objective = np.where(is_affordable, objective, 0.0)
+    largest = max(min(best_value, objective.sum()), 1e-290)
+    scale = SCALED_VALUE * 2.0 ** -math.ceil(math.log2(largest))
 
     def padded(head: Floats | Bools, rest: float) -> Floats:
         return np.append(head, np.full(formulation.n_columns - len(head), float(rest)))
 
     model = formulation.rows.model(
-        cost=padded(cost * scale, 0),
+        cost=objective * scale,
         lower=padded(problem.required, 0),
-        upper=padded(is_affordable, 1),
-        is_integer=padded(np.ones(len(cost)), problem.has_capacity) > 0,
+        upper=is_affordable.astype(float),
+        is_integer=padded(np.ones(problem.n_candidates), problem.has_capacity) > 0,
     )
     return model, scale
 
@@ -114,11 +118,12 @@ def _cut_off(formulation: AssignmentMip, values: Floats) -> None:
     def forbid_all(columns: Ints) -> None:
         formulation.rows.add(1, (0, columns, 1), most=len(columns) - 1)
 
-    if verdict.meets_service:  # HiGHS shaved its cost by opening a depot 0.999999 times
+    # HiGHS may shave a cost or a limit by opening a depot 0.999999 times.
+    if not verdict.within_limits or (verdict.meets_service and problem.objective == "cost"):
         forbid_all(np.flatnonzero(is_open))
     elif len(verdict.overloaded):
         forbid_all(formulation.columns(pairs[problem.pair_depot[pairs] == verdict.overloaded[0]]))
-    else:  # over the budget, so some site has to be served better
+    else:  # too late, so some site has to be served better
         is_better = problem.pair_lateness < problem.pair_lateness[pairs][problem.pair_site]
         if problem.has_capacity:
             columns = formulation.columns(np.flatnonzero(is_better))

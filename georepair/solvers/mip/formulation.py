@@ -73,6 +73,9 @@ class AssignmentMip:
         self.rows.add(len(each), (each, uses, 1), (each, depot, -1), most=0)
         self.rows.add(problem.n_sites, (site, uses, 1), least=1, most=1)
         self.rows.add(1, (0, uses, budget_shares(problem)[self._pairs]), most=ROW_SLACK)
+        for weights, most in problem.limits:
+            share = np.minimum(weights / max(most, 1e-200), 2.0)
+            self.rows.add(1, (0, np.arange(len(share)), share), most=ROW_SLACK)
         if problem.backup:
             self.rows.add(problem.n_sites, (problem.pair_site, problem.pair_depot, 1), least=2)
         if problem.has_capacity:
@@ -80,6 +83,13 @@ class AssignmentMip:
             share = np.minimum(problem.rate[site] / room, 2.0)
             every = np.arange(problem.n_candidates)
             self.rows.add(len(every), (depot, uses, share), (every, every, -ROW_SLACK), most=0)
+
+    @property
+    def objective(self) -> Floats:
+        problem = self.problem
+        if problem.objective == "cost":
+            return np.append(problem.cost, np.zeros(len(self._pairs)))
+        return np.append(np.zeros(problem.n_candidates), problem.pair_lateness[self._pairs])
 
     def columns(self, pairs: Ints) -> Ints:
         """The columns of those of these pairs that have one."""

@@ -169,7 +169,7 @@ def test_regions_alone_prove_a_problem_that_falls_apart():
         regions.job(1e8)()
         regions.merge()
     assert incumbent.is_proven
-    assert incumbent.cost == pytest.approx(solve_problem(problem).cost)
+    assert incumbent.value == pytest.approx(solve_problem(problem).cost)
 
 
 def test_a_tree_that_is_split_and_joined_loses_no_node(solved):

@@ -61,15 +61,15 @@ class NeighbourhoodSearch:
         self._late_price = max(float(root.price[-1]), 0.1 * self._typical)
         self._size = FIRST_SIZE
         self._phase, self._phase_work = 0, 0.0
-        self._known_cost = self._least_cost = incumbent.cost
+        self._known_cost = self._least_cost = incumbent.value
         self._last_gain = 0
         self._changes: list[list[_Change]] = []
         self._dives: list[Bools] = []
 
     def jobs(self, lanes: int, work: float) -> list[Job]:
-        if self._incumbent.cost < self._known_cost:  # found by other means
+        if self._incumbent.value < self._known_cost:  # found by other means
             self._is_open = self._incumbent.is_open | ~self._is_paid
-            self._note_gain(self._incumbent.cost)
+            self._note_gain(self._incumbent.value)
         randoms = self._random.spawn(lanes)
         if self._phase > self._last_gain + PATIENCE:
             return [partial(self._dive, random) for random in randoms]
@@ -91,7 +91,7 @@ class NeighbourhoodSearch:
                 self._replay(change)
         if self._changes:
             self._adapt()
-        self._known_cost, self._changes, self._dives = self._incumbent.cost, [], []
+        self._known_cost, self._changes, self._dives = self._incumbent.value, [], []
 
     @property
     def _is_loose(self) -> bool:
