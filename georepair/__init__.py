@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from georepair.api.compare import compare
     from georepair.api.demo import demo, manhattan
     from georepair.api.evaluate import evaluate
+    from georepair.api.failures import failures
     from georepair.api.locate_sites import locate_sites
     from georepair.api.plan import plan
     from georepair.api.simulate import simulate
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from georepair.report import write_report
     from georepair.results.calibration import Calibration
     from georepair.results.comparison import Comparison
+    from georepair.results.failures import FailureFit
     from georepair.results.files import load_plan
     from georepair.results.plan import Plan
     from georepair.results.simulation import Simulation
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Calibration": "results.calibration",
     "Comparison": "results.comparison",
+    "FailureFit": "results.failures",
     "PaperParameters": "solvers",
     "Plan": "results.plan",
     "RoadNetwork": "roads",
@@ -54,6 +57,7 @@ _HOMES = {
     "compare": "api.compare",
     "demo": "api.demo",
     "evaluate": "api.evaluate",
+    "failures": "api.failures",
     "load_plan": "results.files",
     "load_roads": "roads",
     "locate_sites": "api.locate_sites",
@@ -69,6 +73,7 @@ _HOMES = {
 __all__ = [
     "Calibration",
     "Comparison",
+    "FailureFit",
     "GeorepairError",
     "InfeasibleError",
     "InputError",
@@ -87,6 +92,7 @@ __all__ = [
     "compare",
     "demo",
     "evaluate",
+    "failures",
     "load_plan",
     "load_roads",
     "locate_sites",

@@ -12,6 +12,7 @@ import numpy as np
 from georepair._types import CRS, MultiDiGraph, PathLike, TableInput
 from georepair.options.run import OPTIONS, refuse_unknown
 from georepair.results.calibration import Calibration
+from georepair.results.failures import FailureFit
 from georepair.results.plan import Plan
 from georepair.roads import RoadNetwork
 from georepair.solvers import PaperParameters
@@ -20,6 +21,7 @@ ArrayInput: TypeAlias = TableInput | np.ndarray | Sequence[Sequence[float]]
 DepotsInput: TypeAlias = ArrayInput | Plan | Sequence[str]
 RoadsInput: TypeAlias = PathLike | MultiDiGraph | RoadNetwork
 TrafficInput: TypeAlias = PathLike | Calibration
+FailuresInput: TypeAlias = PathLike | FailureFit
 CrsInput: TypeAlias = str | int | CRS
 PaperInput: TypeAlias = PaperParameters | Mapping[str, float]
 

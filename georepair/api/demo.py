@@ -23,13 +23,16 @@ class Example:
     sites: Path
     roads: Path
     traffic: Path
+    failures: Path
+    later_failures: Path
 
 
 def manhattan() -> Example:
     """Find the bundled city: Manhattan's 151 subway stations, its roads, and fitted traffic.
 
     Returns:
-        The paths `sites`, `roads` and `traffic`.
+        The paths `sites`, `roads` and `traffic`, and two synthetic logs: `failures` holds a year
+        to fit, and `later_failures` the next, to replay.
     """
     package = Path(__file__).parents[1]
     # A wheel carries the files inside the package; a checkout keeps them beside it.
@@ -40,6 +43,8 @@ def manhattan() -> Example:
         sites=folder / "stations.csv",
         roads=folder / "roads.graphml.gz",
         traffic=folder / "traffic.json",
+        failures=folder / "synthetic-failures-2023.csv",
+        later_failures=folder / "synthetic-failures-2024.csv",
     )
 
 

@@ -6,6 +6,7 @@ from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
     CrsInput,
+    FailuresInput,
     PaperInput,
     RoadsInput,
     TrafficInput,
@@ -44,6 +45,7 @@ def plan(
     cost: float | None = None,
     capacity: float | None = None,
     rate: float | None = None,
+    failures: FailuresInput | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,

@@ -17,6 +17,7 @@ from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
     CrsInput,
+    FailuresInput,
     PaperInput,
     RoadsInput,
     TrafficInput,
@@ -73,6 +74,7 @@ def sweep(
     cost: float | None = None,
     capacity: float | None = None,
     rate: float | None = None,
+    failures: FailuresInput | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,

@@ -23,6 +23,7 @@ class Command:
 SITES = Option("sites", "path", "SITES", "a table, GIS file or GTFS feed, or osm:KEY=VALUE")
 PLAN = Option("plan", "path", "PLAN_JSON", "a plan.json from `plan` or `evaluate`")
 TRIPS = Option("trips", "path", "TRIPS", "a table of trips: two positions, and a duration or times")
+LOG = Option("log", "path", "LOG", "a table with a row for each failure, or a folder of them")
 CONFIG = Option("config", "path", "FILE", "read options from a TOML file; flags win")
 TILES = Option("tiles", "text", "URL", "map tiles to draw under the report's roads")
 SOURCES = tuple(OPTIONS[name] for name in ("roads", "place", "times", "straight_line"))
@@ -112,6 +113,14 @@ _ALL = (
         replace(OPTIONS["max_snap"], default=TRIP_SNAP_METRES),
         *_flags("reading.*", "seed", without=["merge", "geocoder"]),
         common="roads place",
+    ),
+    _command(
+        "failures",
+        "fit each site's rate, the hours and the bunching to a log of failures",
+        LOG,
+        "georepair-failures.json",
+        *_flags("logs.*", "columns", "encoding", "sheet", "decimal", "duration_unit"),
+        common="sites where timezone",
     ),
     _command(
         "matrix",

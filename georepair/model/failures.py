@@ -9,6 +9,9 @@ from georepair.model.service import Service
 WEEK_HOURS = 168
 YEAR_DAYS = 365.25
 EVEN_HOURS = (1 / WEEK_HOURS,) * WEEK_HOURS
+# The budget and the variance depend on each other, and settle within a few rounds.
+_ROUNDS = 8
+_MOST_VARIANCE = 1000.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,15 +60,19 @@ class FailurePattern:
         days = self.day_cv**2 * sum(share**2 for share in day_shares) * 7 / YEAR_DAYS
         return math.sqrt((1 + days) * (1 + self.drift_cv**2) - 1)
 
-    def late_variance(self, service: Service, worst_p_late: float) -> float:
+    def late_variance(self, service: Service, worst_p_late: float, least_rate: float = 0) -> float:
         """What this pattern adds to the square of `Service.year_cv`.
 
         Late arrivals are a thinning of failures. A factor that all sites share passes through
-        whole. A site's own excess is thinned by its chance p of being late: it adds
-        sum(p² rate) * site_excess to the variance, which is at most `worst_p_late` * site_excess
-        times the mean. That bound holds for any plan, and is taken where the promise is tight.
+        whole. A site's own excess is thinned by its chance p of being late, and adds
+        site_excess * sum(p² rate) to the variance. That sum is at most the mean times the largest
+        p, and no p exceeds `worst_p_late`, or the mean over `least_rate`. The bound holds for any
+        plan, and is taken at the late budget.
         """
-        shared = self.year_cv**2
-        budget = replace(service, year_cv=self.year_cv).late_budget
-        # Under one late arrival, a variance would be matched by a CV that overstates P(none).
-        return shared + worst_p_late * self.site_excess / max(budget, 1.0)
+        variance = shared = self.year_cv**2
+        # Spread makes a year with no late arrival likelier, so there a bound would flatter.
+        for _ in range(_ROUNDS if service.max_late and self.site_excess else 0):
+            budget = replace(service, year_cv=math.sqrt(variance)).late_budget
+            own = self.site_excess * worst_p_late / max(budget, worst_p_late * least_rate, 1e-9)
+            variance = shared + min(own, _MOST_VARIANCE)
+        return variance

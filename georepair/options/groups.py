@@ -103,6 +103,7 @@ class FailureOptions:
     rate: float = option(
         "number", "X", "a site's failures a year, where the file has none", 4.0, least=0, most=HUGE
     )
+    failures: Any = option("path", "FILE", "take rates, hours and bunching from a fit of a log")
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,13 @@ class ReadingOptions:
 
 @dataclass(frozen=True)
 class LogOptions:
+    sites: Any = option("path", "FILE", "the sites that the log names, with any equipment")
+    where: Mapping[str, Any] | None = option(
+        "text pairs", "COLUMN=A,B", "keep the rows with one of these values; * is any text"
+    )
+    span: str | None = option(
+        "text", "FROM..TO", "the days, or the year, to read", unset="the first row to the last"
+    )
     timezone: str | None = option(
         "text", "ZONE", "the city's time zone, such as Europe/Lisbon, for a log in UTC or Unix time"
     )

@@ -1,5 +1,6 @@
 """Everything about a problem but its routed minutes."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
@@ -16,7 +17,11 @@ from georepair.travel.conditions import Conditions
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Parameters:
-    """Arrays are by site or by candidate. A site's `own_` figure is NaN where it has none."""
+    """Arrays are by site or by candidate. A site's `own_` figure is NaN where it has none.
+
+    `bunching` is the part of the square of `service.year_cv` that comes from `failures`. It
+    depends on the promise, so `vary` keeps both up to date.
+    """
 
     service: Service
     conditions: Conditions
@@ -28,6 +33,7 @@ class Parameters:
     required: Bools
     forbidden: Bools
     failures: FailurePattern | None = None
+    bunching: float = 0.0
     today: Bools | None = None
     max_depots: int | None = None
     max_new: int | None = None
@@ -42,7 +48,17 @@ class Parameters:
         unknown = set(changes).difference(*(_among(changes, of) for of in (self, *parts.values())))
         if unknown:
             raise TypeError(f"A study has no parameter {unknown.pop()}")
-        return replace(self, **_among(changes, self) | parts)
+        return replace(self, **_among(changes, self) | parts)._with_bunching()
+
+    def _with_bunching(self) -> "Parameters":
+        bunching = 0.0
+        if self.failures is not None:
+            worst, least = 1 - float(self.on_time.min()), float(self.rate.min())
+            bunching = self.failures.late_variance(self.service, worst, least)
+        if bunching == self.bunching:
+            return self
+        year_cv = math.sqrt(max(self.service.year_cv**2 - self.bunching, 0) + bunching)
+        return replace(self, bunching=bunching, service=replace(self.service, year_cv=year_cv))
 
     @property
     def deadline(self) -> Floats:

@@ -14,6 +14,7 @@ from georepair.inputs.geocoding.atlas import Atlas
 from georepair.inputs.geocoding.nominatim import check_geocoder
 from georepair.inputs.geography.positions import Positions
 from georepair.inputs.geography.systems import System, parse_system
+from georepair.inputs.logs.site_column import refuse_log
 from georepair.inputs.sites.attributes import read_numbers, read_status
 from georepair.inputs.sites.content import recognise_names
 from georepair.inputs.sites.coordinates import NotOnEarthError, read_coordinates, read_planar
@@ -77,6 +78,8 @@ def read_sites(
         if isinstance(source, np.ndarray | list | tuple):
             source = _points_frame(source)
         table = stations_only(read_table(source, reading))
+        if not merge:
+            refuse_log(table, columns)
         atlas = Atlas(osm, within, server, extent, progress) if need_coordinates else None
         with table.explaining():
             found = ColumnRoles(table, overrides, lenient_columns)

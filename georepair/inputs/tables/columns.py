@@ -4,11 +4,18 @@ from collections.abc import Callable, Mapping, Sequence
 
 from georepair._text import did_you_mean
 from georepair.errors import InputError
-from georepair.inputs.tables.headers import MATRIX_ROLES, SITE_ROLES, TRIP_ROLES, HeaderFit, fit
+from georepair.inputs.tables.headers import (
+    LOG_ROLES,
+    MATRIX_ROLES,
+    SITE_ROLES,
+    TRIP_ROLES,
+    HeaderFit,
+    fit,
+)
 from georepair.inputs.tables.table import InputTable, clean, quote, quote_some
 from georepair.inputs.words import REMARK, fold, header_words
 
-_ALL_ROLES = (*SITE_ROLES, *MATRIX_ROLES, *TRIP_ROLES)
+_ALL_ROLES = (*SITE_ROLES, *MATRIX_ROLES, *TRIP_ROLES, *LOG_ROLES)
 
 
 def check_overrides(columns: Mapping[str, str] | None, roles: Sequence[str]) -> dict[str, str]:

@@ -13,6 +13,7 @@ SITE_ROLES = (
     *("rate", "deadline", "cost", "on_time", "capacity", "crews", "max_crews", "status"),
 )
 MATRIX_ROLES = ("origin", "destination", "minutes")
+LOG_ROLES = ("site", "time", "date", "arrival", "end", "repair_minutes", "equipment")
 TRIP_ROLES = (
     *("from_lon", "from_lat", "to_lon", "to_lat", "from_point", "to_point"),
     *("duration", "start", "end", "hour"),

@@ -4,7 +4,15 @@ from typing import Any
 
 from georepair.errors import InputError
 from georepair.report.kind import ResultKind
-from georepair.report.kinds import calibration, comparison, plan, simulation, sweep, tables
+from georepair.report.kinds import (
+    calibration,
+    comparison,
+    failures,
+    plan,
+    simulation,
+    sweep,
+    tables,
+)
 from georepair.report.parts import Content
 
 _KINDS: tuple[ResultKind[Any], ...] = (
@@ -13,6 +21,7 @@ _KINDS: tuple[ResultKind[Any], ...] = (
     sweep.KIND,
     simulation.KIND,
     calibration.KIND,
+    failures.KIND,
     tables.MATRIX,
     tables.SITES,
 )

@@ -9,6 +9,7 @@ from georepair.inputs import Sites, locate, read_matrix
 from georepair.options.groups import HUGE
 from georepair.options.run import Options
 from georepair.results.plan import LeftOut
+from georepair.study.opening.failures import read_failures, with_failures
 from georepair.study.opening.grid import grid_candidates, grid_spacing
 from georepair.study.opening.reader import Reader, positions
 from georepair.study.opening.settings import service_of
@@ -74,7 +75,7 @@ def _check_travel_choice(options: Options) -> None:
 
 def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
     options, speed = reader.options, reader.options.travel.speed
-    traffic = read_traffic(reader)
+    traffic, fit = read_traffic(reader), read_failures(reader)
     left_out: tuple[LeftOut, ...] = ()
     source: TravelSource
     if options.travel.has_roads:
@@ -90,11 +91,13 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
             "Real routes are longer and uneven; `georepair compare` shows what that costs."
         )
     warn_of_doubtful_traffic(reader, traffic, source)
+    rated, pattern = with_failures(reader, fit, sites)
+    parameters = parameters_of(options, conditions_of(options, traffic), rated, candidates)
     return Study(
         sites=sites,
         candidates=candidates,
         source=source,
-        parameters=parameters_of(options, conditions_of(options, traffic), sites, candidates),
+        parameters=parameters.vary(**pattern),
         left_out=left_out,
     )
 

@@ -48,6 +48,8 @@ def settings_of(
     settings = asdict(options.promise)
     settings |= {"cv": parameters.conditions.cv, "slowdown": parameters.conditions.slowdown}
     settings |= {"cost": options.depots.cost, "rate": options.failures.rate}
+    if "failures" in options.given and "rate" not in options.given:
+        del settings["rate"]
     if options.depots.capacity is not None:
         settings["capacity"] = options.depots.capacity
     if search is not None:
@@ -65,6 +67,8 @@ def note_defaults(reader: Reader, study: Study) -> None:
         ("rate", study.sites, options.failures.rate, " failures a year"),
         ("cost", study.candidates, options.depots.cost, " a depot"),
     ):
+        if name == "rate" and "failures" in given:
+            continue
         blank = int(np.isnan(filled(places, name, np.nan)).sum())
         value = f"{name} {amount(default)}{unit}"
         if blank == len(places) and name not in given:

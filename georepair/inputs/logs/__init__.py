@@ -1,0 +1,1 @@
+"""Logs of failures: their times, and the sites that they name."""

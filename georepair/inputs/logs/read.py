@@ -1,0 +1,246 @@
+"""A log's calls: which site, when, and how long the repair took."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from georepair._text import count, percent, series
+from georepair._types import Bools, Floats, Ints
+from georepair.errors import InputError, explained_by
+from georepair.inputs import limits
+from georepair.inputs.clock import DAY_SECONDS, parse_zone
+from georepair.inputs.logs.filters import rows_where
+from georepair.inputs.logs.headers import is_log_header, says
+from georepair.inputs.logs.matching import Roster, match_all, roster_of
+from georepair.inputs.logs.site_column import site_column
+from georepair.inputs.logs.span import covered_days, day_text, parse_span
+from georepair.inputs.logs.spellings import Spelling, Unmatched, account_for
+from georepair.inputs.logs.times import TimeReader, Times, order_of_dates
+from georepair.inputs.tables.columns import ColumnRoles, check_overrides
+from georepair.inputs.tables.headers import LOG_ROLES
+from georepair.inputs.tables.numbers import check_decimal
+from georepair.inputs.tables.sources import read_tables
+from georepair.inputs.tables.table import InputTable, Reading, quote_some
+from georepair.inputs.tables.units import check_duration_unit
+from georepair.inputs.words import fold
+from georepair.options.groups import LogOptions, ReadingOptions
+
+_MONDAY = 4  # 1970 began on a Thursday
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Calls:
+    """The rows of a log that name a site of the `roster`, in order of time.
+
+    `minutes` count from the midnight that begins `monday`, a day since 1970. They are on the local
+    clock unless `is_utc`, and at midnight where a row lacks `has_hour`. `days` are those that the
+    log covers, counted from the same Monday. `repair_minutes` is NaN where a row has none.
+    `skipped` counts the rows left out before matching, by reason.
+    """
+
+    roster: Roster
+    site: Ints
+    minutes: Floats
+    has_hour: Bools
+    repair_minutes: Floats
+    monday: int
+    days: Ints
+    is_utc: bool
+    unmatched: tuple[Unmatched, ...]
+    spellings: tuple[Spelling, ...]
+    skipped: dict[str, int]
+    source: str
+    sha256: str | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+def read_calls(
+    source: Any,
+    roster: Roster | None,
+    options: ReadingOptions,
+    logs: LogOptions,
+) -> Calls:
+    """Read a file, a folder, a DataFrame or a list of them. Without a `roster`, it makes one."""
+    overrides, days = check_overrides(options.columns, LOG_ROLES), parse_span(logs.span)
+    overrides.pop("equipment", None)
+    chosen = set(map(fold, overrides.values())) - {""}
+    reading = Reading(
+        lambda cell: fold(cell[:200]) in chosen or is_log_header(cell),
+        limits.MAX_ROWS,
+        options.encoding,
+        options.sheet,
+    )
+    tables = read_tables(source, reading)
+    first = tables[0]
+    with explained_by(first.warnings, first.notes):
+        texts, times, repair = _read_rows(
+            tables, overrides, roster, options, parse_zone(logs.timezone)
+        )
+        skipped: dict[str, int] = {}
+        kept = _dated(tables, times, skipped)
+        row_days = np.nan_to_num(times.clock // DAY_SECONDS).astype(int)
+        if days is None:
+            days = covered_days(row_days[kept], first)
+        else:
+            _check_span(days, row_days[kept], first)
+            kept = _without(kept, ~np.isin(row_days, days), "outside --span", skipped)
+        kept = _without(kept, ~rows_where(tables, logs.where), "left out by --where", skipped)
+        if not kept.any():
+            raise InputError(f"{first.source}: --where keeps no row of those days. Loosen it.")
+
+        rows = Counter(text for text, keep in zip(texts, kept, strict=True) if keep)
+        roster = roster or roster_of(Counter(texts))
+        found = match_all(roster, Counter(texts), _lines(tables))
+        unmatched, spellings = account_for(roster, found, rows, _first_rows(tables, texts, kept))
+        site = np.array([-1 if found[text].site is None else found[text].site for text in texts])
+        _check_matches(first, unmatched, int(kept.sum()), roster)
+
+    order = np.flatnonzero(kept & (site >= 0))
+    order = order[np.argsort(times.clock[order], kind="stable")]
+    earliest = int(min(days[0], row_days[order[0]]))
+    monday = earliest - (earliest - _MONDAY) % 7
+    if backwards := int((repair[order] < 0).sum()):
+        first.warn(f"{count(backwards, 'repair time')} below zero went unused.")
+    if is_utc := bool(times.is_utc[order].any()):
+        first.warn(
+            "its times are in UTC, so its hours are not the local ones. Add --timezone ZONE."
+        )
+    return Calls(
+        roster=roster,
+        site=site[order],
+        minutes=(times.clock[order] - monday * DAY_SECONDS) / 60,
+        has_hour=times.has_hour[order],
+        repair_minutes=np.where((repair >= 0) & (repair < 1e9), repair, np.nan)[order],
+        monday=monday,
+        days=days - monday,
+        is_utc=is_utc,
+        unmatched=unmatched,
+        spellings=spellings,
+        skipped=skipped,
+        source=first.source if len(tables) == 1 else _name_of_all(tables),
+        sha256=_hash_of_all(tables),
+        notes=_once_each(tables, [table.notes for table in tables]),
+        warnings=_once_each(tables, [table.warnings for table in tables]),
+    )
+
+
+def _read_rows(
+    tables: list[InputTable],
+    overrides: dict[str, str],
+    roster: Roster | None,
+    options: ReadingOptions,
+    zone: ZoneInfo | None,
+) -> tuple[list[str], Times, Floats]:
+    """Over all the tables: what each row calls its site, its time, and its repair's minutes."""
+    unit, decimal = check_duration_unit(options.duration_unit), check_decimal(options.decimal)
+    readers = [TimeReader.of(ColumnRoles(table, overrides), zone) for table in tables]
+    day_first = order_of_dates(readers)
+    texts, times, repairs = [], [], []
+    for table, reader in zip(tables, readers, strict=True):
+        times.append(reader.read(day_first))
+        repairs.append(reader.repair_minutes(times[-1], day_first, unit, decimal))
+        texts += table.text(site_column(reader.columns, roster))
+        reader.columns.report()
+    return texts, Times(*map(np.concatenate, zip(*times, strict=True))), np.concatenate(repairs)
+
+
+def _dated(tables: list[InputTable], times: Times, skipped: dict[str, int]) -> Bools:
+    """The rows that have a date, and that no earlier table holds too."""
+    first, undated = tables[0], np.isnan(times.clock)
+    if undated.any():
+        fault = f"no date can be read in {count(int(undated.sum()), 'row')}, such as"
+        fault += f" {_place(tables, int(undated.argmax()))}"
+        if undated.mean() > 0.5:
+            raise InputError(f"{first.source}: {fault}. Write times as 2024-12-31 23:59.")
+        first.warn(f"{fault}. They are left out, so the rates are too low.")
+    kept = _without(np.ones(len(undated), dtype=bool), undated, "no readable date", skipped)
+    earlier: set[tuple[str, ...]] = set()
+    is_repeat: list[bool] = []
+    for table in tables:
+        records = [tuple(table.record(index)) for index in range(len(table))]
+        is_repeat += [record in earlier for record in records]
+        if (twice := len(records) - len(set(records))) > max(5, len(records) / 20):
+            table.warn(
+                f"{count(twice, 'row')} repeat another exactly, and each counts as a failure."
+            )
+        earlier.update(records)
+    return _without(kept, np.array(is_repeat), "repeated from an earlier file or sheet", skipped)
+
+
+def _without(kept: Bools, dropped: Bools, reason: str, skipped: dict[str, int]) -> Bools:
+    if number := int((kept & dropped).sum()):
+        skipped[reason] = number
+    return kept & ~dropped
+
+
+def _check_span(days: Ints, row_days: Ints, table: InputTable) -> None:
+    inside = row_days[np.isin(row_days, days)]
+    run = f"its rows run from {day_text(row_days.min())} to {day_text(row_days.max())}"
+    if not len(inside):
+        raise InputError(f"{table.source} has no row within --span: {run}.")
+    if np.ptp(inside) < 0.8 * len(days) and len(inside) >= 50:
+        table.warn(f"{run}, and the rest of --span counts as days with no failure.")
+
+
+def _check_matches(
+    table: InputTable, unmatched: Sequence[Unmatched], rows: int, roster: Roster
+) -> None:
+    lost, texts = sum(own.rows for own in unmatched), [own.text for own in unmatched]
+    if lost == rows:
+        raise InputError(
+            f"{table.source}: no row matches a site. The log has {quote_some(texts, 3)}, and the "
+            f"sites are {quote_some(roster.ids, 3) or 'blank'}. Name the log's column with "
+            "--column site=HEADER, or the list's equipment with --column equipment=HEADER."
+        )
+    if lost:
+        table.warn(
+            f"{count(lost, 'row')} ({percent(lost / rows)}) matched no site and went uncounted: "
+            f"{quote_some(texts, 3)}."
+        )
+
+
+def _lines(tables: list[InputTable]) -> set[str]:
+    columns = ((t, c) for t in tables for c, header in enumerate(t.header) if says(header, "line"))
+    return {cell for table, column in columns for cell in table.raw(column)}
+
+
+def _place(tables: list[InputTable], index: int) -> str:
+    for table in tables:
+        if index < len(table):
+            break
+        index -= len(table)
+    return f"row {table.rows[index]}" + f" of {table.source}" * (len(tables) > 1)
+
+
+def _first_rows(tables: list[InputTable], texts: list[str], kept: Bools) -> dict[str, str]:
+    firsts = {texts[index]: index for index in np.flatnonzero(kept)[::-1].tolist()}
+    return {text: _place(tables, index) for text, index in firsts.items()}
+
+
+def _name_of_all(tables: list[InputTable]) -> str:
+    return series(list(dict.fromkeys(table.source.partition(" (")[0] for table in tables)), 3)
+
+
+def _hash_of_all(tables: list[InputTable]) -> str | None:
+    hashes = list(dict.fromkeys(table.sha256 for table in tables))
+    if len(hashes) == 1 or None in hashes:
+        return hashes[0] if len(hashes) == 1 else None
+    return hashlib.sha256("".join(map(str, hashes)).encode()).hexdigest()
+
+
+def _once_each(tables: list[InputTable], lines: list[list[str]]) -> tuple[str, ...]:
+    """Twelve monthly sheets that are read alike get one note, not twelve."""
+    said: dict[str, str] = {}
+    for table, own in zip(tables, lines, strict=True):
+        for line in own:
+            said.setdefault(line.removeprefix(table.source), line)
+    return tuple(said.values())

@@ -1,0 +1,109 @@
+"""A fitted failure log, and its file read back. See docs/failures.md."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Annotated
+
+from msgspec import Meta
+
+from georepair._records import read_record, structure
+from georepair._types import PathLike
+from georepair.inputs.logs.spellings import Spelling, Unmatched
+from georepair.model.failure_fit import HeldOut
+from georepair.model.failures import FailurePattern
+from georepair.results.base import Provenance, Result
+
+if TYPE_CHECKING:
+    import pandas
+
+FORMAT_VERSION = 1
+_REMEDY = "Give the file that `georepair failures LOG` wrote."
+Rate = Annotated[float, Meta(ge=0, le=1e100)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedSite:
+    """`count` is of the log's rows. `rate` is per year, with a 90% interval from `low` to `high`.
+
+    `equipment` holds the other ids and names by which a log may call the site.
+    """
+
+    id: str
+    name: str = ""
+    count: int = 0
+    rate: Rate
+    low: float = 0.0
+    high: float = 0.0
+    equipment: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailureRates:
+    """What a plan takes from a fit.
+
+    Unless `sites_listed`, the sites are the log's own names, and those that never failed are
+    missing: `unseen_rate` is theirs. With `is_utc`, the pattern's hours are not the local ones.
+    """
+
+    is_utc: bool = False
+    sites_listed: bool = True
+    unseen_rate: Rate = 0.0
+    sites: Annotated[tuple[FittedSite, ...], Meta(min_length=1)]
+    pattern: FailurePattern = field(default_factory=FailurePattern)
+    unmatched: tuple[Unmatched, ...] = ()
+
+    @property
+    def rate(self) -> float:
+        """Failures a year at all sites together."""
+        return sum(site.rate for site in self.sites)
+
+    @property
+    def count(self) -> int:
+        return sum(site.count for site in self.sites)
+
+    @property
+    def unmatched_rows(self) -> int:
+        return sum(own.rows for own in self.unmatched)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogSpan:
+    """The first and the last day, and how many days the log covers, which leaves out any gap."""
+
+    start: str
+    end: str
+    days: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FailureFit(FailureRates, Result):
+    """The answer of `failures`. Pass it, or its file, as `failures`.
+
+    `weight` is the share of a site's own count in its rate. `days_by_count[n]` is the number of
+    days with n failures, and `dispersion` their variance ÷ mean, which is 1 for a Poisson process.
+    `timed` failures had a time of day, and `repairs` a repair time. `held_out` is None where the
+    log is too thin to check. `skipped` counts the rows left out before matching, by reason.
+    """
+
+    span: LogSpan
+    weight: float
+    dispersion: float
+    days_by_count: tuple[int, ...]
+    timed: int
+    repairs: int
+    held_out: HeldOut | None
+    spellings: tuple[Spelling, ...]
+    skipped: Mapping[str, int]
+    provenance: Provenance
+
+    __repr__ = Result.__repr__
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row a site, with its count, its rate and the rate's interval."""
+        import pandas
+
+        return pandas.DataFrame(list(self.sites))
+
+
+def load_rates(path: PathLike) -> FailureRates:
+    return structure(read_record(path, FORMAT_VERSION, _REMEDY), FailureRates, path, _REMEDY)
