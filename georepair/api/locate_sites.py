@@ -9,7 +9,7 @@ from georepair._arrays import finite
 from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import ArrayInput, CrsInput, RoadsInput, public
 from georepair.inputs import Sites, locate, take, unlocated
-from georepair.inputs.sites.attributes import NUMBER_ROLES
+from georepair.inputs.tables.headers import NUMBER_ROLES
 from georepair.options.run import parse_options
 from georepair.results.tables import SiteTable
 from georepair.study.opening.reader import Reader, positions

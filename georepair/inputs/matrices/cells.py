@@ -17,7 +17,8 @@ NO_ROUTE_ADVICE = (
     "A time is a number of minutes, 0 or more, or a duration such as 0:12:30. "
     "For no route, leave it blank or write inf."
 )
-_NO_ROUTE_SIGNS = frozenset({"∞", "+∞", "-", "--", "---", "–", "—", "−", "ー", "－", ".", "/", "×"})
+_DASHES = frozenset({"-", "--", "---", "–", "—", "−", "ー", "－", "/", "×"})
+_NO_ROUTE_SIGNS = frozenset({"∞", "+∞", ".", "?", *_DASHES})
 
 
 def read_times(reader: NumberReader, cells: Sequence[str]) -> Durations:
@@ -31,7 +32,7 @@ def read_times(reader: NumberReader, cells: Sequence[str]) -> Durations:
 
 def is_dash(cell: str) -> bool:
     """Whether a cell is struck out, as the diagonal of a table of distances often is."""
-    return clean(cell) in _NO_ROUTE_SIGNS - {"∞", "+∞", "."} or fold(cell) == "x"
+    return clean(cell) in _DASHES or fold(cell) == "x"
 
 
 @lru_cache(maxsize=1000)

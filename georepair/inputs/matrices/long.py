@@ -11,10 +11,11 @@ from georepair.inputs.matrices.ids import check_ids, indices_of, respelt
 from georepair.inputs.matrices.plausibility import Endpoints
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.durations import Durations
-from georepair.inputs.tables.headers import MATRIX_ROLES
+from georepair.inputs.tables.headers import MATRIX_ROLES, fit
 from georepair.inputs.tables.numbers import NumberReader
 from georepair.inputs.tables.table import BadRows, clean, quote
-from georepair.inputs.tables.units import duration_unit
+from georepair.inputs.tables.units import duration_unit, duration_words
+from georepair.inputs.words import fold, header_words
 
 
 def is_long(columns: ColumnRoles, ids: set[str]) -> bool:
@@ -47,6 +48,9 @@ def read_long(
     bad = BadRows(table)
     for index, fault in times.faults.items():
         bad.add(index, fault, NO_ROUTE_ADVICE)
+    for role, labels in (("origin", starts), ("destination", stops)):
+        for index in (i for i, label in enumerate(labels) if not label and cells[i].strip()):
+            bad.add(index, f"the {role} is blank", "Give both ends of the trip on every row.")
     bad.raise_if_any()
     i, j = indices_of(starts, ends.origins), indices_of(stops, ends.destinations)
     wanted = np.flatnonzero((i >= 0) & (j >= 0))
@@ -74,11 +78,32 @@ def read_long(
     columns.report()
     if absent := int((~listed).sum()):
         table.note(f"it does not list {count(absent, 'pair')}, taken as having no route.")
-    return Durations(values, is_spelt, is_two_part, {}), duration_unit(columns.header("minutes"))
+    return Durations(values, is_spelt, is_two_part, {}), _stated_unit(columns)
+
+
+def _stated_unit(columns: ColumnRoles) -> str | None:
+    """The unit in the header of the times, or in every cell of a column beside them."""
+    table, column = columns.table, columns.used["minutes"]
+    if (unit := duration_unit(table.header[column])) or column + 1 not in columns.spare():
+        return unit
+    units = {duration_words().get(fold(cell)) for cell in set(table.raw(column + 1)) if cell}
+    if len(units) > 1 and None not in units:
+        raise InputError(
+            f"{table.source}: {quote(table.header[column + 1])} names several units. Use one "
+            'throughout, or write each with its figure, as in "90 s".'
+        )
+    return units.pop() if len(units) == 1 else None
 
 
 def _use_columns(columns: ColumnRoles) -> None:
-    if missing := [role for role in MATRIX_ROLES if columns.use(role) is None]:
+    missing = [role for role in MATRIX_ROLES if columns.use(role) is None]
+    if missing == ["minutes"] and not columns.is_ignored("minutes"):
+        # In a matrix, drive_time_sec and Total_Time will do too.
+        headers = {column: columns.table.header[column] for column in columns.spare()}
+        timed = [c for c, h in headers.items() if duration_unit(h) or "time" in header_words(h)]
+        if len(timed) == 1 and not fit(headers[timed[0]], "start"):
+            columns.used["minutes"], missing = timed[0], []
+    if missing:
         raise InputError(
             f"{columns.table.source} is not a wide matrix, for its header holds no site ids, and "
             f"as a long one it has no column for {' or '.join(missing)}. Its columns are "

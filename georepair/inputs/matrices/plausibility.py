@@ -1,5 +1,6 @@
 """Signs that a matrix does not mean what it says: another unit, zeros for no route, a half."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,15 +12,17 @@ from georepair._types import Bools, Floats, Ints
 from georepair.inputs.matrices.ids import indices_of
 from georepair.inputs.sites.sites import Sites
 from georepair.inputs.tables.table import quote
+from georepair.inputs.tables.units import MINUTES_IN
 
 # As the crow flies. The range is under 60-fold, so that only one of two units can fit it.
 _SLOWEST_KPH, _FASTEST_KPH = 2.5, 140.0
 _NEAR_METRES = 500.0
 _LONGEST_USUAL_MINUTES = 120.0
+_USUAL_MINUTES, _USUAL_KPH = 20.0, 30.0
 _ALIKE_MINUTES = 2.0
 _SAMPLE_SIDE, _MOST_ZEROS = 300, 20_000
 # What routers and people write for "no route" where only a number will do.
-_HUGE = (999, 9999, 99_999)
+_HUGE = (999, 9999, 99_999, 999_999, 1_000_000, 9_999_999, 10_000_000)
 
 
 class Endpoints:
@@ -86,7 +89,7 @@ def _spread(size: int) -> Ints:
 def _sample_of_trips(minutes: Floats) -> tuple[Ints, Ints]:
     rows, columns = map(_spread, minutes.shape)
     sample = minutes[np.ix_(rows, columns)]
-    i, j = np.nonzero((sample > 0) & (sample < 1e6 - 1) & ~np.isin(sample, _HUGE))
+    i, j = np.nonzero((sample > 0) & np.isfinite(sample) & ~np.isin(sample, _HUGE))
     return rows[i], columns[j]
 
 
@@ -105,9 +108,11 @@ def _unit_doubt(minutes: Floats, ends: Endpoints, given: bool, stated: bool) -> 
         return None
     finding = f"a typical trip takes {amount(typical)} minutes, {evidence}."
     if given or stated:
-        hint = " A spreadsheet takes 12:30 for 12 hours: type 0:12:30." if too_long else ""
-        return f"{finding} Check the unit of its times.{hint * (not given)}"
-    unit = "seconds" if too_long else "hours"
+        hint = " A spreadsheet takes a typed 12:30 for hours." * (too_long and not given)
+        return f"{finding} Check the unit of its times.{hint}"
+    excess = typical / _USUAL_MINUTES if speed is None else _USUAL_KPH / speed
+    units = (unit for unit in MINUTES_IN if unit != "minutes")
+    unit = min(units, key=lambda unit: abs(math.log(excess * MINUTES_IN[unit])))
     confirm = ", or --duration-unit minutes to confirm them" * (speed is None)
     return f"{finding} The figures look like {unit}: if so, add --duration-unit {unit}{confirm}."
 

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from georepair.inputs.matrices.cells import settle_unit, to_minutes
 from georepair.inputs.matrices.ids import match_axes
 from georepair.inputs.matrices.long import is_long, read_long
 from georepair.inputs.matrices.plausibility import Endpoints, doubts
-from georepair.inputs.matrices.wide import corner_unit, is_turned, read_wide
+from georepair.inputs.matrices.wide import corner_unit, is_turned, read_wide, units_to_corner
 from georepair.inputs.sites.sites import Sites
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
 from georepair.inputs.tables.frames import cell_text, is_frame
@@ -27,6 +28,9 @@ from georepair.inputs.tables.numbers import check_decimal
 from georepair.inputs.tables.sources import read_table
 from georepair.inputs.tables.table import InputTable, Reading, clean
 from georepair.inputs.tables.units import MINUTES_IN, check_duration_unit, unit_in_caption
+
+# Routers write the largest number that they can hold, such as 2147483647, for no route.
+_ENDLESS_MINUTES = 1e7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +86,7 @@ def read_matrix(
     )
     table = read_table(source, reading)
     with table.explaining():
+        units_to_corner(table, ids)
         found = ColumnRoles(table, overrides)
         if is_long(found, ids):
             times, stated = read_long(found, ends, decimal)
@@ -97,6 +102,9 @@ def read_matrix(
 def _finish(
     table: InputTable, minutes: Floats, ends: Endpoints, unit: str | None, unit_stated: bool
 ) -> Matrix:
+    if (endless := np.isfinite(minutes) & (minutes > _ENDLESS_MINUTES)).any():
+        minutes[endless] = math.inf
+        table.note(f"took {count(int(endless.sum()), 'time')} of many years for no route.")
     for doubt in doubts(minutes, ends, unit is not None, unit_stated):
         table.warn(doubt)
     return Matrix(minutes, table.source, table.sha256, tuple(table.notes), tuple(table.warnings))
@@ -124,7 +132,10 @@ def _from_array(
     except ValueError:
         values = np.asarray(None)
     if values.dtype.kind == "O" and values.ndim == 2:
-        values = np.array([[math.inf if x is None else x for x in row] for row in values])
+        if any(isinstance(x, timedelta) for x in values.flat):
+            values = values.astype("m8[ms]")
+        else:
+            values = np.array([[math.inf if x is None else x for x in row] for row in values])
     if values.dtype.kind not in "fium":
         raise InputError(f"{table.source} must hold numbers only, in rows of equal length.")
     if values.shape != ends.shape:
@@ -147,7 +158,8 @@ def _from_array(
     unit = None if is_typed else settle_unit(table, given, stated)
     if unit not in (None, "minutes"):
         table.note(f"converted from {unit} to minutes.")
-        minutes *= MINUTES_IN[unit]
+        with np.errstate(over="ignore"):
+            minutes *= MINUTES_IN[unit]
     return _finish(table, minutes, ends, given, is_typed or unit not in (None, "minutes"))
 
 

@@ -12,8 +12,8 @@ from georepair.inputs.tables.durations import Durations
 from georepair.inputs.tables.headers import HeaderFit, fit
 from georepair.inputs.tables.numbers import NumberReader
 from georepair.inputs.tables.table import BadRows, InputTable, quote
-from georepair.inputs.tables.units import quantities, unit_in_caption
-from georepair.inputs.words import REMARK, header_words
+from georepair.inputs.tables.units import is_unit, quantities, remark_of, unit_in_caption
+from georepair.inputs.words import REMARK, fold, header_words
 
 
 def read_wide(
@@ -51,6 +51,22 @@ def read_wide(
     return Durations(values, is_spelt, is_two_part, {}), unit
 
 
+def units_to_corner(table: InputTable, ids: set[str]) -> None:
+    """Take the unit off headers such as 'A (s)', where all that have one agree."""
+    bare = [REMARK.sub("", header).strip() for header in table.header]
+    marked = [
+        column
+        for column, header in enumerate(table.header)
+        if header.casefold() not in ids and bare[column].casefold() in ids
+    ]
+    units = {remark_of(table.header[column]) for column in marked}
+    if len(units) == 1 and is_unit(unit := units.pop()) and marked[0] > 0:
+        for column in marked:
+            table.header[column] = bare[column]
+        table.captions.insert(0, f"({unit})")
+        table.header[0] = f"{bare[0]} ({unit})".strip()
+
+
 def corner_unit(table: InputTable, corner: str, unit_given: bool) -> str | None:
     unit = unit_in_caption(corner)
     is_time = unit or unit_given or fit(corner, "minutes") > HeaderFit.HINT
@@ -74,8 +90,12 @@ def is_turned(
     if not fits(ends.destinations, ends.origins):
         return False
     sides = [_end_named(side) for side in re.split(r"[\\/|]", REMARK.sub("", corner))]
+    # "From" may also stand above the columns, on a row of its own.
+    above = next((text for text in table.captions[:1] if fit(text, "origin") == HeaderFit.SURE), "")
     if sides == ["destination", "origin"]:
         reason = f"its corner says {quote(corner)}"
+    elif above and (sides == ["destination"] or fold(above) == "from") and "origin" not in sides:
+        reason = f"{quote(above)} stands above its columns"
     elif not fits(ends.origins, ends.destinations) and "origin" not in sides[:1]:
         reason = "its ids fit only so. Each time must still be from the depot to the site"
     else:

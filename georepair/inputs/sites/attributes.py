@@ -10,12 +10,12 @@ from georepair._types import Bools, Floats
 from georepair.inputs.sites.namesakes import set_aside_namesakes, warn_of_unknown_unit
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.durations import read_durations
+from georepair.inputs.tables.headers import NUMBER_ROLES
 from georepair.inputs.tables.numbers import NumberReader
 from georepair.inputs.tables.table import BadRows, InputTable, clean, quote
 from georepair.inputs.tables.units import duration_unit, per_year
 from georepair.inputs.words import fold, meanings
 
-NUMBER_ROLES = ("rate", "deadline", "on_time", "cost", "capacity", "crews", "max_crews")
 _Range = tuple[str, Callable[[Floats], Bools]]
 _AT_LEAST_ZERO: _Range = "a finite number at least 0", lambda x: x >= 0
 _WHOLE: _Range = "a whole number at least 0", lambda x: (x >= 0) & (x == np.floor(x))
@@ -95,6 +95,11 @@ def _read_deadlines(
             f"the deadline in row {table.rows[long[0]]} is {minutes[long[0]] / 60:g} hours. A "
             "deadline is a length of time, not a time of day, and a spreadsheet takes 30:00 for "
             "30 hours. For 30 minutes, type 30 or 0:30:00."
+        )
+    if unit is None and len(times.bare) and times.bare.min() >= 2 * _LONG_DEADLINE_MINUTES:
+        table.warn(
+            f"{quote(header)} was read as minutes, so the shortest is {times.bare.min() / 60:.0f} "
+            'hours. Add "(s)" to the header if these are seconds, or "(min)" to confirm.'
         )
     return minutes, faults
 

@@ -19,6 +19,7 @@ from georepair.inputs.words import fold, meanings
 
 _SAMPLE_ROWS = 200
 _FINE = re.compile(r"[.,٫]\d\d|\d ?[°º度도]")
+_DECIMALS = re.compile(r"[.,٫](\d+)")
 _REGION_DEGREES = 3.0
 _NOT_A_NAME = re.compile(r"(?i)https?:|www\.|\S+@\S+|point ?\(|\d{4}-\d\d|(true|false|yes|no)$")
 _POSITION_ROLES = ("lon", "lat", "x", "y", "point", "x_km", "y_km")
@@ -66,6 +67,13 @@ def recognise_names(columns: ColumnRoles) -> int | None:
     return column
 
 
+def holds_position(row: list[str]) -> bool:
+    """Whether a row has coordinates and no header that we know, as where a list has no header."""
+    figures = [cell for cell in row if _is_figure(cell)]
+    has_both = len(figures) > 1 or any(map(parse_pair, figures))
+    return has_both and not any(fit(c, role) == HeaderFit.SURE for c in row for role in SITE_ROLES)
+
+
 def _sample(table: InputTable, column: int) -> list[str]:
     cells = table.raw(column)
     cells = [
@@ -92,8 +100,15 @@ def _is_one_region(degrees: Floats, cells: list[str]) -> bool:
         return False
     centre = np.median(degrees, axis=0)
     is_fine = 2 * sum(bool(_FINE.search(cell)) for cell in cells) >= len(cells)
-    near = np.abs(degrees - centre) <= _REGION_DEGREES
+    # Little else is given to so many decimals, so such figures may span a country.
+    near = np.abs(degrees - centre) <= _REGION_DEGREES * (10 if _decimals(cells) > 3 else 1)
     return bool(is_fine and np.all(np.abs(centre) <= 180) and near.mean() > 0.6)
+
+
+def _decimals(cells: list[str]) -> int:
+    """How many decimals most cells reach, up to the four that any position may be given to."""
+    counts = sorted(max(map(len, _DECIMALS.findall(cell)), default=0) for cell in cells)
+    return min(counts[len(counts) * 3 // 4], 4)
 
 
 def _holds_points(cells: list[str]) -> bool:
@@ -103,17 +118,21 @@ def _holds_points(cells: list[str]) -> bool:
 
 def _use_degrees(columns: ColumnRoles, spare: list[int], atlas: Atlas | None) -> bool:
     table = columns.table
-    centre, axis = {}, {}
+    centre, spread, decimals, axis = {}, {}, {}, {}
     for column in spare:
         cells = _sample(table, column)
         angles = [angle for cell in cells if (angle := parse_angle(cell))]
         if _is_one_region(degrees := np.array([angle.degrees for angle in angles]), cells):
             centre[column] = float(np.median(degrees))
+            spread[column] = float(np.median(np.abs(degrees - centre[column])))
+            decimals[column] = _decimals(cells)
             axis[column] = angles[0].axis or _axis_in(table.header[column])
+    # A run that needs no positions is not to stumble over two columns of prices.
+    sure = {column for column in centre if axis[column] or decimals[column] > 2}
     pairs = [
         (a, b)
         for a, b in combinations(centre, 2)
-        if (b == a + 1 or (axis[a] and axis[b])) and max(abs(centre[a]), abs(centre[b])) > 1
+        if ({a, b} <= sure or (b == a + 1 and atlas)) and max(abs(centre[a]), abs(centre[b])) > 1
     ]
     # Latitude comes first where nothing says otherwise, as in ISO 6709.
     orders = [
@@ -124,6 +143,15 @@ def _use_degrees(columns: ColumnRoles, spare: list[int], atlas: Atlas | None) ->
     ]
     if orders and (box := _known_city(atlas)):
         orders = [(x, y) for x, y in orders if _is_near(box, centre[x], centre[y])]
+
+    def merit(order: tuple[int, int]) -> tuple[int, int, bool, int]:
+        """Coordinates are hinted at, finely given, side by side, and vary little in one city."""
+        x, y = order
+        widest = max(spread[x], spread[y], 0.03)
+        hints = bool(axis[x]) + bool(axis[y])
+        return hints, min(decimals[x], decimals[y]), abs(x - y) == 1, -int(np.log10(widest / 0.03))
+
+    orders = [order for order in orders if merit(order) == max(map(merit, orders))]
     if len(orders) > 1:
         orders = [(x, y) for x, y in orders if _may_be_inhabited(centre[x], centre[y])] or orders
     if len({frozenset(order) for order in orders}) != 1:

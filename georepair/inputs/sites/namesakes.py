@@ -1,6 +1,7 @@
 """Columns that only share our name, and those that look meant for us but are not read."""
 
 import re
+from math import inf
 
 from georepair._text import did_you_mean
 from georepair.inputs.tables.columns import ColumnRoles
@@ -15,7 +16,15 @@ from georepair.inputs.tables.units import (
     remark_of,
     unknown_words,
 )
-from georepair.inputs.words import fold, header_words, meanings, phrases, word_list
+from georepair.inputs.words import (
+    REMARK,
+    fold,
+    header_words,
+    meanings,
+    phrases,
+    split_words,
+    word_list,
+)
 
 _MEANING = {
     "rate": "failures a year",
@@ -27,7 +36,15 @@ _MEANING = {
     "max_crews": "a number of crews",
 }
 _OWN_QUANTITY = {"cost": {"money"}, "on_time": {"share"}}
-_DATE = re.compile(r"(?!1899-|1900-)\d{1,4} ?[-/.年년] ?(\d{1,2}|[^\W\d]{3,9}) ?[-/.月월] ?\d{1,4}")
+_DATE = re.compile(
+    r"(?i)(?!1899-|1900-)\d{1,4} ?[-/.年년] ?(\d{1,2}|[^\W\d]{3,9}) ?[-/.月월] ?\d{1,4}"
+    r"|(?=.*[^\W\d]).*\b20\d\d$|q[1-4]\b|[\d:.]+ ?[ap]\.?m\b"
+)
+_PER = re.compile(r"(?i)/|\b(?:per|pro|par|por)\b|每")
+_YEARS = re.compile(r"\b(?:19|20)\d\d ?(?:[-–]|to) ?(?:19|20)?\d\d\b")
+_GRADES = frozenset({"level", "class", "score", "rank", "rating", "code", "index", "flag"})
+_BARE_RATES = frozenset({"rate", "taux", "tasa", "taxa", "tasso"})
+_MOST_FAILURES_A_YEAR = 3650
 
 
 def set_aside_namesakes(columns: ColumnRoles, role: str) -> None:
@@ -36,39 +53,67 @@ def set_aside_namesakes(columns: ColumnRoles, role: str) -> None:
     for column in columns.fitting(role):
         header = table.header[column]
         cells = [cell for cell in table.text(column) if cell]
-        if reason := _foreign_status(cells) if role == "status" else _foreign_unit(header, role):
+        if role == "status":
+            if reason := _foreign_status(cells):
+                is_doubtful = any(_unread_entry(cell).get("role") == role for cell in set(cells))
+                columns.set_aside(role, column, reason, is_doubtful)
+        elif reason := _foreign_unit(remark_of(header), role):
             columns.set_aside(role, column, reason)
-        elif role != "status" and (reason := _foreign_cells(cells, role)):
-            columns.set_aside(role, column, reason, is_doubtful=True)
-        elif role == "capacity" and unknown_words(remark_of(header)) and not per_year(header):
-            reason = f"{quote(remark_of(header))} does not seem to mean {_MEANING[role]}"
+        elif reason := _foreign_cells(cells, role) or _unlikely_unit(header, cells, role):
             columns.set_aside(role, column, reason, is_doubtful=True)
 
 
 def warn_of_unknown_unit(columns: ColumnRoles, role: str) -> None:
-    header = columns.header(role)
-    if role in ("rate", "capacity", "deadline") and unknown_words(remark_of(header)):
-        is_converted = duration_unit(header) if role == "deadline" else per_year(header)
-        if not columns.is_chosen(role) and (role == "capacity" or not is_converted):
-            columns.table.warn(
-                f"{quote(header)} was taken for the {role}, in {_MEANING[role]}. "
-                f"If it means something else, add --column {role}="
-            )
+    header, warn = columns.header(role), columns.table.warn
+    is_converted = duration_unit(header) if role == "deadline" else per_year(header)
+    if role not in ("rate", "capacity", "deadline") or is_converted:
+        return
+    if role == "rate" and _YEARS.search(header):
+        warn(
+            f"{quote(header)} was read as failures a year. If it is a sum over the years, "
+            'give their number in the header, as in "failures (5 years)".'
+        )
+    elif unknown_words(remark_of(header)) and not columns.is_chosen(role):
+        warn(
+            f"{quote(header)} was taken for the {role}, in {_MEANING[role]}. "
+            f"If it means something else, add --column {role}="
+        )
 
 
-def _foreign_unit(header: str, role: str) -> str | None:
-    remark = remark_of(header)
-    if role == "deadline" and duration_unit(header) and "date" not in quantities(remark):
-        return None
+def _foreign_unit(remark: str, role: str) -> str | None:
+    """Why a unit that we know rules the role out."""
     foreign = quantities(remark) - _OWN_QUANTITY.get(role, set())
-    if role == "cost":
+    unit, per = duration_unit(f"time ({remark})"), _PER.split(remark)[1:]
+    if role == "deadline":
+        is_long = fold(remark) in meanings("period")
+        is_foreign = "date" in foreign or (not unit and bool(foreign or is_long))
+    elif role == "cost":
         # Costs may be in any one unit, even tonnes of CO2, but a price per unit is no cost.
-        per = re.split(r"(?i)/|\b(?:per|pro|par|por)\b|每", remark)[1:]
         foreign = set().union(foreign & {"share"}, *map(quantities, per)) - {"money"}
-        foreign |= {"time"} if duration_unit(" ".join(per)) in ("hours", "minutes") else set()
-    elif role == "rate" and "/" in remark and unknown_words(remark) and not per_year(remark):
-        foreign = {"measure"}
-    return f"{quote(remark)} does not mean {_MEANING[role]}" if foreign else None
+        is_foreign = bool(foreign) or duration_unit(" ".join(per)) in ("hours", "minutes")
+    else:
+        is_length = unit not in (None, "days") and not per and len(split_words(remark)) == 1
+        is_foreign = bool(foreign) or is_length
+    return f"{quote(remark)} does not mean {_MEANING[role]}" if is_foreign else None
+
+
+def _unlikely_unit(header: str, cells: list[str], role: str) -> str | None:
+    """Why a remark that we do not know, such as 'cfs' or 'meals/day', is taken for a unit."""
+    remark = remark_of(header)
+    counted, *per = _PER.split(remark)
+    # "Failure rate" is ours whatever follows, unlike a bare "Rate".
+    if role == "rate" and fold(REMARK.sub("", header)) not in _BARE_RATES:
+        return None
+    if role == "rate" and not unknown_words(remark) and (span := per_year(header)):
+        least = min((min(readings(cell).values(), default=inf) for cell in set(cells)), default=0)
+        is_unit = span[0] > 1 and inf > least * span[0] > _MOST_FAILURES_A_YEAR
+    elif role == "rate":
+        is_unit = bool(unknown_words(remark)) and (bool(per) or len(counted) <= 4)
+    elif role == "capacity":
+        is_unit = bool(unknown_words(remark))
+    else:
+        is_unit = role == "cost" and bool(unknown_words(" ".join(per)))
+    return f"{quote(remark)} does not seem to mean {_MEANING[role]}" if is_unit else None
 
 
 def _foreign_cells(cells: list[str], role: str) -> str | None:
@@ -77,12 +122,13 @@ def _foreign_cells(cells: list[str], role: str) -> str | None:
     if role == "on_time" and set(distinct) in ({"0", "1"}, {"1"}):
         return "it holds only 1 or 0, as for yes or no"
     for cell in distinct:
-        if readings(cell) or (role == "deadline" and parse_duration(cell)):
+        if role == "deadline" and parse_duration(cell):
             return None
         is_word = not any(map(str.isdecimal, cell)) and not cell.startswith(("#", "="))
         is_measure = quantities(cell) - _OWN_QUANTITY.get(role, set())
         is_label = role in ("crews", "max_crews") and cell[0].isalpha()
-        if not (_DATE.match(cell) or is_measure or ((is_word or is_label) and len(cells) > 1)):
+        is_date = _DATE.match(cell) and not readings(cell)
+        if not (is_date or is_measure or ((is_word or is_label) and len(cells) > 1)):
             return None
     return f"it holds {quote_some(distinct, 3)}, not {_MEANING[role]}" if cells else None
 
@@ -95,13 +141,20 @@ def _foreign_status(cells: list[str]) -> str | None:
 
 
 def _is_our_status(cell: str) -> bool:
-    """Spelt right, or with one slip: 'requried' and 'forbid' are, but not 'retired'."""
+    """Spelt right, with a slip or cut short: 'requried' and 'reqd' are, but not 'retired'."""
     word = fold(cell)
     return word in meanings("status") or any(
-        _is_slip(word, ours) or (len(word) > 2 and ours.startswith(word))
+        _is_slip(word, ours) or _is_shortened(word, ours)
         for ours in meanings("status")
         if len(ours) > 6
     )
+
+
+def _is_shortened(word: str, ours: str) -> bool:
+    if len(word) < 4:
+        return len(word) == 3 and ours.startswith(word)
+    # Other languages' words are long enough to hide an English one.
+    return ours in ("required", "forbidden") and bool(re.match(".*".join(word), ours))
 
 
 def _is_slip(word: str, ours: str) -> bool:
@@ -118,7 +171,7 @@ def name_unread_columns(columns: ColumnRoles) -> None:
         header = table.header[column]
         if not "".join(table.raw(column)).strip():
             continue
-        if advice := _advice(columns, header):
+        if advice := _advice(columns, header) or _advice_by_content(columns, column):
             table.warn(f"the column {quote(header)} is not used. {advice}")
 
 
@@ -132,11 +185,30 @@ def _advice(columns: ColumnRoles, header: str) -> str | None:
             if level >= HeaderFit.LIKELY and not columns.is_chosen(role):
                 return f"The {role} is from {quote(columns.header(role))}; {choice} changes that."
         elif level == HeaderFit.HINT:
+            if role != "status" and quantities(header) - _OWN_QUANTITY.get(role, set()):
+                return f"It does not seem to mean {_MEANING[role]}; if it does, add {choice}."
             return f"If it is the {role}, add {choice}."
         elif _is_slip(name, fold(role)):
             return f"{did_you_mean(name, [role])} If so, add {choice}.".lstrip()
-    words = {name, *header_words(header)[-1:]}
+    entry = _unread_entry(header)
+    is_measure = entry.get("role") != "deadline" and "measure" in quantities(remark_of(header))
+    return None if entry.get("role") in columns.used or is_measure else entry.get("advice")
+
+
+def _advice_by_content(columns: ColumnRoles, column: int) -> str | None:
+    cells = set(columns.table.raw(column)) - {""}
+    if len(cells) > 4 or "status" in columns.used or columns.is_ignored("status"):
+        return None
+    if any(fold(cell) not in meanings("status") for cell in cells):
+        return None
+    return f"If it is the status, add --column status={quote(columns.table.header[column])}."
+
+
+def _unread_entry(header: str) -> dict[str, str]:
+    """What the word list says of a header such as 'Site priority' or 'Priority level'."""
+    name = REMARK.sub("", header)
+    words = [word for word in header_words(name) if word not in _GRADES]
     for entry in word_list("headers")["unread"].values():
-        if words & set(map(fold, phrases(entry["headers"]))):
-            return None if entry.get("role") in columns.used else str(entry["advice"])
-    return None
+        if {fold(name), *words[-1:]} & set(map(fold, phrases(entry["headers"]))):
+            return entry
+    return {}

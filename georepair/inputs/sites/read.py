@@ -16,7 +16,7 @@ from georepair.inputs.geography.positions import Positions
 from georepair.inputs.geography.systems import System, parse_system
 from georepair.inputs.logs.site_column import refuse_log
 from georepair.inputs.sites.attributes import read_numbers, read_status
-from georepair.inputs.sites.content import recognise_names
+from georepair.inputs.sites.content import holds_position, recognise_names
 from georepair.inputs.sites.coordinates import NotOnEarthError, read_coordinates, read_planar
 from georepair.inputs.sites.gtfs import stations_only
 from georepair.inputs.sites.ids import read_ids, reject_duplicate_ids, use_id_column
@@ -74,7 +74,8 @@ def read_sites(
         sites = read_tagged(source, tag, osm, within)
         spots = same_spot_groups(sites)
     else:
-        reading = Reading(header_test(SITE_ROLES, overrides), limits.MAX_SITE_ROWS, encoding, sheet)
+        is_header = header_test(SITE_ROLES, overrides)
+        reading = Reading(is_header, limits.MAX_SITE_ROWS, encoding, sheet, is_data=holds_position)
         if isinstance(source, np.ndarray | list | tuple):
             source = _points_frame(source)
         table = stations_only(read_table(source, reading))

@@ -42,6 +42,7 @@ def without_asides(table: InputTable, labels: frozenset[str]) -> InputTable:
         return table
     for index in sorted(skipped)[:_MOST_CLOSING_ROWS]:
         text = " ".join(filter(None, map(clean, table.record(index))))
+        table.captions += [text] * (skipped[index] == "a remark")
         table.note(f"skipped row {table.rows[index]}, {quote(text)}, as {skipped[index]}.")
     if len(skipped) > _MOST_CLOSING_ROWS:
         table.note(f"skipped {len(skipped) - _MOST_CLOSING_ROWS:,} more such rows.")

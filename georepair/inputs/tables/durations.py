@@ -47,7 +47,8 @@ class Durations(NamedTuple):
 
     def minutes(self, unit: str | None, first_part: str | None = None) -> Floats:
         """With bare numbers in `unit`, and the first part of 12:30 in hours or minutes."""
-        minutes = self.values * MINUTES_IN[unit or "minutes"]
+        with np.errstate(over="ignore"):
+            minutes = self.values * MINUTES_IN[unit or "minutes"]
         minutes[self.is_spelt] = self.values[self.is_spelt]
         scale = MINUTES_IN[first_part or "minutes"]
         minutes[self.is_two_part] = self.values[self.is_two_part] * scale

@@ -7,10 +7,12 @@ from functools import cache, lru_cache
 from georepair.inputs.tables.units import duration_unit
 from georepair.inputs.words import REMARK, fold, header_words, phrases, word_list
 
+NUMBER_ROLES = ("rate", "deadline", "on_time", "cost", "capacity", "crews", "max_crews")
 SITE_ROLES = (
     *("id", "name", "address", "house_number"),
     *("lon", "lat", "x", "y", "point", "x_km", "y_km"),
-    *("rate", "deadline", "cost", "on_time", "capacity", "crews", "max_crews", "status"),
+    *NUMBER_ROLES,
+    "status",
 )
 MATRIX_ROLES = ("origin", "destination", "minutes")
 LOG_ROLES = ("site", "time", "date", "arrival", "end", "repair_minutes", "equipment")

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from georepair.inputs.tables.headers import NUMBER_ROLES, HeaderFit, fit
 from georepair.inputs.tables.units import is_unit, remark_of
 from georepair.inputs.words import fold, meanings
 
@@ -66,5 +67,8 @@ def stack(
         elif is_header(f"{group} {own}") or repeats[own] > 1:
             header.append(f"{group} {own}")
         else:
-            header.append(f"{group} ({own})" if spans[group] == 1 and is_header(group) else own)
+            # "Cost" over "rent" and "building" makes two costs, between which the user must choose.
+            is_ours = any(fit(group, role) >= HeaderFit.LIKELY for role in NUMBER_ROLES)
+            is_kept = is_header(group) and (spans[group] == 1 or is_ours)
+            header.append(f"{group} ({own})" if is_kept else own)
     return header

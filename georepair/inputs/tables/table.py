@@ -34,7 +34,8 @@ class Numeral(str):
 class Reading:
     """How to read one source: the user's options, and what the caller expects to find.
 
-    `row_labels` are the ids, in lower case, that may open the rows of a matrix.
+    `row_labels` are the ids, in lower case, that may open the rows of a matrix. `is_data` knows a
+    first row that cannot be a header.
     """
 
     is_header: Callable[[str], bool]
@@ -43,6 +44,7 @@ class Reading:
     sheet: str | int | None = None
     every_sheet: bool = False
     row_labels: frozenset[str] = frozenset()
+    is_data: Callable[[list[str]], bool] | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -50,7 +52,7 @@ class InputTable:
     """Cells as text, row after row in one flat list. Readers add to `notes` and `warnings`.
 
     `separator` is set for delimited text; `geometry` (shapely objects) and `crs` for GIS data.
-    `captions` are the titles above the header, and the name of the sheet.
+    `captions` are the titles above the header, nearest first, then the sheet's name and remarks.
     """
 
     source: str
@@ -226,6 +228,10 @@ def build_table(
     span = _header_span(leading, cleaned, reading)
     at, header_row, header = span[-1], leading[span[-1]][0], cleaned[span[-1]]
     header_rows = [leading[i][1] for i in span]
+    lacks_header = not at and reading.is_data is not None and reading.is_data(header)
+    if lacks_header:
+        at, header_rows = -1, []
+        header = [f"column {column + 1}" for column in range(max(map(len, cleaned)))]
     if len(span) > 1:
         upper, lower = zip(*zip_longest(cleaned[span[0]], header, fillvalue=""), strict=True)
         header = stack(upper, lower, reading.is_header)
@@ -257,8 +263,10 @@ def build_table(
             "a name with a comma or a number with a decimal comma."
         )
     table = InputTable(source, header, cells, rows, separator=separator)
-    table.captions = [" ".join(filter(None, cells)) for cells in reversed(cleaned[:at])]
-    if at:
+    if lacks_header:
+        table.note("it has no header, so its first row was read as data.")
+    elif at:
+        table.captions = [" ".join(filter(None, cells)) for cells in reversed(cleaned[:at])]
         place = f"rows {header_row - 1} and {header_row}" if len(span) > 1 else f"row {header_row}"
         skipped = f"; skipped {count(span[0], 'row')} above it" * bool(span[0])
         table.note(f"the header is {place}{skipped}.")

@@ -23,17 +23,20 @@ PERIODS_A_YEAR = {
     "year": 1.0,
 }
 _CLOCK_PATTERN = re.compile(r"(?i)(?<![a-z])(?:(?P<hours>\[?hh?\]?:mm?)|\[?mm?\]?:ss?)\b")
+_BUSY_HOUR = re.compile(r"(?i)(?:peak|rush|off|out.of|after)[ _-]?h(?:ou)?rs?")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|([%$€£¥])')
 _SYMBOLS = {"%": "share", "‰": "share", "°": "measure"}
 
 
 def check_duration_unit(unit: str | None) -> str | None:
-    if unit is not None and fold(str(unit)) not in meanings("time_unit"):
+    if unit is not None and fold(str(unit)) not in duration_words():
         raise InputError(f"--duration-unit must be seconds, minutes or hours, not {unit!r}.")
-    return None if unit is None else meanings("time_unit")[fold(unit)]
+    return None if unit is None else duration_words()[fold(unit)]
 
 
 def duration_unit(header: str) -> str | None:
     """The unit in 'duration (s)' or 'trip_days', or that of the first part of 'mm:ss'."""
+    header = _BUSY_HOUR.sub("", header)
     if clock := _CLOCK_PATTERN.search(header):
         return "hours" if clock["hours"] else "minutes"
     remark = meanings("counted_time_unit").get(fold(remark_of(header)))
@@ -107,10 +110,18 @@ def per_year(header: str) -> tuple[float, str] | None:
                 number = 1
             if span == "hour" and number == 24:
                 continue
-            return PERIODS_A_YEAR[
-                span
-            ] / number, f"a {span}" if number == 1 else f"{before} {span}s"
+            one = "an hour" if span == "hour" else f"a {span}"
+            return PERIODS_A_YEAR[span] / number, one if number == 1 else f"{before} {span}s"
     return None
+
+
+def unit_in_format(code: str) -> str:
+    """What a spreadsheet's number format shows beside the figure, as the kW of 0.0 "kW"."""
+    code = re.sub(r"[_*].|\[(?!\$)[^]]*]", "", code.split(";")[0])
+    if re.search("[0#]", _LITERAL.sub("", code)) is None:
+        return ""
+    shown = "".join("".join(parts) for parts in _LITERAL.findall(code)).strip()
+    return shown if is_unit(shown) else ""
 
 
 def is_unit(cell: str) -> bool:

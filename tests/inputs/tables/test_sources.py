@@ -209,6 +209,14 @@ def test_too_many_rows_or_cells_are_refused_in_every_format(file, saved, monkeyp
             read_sites(source)
 
 
+def test_a_text_past_the_row_limit_is_refused_before_its_cells_are_kept(file, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SITE_ROWS", 2)
+    assert len(read_sites(file("id,lon,lat\n\na,1,2\n\n\nb,2,3\n"))) == 2
+    monkeypatch.delattr("georepair.inputs.tables.delimited.build_table")
+    with pytest.raises(InputError, match="limit of 2 rows"):
+        read_sites(file("id,lon,lat\na,1,2\nb,2,3\nc,3,4\n"))
+
+
 def test_a_stray_cell_in_the_far_corner_is_refused_without_filling_the_memory(book, saved):
     book.active["XFD1048576"] = "x"
     with pytest.raises(InputError, match="stray cells"):

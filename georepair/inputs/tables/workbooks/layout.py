@@ -1,12 +1,14 @@
 """What a sheet shows beyond its stored values, and what that does to its table."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from georepair._text import count, series
 from georepair.inputs.tables.table import InputTable, clean, quote
+from georepair.inputs.tables.units import remark_of
 
 UNCALCULATED = "=(a formula that was never calculated)"
 
@@ -26,10 +28,12 @@ class SheetLayout:
 
     `shown` has the cells for which calamine reports something else. An error and a formula that
     was never calculated would pass for blanks, which mean "the default" or "no route". A number
-    formatted as 000 would lose the zeros of an id.
+    formatted as 000 would lose the zeros of an id. `units` has, for each column, what the formats
+    of its figures show beside them.
     """
 
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
+    units: dict[int, set[str]] = field(default_factory=lambda: defaultdict(set))
     merged: list[MergedRange] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
@@ -45,6 +49,7 @@ def apply_layout(
         for column in range(width)
         if any(column + first_column in span for span in layout.hidden_columns)
     }
+    _add_units(table, layout, first_column)
     headings, filled = set(), set()
     for merged in layout.merged if len(table) else ():
         indices = _indices(table, range(merged.top, merged.bottom + 1))
@@ -74,6 +79,14 @@ def apply_layout(
         table = table.keep([index for index in range(len(table)) if index not in headings])
     _warn_of_hidden_rows(table, layout)
     return table
+
+
+def _add_units(table: InputTable, layout: SheetLayout, first_column: int) -> None:
+    """A column that shows "22 kW" and stores 22 is read as if its header named the unit."""
+    for column, header in enumerate(table.header):
+        units = layout.units.get(column + first_column, set())
+        if len(units) == 1 and (unit := min(units)) and header and not remark_of(header):
+            table.header[column] = f"{header} ({unit})"
 
 
 def _indices(table: InputTable, rows: range) -> range:

@@ -5,13 +5,16 @@ import zipfile
 from xml.etree.ElementTree import Element, iterparse
 
 from georepair.inputs import limits
+from georepair.inputs.tables.units import is_unit
 from georepair.inputs.tables.workbooks.layout import UNCALCULATED, MergedRange, SheetLayout
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_FIGURE = re.compile(r"-?\d[\d.,\s]*(?:[eE][-+]?\d+)?")
 _ERROR = re.compile(r"#[^\s\d]\S*|Err:\d+")
+_MOST_COLUMNS = 16_384
 
 
 def ods_layouts(archive: zipfile.ZipFile, names: list[str]) -> dict[str, SheetLayout]:
@@ -44,13 +47,21 @@ def _read_row(element: Element, rows: range, layout: SheetLayout) -> None:
             layout.merged.append(
                 MergedRange(rows[0], columns[0], rows[0] + high - 1, columns[0] + wide - 1)
             )
-        if text := _shown(cell):
+        shown = "".join(part for line in cell.iterfind(f"{_TEXT}p") for part in line.itertext())
+        if float(cell.get(f"{_OFFICE}value", 0)):
+            unit = _unit_beside(_FIGURE.sub("", shown, count=1))
+            for at in columns[:_MOST_COLUMNS]:
+                layout.units[at].add(unit)
+        if text := _shown(cell, shown):
             limits.check_cells("The sheet", 10 * (len(layout.shown) + len(rows) * len(columns)))
             layout.shown |= {(r, c): text for r in rows for c in columns}
 
 
-def _shown(cell: Element) -> str | None:
-    text = "".join(part for line in cell.iterfind(f"{_TEXT}p") for part in line.itertext())
+def _unit_beside(text: str) -> str:
+    return text.strip() if text and is_unit(text.strip()) else ""
+
+
+def _shown(cell: Element, text: str) -> str | None:
     kind, is_formula = cell.get(f"{_OFFICE}value-type"), f"{_TABLE}formula" in cell.attrib
     if cell.get(f"{_CALC}value-type") == "error" or (is_formula and _ERROR.fullmatch(text)):
         return text or "#ERROR!"

@@ -4,6 +4,7 @@ import io
 import re
 from typing import Any
 
+from georepair.inputs.tables.units import unit_in_format
 from georepair.inputs.tables.workbooks.layout import MergedRange, SheetLayout
 
 
@@ -22,12 +23,10 @@ def xls_layouts(content: bytes, names: list[str]) -> dict[str, SheetLayout]:
 def _layout(book: Any, sheet: Any) -> SheetLayout:
     import xlrd
 
-    codes = (book.format_map.get(style.format_key) for style in book.xf_list)
-    digits = {
-        style: len(code.format_str)
-        for style, code in enumerate(codes)
-        if code and re.fullmatch("00+", code.format_str or "")
-    }
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    codes = [(found and found.format_str) or "" for found in formats]
+    digits = {style: len(code) for style, code in enumerate(codes) if re.fullmatch("00+", code)}
+    units = list(map(unit_in_format, codes))
     layout = SheetLayout(
         merged=[MergedRange(a + 1, c, b, d - 1) for a, b, c, d in sheet.merged_cells],
         hidden_rows=[range(i + 1, i + 2) for i, row in sheet.rowinfo_map.items() if row.hidden],
@@ -39,8 +38,10 @@ def _layout(book: Any, sheet: Any) -> SheetLayout:
         for column, cell in enumerate(sheet.row(row)):
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 layout.shown[row + 1, column] = xlrd.error_text_from_code.get(cell.value, "#ERROR!")
-            elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in digits:
+            elif cell.ctype == xlrd.XL_CELL_NUMBER:
+                if cell.value:
+                    layout.units[column].add(units[cell.xf_index])
                 whole = str(cell.value).removesuffix(".0")
-                if whole.isdecimal():
+                if whole.isdecimal() and cell.xf_index in digits:
                     layout.shown[row + 1, column] = whole.zfill(digits[cell.xf_index])
     return layout

@@ -3,8 +3,10 @@
 import posixpath
 import re
 import zipfile
+from functools import cache
 from xml.etree import ElementTree
 
+from georepair.inputs.tables.units import unit_in_format
 from georepair.inputs.tables.workbooks.layout import UNCALCULATED, MergedRange, SheetLayout
 
 # Patterns, since they pass over the millions of ordinary cells far faster than a parser.
@@ -15,14 +17,17 @@ _MERGED = re.compile(rb"""<mergeCell\s[^>]*ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)["']""")
 _VALUE = re.compile(rb"<v>([^<]+)</v>")
 _REFERENCE = re.compile(rb"([A-Z]+)(\d+)")
+_BUILT_IN = dict.fromkeys("5678", "$0") | dict.fromkeys(("9", "10"), "0%")
 
 
 def xlsx_layouts(archive: zipfile.ZipFile, names: list[str]) -> dict[str, SheetLayout]:
-    digits = _padded_styles(archive)
-    return {name: _layout(archive.read(_sheet_path(archive, name)), digits) for name in names}
+    codes = _number_formats(archive)
+    return {name: _layout(archive.read(_sheet_path(archive, name)), codes) for name in names}
 
 
-def _layout(sheet: bytes, digits: dict[bytes, int]) -> SheetLayout:
+def _layout(sheet: bytes, codes: dict[bytes, str]) -> SheetLayout:
+    digits = {style: len(code) for style, code in codes.items() if re.fullmatch("00+", code)}
+    units = {style: unit for style, code in codes.items() if (unit := unit_in_format(code))}
     if prefix := _PREFIX.search(sheet, 0, 1000):
         sheet = sheet.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
     rows, columns = (
@@ -37,15 +42,19 @@ def _layout(sheet: bytes, digits: dict[bytes, int]) -> SheetLayout:
         hidden_rows=[range(int(row[b"r"]), int(row[b"r"]) + 1) for row in rows if b"r" in row],
         hidden_columns=[range(int(span[b"min"]) - 1, int(span[b"max"])) for span in columns],
     )
-    if digits or b't="e"' in sheet or b"<f" in sheet:
+    if digits or units or b't="e"' in sheet or b"<f" in sheet:
         for cell in _CELL.finditer(sheet):
             attributes = dict(_ATTRIBUTE.findall(cell["attributes"]))
-            text = _shown(attributes, cell["body"], digits)
-            if text and (at := _REFERENCE.fullmatch(attributes.get(b"r", b""))):
+            if not (at := _REFERENCE.fullmatch(attributes.get(b"r", b""))):
+                continue
+            if text := _shown(attributes, cell["body"], digits):
                 layout.shown[int(at[2]), _column(at[1])] = text
+            if units and attributes.get(b"t", b"n") == b"n" and b"<v>0</v>" not in cell["body"]:
+                layout.units[_column(at[1])].add(units.get(attributes.get(b"s", b""), ""))
     return layout
 
 
+@cache
 def _column(letters: bytes) -> int:
     places = enumerate(reversed(letters))
     return sum((letter - ord("A") + 1) * 26**place for place, letter in places) - 1
@@ -74,11 +83,11 @@ def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
     return posixpath.join("/xl", targets[link_of[name]]).lstrip("/")
 
 
-def _padded_styles(archive: zipfile.ZipFile) -> dict[bytes, int]:
-    """The number of digits of each style that pads with zeros."""
+def _number_formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
+    """The format code of each style."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind(".//{*}numFmt")}
-    used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % i: len(code) for i, code in enumerate(used) if re.fullmatch("00+", code)}
+    used = (style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % i: codes.get(key) or _BUILT_IN.get(key, "") for i, key in enumerate(used)}
