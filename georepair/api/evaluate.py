@@ -24,6 +24,7 @@ from georepair.results.plan import Plan
 from georepair.study.describing.addition import best_addition
 from georepair.study.describing.geometry import base_map
 from georepair.study.describing.plan import describe
+from georepair.study.describing.what_if import tabulate
 from georepair.study.opening.assembly import build_study, read_places
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.reader import Reader
@@ -104,7 +105,8 @@ def evaluate(
     options.progress("Looking for the best single addition")
     addition = best_addition(scorer, outcome, search)
     provenance = reader.log.provenance(options, settings_of(options, study.parameters))
-    return replace(describe(scorer, outcome, provenance, base_map(study)), best_addition=addition)
+    scored = describe(scorer, outcome, provenance, base_map(study))
+    return replace(scored, best_addition=addition, _what_if=tabulate(study, options.progress))
 
 
 def _study_with_depots(reader: Reader) -> tuple[Study, Ints]:

@@ -1,6 +1,7 @@
 """Choose depots for a city."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
@@ -16,6 +17,7 @@ from georepair.options.run import Options, parse_options
 from georepair.results.plan import Plan
 from georepair.study.describing.geometry import base_map
 from georepair.study.describing.plan import describe_solution
+from georepair.study.describing.what_if import tabulate
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
@@ -94,4 +96,5 @@ def plan_for(options: Options) -> Plan:
     options.progress("Checking the plan and tracing its routes")
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
-    return describe_solution(study, solution, provenance, base_map(study))[0]
+    found = describe_solution(study, solution, provenance, base_map(study))[0]
+    return replace(found, _what_if=tabulate(study, options.progress))

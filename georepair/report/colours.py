@@ -25,6 +25,8 @@ _COVERAGE_SAMPLES = 3000
 
 # The upper ends of the risk classes, as shares of the lateness that a site is allowed.
 _RISK_STEPS = (0.01, 0.05, 0.2, 0.5, 1.0)
+# A site whose chance of being late moves by less than this neither gains nor loses.
+LEAST_CHANGE = 0.001
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,9 @@ class Badge:
         return INK if 0.299 * red + 0.587 * green + 0.114 * blue > 130 else "#fff"
 
 
+CLOSED = Badge("✕", "#e3e6ea")
+
+
 def depot_badges(plan: Plan) -> dict[str, Badge]:
     """By depot id, numbered from north to south, with neighbours in different colours."""
     ordered = sorted(plan.depots, key=lambda depot: -(depot.lat or 0))
@@ -49,13 +54,17 @@ def depot_badges(plan: Plan) -> dict[str, Badge]:
     return {depot: Badge(str(number), colours[depot]) for number, depot in enumerate(ids, 1)}
 
 
+def risk_ends(on_time: float) -> list[float]:
+    return [step * (1 - on_time) for step in _RISK_STEPS]
+
+
 def risk_class(p_late: float, on_time: float) -> int:
     """An index into `RISK_COLOURS`."""
-    return sum(p_late > step * (1 - on_time) for step in _RISK_STEPS)
+    return sum(p_late > end for end in risk_ends(on_time))
 
 
 def risk_labels(on_time: float) -> list[str]:
-    ends = [percent(step * (1 - on_time)) for step in _RISK_STEPS]
+    ends = [percent(end) for end in risk_ends(on_time)]
     return [*(f"up to {end}" for end in ends), f"over {ends[-1]}"]
 
 

@@ -56,7 +56,7 @@ def _folium_map(scene: Scene, tiles: str | None, fixed_id: str | None = None) ->
     drawn = folium.Map(tiles=None, control_scale=True, zoom_snap=0.1, max_zoom=19)
     drawn.default_js, drawn.default_css, drawn.glyphicons_css = [], [], ""
     drawn._id = fixed_id or drawn._id
-    data = _script_json(
+    data = script_json(
         {
             "roads": scene.ground.roads,
             "closures": scene.ground.closures,
@@ -65,11 +65,12 @@ def _folium_map(scene: Scene, tiles: str | None, fixed_id: str | None = None) ->
             "tiles": tiles,
         }
     )
-    drawn.add_child(SceneElement(map_head(), f"drawScene({drawn.get_name()}, {data});"))
+    name = drawn.get_name()
+    drawn.add_child(SceneElement(map_head(), f"{name}.board = drawScene({name}, {data});"))
     return drawn
 
 
-def _script_json(data: object) -> str:
+def script_json(data: object) -> str:
     text = json.dumps(data, default=_fields, ensure_ascii=False, separators=(",", ":"))
     # Without "<", no name can close the script element or open a comment in it.
     return text.replace("<", "\\u003c")

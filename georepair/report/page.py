@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from georepair.report.conditions import caveats
-from georepair.report.folium_map import check_tiles, embedded_map
+from georepair.report.folium_map import check_tiles, embedded_map, script_json
 from georepair.report.kinds import content_of, kind_of, sentences
 from georepair.report.parts import VerdictTag
 from georepair.report.phrases import InFigures
 from georepair.report.privacy import without_folders
-from georepair.report.resources import asset, map_head
+from georepair.report.resources import asset, map_head, what_if_script
 from georepair.results.base import Provenance, Result
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ def render(result: Result, *, tiles: str | None = None) -> str:
         map_id=map_id,
         map_script=map_script,
         map_head=map_head,
+        what_if=content.what_if and what_if_script(script_json(content.what_if), map_id),
         asset=asset,
     )
 

@@ -1,6 +1,6 @@
 """The parts that every page is made of. Their text is plain: the templates escape it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
@@ -113,6 +113,7 @@ class Content:
     card_legend: Sequence[Swatch] = ()
     charts_first: bool = False
     alerts: Sequence[str] = ()
+    what_if: Mapping[str, object] | None = None
 
 
 def grid(

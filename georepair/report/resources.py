@@ -8,12 +8,24 @@ from importlib.resources import files
 
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
 _MAP_SCRIPTS = (
+    "elements.js",
     "map_lines.js",
     "map_markers.js",
+    "map_areas.js",
     "map_labels.js",
     "map_panel.js",
     "map_frame.js",
     "map.js",
+)
+_WHAT_IF_SCRIPTS = (
+    "elements.js",
+    "what_if_data.js",
+    "what_if_score.js",
+    "what_if_state.js",
+    "what_if_words.js",
+    "what_if_view.js",
+    "what_if_panel.js",
+    "what_if.js",
 )
 
 
@@ -45,6 +57,13 @@ def map_head() -> str:
         f'<script>window.drawScene = (() => {{\n"use strict";\n{ours}\nreturn drawScene;\n}})();'
         "</script>"
     )
+
+
+def what_if_script(data: str, map_id: str | None) -> str:
+    """Start the what-if on JSON `data`, once the map is drawn, if there is one."""
+    ours = "\n".join(map(asset, _WHAT_IF_SCRIPTS))
+    board = f"{map_id}.board" if map_id else "undefined"
+    return f'(() => {{\n"use strict";\n{ours}\nstartWhatIf({data}, {board});\n}})();'
 
 
 def _image(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from georepair.report.colours import Badge
 from georepair.results.base import Geometry
@@ -25,12 +25,17 @@ def position_of(place: Place) -> Position:
 
 @dataclass(frozen=True, kw_only=True)
 class Pin(Place):
-    """A depot. It has a badge for each plan that opens it, and the first gives its colour."""
+    """A depot. It has a badge for each plan that opens it, and the first gives its colour.
+
+    Each of its `substitutes` is an index into its view's, with a note.
+    """
 
     badges: Sequence[Badge]
     facts: Facts
     coverage: Sequence[str] = ()
     suggested: bool = False
+    change: Literal["kept", "new", "closed"] | None = None
+    substitutes: Sequence[tuple[int, str]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +48,7 @@ class Dot(Place):
     risk: int | None = None
     failed: bool = False
     left_out: bool = False
+    change: Literal["gains", "loses"] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +64,7 @@ class View:
     """One picture of the sites. With no `keys`, the legend lists the pins.
 
     `most_badges` says that the pins are ranked, and shrinks all but the first so many in view.
+    `baseline` names what the `change` of a pin or a dot is against.
     """
 
     title: str
@@ -68,8 +75,10 @@ class View:
     risks: Sequence[Key] = ()
     risk_title: str = "Chance of a late arrival"
     failed_label: str = ""
-    opens_on_risk: bool = False
+    opens_on: Literal["Depot", "Risk", "Change"] = "Depot"
     most_badges: int | None = None
+    baseline: str | None = None
+    substitutes: Sequence[Place] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -80,6 +80,9 @@ def _broken_links(plan: Plan) -> Iterator[str]:
     for name, baseline in (("today", plan.today), ("plain", plan.plain)):
         if baseline and len(baseline.p_late) != len(plan.sites):
             yield f"{name}.p_late does not hold one chance for each site"
+    sites, depots = ([place.id for place in places] for places in (plan.sites, plan.depots))
+    if plan._what_if and not plan._what_if.fits(sites, depots):
+        yield "what_if is damaged, or is for other places; the rest can be read without it"
 
 
 def _damaged_map(plan: Plan) -> Iterator[str]:

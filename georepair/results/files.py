@@ -23,7 +23,8 @@ def to_json(result: Result) -> str:
     provenance = record.pop("provenance")
     provenance.pop("_input_paths", None)
     # The bulky parts go last, so that the answer is on the file's first screen.
-    bulky = {key: record.pop(key) for key in ("history", "geometry") if key in record}
+    last = ("history", "geometry", "what_if")
+    bulky = {key: record.pop(key) for key in last if key in record}
     return dump_record(record | provenance | bulky, result._format_version())
 
 
@@ -42,6 +43,7 @@ def load_plan(path: PathLike) -> Plan:
     record = read_record(path, FORMAT_VERSION, _REMEDY)
     names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
     record["provenance"] = {name: record[name] for name in names if name in record}
+    record["_what_if"] = record.pop("what_if", None)
     plan = structure(record, Plan, path, _REMEDY)
     if fault := inconsistency(plan):
         raise InputError(

@@ -15,6 +15,7 @@ from georepair.model.trip_shape import TripShape
 from georepair.model.trip_times import TripTimes
 from georepair.results.base import Geometry, Provenance, Result
 from georepair.results.frames import points_frame
+from georepair.results.what_if import WhatIf
 
 if TYPE_CHECKING:
     import geopandas
@@ -176,6 +177,8 @@ class Plan(Result):
     today: Baseline | None = None
     cases: tuple[ScoredCase, ...] = ()
     plain: Baseline | None = None
+    # From these tables the report scores other depots. Their layout is not a public interface.
+    _what_if: WhatIf | None = None
 
     @property
     def on_time_share(self) -> float:
@@ -188,6 +191,7 @@ class Plan(Result):
 
     def _as_record(self) -> dict[str, Any]:
         record = super()._as_record()
+        record["what_if"] = record.pop("_what_if")
         answer = {name: record.pop(name) for name in list(record)[:8]}
         return answer | {"on_time_share": self.on_time_share} | record
 

@@ -76,7 +76,7 @@ def test_a_closure_is_drawn_and_explained(show):
     bridge = records.line((8.025, 46.998), (8.025, 47.004))
     page = show(replace(plan, geometry=replace(plan.geometry, closures=(bridge,))))
     assert INK in colours_in(page, "closures")
-    assert page.get_by_text("Closed or slowed").is_visible()
+    assert page.get_by_text("Closed or slowed", exact=True).is_visible()
 
 
 def test_a_comparison_shows_its_plans_together_and_alone_and_its_detours(show):

@@ -1,37 +1,42 @@
 // Draws a scene (see scene.py) on the Leaflet map that folium made, and keeps its state.
+// It returns the handles by which what_if.js changes the depots.
 
 function drawScene(map, scene) {
   const isPlaced = (place) => place.lon !== undefined;
-  const views = scene.views.map((view) => ({
+  const prepare = (view) => ({
     ...view,
     pins: view.pins.filter(isPlaced),
     dots: view.dots.filter(isPlaced),
     hasTerritories: view.dots.some((dot) => dot.depot !== undefined),
-  }));
+  });
+  const views = scene.views.map(prepare);
   const places = views.flatMap((view) => [...view.dots.filter((dot) => !dot.left_out), ...view.pins]);
   // A city that lies across the date line stays in one piece.
   const locate = ({ lat, lon }) => L.latLng(lat, lon + 360 * Math.round((places[0].lon - lon) / 360));
-  const stage = { map, locate, pick, canvases: makeCanvases(map) };
+  const stage = { map, locate, pick, canvases: makeCanvases(map), dragging: makeDragging() };
   const panel = makePanel(map);
   const roads = drawRoads(stage, scene.roads);
   const closures = drawClosures(stage, scene.closures);
   const trip = drawTrip(stage);
+  const offers = drawOffer(stage);
   const tiles = scene.tiles && L.tileLayer(scene.tiles, { maxZoom: 19, className: "map-tiles" });
   const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Closures: true, Roads: !tiles, Tiles: true };
-  const drawings = new Map();
-  // `pin`, `dot` and `spotlight` hold what is picked, if anything is.
+  const drawings = new WeakMap();
+  // `pin`, `dot` and `spotlight` hold what is picked, if anything is, and `offer` where a depot could go.
   const look = {
-    get byRisk() {
-      return view.risks.length > 0 && (prefersRisk || !view.hasTerritories);
+    get view() { return view; },
+    get colouring() {
+      return colourings().includes(preferred) ? preferred : colourings()[0] ?? "Depot";
     },
     isDimmed(depot) {
       if (look.spotlight) return look.spotlight.ends.length > 0;
-      return Boolean(look.pin && !look.pin.suggested) && view.hasTerritories && depot !== look.pin.id;
+      return Boolean(look.pin && !look.pin.suggested && look.pin.change !== "closed") && view.hasTerritories && depot !== look.pin.id;
     },
     isHidden: (depot) => Boolean(look.spotlight) && !look.spotlight.depots.includes(depot),
   };
-  let prefersRisk = Boolean(views[0].opens_on_risk);
-  let view, drawn;
+  const colourings = () => [view.hasTerritories && "Depot", view.risks.length && "Risk", view.baseline && "Change"].filter(Boolean);
+  let preferred = views[0].opens_on;
+  let view, drawn, editor;
   let onMap = [];
 
   function switchable() {
@@ -48,16 +53,17 @@ function drawScene(map, scene) {
   }
 
   function restyle() {
-    [roads, trip, ...Object.values(drawn)].forEach((drawing) => drawing.restyle(look));
+    [roads, trip, offers, ...Object.values(drawn)].forEach((drawing) => drawing.restyle(look));
   }
 
   function refresh() {
-    const always = [drawn.depots.layer, drawn.routes.picked, drawn.sites.picked, trip.layer];
+    const always = [drawn.depots.layer, drawn.routes.picked, drawn.sites.picked, trip.layer, offers.layer];
     const wanted = [...Object.values(shownLayers()), ...always];
     onMap.filter((layer) => !wanted.includes(layer)).forEach((layer) => layer.remove());
     look.showsNames = isOn.Names;
     restyle();
     onMap = wanted.map((layer) => layer.addTo(map));
+    offers.raise();
     drawn.depots.arrange(look);
     fillPanel();
   }
@@ -68,37 +74,46 @@ function drawScene(map, scene) {
       refresh();
     }));
     const colourBy = (index) => {
-      prefersRisk = index === 1;
+      preferred = colourings()[index];
       refresh();
     };
     const titles = views.map(({ title }) => title);
-    panel.fill([
-      (look.pin || look.dot || look.spotlight) && pickedCard(view, look, pick),
-      views.length > 1 && group("control", "Plan", choice(titles, views.indexOf(view), showView)),
-      view.hasTerritories && group("control", "Colour sites by", choice(["Depot", "Risk"], Number(look.byRisk), colourBy)),
+    const place = look.pin ?? look.dot;
+    const depots = editor?.parts() ?? [depotGroup(view, views.length > 1, pick)];
+    const legend = [
       group("control", "Layers", element("div", "map-switches", ...switches)),
-      look.byRisk && group("", view.risk_title, ...riskLines(view)),
       group("", "Legend", ...symbolLines(view, look, drawn.routes.areReal, shownLayers())),
-      depotGroup(view, views.length > 1, pick),
+    ];
+    panel.fill([
+      editor?.card,
+      (place || look.spotlight) && pickedCard(view, look, pick, (place && editor?.actions(place)) ?? []),
+      views.length > 1 && group("control", editor ? "Show" : "Plan", choice(titles, views.indexOf(view), showView)),
+      colourings().length > 1 && group("control", "Colour sites by", choice(colourings(), colourings().indexOf(look.colouring), colourBy)),
+      look.colouring === "Risk" && group("", view.risk_title, ...riskLines(view)),
+      look.colouring === "Change" && group("", `Chance late, against ${view.baseline}`, ...changeLines(view)),
+      ...(editor ? [...depots, ...legend] : [...legend, ...depots]),
     ]);
   }
 
-  function showView(index) {
+  function showView(index, keepsSite = true) {
     view = views[index];
     if (!drawings.has(view)) {
       const [coverage, routes, sites, depots] =
-        [drawCoverage, drawRoutes, drawSites, drawDepots].map((draw) => draw(stage, view));
+        [view.has_cells ? drawCells : drawCoverage, drawRoutes, drawSites, drawDepots].map((draw) => draw(stage, view));
       drawings.set(view, { coverage, routes, sites, depots });
     }
     drawn = drawings.get(view);
-    pick({ dot: view.dots.find((dot) => dot.id === look.dot?.id) });
+    pick({ dot: view.dots.find((dot) => keepsSite && dot.id === look.dot?.id) });
   }
 
   function pick({ pin, dot, spotlight }, bringsIntoView = false) {
     Object.assign(look, { pin: pin === look.pin && !bringsIntoView ? undefined : pin, dot, spotlight });
+    editor?.cancel();
+    look.offer = look.pin?.substitutes && substitutesOf(view, pin, editor && ((place) => editor.substitute(pin, place)));
     if (spotlight && !spotlight.ends.length) showAll();
     else if (bringsIntoView) fit(map, extentOfPicked(), 50, 15);
     refresh();
+    if (editor) panel.reveal();
     const detail = { site: dot?.id, depot: look.pin?.id, spotlight: spotlight?.id };
     document.dispatchEvent(new CustomEvent("georepair:picked", { detail }));
   }
@@ -106,7 +121,7 @@ function drawScene(map, scene) {
   function extentOfPicked() {
     const { pin, dot, spotlight } = look;
     if (dot) return [locate(dot), ...drawn.routes.lineTo(dot)];
-    if (pin) return [pin, ...view.dots.filter(({ depot }) => depot === pin.id)].map(locate);
+    if (pin) return [pin, ...view.dots.filter(({ depot }) => depot === pin.id), ...(look.offer?.places ?? [])].filter(isPlaced).map(locate);
     return trip.linesOf(spotlight).flat();
   }
 
@@ -114,17 +129,45 @@ function drawScene(map, scene) {
     fit(map, places.map(locate), 24, 16);
   }
 
-  function showFromTable({ detail }) {
+  function showOffer(offer) {
+    Object.assign(look, { pin: undefined, dot: undefined, spotlight: undefined, offer });
+    refresh();
+  }
+
+  // With a mouse, a depot can be dragged. It lands on the nearest candidate, or back where it was.
+  function makeDragging() {
+    const hasMouse = matchMedia("(pointer: fine)").matches;
+    return {
+      allows: (pin) => hasMouse && Boolean(editor?.canMove(pin)),
+      start(pin) {
+        look.offer = editor.offerFor(pin);
+        offers.restyle(look);
+      },
+      drop(pin, dropped) {
+        const { places: candidates, onChoose } = look.offer;
+        const away = (place) => dropped.distanceTo(locate(place));
+        const nearest = candidates.filter(isPlaced).reduce((best, place) => (away(place) < away(best) ? place : best), pin);
+        if (nearest === pin) pick({});
+        else onChoose(nearest);
+      },
+    };
+  }
+
+  function showById(detail) {
     const find = (where) => ({
       dot: where.dots.find(({ id }) => id === detail.site),
       pin: where.pins.find(({ id }) => id === detail.depot),
       spotlight: scene.spotlights.find(({ id }) => id === detail.spotlight),
     });
     const holder = [view, ...views].find((where) => Object.values(find(where)).some(Boolean));
-    if (!holder) return;
+    if (!holder) return false;
     if (holder !== view) showView(views.indexOf(holder));
     pick(find(holder), true);
-    map.getContainer().scrollIntoView({ block: "nearest" });
+    return true;
+  }
+
+  function showFromTable({ detail }) {
+    if (showById(detail)) map.getContainer().scrollIntoView({ block: "nearest" });
   }
 
   map.getContainer().classList.add("georepair-map");
@@ -140,4 +183,19 @@ function drawScene(map, scene) {
     leavePageScrolling(map);
     redrawForPrint(map, showAll);
   }
+  return {
+    planView: views[0],
+    show: showById,
+    showOffer,
+    reveal: panel.reveal,
+    setEditor(given) {
+      editor = given;
+      refresh();
+    },
+    // The reader's own depots are one more view, for as long as they differ from the plan's.
+    showChanged(changed) {
+      views.splice(scene.views.length, 1, ...(changed ? [prepare(changed)] : []));
+      showView(changed ? views.length - 1 : 0, false);
+    },
+  };
 }

@@ -21,7 +21,7 @@ function arrangeDepots(map, depots, view, look, failedSites) {
   const ranked = inView.slice(0, (!look.spotlight && view.most_badges) || MOST_BADGES);
   // Past that many, the badges that fit would all be in the north, where the numbers start.
   const hopefuls = inView.length > MOST_BADGES && !view.most_badges
-    ? inView.filter(({ pin }) => pin === look.pin || pin.suggested) : ranked;
+    ? inView.filter(({ pin }) => pin === look.pin || prefixOf(pin)) : ranked;
 
   // All sizes are read between two rounds of writes, so that the browser lays out only once.
   map.getContainer().classList.toggle("crowded", hopefuls.length > MOST_LONG_NAMES);

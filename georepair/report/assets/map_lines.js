@@ -44,7 +44,7 @@ const PrintableCanvas = L.Canvas.extend({
 // A canvas for each kind of layer: switching one off then redraws none of the others.
 // All lie beneath Leaflet's overlay pane, so that what a user adds to the map stays on top.
 function makeCanvases(map) {
-  const names = ["wash", "roads", "coverage", "routes", "closures", "picked", "sites"];
+  const names = ["wash", "roads", "coverage", "area", "routes", "closures", "picked", "sites"];
   return Object.fromEntries(names.map((name, level) => {
     const pane = map.createPane(name);
     pane.style.zIndex = 300 + level;
@@ -122,7 +122,7 @@ function drawCoverage({ map, canvases, locate }, view) {
       const width = Math.min(40, Math.max(3, WASH_METRES / metresPerPixel(map)));
       const weight = quickWeight(0.9 * swelling(map));
       for (const { pin, wash, streets } of territories) {
-        const color = look.byRisk ? GREY : pin.badges[0].colour;
+        const color = look.colouring !== "Depot" ? GREY : pin.badges[0].colour;
         const stroke = !look.isDimmed(pin.id);
         restyleLayer(wash, { color, stroke, weight: width });
         restyleLayer(streets, { color, stroke, weight });
@@ -158,7 +158,7 @@ function drawRoutes({ map, canvases, locate }, view) {
     return pins.has(dot.depot) ? [locate(pins.get(dot.depot)), locate(dot)] : [];
   };
   const byDepot = new Map(view.pins.map((pin) => [pin.id, []]));
-  view.dots.forEach((dot) => byDepot.get(dot.depot)?.push(lineTo(dot)));
+  if (!view.has_cells) view.dots.forEach((dot) => byDepot.get(dot.depot)?.push(lineTo(dot)));
   const dashArray = areReal ? null : "3 4";
   const fans = view.pins.filter((pin) => byDepot.get(pin.id).length).map((pin) =>
     ({ pin, group: lineGroup(withoutRepeats(byDepot.get(pin.id)), canvases.routes, { dashArray }) }));
@@ -173,7 +173,7 @@ function drawRoutes({ map, canvases, locate }, view) {
     restyle(look) {
       const weight = 1.9 * thinning * swelling(map);
       for (const { pin, group } of fans) {
-        const color = look.byRisk ? GREY : pin.badges[0].colour;
+        const color = look.colouring !== "Depot" ? GREY : pin.badges[0].colour;
         restyleLayer(group, { color, weight, stroke: !look.isDimmed(pin.id) });
       }
       picked.forEach((line) => line.setLatLngs(look.dot ? lineTo(look.dot) : []));

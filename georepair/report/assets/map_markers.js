@@ -2,29 +2,10 @@
 
 const FAILED = "#c8321e";
 
-// Text goes in as text nodes, here and nowhere else, so that no name is ever read as markup.
-function element(tag, className, ...children) {
-  const node = document.createElement(tag);
-  if (className) node.className = className;
-  node.append(...children);
-  return node;
-}
+const CHANGES = { gains: "#0072b2", loses: "#e69f00" };
+const PREFIXES = { new: "New: ", moved: "Moved: ", closed: "Closed: " };
 
-function badgeElement({ text, colour, ink }) {
-  const node = element("span", "badge", text);
-  Object.assign(node.style, { background: colour, color: ink });
-  return node;
-}
-
-function fullName({ id, name }) {
-  return name && name !== id ? `${name} (${id})` : id;
-}
-
-function nameElement({ id, name }) {
-  const node = element("span", "map-name", element("bdi", "", name || id));
-  if (name && name !== id) node.append(" ", element("small", "", id));
-  return node;
-}
+const prefixOf = (pin) => (pin.suggested ? "Add: " : PREFIXES[pin.change] ?? "");
 
 // A failed site differs in shape as well as in colour.
 const CrossedMarker = L.CircleMarker.extend({
@@ -60,7 +41,11 @@ function drawSites({ map, canvases, locate, pick }, view) {
   function styleOf(dot, look, size) {
     if (dot.left_out) return { radius: 0.8 * size, fillColor: "#fff", color: "#566270", weight: 1.5 };
     if (dot.failed) return { radius: size * 1.2 + 2, fillColor: FAILED, color: "#fff", weight: 1 };
-    if (look.byRisk) {
+    if (look.colouring === "Change") {
+      const radius = size * (dot.change ? 1.1 : 0.6);
+      return { radius, fillColor: CHANGES[dot.change] ?? GREY, color: dot.change === "loses" ? INK : "#fff", weight: size / 4 };
+    }
+    if (look.colouring === "Risk") {
       const fillColor = view.risks[dot.risk].badge.colour;
       return { radius: size * (0.75 + 0.14 * dot.risk), fillColor, color: "#3d4650", weight: size / 5 };
     }
@@ -84,18 +69,25 @@ function drawSites({ map, canvases, locate, pick }, view) {
   };
 }
 
-function drawDepots({ map, locate, pick }, view) {
+function drawDepots({ map, locate, pick, dragging }, view) {
   const depots = view.pins.map((pin, index) => {
     const badges = element("span", "map-badges", ...pin.badges.map(badgeElement));
-    const label = element("bdi", "map-label", (pin.suggested ? "Add: " : "") + (pin.name || pin.id));
+    const label = element("bdi", "map-label", prefixOf(pin) + (pin.name || pin.id));
     const icon = element("div", "map-depot", element("i", "map-stem"), element("div", "map-pin", badges, label));
     icon.classList.toggle("suggested", Boolean(pin.suggested));
+    if (pin.change) icon.dataset.change = pin.change;
     const marker = L.marker(locate(pin), {
       icon: L.divIcon({ html: icon, className: "", iconSize: [0, 0] }),
-      title: fullName(pin),
+      title: prefixOf(pin) + fullName(pin),
       zIndexOffset: 1000 * (view.pins.length - index),
     });
     marker.on("click", () => pick({ pin }));
+    marker.on("dragstart", () => dragging.start(pin));
+    marker.on("dragend", () => {
+      const dropped = marker.getLatLng();
+      marker.setLatLng(locate(pin));
+      dragging.drop(pin, dropped);
+    });
     marker.on("keydown", ({ originalEvent }) => originalEvent.key === "Enter" && pick({ pin }));
     return { pin, marker, icon, badges, label };
   });
@@ -109,6 +101,9 @@ function drawDepots({ map, locate, pick }, view) {
         icon.classList.toggle("picked", pin === look.pin);
       }
     },
-    arrange: (look) => arrangeDepots(map, depots, view, look, failedSites),
+    arrange(look) {
+      arrangeDepots(map, depots, view, look, failedSites);
+      depots.forEach(({ pin, marker }) => marker.dragging?.[dragging.allows(pin) ? "enable" : "disable"]());
+    },
   };
 }

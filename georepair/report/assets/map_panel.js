@@ -3,17 +3,6 @@
 const MOST_LISTED = 200;
 const MOST_PRINTED = 22;
 
-function button(className, onClick, ...children) {
-  const node = element("button", className, ...children);
-  node.type = "button";
-  node.addEventListener("click", onClick);
-  return node;
-}
-
-function group(className, title, ...children) {
-  return children.length && element("div", `map-group ${className}`, element("h4", "", title), ...children);
-}
-
 function choice(labels, chosen, onChoose) {
   const buttons = labels.map((label, index) => button("", () => onChoose(index), label));
   buttons.forEach((node, index) => node.setAttribute("aria-pressed", index === chosen));
@@ -32,7 +21,7 @@ function keyLine(symbol, text, colour) {
   return element("div", "map-key", mark, element("span", "", text));
 }
 
-function pickedCard(view, { pin, dot, spotlight }, pick) {
+function pickedCard(view, { pin, dot, spotlight, offer }, pick, actions) {
   const facts = (pin ?? spotlight)?.facts ?? dot.facts.map((value, index) =>
     [dot.left_out ? "Left out" : view.dot_labels[index], value]);
   const close = button("map-close", () => pick({}), "×");
@@ -40,9 +29,34 @@ function pickedCard(view, { pin, dot, spotlight }, pick) {
   const name = spotlight ? element("span", "map-name", spotlight.title) : nameElement(pin ?? dot);
   const title = element("div", "map-key", ...(pin?.badges ?? []).map(badgeElement), name, close);
   const rows = facts.flatMap(([label, value]) => [element("dt", "", label), element("dd", "", value)]);
-  const card = element("div", "map-picked", title, element("dl", "", ...rows));
-  card.setAttribute("role", "status");
-  return card;
+  const list = element("dl", "", ...rows);
+  list.setAttribute("role", "status");
+  const buttons = actions.some(Boolean) && element("div", "map-actions", ...actions);
+  return element("div", "map-picked", title, buttons, list, pin?.substitutes && substituteGroup(offer));
+}
+
+// The area where a depot could stand. `onChoose` is given only where the reader can move it.
+function substitutesOf(view, pin, onChoose) {
+  const places = pin.substitutes.map(([index, note]) => ({ ...view.substitutes[index], note, isKept: true }));
+  return { places, around: pin, onChoose };
+}
+
+function substituteGroup({ places, onChoose }) {
+  if (!places.length) {
+    return group("", "No substitute", element("p", "", "No other candidate could replace this depot alone and keep the promise."));
+  }
+  const list = element("ol", "map-options", ...places.map((place) => optionLine(place, onChoose)));
+  list.dataset.scrolls = `substitutes of ${places[0].id}`;
+  const how = onChoose ? " Choose one to move it there." : "";
+  return group("", "Where else it could stand", element("p", "map-note", `Each keeps the promise; best first.${how}`), list);
+}
+
+function changeLines({ dots }) {
+  const line = (change, text) => {
+    const total = dots.filter((dot) => dot.change === change && !dot.left_out).length;
+    return keyLine("site", `${text}: ${total.toLocaleString("en")}`, CHANGES[change] ?? GREY);
+  };
+  return [line("gains", "Sites that gain"), line("loses", "Sites that lose"), line(undefined, "About the same")];
 }
 
 // The last class is over the limit, where a site is usually drawn as failed instead.
@@ -56,10 +70,13 @@ function riskLines(view) {
 function symbolLines(view, look, areRoutesReal, shown) {
   const { spotlight } = look;
   const symbols = [
-    [!look.byRisk, "site", view.hasTerritories ? "Site, in its depot's colour" : "Site"],
+    [look.colouring === "Depot", "site", view.hasTerritories ? "Site, in its depot's colour" : "Site"],
     [view.dots.some((dot) => dot.failed), "failed", view.failed_label],
     [view.dots.some((dot) => dot.left_out), "left-out", "Site left out of the plan"],
-    [shown.Coverage, "coverage", "Roads reached in time"],
+    [shown.Coverage && !view.has_cells, "coverage", "Roads reached in time"],
+    [shown.Coverage && view.has_cells, "cell", "Territory, drawn around its sites"],
+    [look.offer?.places.some(({ isKept }) => isKept), "spare", "A place that keeps the promise"],
+    [look.offer?.places.some(({ isKept }) => !isKept), "candidate", "Another candidate"],
     [shown.Routes && areRoutesReal, "route", "Route from the depot"],
     [shown.Routes && !areRoutesReal, "spoke", "Link to the depot, not a route"],
     [shown.Closures, "closure", "Closed or slowed"],
@@ -78,7 +95,7 @@ function depotGroup(view, isOneOfMany, pick) {
   const lines = view.pins.slice(0, MOST_LISTED).map((pin) => {
     const line = button("map-key", () => pick({ pin }, true), badgeElement(pin.badges[0]), nameElement(pin));
     line.classList.toggle("suggested", Boolean(pin.suggested));
-    if (pin.suggested) line.lastChild.prepend("Add: ");
+    line.lastChild.prepend(pin.change === "kept" ? "Kept: " : prefixOf(pin));
     line.title = fullName(pin);
     return line;
   });
@@ -102,13 +119,15 @@ function makePanel(map) {
   }
   return {
     isBeside: Boolean(side),
-    // The panel is rebuilt at every change, so the keyboard's place in it is carried over.
-    fill(parts) {
-      const controls = () => [...panel.querySelectorAll("button, input")];
-      const nameOf = (control) => (control.closest("label") ?? control).textContent;
-      const focused = panel.contains(document.activeElement) ? nameOf(document.activeElement) : null;
-      panel.replaceChildren(...parts.filter(Boolean));
-      controls().find((control) => nameOf(control) === focused)?.focus({ preventScroll: true });
+    fill: (parts) => refill(panel, parts),
+    // Beside the map the panel scrolls by itself. Under it, only the card's top comes into the window.
+    reveal(card = panel.querySelector(".map-picked")) {
+      if (!side || !card) return;
+      side.scrollTop = 0;
+      const bar = side.parentElement.querySelector(".what-if-bar.changed")?.offsetHeight ?? 0;
+      const { top, bottom } = card.getBoundingClientRect();
+      const below = Math.min(bottom, top + 190) + bar - innerHeight;
+      if (below > 0 || top < 0) scrollBy(0, top < 0 ? top - 0.4 * innerHeight : below);
     },
   };
 }

@@ -3,12 +3,12 @@
 from georepair._text import count
 from georepair.report.cells import left_out_table, promise_terms, verdict_of
 from georepair.report.charts import Chart
+from georepair.report.kinds.plan.alternatives import plan_scene
 from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
 from georepair.report.kinds.plan.figures import figures
 from georepair.report.kinds.plan.page_tables import depot_table, site_table
-from georepair.report.kinds.plan.view import plan_view
+from georepair.report.kinds.plan.what_if import what_if
 from georepair.report.parts import Content, PageTable, VerdictTag
-from georepair.report.scene import Scene
 from georepair.results.plan import Plan
 
 
@@ -32,7 +32,8 @@ def content(plan: Plan) -> Content:
         # Such as a depot over capacity, which no key figure shows.
         alerts=() if any(tile.tone == "bad" for tile in tiles) else plan.breaches,
         figures=tiles,
-        scene=Scene(ground=plan.geometry, views=[plan_view(plan)]),
+        scene=plan_scene(plan),
+        what_if=what_if(plan),
         map_intro="Click a depot to pick out its territory, or a site to see how it is served.",
         tables=[section for section in sections if isinstance(section, PageTable)],
         charts=[section for section in sections if isinstance(section, Chart)],

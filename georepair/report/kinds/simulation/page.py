@@ -71,7 +71,7 @@ def _scene(simulation: Simulation) -> Scene:
         dots=[simulated_dot(dot) for dot in view.dots],
         dot_labels=["Late, simulated", *view.dot_labels],
         risk_title="Calls late, simulated",
-        opens_on_risk=True,
+        opens_on="Risk",
     )
     return Scene(ground=plan.geometry, views=[simulated])
 

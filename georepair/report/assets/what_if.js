@@ -1,0 +1,171 @@
+// "What if": keeps the reader's depots, and shows them in the bar, the panel and on the map.
+// `board` is what drawScene returns. A plan without positions has none.
+
+function startWhatIf(data, board) {
+  const { candidates } = data;
+  data.sites.id ??= candidates.id;
+  data.sites.name ??= candidates.name;
+  const edits = makeEdits(data);
+  const bar = document.querySelector(".what-if-bar");
+  const announcer = document.querySelector(".what-if-status");
+  const ownPanel = document.querySelector("#what-if .map-panel");
+  const indices = (depots) => depots.map(({ index }) => index);
+  const nameOf = (index) => fullName(edits.placeOf(index));
+  const earlier = [];
+  // Nothing is unpacked until it is needed, so the page opens no later for holding the tables.
+  let made, before;
+  const scorer = () => (made ??= data.tables ? tableScorer(data) : substituteScorer(data));
+  // The chooser or the note on saving, and the key of the button that opened it.
+  let shownCard, opener;
+
+  const session = {
+    data, edits, choose, depots: edits.original, isChanged: false,
+    get before() { return (before ??= scorer().score(indices(edits.original))); },
+    get canUndo() { return earlier.length > 0; },
+    open: (index) => change(data.tables ? edits.open(session.depots, index) : edits.original, `Opened ${nameOf(index)}.`),
+    close: (index) => change(edits.close(session.depots, index), `Closed ${nameOf(index)}.`),
+    reset: () => change(edits.original, "Reset."),
+    undo: () => earlier.length && show(earlier.pop(), "Undone."),
+    startFromToday: () => change(edits.only(data.today), "Today's depots."),
+    save() {
+      const href = `data:text/csv;charset=utf-8,${encodeURIComponent(edits.toCsv(session.depots))}`;
+      Object.assign(element("a"), { href, download: CSV_NAME }).click();
+      showCard(savedCard(dismiss));
+    },
+  };
+
+  // The figures of substitutes hold for one move from the plan, so without tables each starts there.
+  function startOf(from) {
+    if (data.tables) return [session.depots, from];
+    return [edits.original, session.depots.find(({ index }) => index === from).origin.index];
+  }
+
+  function move(from, to) {
+    change(edits.move(...startOf(from), to), `Moved ${nameOf(from)} to ${nameOf(to)}.`);
+  }
+
+  function change(depots, said) {
+    const isSame = edits.toAddress(depots) === edits.toAddress(session.depots);
+    if (!isSame) earlier.push(session.depots);
+    show(depots, said);
+  }
+
+  function show(depots, said) {
+    const address = edits.toAddress(depots);
+    const wasInCard = shownCard?.contains(document.activeElement);
+    shownCard = undefined;
+    Object.assign(session, { depots, isChanged: address !== "", now: scorer().score(indices(depots)), problem: "" });
+    try {
+      history.replaceState(null, "", location.href.split("#")[0] + (address && `#${address}`));
+    } catch {
+      // A notebook's frame has no address of its own to keep.
+    }
+    if (board) board.showChanged(session.isChanged && changedView(data, edits, board.planView, depots, session.now, session.before));
+    fillOwn();
+    announcer.textContent = `${said} ${inWords(session)}`;
+    if (wasInCard) returnFocus();
+  }
+
+  function fillOwn() {
+    bar.classList.toggle("changed", session.isChanged);
+    refill(bar, barParts(session));
+    if (ownPanel) refill(ownPanel, [shownCard, depotList(session), element("div", "", ...outcomeParts(session))]);
+  }
+
+  // Every place that a depot could go to, or that a new one could open at, with what would follow.
+  function offerFor(from) {
+    const [depots, start] = from === undefined ? [session.depots] : startOf(from);
+    const costsDiffer = candidates.cost.some((cost) => cost !== candidates.cost[0]);
+    const places = scorer().options(indices(edits.close(depots, start))).filter(({ index }) => index !== from).map((option) => ({
+      ...edits.placeOf(option.index), ...option,
+      get note() { return optionNote(option, costsDiffer ? candidates.cost[option.index] : undefined); },
+    }));
+    return { places, onChoose: ({ index }) => (from === undefined ? session.open(index) : move(from, index)) };
+  }
+
+  function choose({ from }) {
+    const offer = offerFor(from);
+    const title = from === undefined ? "Open a depot at…" : `Move ${nameOf(from)} to…`;
+    showCard(chooserCard(title, offer.places, offer.onChoose, dismiss, Boolean(board)), offer);
+  }
+
+  function showCard(node, offer) {
+    if (node) opener = document.activeElement?.dataset.key;
+    shownCard = node;
+    board?.showOffer(offer);
+    fillOwn();
+    if (!node) return;
+    // On a phone, a focused search box would raise the keyboard over the map.
+    const hasKeys = !matchMedia("(pointer: coarse)").matches;
+    node.tabIndex = -1;
+    ((hasKeys && node.querySelector("input")) || node).focus({ preventScroll: true });
+    (board?.reveal ?? ((card) => card.scrollIntoView({ block: "nearest" })))(node);
+  }
+
+  function dismiss() {
+    showCard(undefined);
+    returnFocus();
+  }
+
+  function returnFocus() {
+    const buttons = [...bar.parentElement.querySelectorAll("button:enabled")];
+    const [wanted, fallback] = [opener, "Undo"].map((key) => buttons.find(({ dataset }) => key && dataset.key === key));
+    (wanted ?? fallback ?? buttons.at(-1))?.focus({ preventScroll: true });
+  }
+
+  function readAddress() {
+    try {
+      const depots = edits.fromAddress(location.hash.slice(1)) ?? (!location.hash && session.isChanged && edits.original);
+      if (!depots) return;
+      scorer().score(indices(depots));
+      change(depots, "From the address.");
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      if (session.isChanged) change(edits.original, "");
+      announcer.textContent = session.problem = `The what-if in this address is not shown. ${error.message}`;
+      fillOwn();
+    }
+  }
+
+  // A site is a candidate only if it is at that candidate's place: two files may share ids.
+  function candidateAt({ id, lon, lat }) {
+    const index = edits.indexOf.get(id);
+    return candidates.lon[index] === lon && candidates.lat[index] === lat ? index : undefined;
+  }
+
+  board?.setEditor({
+    get card() { return shownCard; },
+    parts: () => [depotList(session, board.show), ...outcomeParts(session, board.show)],
+    actions(place) {
+      const index = candidateAt(place);
+      return index === undefined ? [] : actionsFor(session, index, "Open a depot here");
+    },
+    canMove: ({ id }) => edits.holds(session.depots, edits.indexOf.get(id)),
+    offerFor: ({ id }) => offerFor(edits.indexOf.get(id)),
+    // The plan's substitutes assume its other depots, so moving to one starts from the plan.
+    substitute: (pin, place) => change(
+      edits.move(edits.original, edits.indexOf.get(pin.id), edits.indexOf.get(place.id)), `Moved ${fullName(pin)} to ${fullName(place)}.`),
+    cancel: () => { shownCard = undefined; },
+  });
+  addEventListener("hashchange", readAddress);
+  addEventListener("keydown", (event) => {
+    const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && !event.target.matches?.("[type=search]");
+    if (isUndo) session.undo();
+    else if (event.key === "Escape" && shownCard) dismiss();
+  });
+
+  window.georepair = {
+    ...window.georepair,
+    score(ids) {
+      if (typeof ids === "string") throw new TypeError("Give the depots' ids as a list.");
+      const depots = [...new Set([...ids].map(String))].map((id) => {
+        if (!edits.indexOf.has(id)) throw new RangeError(`"${id}" is not the id of a candidate in this plan.`);
+        return edits.indexOf.get(id);
+      });
+      const { late, goodYear, uncovered } = scorer().score(depots);
+      return { expected_late: late, p_within_max_late: goodYear, uncovered: uncovered.map((site) => data.sites.id[site]) };
+    },
+  };
+  fillOwn();
+  readAddress();
+}

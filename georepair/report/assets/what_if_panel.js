@@ -1,0 +1,173 @@
+// The what-if's controls and figures. `session` is what what_if.js keeps.
+
+const MOST_OPTIONS = 50;
+const MOST_DEPOTS = 200;
+const RISKIEST = 5;
+const CSV_NAME = "what-if.csv";
+
+const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+function verdictOf({ data, now }) {
+  return now.isKept ? data.kept : { text: "Promise broken", tone: "bad" };
+}
+
+function keyFigures({ data, edits, depots, now, before }) {
+  const { candidates, sites, promise } = data;
+  const sides = [[depots, now], [edits.original, before]].map(([open, score]) => ({
+    ...score,
+    depots: open.length,
+    cost: open.reduce((sum, { index }) => sum + candidates.cost[index], 0),
+    covered: sites.rate.length - score.uncovered.length,
+  }));
+  const figure = (label, write, isBad) => ({ label, value: write(sides[0]), own: write(sides[1]), isBad });
+  const isOver = now.late > promise.late_budget;
+  return [
+    figure("Depots", (side) => whole(side.depots)),
+    figure(data.depots[0].crews ? "Depots' cost" : "Cost", (side) => amount(side.cost)),
+    figure("Sites covered", (side) => whole(side.covered), now.uncovered.length > 0),
+    figure("Late a year", (side) => lateCount(side.late), isOver),
+    figure("Good year", (side) => percent(side.goodYear), isOver),
+  ];
+}
+
+function barParts(session) {
+  const { data, isChanged, canUndo } = session;
+  const undo = action("Undo", "Undo", session.undo);
+  undo.disabled = !canUndo;
+  if (!isChanged) {
+    const invitation = data.tables
+      ? "Close, move or open a depot, and see the effect at once."
+      : "Move a depot to one of its substitutes. This plan is too large for the page to score other changes.";
+    return [
+      element("p", "what-if-lead", element("b", "", "What if? "), session.problem ? element("span", "bad", session.problem) : invitation),
+      element("div", "what-if-buttons", canUndo && undo,
+        data.today && action("Start from today", "Start from today's depots", session.startFromToday),
+        data.tables && action("Open a depot…", "Open a depot", () => session.choose({}), "bar-open")),
+    ];
+  }
+  const { text, tone } = verdictOf(session);
+  const figures = keyFigures(session).map(({ label, value, own, isBad }) => element("div", isBad ? "bad" : "",
+    element("dt", "", label), element("dd", "value", value), element("dd", "note", `plan ${own}`)));
+  const save = action("Save CSV", "Save CSV of these depots", session.save);
+  save.classList.add("primary");
+  return [
+    element("p", "what-if-lead", element("b", "", "What if "), element("span", `verdict ${tone}`, text)),
+    element("dl", "what-if-figures", ...figures),
+    element("div", "what-if-buttons", undo, action("Reset", "Reset to the plan", session.reset), save),
+  ];
+}
+
+function inWords(session) {
+  if (!session.isChanged) return "These are the plan's own depots.";
+  const figures = keyFigures(session).map(({ label, value, own }) => `${label} ${value}, in the plan ${own}.`);
+  return [`${verdictOf(session).text}.`, ...figures].join(" ");
+}
+
+function card(title, onClose, ...children) {
+  const close = button("map-close", onClose, "×");
+  close.setAttribute("aria-label", `Dismiss: ${title}`);
+  const node = element("div", "map-picked what-if-card", element("div", "map-key", element("span", "map-name", title), close), ...children);
+  node.setAttribute("role", "group");
+  node.setAttribute("aria-label", title);
+  return node;
+}
+
+function chooserCard(title, places, onChoose, onCancel, hasMap) {
+  const list = element("ol", "map-options");
+  const status = element("p", "map-note");
+  status.setAttribute("role", "status");
+  const search = Object.assign(element("input"), { type: "search", placeholder: "Search by name or id" });
+  search.setAttribute("aria-label", "Search the candidates");
+  const keeping = places.filter(({ isKept }) => isKept).length;
+  let found;
+  function fill() {
+    const words = fold(search.value).split(/\s+/).filter(Boolean);
+    found = !words.length ? places : places.filter((place) => words.every((word) => fold(fullName(place)).includes(word)));
+    list.replaceChildren(...found.slice(0, MOST_OPTIONS).map((place) => optionLine(place, onChoose)));
+    const verdict = keeping ? `${count(keeping, "place")} would keep the promise.` : "No place would keep the promise.";
+    const how = places.length ? ` Best first${hasMap ? "; or choose on the map" : ""}.` : "";
+    status.textContent = words.length ? `${whole(found.length)} found.` : verdict + how;
+  }
+  search.addEventListener("input", fill);
+  search.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !found.length) return;
+    event.preventDefault();
+    onChoose(found[0]);
+  });
+  fill();
+  return card(title, onCancel, search, status, list);
+}
+
+function savedCard(onClose) {
+  return card(`Saved as ${CSV_NAME}`, onClose,
+    element("p", "", "For the full report on these depots, put it beside plan.json and run:"),
+    element("pre", "", `georepair evaluate --like plan.json --depots ${CSV_NAME} --out what-if`),
+    location.hash && element("p", "map-note", "To share this what-if, send the report, and this to add to its address:"),
+    location.hash && element("pre", "", location.hash));
+}
+
+// What can be done with a candidate, open or not.
+function actionsFor(session, index, openText) {
+  const { data, edits, depots } = session;
+  const name = fullName(edits.placeOf(index));
+  const where = openText ? "card" : "list";
+  if (!edits.holds(depots, index)) {
+    const isPlanned = data.depots.some((depot) => depot.index === index);
+    const canOpen = isPlanned || (data.tables && data.candidates.status[index] !== "forbidden");
+    const text = isPlanned ? "Reopen" : openText;
+    return [canOpen && action(text, `${text}: ${name}`, () => session.open(index), `${where}-switch-${index}`)];
+  }
+  const close = action("Close", `Close ${name}`, () => session.close(index), `${where}-switch-${index}`);
+  close.disabled = depots.length === 1;
+  const { origin } = depots.find((depot) => depot.index === index);
+  return [action("Move…", `Move ${name}`, () => session.choose({ from: index }), `${where}-move-${origin?.index ?? index}`), data.tables && close];
+}
+
+function depotList(session, onPick) {
+  const { data, edits, depots } = session;
+  const badges = badgesOf(depots, data.depots.length);
+  const line = (index, badge, note, className = "") => {
+    const place = edits.placeOf(index);
+    const name = [badgeElement(badge), element("span", "", nameElement(place), note && element("small", "map-note", note))];
+    const label = onPick ? button("map-key", () => onPick({ depot: place.id }), ...name) : element("div", "map-key", ...name);
+    label.title = fullName(place);
+    return element("li", className, label, ...actionsFor(session, index));
+  };
+  const openLine = ({ index, origin }) => line(index, badges.get(index), !origin ? "new"
+    : origin.index === index ? origin.note : `moved from ${fullName(edits.placeOf(origin.index))}`);
+  const byOrigin = new Map(depots.map((depot) => [depot.origin, depot]));
+  const lines = data.depots.slice(0, MOST_DEPOTS).map((own) => (byOrigin.has(own) ? openLine(byOrigin.get(own))
+    : line(own.index, data.closed_badge, data.candidates.status[own.index] === "required" ? "closed, though required" : "closed", "closed")));
+  const list = element("ul", "what-if-depots", ...lines, ...depots.filter(({ origin }) => !origin).map(openLine));
+  list.dataset.scrolls = "depots";
+  const unlisted = data.depots.length - lines.length;
+  return group(`map-depots ${lines.length > 22 ? "long" : ""}`, "Depots", list,
+    unlisted > 0 && element("p", "map-note", `and ${whole(unlisted)} more: pick one in the table of depots.`),
+    data.tables && session.isChanged && action("Open a depot…", "Open a depot", () => session.choose({}), "list-open"));
+}
+
+function outcomeParts({ data, now, before, isChanged }, onPick) {
+  if (!isChanged) return [];
+  const { sites, promise } = data;
+  const calls = sites.rate.reduce((sum, rate) => sum + rate, 0);
+  const onTime = ({ late }) => percent(calls ? Math.max(0, 1 - late / calls) : 1);
+  const row = (name, value, own, isBad, site) => {
+    const parts = [name, element("span", "what-if-pair", element("b", isBad ? "bad" : "", value), element("small", "map-note", `plan ${own}`))];
+    return site && onPick ? button("map-key", () => onPick({ site }), ...parts) : element("div", "map-key", ...parts);
+  };
+  const riskiest = [...(now.pLate?.keys() ?? [])].filter((site) => now.pLate[site] > 0)
+    .sort((a, b) => now.isUncovered[b] - now.isUncovered[a] || now.pLate[b] - now.pLate[a]).slice(0, RISKIEST);
+  const siteRows = riskiest.map((site) => row(nameElement({ id: sites.id[site], name: sites.name[site] }),
+    percent(now.pLate[site]), percent(before.pLate[site]), now.isUncovered[site], sites.id[site]));
+  const caseRows = (now.byCase?.length > 1 ? now.byCase : []).map(({ name, late, missed }, number) => row(
+    element("span", "", element("bdi", "", name), missed && element("small", "map-note", `${count(missed, "site")} uncovered`)),
+    lateCount(late), lateCount(before.byCase[number].late), missed));
+  return [
+    group("what-if-outcome", "With these depots", ...breaches(now, promise).map((text) => element("p", "bad", text)),
+      element("p", "", `${onTime(now)} of calls are on time; in the plan, ${onTime(before)}.`),
+      ...data.caveats.map((text) => element("p", "what-if-caveat", text))),
+    group("what-if-rows", "Riskiest sites: chance late", ...siteRows),
+    group("what-if-rows", "Late in a whole year of each case", ...caseRows),
+    element("p", "map-note what-if-foot", data.unchanged),
+  ];
+}

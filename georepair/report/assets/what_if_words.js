@@ -1,0 +1,37 @@
+// Figures in words, as _text.py and cells.py write them.
+
+const whole = new Intl.NumberFormat("en").format;
+const decimals = (least, most) => new Intl.NumberFormat("en", { minimumFractionDigits: least, maximumFractionDigits: most }).format;
+const [oneDecimal, upToTwo, threeDecimals] = [decimals(1, 1), decimals(0, 2), decimals(3, 3)];
+
+const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+const amount = (value) => (Math.abs(value) < 1 ? String(Number(value.toPrecision(3))) : upToTwo(value));
+const minutesText = (value) => (value === null ? "no route" : `${oneDecimal(value)} min`);
+
+function lateCount(value) {
+  if (value > 0 && value < 0.0005) return "under 0.001";
+  return (value < 10 ? threeDecimals : oneDecimal)(value);
+}
+
+function percent(share) {
+  if (share > 0.9999 && share < 1) return "over 99.99%";
+  if (share > 0 && share < 0.0001) return "under 0.01%";
+  return `${Number((100 * share).toFixed(share > 0.98 || share < 0.02 ? 2 : 1))}%`;
+}
+
+// Why the promise is broken, a sentence a cause.
+function breaches({ uncovered, withoutBackup = [], late, lateAfterLoss, goodYear, isKept }, promise) {
+  if (isKept) return [];
+  const isOver = late > promise.late_budget;
+  return [
+    uncovered.length && `${count(uncovered.length, "site")} not reached in time often enough.`,
+    withoutBackup.length > uncovered.length && `${count(withoutBackup.length, "site")} without a second depot that covers.`,
+    isOver && `The chance of a good year is ${percent(goodYear)}, and ${percent(promise.confidence)} is promised.`,
+    !isOver && lateAfterLoss > promise.late_budget && "The yearly promise would not survive the loss of one of these depots.",
+  ].filter(Boolean);
+}
+
+function optionNote({ missed, late, isKept }, cost) {
+  const lost = missed ? `${count(missed, "site")} uncovered` : "promise broken";
+  return [!isKept && lost, `${lateCount(late)} late a year`, cost !== undefined && `cost ${amount(cost)}`].filter(Boolean).join(", ");
+}

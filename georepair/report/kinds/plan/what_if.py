@@ -1,0 +1,112 @@
+"""What the page's "what if" works from (assets/what_if.js)."""
+
+import math
+from typing import Any
+
+from georepair._records import plain
+from georepair._text import count
+from georepair.report.colours import CLOSED, LEAST_CHANGE, depot_badges, risk_ends
+from georepair.report.conditions import caveats
+from georepair.report.kinds.plan.conditions import conditions
+from georepair.results.plan import Depot, Plan, Substitute
+from georepair.results.what_if import LEAST_CHANCE, LOG_UNIT
+
+
+def what_if(plan: Plan) -> dict[str, Any] | None:
+    """None where the plan holds neither tables nor substitutes."""
+    if plan._what_if:
+        tables = plain(plan._what_if) | {"log_unit": LOG_UNIT, "least_chance": LEAST_CHANCE}
+        candidates = tables.pop("candidates")
+    elif any(depot.substitutes for depot in plan.depots):
+        tables, candidates = None, _known_candidates(plan)
+    else:
+        return None
+    index = {own: number for number, own in enumerate(candidates["id"])}
+    today = [index.get(depot.id) for depot in plan.today.depots] if plan.today and tables else []
+    ignored = _ignored(plan) if tables else {}
+    return {
+        "tables": tables,
+        "candidates": candidates,
+        "sites": _sites(plan, candidates),
+        "depots": _depots(plan, index),
+        "today": today if today and None not in today else None,
+        "own": None if tables else _own_score(plan),
+        "promise": vars(plan.service) | {"late_budget": plan.late_budget},
+        "kept": _kept(plan, list(ignored)),
+        "caveats": list(ignored.values()),
+        "unchanged": (
+            "Headroom, routes, and the headline, tables and charts of this page are not "
+            "recomputed: they remain the plan's own."
+            if tables
+            else "Territories and single sites are not recomputed for a plan of this size."
+        ),
+        "risk_ends": risk_ends(plan.service.on_time),
+        "least_change": LEAST_CHANGE,
+        "closed_badge": CLOSED,
+    }
+
+
+def _known_candidates(plan: Plan) -> dict[str, list[Any]]:
+    places: dict[str, Depot | Substitute] = {
+        place.id: place for depot in plan.depots for place in (depot, *(depot.substitutes or ()))
+    }
+    keys = ("id", "name", "lon", "lat", "cost")
+    columns = {key: [getattr(place, key) for place in places.values()] for key in keys}
+    return columns | {"status": [""] * len(places)}
+
+
+def _sites(plan: Plan, candidates: dict[str, Any]) -> dict[str, list[Any]]:
+    """Ids and names are left out where they are the candidates' too."""
+    columns = {key: [getattr(site, key) for site in plan.sites] for key in ("id", "name", "rate")}
+    return {key: own for key, own in columns.items() if own != list(candidates.get(key, ()))}
+
+
+def _depots(plan: Plan, index: dict[str, int]) -> list[dict[str, Any]]:
+    depots, good_year = {depot.id: depot for depot in plan.depots}, plan.service.p_within_max_late
+    today = {depot.id for depot in plan.today.depots} if plan.today else set()
+    return [
+        {
+            "index": index[depot.id],
+            "badge": badge,
+            "note": ("kept from today" if depot.id in today else "new") if today else "",
+            "capacity": depot.capacity,
+            "crews": getattr(depot, "crews", None),
+            "substitutes": [
+                (index[place.id], place.expected_late, good_year(place.expected_late))
+                for place in (None if plan._what_if else depot.substitutes) or ()
+            ],
+        }
+        for depot, badge in ((depots[key], badge) for key, badge in depot_badges(plan).items())
+    ]
+
+
+def _own_score(plan: Plan) -> dict[str, Any]:
+    return {
+        "late": plan.expected_late,
+        "goodYear": plan.p_within_max_late,
+        "uncovered": [number for number, site in enumerate(plan.sites) if not site.covered],
+        "isKept": plan.meets_service,
+    }
+
+
+def _ignored(plan: Plan) -> dict[str, str]:
+    """What the plan counts and the page does not: a phrase for the verdict, and the full story."""
+    ignored = {}
+    if getattr(plan, "staffing", None):
+        ignored["before waiting"] = (
+            "Waiting for crews is not recomputed. Both sets of figures, the plan's too, are for "
+            "crews that are always free, so they are better than the headline's."
+        )
+    if any(depot.capacity is not None and math.isfinite(depot.capacity) for depot in plan.depots):
+        ignored["capacities aside"] = (
+            "Capacities are not applied. In both sets of figures, the plan's too, each site goes "
+            "to its quickest depot, however full."
+        )
+    return ignored
+
+
+def _kept(plan: Plan, ignored: list[str]) -> dict[str, str]:
+    """The verdict on depots that keep the promise, with whatever flatters it."""
+    left_out = f"{count(len(plan.left_out), 'site')} left out" if plan.left_out else ""
+    doubts = ", ".join(filter(None, [caveats(conditions(plan)), *ignored, left_out]))
+    return {"text": f"Promise kept {doubts}".strip(), "tone": "doubt" if doubts else "good"}

@@ -1,0 +1,204 @@
+"""Tabulate a study, so that its report can score any set of depots.
+
+Nothing here knows the form of a distribution: chances are sampled until straight lines between
+their logarithms are close enough.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from georepair._types import Floats, Ints, Progress, silent
+from georepair.model.service import Service
+from georepair.results.what_if import (
+    LEAST_CHANCE,
+    LOG_UNIT,
+    CandidateColumns,
+    CaseCurves,
+    Routing,
+    WhatIf,
+)
+from georepair.roads import Pairs
+from georepair.study.describing.packing import level_minutes, likest_earlier, pack, packed_rows
+from georepair.study.parameters import Parameters
+from georepair.study.places import place_fields
+from georepair.study.study import Study
+
+MOST_PAIRS = 10_000_000
+MOST_BYTES = 8_000_000
+# How far the chances of neighbouring levels may differ. Rounding errs by half of that and
+# interpolation by a quarter, so even the coarsest keeps every trip's chance within 1%.
+_STEPS = (0.0002, 0.002, 0.012)
+_FEW_PAIRS = 400_000
+# A coarser step is tried while the tables are larger than this.
+_WISHED_BYTES = 2_400_000
+# A class of sites costs about as much as this many pairs.
+_PAIRS_A_CLASS = 1000
+_PAIRS_A_BATCH = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Sampler:
+    """One case, as seen from one site of each class."""
+
+    name: str
+    share: float
+    parameters: Parameters
+    sites: Ints
+
+    def p_late(self, minutes: Floats) -> Floats:
+        """A row a class. `minutes` is one row for all, or a row for each."""
+        site, minutes = np.broadcast_arrays(self.sites.astype(np.int32)[:, None], minutes)
+        pairs = Pairs(np.zeros(site.size, np.int32), site.ravel(), minutes.ravel())
+        return self.parameters.trips(pairs)[1].reshape(site.shape)
+
+    def log_p_late(self, minutes: Floats) -> Floats:
+        return np.log(np.clip(self.p_late(minutes), LEAST_CHANCE, 1))
+
+    def covering(self, minutes: Floats) -> Ints:
+        """For each class, how many of these rising minutes cover it, by bisection."""
+        low, high = np.zeros(len(self.sites), int), np.full(len(self.sites), len(minutes))
+        while (is_open := low < high).any():
+            middle = np.minimum((low + high) // 2, len(minutes) - 1)
+            covers = self.parameters.covers(self.p_late(minutes[middle, None])[:, 0], self.sites)
+            low = np.where(is_open & covers, middle + 1, low)
+            high = np.where(is_open & ~covers, middle, high)
+        return low
+
+    def curves(self, knots: Floats) -> CaseCurves:
+        units = np.rint(-self.log_p_late(knots) / LOG_UNIT)
+        mean = self.parameters.conditions.apply(knots).mean
+        return CaseCurves(
+            name=self.name,
+            share=self.share,
+            mean_minutes=tuple(np.round(mean, 3).tolist()),
+            p_late=tuple(pack(np.diff(row, prepend=0)) for row in units),
+            covering=tuple(self.covering(knots).tolist()),
+        )
+
+
+def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
+    """None where the study is too large for a page."""
+    cases, study = study.cases, study.usual
+    own = study.parameters
+    _, examples, site_class = np.unique(
+        own.deadline + 1j * own.on_time, return_index=True, return_inverse=True
+    )
+    by_source: dict[int, tuple[Study, list[_Sampler]]] = {}
+    for name, share, case in cases:
+        sampler = _Sampler(name, share, case.parameters, examples)
+        by_source.setdefault(id(case.source), (case, []))[1].append(sampler)
+    pairs = len(by_source) * len(study.candidates) * len(study.sites)
+    if max(pairs, _PAIRS_A_CLASS * len(examples) * len(cases)) > MOST_PAIRS:
+        return None
+    progress("Tabulating trips for the report's what-if")
+    steps = _STEPS if pairs <= _FEW_PAIRS else _STEPS[1:]
+    routings = tuple(
+        _routing(_all_minutes(case), samplers, steps) for case, samplers in by_source.values()
+    )
+    if sum(map(_size, routings)) > MOST_BYTES:
+        return None
+    expected_late, log_good_year = _good_year(own.service, float(own.rate.sum()))
+    return WhatIf(
+        candidates=_candidates(study),
+        site_class=pack(site_class),
+        expected_late=tuple(expected_late.tolist()),
+        log_good_year=tuple(log_good_year.tolist()),
+        routings=routings,
+    ).sealed(study.sites.ids)
+
+
+def _all_minutes(study: Study) -> Floats:
+    minutes = np.full((len(study.candidates), len(study.sites)), np.inf)
+    batches = min(len(minutes), 1 + minutes.size // _PAIRS_A_BATCH)
+    for candidates in np.array_split(np.arange(len(minutes)), batches):
+        pairs = study.source.pairs(candidates, study.all_sites, np.inf)
+        minutes[pairs.origin, pairs.destination] = pairs.minutes
+    return minutes
+
+
+def _routing(minutes: Floats, samplers: Sequence[_Sampler], steps: Sequence[float]) -> Routing:
+    seen = np.unique(np.append(minutes[np.isfinite(minutes)], 0.0))
+    like_candidate, like_site = likest_earlier(minutes), likest_earlier(minutes.T)
+    # The last trip that covers and the first that does not are both knots, so that rounding
+    # never changes whether a site is covered.
+    edges = np.concatenate([sampler.covering(seen) for sampler in samplers])
+
+    def logs(at: Floats) -> Floats:
+        return np.vstack([sampler.log_p_late(at) for sampler in samplers])
+
+    for step in steps:
+        chosen = _knots(seen, logs, step / 4, np.append(edges - 1, edges))
+        knots = seen[chosen]
+        # Where chances are flat, minutes still decide which depot serves a site.
+        change = np.maximum(
+            np.abs(np.diff(logs(knots))).max(axis=0), np.diff(knots) / knots[1:] / 4
+        )
+        parts = np.where(np.diff(chosen) > 1, np.ceil(change / step), 1).astype(int)
+        rows = packed_rows(minutes, level_minutes(knots, parts), like_candidate, like_site)
+        routing = Routing(
+            knots=tuple(knots.tolist()),
+            parts=pack(parts),
+            like_candidate=pack(like_candidate),
+            like_site=pack(like_site),
+            rows=tuple(rows),
+            cases=tuple(sampler.curves(knots) for sampler in samplers),
+        )
+        if _size(routing) <= _WISHED_BYTES:
+            break
+    return routing
+
+
+def _size(routing: Routing) -> int:
+    curves = [curve for case in routing.cases for curve in case.p_late]
+    return sum(map(len, [*routing.rows, *curves]))
+
+
+def _knots(
+    points: Floats, curves: Callable[[Floats], Floats], tolerance: float, given: Ints
+) -> Ints:
+    """Indices of rising `points`, between which each row of `curves` is straight enough."""
+    last = len(points) - 1
+    grid = np.searchsorted(points, points[last] * 0.85 ** np.arange(60))
+    found = [np.unique(np.concatenate([[0], grid, given]).clip(0, last))]
+    low, high = found[0][:-1], found[0][1:]
+    while (has_inside := high - low > 1).any():
+        low, high = low[has_inside], high[has_inside]
+        start, end = points[low], points[high]
+        first, rise = curves(start), curves(end)
+        rise = rise - first
+        # Points may be spread unevenly, so the nearest on either side of the middle is tried.
+        above = np.searchsorted(points, (start + end) / 2)
+        sides = np.clip([above - 1, above], low + 1, high - 1)
+        left, right = (
+            np.abs(curves(at) - first - rise * (at - start) / (end - start)).max(axis=0)
+            for at in points[sides]
+        )
+        is_bent = np.maximum(left, right) > tolerance
+        split = np.where(left > right, *sides)[is_bent]
+        found.append(split)
+        low, high = np.append(low[is_bent], split), np.append(split, high[is_bent])
+    return np.unique(np.concatenate(found))
+
+
+def _good_year(service: Service, calls: float) -> tuple[Floats, Floats]:
+    """The logarithm of the chance of a good year, from no late arrival to all calls late."""
+    points = np.append(0.0, max(calls, 1e-9) * np.geomspace(1e-12, 1, 200_000))
+
+    def logs(at: Floats) -> Floats:
+        return np.log([max(service.p_within_max_late(late), LEAST_CHANCE) for late in at.tolist()])
+
+    knots = points[_knots(points, lambda at: logs(at)[None], 2e-5, np.empty(0, int))]
+    return knots, logs(knots)
+
+
+def _candidates(study: Study) -> CandidateColumns:
+    own = study.parameters
+    places = [place_fields(study.candidates, index) for index in range(len(study.candidates))]
+    status = np.select([own.required, own.forbidden], ["required", "forbidden"], "")
+    return CandidateColumns(
+        **{key: tuple(place[key] for place in places) for key in places[0]},
+        cost=tuple(own.cost.tolist()),
+        status=tuple(status.tolist()),
+    )
