@@ -24,7 +24,10 @@ def check_number(
 ) -> float:
     """Return `value` as a finite float within the given limits, or raise InputError."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
-    number = float(value) if is_number else math.nan  # type: ignore[arg-type]
+    try:
+        number = float(value) if is_number else math.nan  # type: ignore[arg-type]
+    except OverflowError:  # a whole number of hundreds of digits
+        number = math.inf
     if (
         math.isfinite(number)
         and (least is None or number >= least)

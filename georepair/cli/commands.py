@@ -9,10 +9,12 @@ import georepair
 from georepair import report
 from georepair._files import existing_paths
 from georepair._types import Progress
+from georepair.cli import terminal
 from georepair.cli.flags import Command
 from georepair.errors import InputError
 from georepair.options.run import paths_in
 from georepair.report import output
+from georepair.report.ownership import copy_of
 
 # Every other command calls the public function of its own name.
 _FUNCTIONS = {"matrix": "travel_matrix", "sites": "locate_sites", "report": "load_plan"}
@@ -36,13 +38,17 @@ def run(
     if command.name == "report":
         arrange = output.report_alone
     layout = arrange(report.kind_of(_result_type(call)), out, tiles)
-    output.check_ahead(layout, inputs, given)
+    recognised = output.check_ahead(layout, inputs, given)
 
     result = (
         call(*subject) if command.name == "report" else call(*subject, **given, progress=progress)
     )
     progress("Writing the results")
-    return result, output.write_all(result, layout)
+    written = output.write_all(result, layout)
+    # A lone table has no other file to vouch for it, and a user's own may look just the same.
+    if recognised and out.suffix.lower() == ".csv" and (copy := copy_of(recognised[0])).exists():
+        terminal.warn(f"{out} looked like an earlier run's and was replaced. A copy is in {copy}.")
+    return result, written
 
 
 def _result_type(function: Callable[..., Any]) -> type:

@@ -44,7 +44,8 @@ def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:
 def traffic(made: Provenance) -> Condition:
     settings, slowdown = made.settings, made.settings.get("slowdown", 1)
     factors = slowdown if isinstance(slowdown, list) else [slowdown]  # a sweep has several
-    scaled = "" if factors == [1] else f", times {series([amount(one) for one in factors])}"
+    listed = series([amount(factor) for factor in factors])
+    scaled = "" if factors == [1] else f", with a slowdown of {listed}"
     if "traffic" in settings:
         return Condition("Traffic", f"Fitted to observed trips{_file(made, 'traffic')}{scaled}.")
     if "times" in settings:
@@ -54,7 +55,7 @@ def traffic(made: Provenance) -> Condition:
         return Condition("Traffic", f"Straight lines{speed}{scaled}.", "on straight lines")
     if max(factors) <= 1:
         return Condition("Traffic", f"None; the roads are empty{scaled}.", "on empty roads")
-    return Condition("Traffic", f"Assumed, not fitted: as on empty roads{scaled}.")
+    return Condition("Traffic", f"Assumed to be {listed} times as slow as empty roads.")
 
 
 def hours(made: Provenance) -> Condition:

@@ -82,10 +82,15 @@ def report_alone(kind: ResultKind[Any], path: Path, tiles: str | None) -> Layout
     return {path: offered.get(suffix, offered[".html"])}
 
 
-def check_ahead(layout: Layout, inputs: Iterable[PathLike], options: Mapping[str, Any]) -> None:
-    """Refuse, before any long work, a place that `write_all` would refuse after it."""
+def check_ahead(
+    layout: Layout, inputs: Iterable[PathLike], options: Mapping[str, Any]
+) -> list[Path]:
+    """Refuse, before any long work, a place that `write_all` would refuse after it.
+
+    Returns the files in the way that only their content shows to be an earlier run's.
+    """
     due = [path for path, file in layout.items() if file.is_foreseen(options)]
-    ownership.survey(layout, due, inputs)
+    earlier = ownership.survey(layout, due, inputs)
     # Only trying shows every cause: a read-only disk, an access list, a name that is too long.
     with staged(due[0].parent) as scratch:
         for path in due:
@@ -93,6 +98,7 @@ def check_ahead(layout: Layout, inputs: Iterable[PathLike], options: Mapping[str
             (scratch / path.name).unlink()
             if sys.platform == "win32" and path.exists():
                 path.open("r+b").close()  # fails while Excel has it open, as replacing it would
+    return earlier.recognised
 
 
 def write_all(result: Any, layout: Layout) -> tuple[Path, ...]:

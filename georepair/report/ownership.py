@@ -91,11 +91,10 @@ def record(layout: Layout, scratch: Path, earlier: EarlierFiles) -> None:
     """Enter the files in `scratch` in the ledger, as those of `layout`."""
     # Without a cache folder to write in, the next run judges by content.
     with suppress(OSError):
-        kept = cache_folder() / "outputs" / "replaced"
-        kept.mkdir(parents=True, exist_ok=True, mode=0o700)
+        _copies().mkdir(parents=True, exist_ok=True, mode=0o700)
         # Content cannot show every edit, so these are not destroyed on its word alone.
         for path in earlier.recognised:
-            shutil.copy2(_real(path), kept / f"{_ledger(path).name[:12]}-{path.name[-200:]}")
+            shutil.copy2(_real(path), copy_of(path))
         for path, file in layout.items():
             # The earlier file stays in place if the move fails, and must still be known then.
             held = [_real(path)] if path in earlier.recognised else []
@@ -104,6 +103,15 @@ def record(layout: Layout, scratch: Path, earlier: EarlierFiles) -> None:
                 _ledger(path).write_text("".join(f"{line}\n" for line in known[-_LEDGER_LINES:]))
             with _ledger(path).open("a") as ledger:
                 ledger.writelines(lines)
+
+
+def copy_of(path: Path) -> Path:
+    """Where a file is kept that was replaced on its content alone."""
+    return _copies() / f"{_ledger(path).name[:12]}-{path.name[-60:]}"
+
+
+def _copies() -> Path:
+    return cache_folder() / "outputs" / "replaced"
 
 
 def _real(path: Path) -> Path:

@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from georepair.errors import InputError
+from georepair.options.groups import HUGE
 from georepair.options.run import OPTIONS
 from georepair.results.plan import Place, Plan
 
@@ -16,11 +17,12 @@ _LARGEST = 1e250
 _RANGES = {
     "lon": (-360, 360),
     "lat": (-90, 90),
+    "cv": (0, HUGE),
     **dict.fromkeys(("p_late", "p_within_max_late", "on_time", "share"), (0, 1)),
     **dict.fromkeys(
         (
             *("cost", "gap", "expected_late", "late_budget", "headroom", "solve_seconds"),
-            *("capacity", "site_count", "load", "rate", "deadline", "minutes", "cv"),
+            *("capacity", "site_count", "load", "rate", "deadline", "minutes"),
             *("seconds", "iteration", "late_bound", "max_depots", "max_new", "budget"),
         ),
         (0, _LARGEST),

@@ -6,15 +6,18 @@ import signal
 import stat
 import subprocess
 import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
 import pytest
 
 import georepair
+from georepair.report import kind_of, output
 from georepair.study.study import Study
 from tests.town import town_sites
 
+SAMPLES = Path(__file__).parents[1] / "formats"
 TRAVEL = "--straight-line --speed 30"
 PLAN = f"plan sites.csv {TRAVEL} --deadline 12 --solver mip"
 OUTPUTS = (
@@ -74,10 +77,34 @@ def test_an_earlier_run_is_replaced_until_it_is_edited(run, refused, forget, has
     assert "depots.csv" in refused(f"{PLAN} --out o")
 
 
-def test_the_plan_file_of_release_1_0_is_replaced(run):
-    Path("o").mkdir()
-    shutil.copy(Path(__file__).parents[1] / "formats" / "plan-1.json", "o/plan.json")
-    run(f"{PLAN} --out o")
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{PLAN} --out plan",
+        "compare sites.csv --roads town.graphml --deadline 8 --solver mip --out compare",
+        f"sweep sites.csv {TRAVEL} --deadline 12 --solver mip --max-depots 3 --out sweep",
+        "simulate plan/plan.json --years 10 --out simulate",
+        f"matrix sites.csv {TRAVEL} --out matrix/matrix.csv",
+        "sites sites.csv --out sites/sites.csv",
+    ],
+)
+def test_the_outputs_of_release_1_0_are_replaced(run, line):
+    with tarfile.open(SAMPLES / "outputs-1.tar.xz") as outputs:
+        outputs.extractall(filter="data")
+    folder = Path(line.split()[-1].split("/")[0])
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    said = run(line).err
+    assert [path for path in before if everything().get(path) == before[path]] == []
+    if line.endswith(".csv"):
+        copy = Path(said.partition("A copy is in ")[2].splitlines()[0].removesuffix("."))
+        assert [copy.read_bytes()] == list(before.values())
+        assert "A copy" not in run(line).err
+
+
+def test_a_traffic_fit_of_release_1_0_may_be_replaced(tmp_path):
+    shutil.copy(SAMPLES / "traffic-1.json", fit := tmp_path / "fit.json")
+    layout = output.as_file(kind_of(georepair.Calibration), fit, None)
+    assert output.check_ahead(layout, [], {}) == [fit]
 
 
 def test_a_workbook_that_was_saved_again_is_the_users(run, refused, forget):

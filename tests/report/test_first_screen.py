@@ -26,8 +26,8 @@ def opening(result):
     ("settings", "condition", "verdict"),
     [
         ({}, "the roads are empty", "on empty roads, with"),
-        ({"slowdown": 0.8}, "the roads are empty, times 0.8", "on empty roads, with"),
-        ({"slowdown": 2.5}, "as on empty roads, times 2.5", "with"),
+        ({"slowdown": 0.8}, "empty, with a slowdown of 0.8", "on empty roads, with"),
+        ({"slowdown": 2.5}, "2.5 times as slow as empty roads", "with"),
         ({"straight_line": True, "speed": 30}, "lines at 30 km/h", "on straight lines, with"),
         ({"times": "a/osrm.csv"}, "your own travel times (osrm.csv)", "with"),
         ({"traffic": "a/fit.json"}, "Fitted to observed trips (fit.json)", "with"),

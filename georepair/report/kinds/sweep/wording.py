@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from georepair._text import amount, count, series, setting_name
 from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
-from georepair.report.phrases import named
+from georepair.report.phrases import InFigures, named
 from georepair.results.sweep import Scenario, Sweep
 
 _DEADLINES_SAID = 4
@@ -34,7 +34,7 @@ def sentences(sweep: Sweep) -> list[str]:
         lines.append(
             f"Not proven optimal: {count(unproven, 'plan')}; the table gives their bounds."
             if unproven
-            else "Every plan is proven optimal."
+            else InFigures("Every plan is proven optimal.")
         )
     if undecided:
         lines.append(
