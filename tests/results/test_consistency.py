@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import georepair
+from georepair.results.files import to_json
 from tests.town import town_sites
 
 STORED = Path(__file__).parents[1] / "formats"
@@ -86,3 +87,30 @@ def test_random_edits_give_no_traceback(tmp_path, name):
     record, chance = stored(name), random.Random(name)
     for place in chance.sample(list(places(record)), 25):
         use(edited(record, place, chance.choice(ODD), tmp_path / "plan.json"))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"cv": 0, "rate": 0, "cost": 0},
+        {"cost": 1e100, "max_late": 10**17},
+        {"cost": 0.1, "rate": 5e6, "max_late": "3%"},
+        {"on_time": 0, "max_late": 30, "slowdown": 3},
+        {"delay": 4, "backup": True, "capacity": 17},
+        {"deadline": 1e100, "slowdown": 1e90},
+        {"solver": "paper", "max_iterations": 3},
+        {"traffic": STORED / "traffic-1.json", "deadline": 30},
+    ],
+    ids=lambda options: ",".join(options),
+)
+def test_no_plan_of_our_own_is_refused(tmp_path, options):
+    given = {"straight_line": True, "speed": 30, "deadline": 12} | options
+    search = {
+        "solver": given.pop("solver", "mip"),
+        "max_iterations": given.pop("max_iterations", None),
+    }
+    chosen = georepair.plan(town_sites(), **given, **search)
+    scored = georepair.evaluate(town_sites(), depots=[chosen.depots[0].id], **given)
+    for plan in (chosen, scored):
+        (path := tmp_path / "plan.json").write_text(to_json(plan), encoding="utf-8")
+        assert georepair.load_plan(path).depots == plan.depots
