@@ -1,0 +1,98 @@
+"""The report's what-if: its size, its cost to a run, its error, and how quickly a change paints."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Browser
+
+import georepair
+from benchmarks.common import DATA, print_table
+from benchmarks.report_size import PAINTED, REPEATS, milliseconds
+from georepair.options.run import parse_options
+from georepair.study.describing.what_if import tabulate
+from georepair.study.opening.assembly import open_study
+from georepair.study.opening.reader import Reader
+from georepair.study.study import Study
+from maps.chromium import chromium
+
+SET_SIZES = (1, 2, 3, 5, 10, 20, 30, 50, 100, 140)
+# In this order on a fresh page, so that the first pays for unpacking.
+ACTIONS = {
+    "First change": """one('.what-if-depots [aria-label^="Close"]').click()""",
+    "Close": """one('.what-if-depots [aria-label^="Close"]').click()""",
+    "Rank all candidates": """one('.what-if-depots [aria-label^="Move"]').click()""",
+    "Move": 'one(".map-options button").click()',
+    "Undo": """one('[aria-label="Undo"]').click()""",
+    "Reset": """one('[aria-label^="Reset"]').click()""",
+}
+
+
+def cities() -> Iterator[tuple[str, dict[str, Any]]]:
+    city = georepair.manhattan()
+    yield "Manhattan", dict(sites=city.sites, roads=city.roads, traffic=city.traffic, merge=False)
+    files = dict(
+        sites=DATA / "cities" / "porto_alegre_stops.csv",
+        roads=DATA / "cities" / "porto_alegre.osm.pbf",
+    )
+    yield "Porto Alegre", dict(files, slowdown=2, deadline=15, rate=1, max_late=5, time_limit=10)
+
+
+def paint_times(browser: Browser, report: Path) -> list[float]:
+    runs = []
+    for _ in range(REPEATS):
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.goto(report.as_uri())
+        page.locator(".map-frame").scroll_into_view_if_needed()
+        page.evaluate(PAINTED)
+        page.wait_for_timeout(1000)  # No reader clicks sooner.
+        runs.append([milliseconds(page, action) for action in ACTIONS.values()])
+        page.close()
+    return [statistics.median(column) for column in zip(*runs, strict=True)]
+
+
+def worst_errors(browser: Browser, report: Path, study: Study) -> list[str]:
+    """Against the scoring behind `evaluate`, on random sets of depots."""
+    page, random = browser.new_page(), np.random.default_rng(0)
+    page.goto(report.as_uri())
+    late, chance, misjudged = [], [], 0
+    for size in SET_SIZES * 2:
+        depots = np.sort(random.choice(len(study.candidates), size, replace=False))
+        ids, exact = [study.candidates.ids[depot] for depot in depots], study.score(depots)
+        found = page.evaluate("(ids) => georepair.score(ids)", ids)
+        late.append(abs(found["expected_late"] / exact.expected_late - 1))
+        chance.append(abs(found["p_within_max_late"] - exact.p_within_max_late))
+        misjudged += len(set(found["uncovered"]) ^ set(exact.uncovered))
+    page.close()
+    return [f"{max(late):.4%}", f"{100 * max(chance):.4f} points", str(misjudged)]
+
+
+def main() -> None:
+    sizes, speeds = [], []
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        print(f"Chromium {browser.version}, headless")
+        for name, inputs in cities():
+            plan = georepair.plan(**inputs)
+            study = open_study(Reader(parse_options("plan", inputs)))
+            start = time.process_time()
+            tabulate(study)
+            seconds = time.process_time() - start
+            report = georepair.write_report(plan, Path(folder, f"{name}.html"))
+            without = len(replace(plan, _what_if=None).to_html().encode())
+            megabytes = [f"{size / 1e6:.2f} MB" for size in (report.stat().st_size, without)]
+            errors = worst_errors(browser, report, study)
+            sizes.append([name, *megabytes, f"{seconds:.1f} s", *errors])
+            speeds.append([name, *(f"{value:,.0f} ms" for value in paint_times(browser, report))])
+    errors = ["Worst error: late a year", "Good year", "Sites misjudged"]
+    print_table(["Plan", "Report", "Without its tables", "CPU to build them", *errors], sizes)
+    print()
+    print_table(["Plan", *ACTIONS], speeds)
+
+
+if __name__ == "__main__":
+    main()
