@@ -45,8 +45,16 @@ function nameElement({ id, name }) {
 
 // A place in a ranked list, with a note on it. It is a button if it can be chosen.
 function optionLine(place, onChoose) {
-  const parts = [element("i", `map-symbol ${place.isKept ? "spare" : "candidate"}`), element("span", "", nameElement(place), element("small", "map-note", place.note))];
-  return element("li", "", onChoose ? button("map-key", () => onChoose(place), ...parts) : element("div", "map-key", ...parts));
+  const mark = element("i", `map-symbol ${place.isKept ? "spare" : "candidate"}`);
+  mark.setAttribute("role", "img");
+  mark.setAttribute("aria-label", place.isKept ? "Keeps the promise:" : "Breaks the promise:");
+  const parts = [mark, element("span", "", nameElement(place), element("small", "map-note", place.note))];
+  const line = element("li", "", onChoose ? button("map-key", () => onChoose(place), ...parts) : element("div", "map-key", ...parts));
+  // The map rings the place that the reader is at.
+  for (const [type, detail] of Object.entries({ pointerenter: place, focusin: place, pointerleave: null, focusout: null })) {
+    line.addEventListener(type, () => document.dispatchEvent(new CustomEvent("georepair:point", { detail })));
+  }
+  return line;
 }
 
 // A panel is rebuilt at every change, so the keyboard's place in it is carried over.

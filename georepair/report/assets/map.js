@@ -79,19 +79,19 @@ function drawScene(map, scene) {
     };
     const titles = views.map(({ title }) => title);
     const place = look.pin ?? look.dot;
-    const depots = editor?.parts() ?? [depotGroup(view, views.length > 1, pick)];
-    const legend = [
-      group("control", "Layers", element("div", "map-switches", ...switches)),
-      group("", "Legend", ...symbolLines(view, look, drawn.routes.areReal, shownLayers())),
-    ];
     panel.fill([
       editor?.card,
       (place || look.spotlight) && pickedCard(view, look, pick, (place && editor?.actions(place)) ?? []),
+      // First, so that nothing that a change brings moves its buttons from under the pointer.
+      editor?.depots(),
       views.length > 1 && group("control", editor ? "Show" : "Plan", choice(titles, views.indexOf(view), showView)),
       colourings().length > 1 && group("control", "Colour sites by", choice(colourings(), colourings().indexOf(look.colouring), colourBy)),
       look.colouring === "Risk" && group("", view.risk_title, ...riskLines(view)),
       look.colouring === "Change" && group("", `Chance late, against ${view.baseline}`, ...changeLines(view)),
-      ...(editor ? [...depots, ...legend] : [...legend, ...depots]),
+      ...(editor?.outcome() ?? []),
+      group("control", "Layers", element("div", "map-switches", ...switches)),
+      group("", "Legend", ...symbolLines(view, look, drawn.routes.areReal, shownLayers())),
+      !editor && depotGroup(view, views.length > 1, pick),
     ]);
   }
 

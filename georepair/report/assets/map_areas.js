@@ -34,7 +34,7 @@ function nearerPart(ring, x, y) {
 // Voronoi cells, cut off where the sites thin out.
 function cellsAround(points) {
   const { flat, toLatLng } = flatten(points);
-  const radius = spacing(flat, flat.length > 20 ? 5 : 1) || 0.002;
+  const radius = spacing(flat, flat.length > 20 ? 4 : 1) || 0.002;
   const disc = Array.from({ length: CELL_CORNERS }, (_, corner) =>
     [Math.cos, Math.sin].map((wave) => radius * wave((2 * Math.PI * corner) / CELL_CORNERS)));
   const eastward = [...flat].sort((a, b) => a[0] - b[0]);
@@ -87,7 +87,12 @@ const DiamondMarker = L.CircleMarker.extend({
 // An offer is { places, around, onChoose }. Those that keep the promise, with `around`, form an area.
 function drawOffer({ map, canvases, locate }) {
   const layer = L.layerGroup();
+  const ring = L.circleMarker([0, 0], { radius: 13, color: INK, weight: 2.5, fill: false, interactive: false });
   let shown, discs = [], diamonds = [], metres;
+  document.addEventListener("georepair:point", ({ detail: place }) => {
+    if (shown && place?.lon !== undefined) layer.addLayer(ring.setLatLng(locate(place)));
+    else layer.removeLayer(ring);
+  });
 
   function build({ places, around, onChoose }, view) {
     const placed = places.filter((place) => place.lon !== undefined);
@@ -113,7 +118,7 @@ function drawOffer({ map, canvases, locate }) {
     const radius = Math.max(9, metres / metresPerPixel(map));
     const size = Math.min(9, (diamonds.length > 500 ? 3.5 : 6) * Math.max(1, swelling(map)));
     discs.forEach((disc) => restyleLayer(disc, { radius: radius + disc.options.rim }));
-    diamonds.forEach((diamond) => restyleLayer(diamond, { radius: size * (diamond.options.place.isKept ? 1.2 : 0.8) }));
+    diamonds.forEach((diamond) => restyleLayer(diamond, { radius: size * (diamond.options.place.isKept ? 1.2 : 0.55) }));
   }
 
   return {

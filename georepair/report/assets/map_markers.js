@@ -98,7 +98,7 @@ function drawDepots({ map, locate, pick, dragging }, view) {
       for (const { pin, icon } of depots) {
         icon.hidden = look.isHidden(pin.id);
         icon.classList.toggle("dimmed", look.isDimmed(pin.id));
-        icon.classList.toggle("picked", pin === look.pin);
+        icon.classList.toggle("picked", pin === look.pin || pin.id === look.offer?.moving);
       }
     },
     arrange(look) {

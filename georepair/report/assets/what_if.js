@@ -80,7 +80,7 @@ function startWhatIf(data, board) {
       ...edits.placeOf(option.index), ...option,
       get note() { return optionNote(option, costsDiffer ? candidates.cost[option.index] : undefined); },
     }));
-    return { places, onChoose: ({ index }) => (from === undefined ? session.open(index) : move(from, index)) };
+    return { places, moving: candidates.id[from], onChoose: ({ index }) => (from === undefined ? session.open(index) : move(from, index)) };
   }
 
   function choose({ from }) {
@@ -135,7 +135,8 @@ function startWhatIf(data, board) {
 
   board?.setEditor({
     get card() { return shownCard; },
-    parts: () => [depotList(session, board.show), ...outcomeParts(session, board.show)],
+    depots: () => depotList(session, board.show),
+    outcome: () => outcomeParts(session, board.show),
     actions(place) {
       const index = candidateAt(place);
       return index === undefined ? [] : actionsFor(session, index, "Open a depot here");

@@ -72,11 +72,12 @@ function tableScorer({ tables, sites, promise, candidates, depots: planned }) {
         }
         return levels;
       });
+      late = Math.max(0, late);
       const mends = (site) => base.byCase.every(({ covers, level }, number) => covers(site, Math.min(level[site], rows[number][site])));
       const missed = base.uncovered.reduce((sum, site) => sum + !mends(site), 0);
       const needsSpares = promise.backup || promise.survive_loss;
       const isKept = !missed && late <= promise.late_budget && (!needsSpares || base.isKept || score([...depots, index]).isKept);
-      found.push({ index, missed, isKept, late: Math.max(0, late) });
+      found.push({ index, missed, isKept, late, goodYear: goodYear(tables, late) });
     });
     return found.sort((a, b) => b.isKept - a.isKept || a.missed - b.missed || a.late - b.late);
   }

@@ -31,7 +31,7 @@ function breaches({ uncovered, withoutBackup = [], late, lateAfterLoss, goodYear
   ].filter(Boolean);
 }
 
-function optionNote({ missed, late, isKept }, cost) {
-  const lost = missed ? `${count(missed, "site")} uncovered` : "promise broken";
-  return [!isKept && lost, `${lateCount(late)} late a year`, cost !== undefined && `cost ${amount(cost)}`].filter(Boolean).join(", ");
+function optionNote({ missed, late, goodYear }, cost) {
+  const outcome = missed ? `${count(missed, "site")} uncovered` : `good year ${percent(goodYear)}`;
+  return [`${lateCount(late)} late a year`, outcome, cost !== undefined && `cost ${amount(cost)}`].filter(Boolean).join(", ");
 }

@@ -20,14 +20,12 @@ def pack(numbers: ArrayLike) -> str:
     """Elias gamma codes of 0, 1, -1, 2, -2, ... as 1, 2, 3, 4, 5, ..., in base 64."""
     signed = np.asarray(numbers, dtype=np.int64)
     codes = 2 * np.abs(signed) + (signed <= 0)
-    ends = np.cumsum(2 * np.frexp(codes)[1] - 1)
-    bits = np.zeros(ends[-1] if len(ends) else 0, dtype=np.uint8)
-    while len(codes):
-        ends = ends - 1
-        bits[ends] = codes & 1
-        longer = np.flatnonzero(codes > 1)
-        codes, ends = codes[longer] >> 1, ends[longer]
-    return base64.b64encode(np.packbits(bits).tobytes()).decode("ascii")
+    ends = np.cumsum(2 * np.frexp(codes)[1] - 1, dtype=np.int64)
+    # A code's ones lie in the 32-bit word where it ends, and in the word before.
+    word, shifted = (ends + 31) // 32, codes << (-ends % 32)
+    words = np.bincount(np.append(word, word - 1), np.append(shifted % 2**32, shifted >> 32))
+    packed = words[1:].astype(">u4").tobytes()[: (ends.max(initial=0) + 7) // 8]
+    return base64.b64encode(packed).decode("ascii")
 
 
 def likest_earlier(minutes: Floats) -> Ints:
