@@ -35,11 +35,14 @@ ACTIONS = {
 
 def cities() -> Iterator[tuple[str, dict[str, Any]]]:
     city = georepair.manhattan()
-    yield "Manhattan", dict(sites=city.sites, roads=city.roads, traffic=city.traffic, merge=False)
-    files = dict(
-        sites=DATA / "cities" / "porto_alegre_stops.csv",
-        roads=DATA / "cities" / "porto_alegre.osm.pbf",
+    yield (
+        "Manhattan",
+        {"sites": city.sites, "roads": city.roads, "traffic": city.traffic, "merge": False},
     )
+    files = {
+        "sites": DATA / "cities" / "porto_alegre_stops.csv",
+        "roads": DATA / "cities" / "porto_alegre.osm.pbf",
+    }
     yield "Porto Alegre", dict(files, slowdown=2, deadline=15, rate=1, max_late=5, time_limit=10)
 
 

@@ -58,7 +58,11 @@ function drawScene(map, scene) {
 
   function refresh() {
     const always = [drawn.depots.layer, drawn.routes.picked, drawn.sites.picked, trip.layer, offers.layer];
-    const wanted = [...Object.values(shownLayers()), ...always];
+    // The plan's own lines are slow to draw, so under a what-if they are only hidden.
+    const own = view.has_cells ? drawings.get(views[0]) : {};
+    const hidden = [own.coverage?.layer, own.routes?.layer].filter((layer) => onMap.includes(layer));
+    map.getContainer().classList.toggle("has-cells", Boolean(view.has_cells));
+    const wanted = [...Object.values(shownLayers()), ...always, ...hidden];
     onMap.filter((layer) => !wanted.includes(layer)).forEach((layer) => layer.remove());
     look.showsNames = isOn.Names;
     restyle();
@@ -188,9 +192,11 @@ function drawScene(map, scene) {
     show: showById,
     showOffer,
     reveal: panel.reveal,
+    prepareCells: () => cellsOf(stage, views[0]),
     setEditor(given) {
       editor = given;
-      refresh();
+      drawn.depots.arrange(look);
+      fillPanel();
     },
     // The reader's own depots are one more view, for as long as they differ from the plan's.
     showChanged(changed) {

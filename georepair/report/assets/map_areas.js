@@ -52,21 +52,25 @@ function cellsAround(points) {
   });
 }
 
+function cellsOf(stage, view) {
+  return (stage.cells ??= cellsAround(view.dots.filter((dot) => !dot.left_out).map(stage.locate)));
+}
+
 // The page cannot route, so a what-if's territory is the ground nearest to its sites.
 function drawCells(stage, view) {
   const dots = view.dots.filter((dot) => !dot.left_out);
-  const cells = (stage.cells ??= cellsAround(dots.map(stage.locate)));
+  const cells = cellsOf(stage, view);
   const owners = [...view.pins.map((pin) => ({ depot: pin.id, colour: pin.badges[0].colour })), { colour: FAILED }];
   const rings = new Map(owners.map(({ depot }) => [depot, []]));
-  dots.forEach((dot, index) => rings.get(dot.failed ? undefined : dot.depot).push([cells[index]]));
-  const options = { renderer: stage.canvases.coverage, stroke: false, fillRule: "nonzero", interactive: false, smoothFactor: 0, noClip: true };
+  dots.forEach((dot, index) => rings.get(dot.failed ? undefined : dot.depot)?.push([cells[index]]));
+  const options = { renderer: stage.canvases.cells, stroke: false, fillRule: "nonzero", interactive: false, smoothFactor: 0, noClip: true };
   const areas = owners.filter(({ depot }) => rings.get(depot).length).map((owner) => ({ ...owner, shape: L.polygon(rings.get(owner.depot), options) }));
   return {
     layer: L.layerGroup(areas.map(({ shape }) => shape)),
     restyle(look) {
       for (const { depot, colour, shape } of areas) {
         const isPlain = depot !== undefined && look.colouring !== "Depot";
-        restyleLayer(shape, { fillColor: isPlain ? GREY : colour, fillOpacity: look.isDimmed(depot) ? 0.08 : isPlain ? 0.3 : 0.6 });
+        restyleLayer(shape, { fillColor: isPlain ? GREY : colour, fillOpacity: look.isDimmed(depot) ? 0.04 : isPlain ? 0.13 : 0.26 });
       }
     },
   };

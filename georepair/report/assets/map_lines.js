@@ -44,7 +44,7 @@ const PrintableCanvas = L.Canvas.extend({
 // A canvas for each kind of layer: switching one off then redraws none of the others.
 // All lie beneath Leaflet's overlay pane, so that what a user adds to the map stays on top.
 function makeCanvases(map) {
-  const names = ["wash", "roads", "coverage", "area", "routes", "closures", "picked", "sites"];
+  const names = ["wash", "cells", "roads", "coverage", "area", "routes", "closures", "picked", "sites"];
   return Object.fromEntries(names.map((name, level) => {
     const pane = map.createPane(name);
     pane.style.zIndex = 300 + level;

@@ -12,7 +12,6 @@ function startWhatIf(data, board) {
   const indices = (depots) => depots.map(({ index }) => index);
   const nameOf = (index) => fullName(edits.placeOf(index));
   const earlier = [];
-  // Nothing is unpacked until it is needed, so the page opens no later for holding the tables.
   let made, before;
   const scorer = () => (made ??= data.tables ? tableScorer(data) : substituteScorer(data));
   // The chooser or the note on saving, and the key of the button that opened it.
@@ -133,6 +132,22 @@ function startWhatIf(data, board) {
     return candidates.lon[index] === lon && candidates.lat[index] === lat ? index : undefined;
   }
 
+  // Done in spare moments, so that neither the opening of the page nor a first change waits for it.
+  function* preparations() {
+    yield scorer();
+    yield session.before;
+    yield board?.prepareCells();
+    for (let index = 0; index < candidates.id.length; index++) yield scorer().unpack(index);
+  }
+
+  function prepare(steps) {
+    (window.requestIdleCallback ?? ((task) => setTimeout(task, 20)))(() => {
+      const until = performance.now() + 8;
+      while (performance.now() < until) if (steps.next().done) return;
+      prepare(steps);
+    });
+  }
+
   board?.setEditor({
     get card() { return shownCard; },
     depots: () => depotList(session, board.show),
@@ -169,4 +184,5 @@ function startWhatIf(data, board) {
   };
   fillOwn();
   readAddress();
+  if (data.tables) prepare(preparations());
 }

@@ -81,7 +81,7 @@ function tableScorer({ tables, sites, promise, candidates, depots: planned }) {
     });
     return found.sort((a, b) => b.isKept - a.isKept || a.missed - b.missed || a.late - b.late);
   }
-  return { score, options };
+  return { score, options, unpack: (candidate) => cases.forEach(({ row }) => row(candidate)) };
 }
 
 // Without tables, only the plan is known, and the plan with one depot moved to a substitute.
