@@ -10,16 +10,17 @@ import numpy as np
 from georepair._types import Bools, Floats
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.clock import clock_seconds, is_day_first, parse_moments
+from georepair.inputs.clock import is_day_first, parse_moments
 from georepair.inputs.geography.positions import Positions, from_columns, from_pairs, to_wgs84
 from georepair.inputs.geography.systems import System, parse_system
 from georepair.inputs.sites.coordinates import warn_of_china
+from georepair.inputs.tables import units
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
-from georepair.inputs.tables.headers import MINUTES_PER, TRIP_ROLES, HeaderFit, fit, time_unit
+from georepair.inputs.tables.durations import read_durations, two_part_refusal
+from georepair.inputs.tables.headers import TRIP_ROLES, HeaderFit, fit
 from georepair.inputs.tables.numbers import NumberReader, check_decimal
 from georepair.inputs.tables.sources import read_table
 from georepair.inputs.tables.table import InputTable, Reading, quote
-from georepair.inputs.words import fold, meanings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +64,10 @@ def read_trips(
 ) -> Trips:
     """Read trips that each have two positions, and a duration or two timestamps."""
     overrides, decimal = check_overrides(columns, TRIP_ROLES), check_decimal(decimal)
-    system, unit = None if crs is None else parse_system(crs), _check_unit(duration_unit)
+    system, unit = (
+        None if crs is None else parse_system(crs),
+        units.check_duration_unit(duration_unit),
+    )
     reading = Reading(header_test(TRIP_ROLES, overrides), limits.MAX_ROWS, encoding, sheet)
     table = read_table(source, reading)
     found = ColumnRoles(table, overrides)
@@ -95,12 +99,6 @@ def read_trips(
     )
 
 
-def _check_unit(unit: str | None) -> str | None:
-    if unit is not None and fold(str(unit)) not in meanings("time_unit"):
-        raise InputError(f"--duration-unit must be seconds, minutes or hours, not {unit!r}.")
-    return None if unit is None else meanings("time_unit")[fold(unit)]
-
-
 def _read_end(
     columns: ColumnRoles, side: str, system: System | None, decimal: str | None
 ) -> Positions:
@@ -130,7 +128,7 @@ def _read_minutes(
     )
     duration = columns.find("duration", lambda column: not _holds_moments(table, column, True))
     if duration is not None:
-        unit = unit or time_unit(table.header[duration])
+        unit = unit or units.duration_unit(table.header[duration])
     # Two timestamps need no unit, but a stated duration is usually the finer figure.
     prefers_duration = duration is not None and (
         columns.is_chosen("duration") or (unit and not columns.is_chosen("end"))
@@ -145,36 +143,38 @@ def _read_minutes(
             f"Its columns are {columns.listed()}."
         )
     columns.used["duration"] = duration
-    cells = table.text(duration)
-    if 2 * sum(":" in cell for cell in cells) > sum(map(bool, cells)):
-        return _clock_minutes(table, cells, unit)
-    values = _read_numbers(columns, duration, decimal)
-    return values * MINUTES_PER[unit or "minutes"], unit is not None
+    return _read_durations(columns, duration, unit, decimal)
+
+
+def _read_durations(
+    columns: ColumnRoles, column: int, unit: str | None, decimal: str | None
+) -> tuple[Floats, bool]:
+    table, cells = columns.table, columns.table.raw(column)
+    times = read_durations(NumberReader(table, columns.used.values(), decimal), cells)
+    _refuse_open_decimals(table, times.faults)
+    if unit is None and times.is_two_part.any() and not np.any(times.values[times.is_spelt] > 0):
+        raise two_part_refusal(table, cells[int(np.argmax(times.is_two_part))])
+    minutes = times.minutes(unit, times.first_part(unit))
+    if unit is not None:
+        return minutes, True
+    # Without a unit, bare numbers and durations cannot be compared, so the fewer are junk.
+    is_timed = times.is_spelt | times.is_two_part
+    is_known = bool(is_timed.sum() > len(times.bare))
+    return np.where(is_timed == is_known, minutes, math.nan), is_known
 
 
 def _read_numbers(columns: ColumnRoles, column: int, decimal: str | None) -> Floats:
     table = columns.table
     values, faults = NumberReader(table, columns.used.values(), decimal).read(table.raw(column))
+    _refuse_open_decimals(table, faults)
+    return values
+
+
+def _refuse_open_decimals(table: InputTable, faults: dict[int, str]) -> None:
     for index, fault in faults.items():
         # Skipping every "1,234" would drop just the long trips.
         if "--decimal" in fault:
             raise InputError(f"{table.source}, row {table.rows[index]}: {fault}.")
-    return values
-
-
-def _clock_minutes(table: InputTable, cells: list[str], unit: str | None) -> tuple[Floats, bool]:
-    """Durations written as h:mm:ss, or with one colon as either h:mm or m:ss."""
-    minutes = np.array([clock_seconds(cell) for cell in cells]) / 60
-    has_one_colon = np.array([cell.count(":") == 1 for cell in cells])
-    if has_one_colon.any() and unit is None and not np.any(minutes[~has_one_colon] > 0):
-        example = cells[int(np.argmax(has_one_colon))]
-        raise InputError(
-            f"{table.source}: a duration such as {quote(example)} may be hours and minutes, or "
-            "minutes and seconds. Name its first part with --duration-unit hours or minutes."
-        )
-    if unit != "hours":
-        minutes[has_one_colon] /= 60
-    return minutes, True
 
 
 def _minutes_between(starts: list[str], ends: list[str]) -> Floats:

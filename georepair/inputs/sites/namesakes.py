@@ -1,12 +1,11 @@
-"""Columns that only share our name, and those that look meant for us but are not read."""
+"""Columns that only share our name: "Capacity (kW)", or a Status that is "In Service"."""
 
 import re
 from math import inf
 
-from georepair._text import did_you_mean
+from georepair.inputs.sites.unread import MEANING, OWN_QUANTITY, is_slip, unread_entry
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.durations import parse_duration
-from georepair.inputs.tables.headers import HeaderFit, fit
 from georepair.inputs.tables.numbers import readings
 from georepair.inputs.tables.table import quote, quote_some
 from georepair.inputs.tables.units import (
@@ -19,30 +18,16 @@ from georepair.inputs.tables.units import (
 from georepair.inputs.words import (
     REMARK,
     fold,
-    header_words,
     meanings,
-    phrases,
     split_words,
-    word_list,
 )
 
-_MEANING = {
-    "rate": "failures a year",
-    "deadline": "minutes",
-    "on_time": "a share of calls to reach in time",
-    "cost": "the cost of a depot",
-    "capacity": "failures a year",
-    "crews": "a number of crews",
-    "max_crews": "a number of crews",
-}
-_OWN_QUANTITY = {"cost": {"money"}, "on_time": {"share"}}
 _DATE = re.compile(
     r"(?i)(?!1899-|1900-)\d{1,4} ?[-/.年년] ?(\d{1,2}|[^\W\d]{3,9}) ?[-/.月월] ?\d{1,4}"
     r"|(?=.*[^\W\d]).*\b20\d\d$|q[1-4]\b|[\d:.]+ ?[ap]\.?m\b"
 )
 _PER = re.compile(r"(?i)/|\b(?:per|pro|par|por)\b|每")
 _YEARS = re.compile(r"\b(?:19|20)\d\d ?(?:[-–]|to) ?(?:19|20)?\d\d\b")
-_GRADES = frozenset({"level", "class", "score", "rank", "rating", "code", "index", "flag"})
 _BARE_RATES = frozenset({"rate", "taux", "tasa", "taxa", "tasso"})
 _MOST_FAILURES_A_YEAR = 3650
 
@@ -55,10 +40,10 @@ def set_aside_namesakes(columns: ColumnRoles, role: str) -> None:
         cells = [cell for cell in table.text(column) if cell]
         if role == "status":
             if reason := _foreign_status(cells):
-                is_doubtful = any(_unread_entry(cell).get("role") == role for cell in set(cells))
+                is_doubtful = any(unread_entry(cell).get("role") == role for cell in set(cells))
                 columns.set_aside(role, column, reason, is_doubtful)
         elif reason := _foreign_unit(remark_of(header), role):
-            columns.set_aside(role, column, reason)
+            columns.set_aside(role, column, reason, role == "rate" and _names_failures(header))
         elif reason := _foreign_cells(cells, role) or _unlikely_unit(header, cells, role):
             columns.set_aside(role, column, reason, is_doubtful=True)
 
@@ -75,14 +60,14 @@ def warn_of_unknown_unit(columns: ColumnRoles, role: str) -> None:
         )
     elif unknown_words(remark_of(header)) and not columns.is_chosen(role):
         warn(
-            f"{quote(header)} was taken for the {role}, in {_MEANING[role]}. "
+            f"{quote(header)} was taken for the {role}, in {MEANING[role]}. "
             f"If it means something else, add --column {role}="
         )
 
 
 def _foreign_unit(remark: str, role: str) -> str | None:
     """Why a unit that we know rules the role out."""
-    foreign = quantities(remark) - _OWN_QUANTITY.get(role, set())
+    foreign = quantities(remark) - OWN_QUANTITY.get(role, set())
     unit, per = duration_unit(f"time ({remark})"), _PER.split(remark)[1:]
     if role == "deadline":
         is_long = fold(remark) in meanings("period")
@@ -94,15 +79,14 @@ def _foreign_unit(remark: str, role: str) -> str | None:
     else:
         is_length = unit not in (None, "days") and not per and len(split_words(remark)) == 1
         is_foreign = bool(foreign) or is_length
-    return f"{quote(remark)} does not mean {_MEANING[role]}" if is_foreign else None
+    return f"{quote(remark)} does not mean {MEANING[role]}" if is_foreign else None
 
 
 def _unlikely_unit(header: str, cells: list[str], role: str) -> str | None:
     """Why a remark that we do not know, such as 'cfs' or 'meals/day', is taken for a unit."""
     remark = remark_of(header)
     counted, *per = _PER.split(remark)
-    # "Failure rate" is ours whatever follows, unlike a bare "Rate".
-    if role == "rate" and fold(REMARK.sub("", header)) not in _BARE_RATES:
+    if role == "rate" and _names_failures(header):
         return None
     if role == "rate" and not unknown_words(remark) and (span := per_year(header)):
         least = min((min(readings(cell).values(), default=inf) for cell in set(cells)), default=0)
@@ -113,7 +97,12 @@ def _unlikely_unit(header: str, cells: list[str], role: str) -> str | None:
         is_unit = bool(unknown_words(remark))
     else:
         is_unit = role == "cost" and bool(unknown_words(" ".join(per)))
-    return f"{quote(remark)} does not seem to mean {_MEANING[role]}" if is_unit else None
+    return f"{quote(remark)} does not seem to mean {MEANING[role]}" if is_unit else None
+
+
+def _names_failures(header: str) -> bool:
+    """A "Failure rate" is meant for us whatever follows, unlike a bare "Rate"."""
+    return fold(REMARK.sub("", header)) not in _BARE_RATES
 
 
 def _foreign_cells(cells: list[str], role: str) -> str | None:
@@ -125,12 +114,12 @@ def _foreign_cells(cells: list[str], role: str) -> str | None:
         if role == "deadline" and parse_duration(cell):
             return None
         is_word = not any(map(str.isdecimal, cell)) and not cell.startswith(("#", "="))
-        is_measure = quantities(cell) - _OWN_QUANTITY.get(role, set())
+        is_measure = quantities(cell) - OWN_QUANTITY.get(role, set())
         is_label = role in ("crews", "max_crews") and cell[0].isalpha()
         is_date = _DATE.match(cell) and not readings(cell)
         if not (is_date or is_measure or ((is_word or is_label) and len(cells) > 1)):
             return None
-    return f"it holds {quote_some(distinct, 3)}, not {_MEANING[role]}" if cells else None
+    return f"it holds {quote_some(distinct, 3)}, not {MEANING[role]}" if cells else None
 
 
 def _foreign_status(cells: list[str]) -> str | None:
@@ -144,7 +133,7 @@ def _is_our_status(cell: str) -> bool:
     """Spelt right, with a slip or cut short: 'requried' and 'reqd' are, but not 'retired'."""
     word = fold(cell)
     return word in meanings("status") or any(
-        _is_slip(word, ours) or _is_shortened(word, ours)
+        is_slip(word, ours) or _is_shortened(word, ours)
         for ours in meanings("status")
         if len(ours) > 6
     )
@@ -155,60 +144,3 @@ def _is_shortened(word: str, ours: str) -> bool:
         return len(word) == 3 and ours.startswith(word)
     # Other languages' words are long enough to hide an English one.
     return ours in ("required", "forbidden") and bool(re.match(".*".join(word), ours))
-
-
-def _is_slip(word: str, ours: str) -> bool:
-    from rapidfuzz.distance import OSA
-
-    # A short word is one letter away from many others, as "rate" is from "date".
-    return OSA.distance(word, ours) == 1 and (len(ours) > 6 or set(word) == set(ours))
-
-
-def name_unread_columns(columns: ColumnRoles) -> None:
-    """Warn of each column left over that a user may expect to count."""
-    table = columns.table
-    for column in columns.spare():
-        header = table.header[column]
-        if not "".join(table.raw(column)).strip():
-            continue
-        if advice := _advice(columns, header) or _advice_by_content(columns, column):
-            table.warn(f"the column {quote(header)} is not used. {advice}")
-
-
-def _advice(columns: ColumnRoles, header: str) -> str | None:
-    name = fold(re.sub(r"[(\[（].*", "", header))
-    for role in (*_MEANING, "status"):
-        level, choice = fit(header, role), f"--column {role}={quote(header)}"
-        if columns.is_ignored(role):
-            continue
-        if role in columns.used:
-            if level >= HeaderFit.LIKELY and not columns.is_chosen(role):
-                return f"The {role} is from {quote(columns.header(role))}; {choice} changes that."
-        elif level == HeaderFit.HINT:
-            if role != "status" and quantities(header) - _OWN_QUANTITY.get(role, set()):
-                return f"It does not seem to mean {_MEANING[role]}; if it does, add {choice}."
-            return f"If it is the {role}, add {choice}."
-        elif _is_slip(name, fold(role)):
-            return f"{did_you_mean(name, [role])} If so, add {choice}.".lstrip()
-    entry = _unread_entry(header)
-    is_measure = entry.get("role") != "deadline" and "measure" in quantities(remark_of(header))
-    return None if entry.get("role") in columns.used or is_measure else entry.get("advice")
-
-
-def _advice_by_content(columns: ColumnRoles, column: int) -> str | None:
-    cells = set(columns.table.raw(column)) - {""}
-    if len(cells) > 4 or "status" in columns.used or columns.is_ignored("status"):
-        return None
-    if any(fold(cell) not in meanings("status") for cell in cells):
-        return None
-    return f"If it is the status, add --column status={quote(columns.table.header[column])}."
-
-
-def _unread_entry(header: str) -> dict[str, str]:
-    """What the word list says of a header such as 'Site priority' or 'Priority level'."""
-    name = REMARK.sub("", header)
-    words = [word for word in header_words(name) if word not in _GRADES]
-    for entry in word_list("headers")["unread"].values():
-        if {fold(name), *words[-1:]} & set(map(fold, phrases(entry["headers"]))):
-            return entry
-    return {}

@@ -21,9 +21,9 @@ from georepair.inputs.sites.coordinates import NotOnEarthError, read_coordinates
 from georepair.inputs.sites.gtfs import stations_only
 from georepair.inputs.sites.ids import read_ids, reject_duplicate_ids, use_id_column
 from georepair.inputs.sites.locating import check_locatable, fill_in, read_addresses, why_unlocated
-from georepair.inputs.sites.namesakes import name_unread_columns
 from georepair.inputs.sites.repeats import merge_groups, same_spot_groups, warn_of_repeats
 from georepair.inputs.sites.sites import Sites, osm_tag, unlocated
+from georepair.inputs.sites.unread import name_unread_columns
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
 from georepair.inputs.tables.headers import SITE_ROLES
 from georepair.inputs.tables.numbers import check_decimal

@@ -13,7 +13,7 @@ from georepair._types import Bools, Floats
 from georepair.errors import InputError
 from georepair.inputs.tables.numbers import NumberReader, readings
 from georepair.inputs.tables.table import InputTable, clean, quote
-from georepair.inputs.tables.units import MINUTES_IN, duration_unit, duration_words
+from georepair.inputs.tables.units import MINUTES_IN, duration_words
 from georepair.inputs.words import fold, meanings
 
 _DECIMAL = r"\d+(?:[.,]\d+)?"
@@ -66,26 +66,6 @@ class Durations(NamedTuple):
         longer = self.values[self.is_spelt & (self.values > 0)]
         shorter = self.values[self.is_two_part]
         return "minutes" if len(longer) and longer.min() >= 60 > shorter.max(initial=0) else None
-
-
-def read_minutes(
-    table: InputTable, column: int, decimal: str | None, unit: str | None = None
-) -> tuple[Floats, dict[int, str]]:
-    """A log's column as minutes, NaN where blank or faulty, and what is wrong with each such cell.
-
-    Bare numbers are in `unit`, or else in the header's, or else in minutes.
-    """
-    cells, unit = table.raw(column), unit or duration_unit(table.header[column])
-    times = read_durations(NumberReader(table, [column], decimal), cells)
-    for index, fault in times.faults.items():
-        # A log skips its faulty rows, and skipping every "1,234" would drop just the long ones.
-        if "--decimal" in fault:
-            raise InputError(f"{table.source}, row {table.rows[index]}: {fault}.")
-    first_part = times.first_part(unit)
-    if first_part is None and times.values[times.is_two_part].any():
-        example = clean(cells[int(np.argmax(times.is_two_part & (times.values != 0)))])
-        raise two_part_refusal(table, example)
-    return times.minutes(unit, first_part), times.faults
 
 
 def two_part_refusal(table: InputTable, example: str) -> InputError:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache, lru_cache
 
-from georepair.inputs.tables.units import duration_unit
 from georepair.inputs.words import REMARK, fold, header_words, phrases, word_list
 
 NUMBER_ROLES = ("rate", "deadline", "on_time", "cost", "capacity", "crews", "max_crews")
@@ -82,12 +81,6 @@ def likeness(header: str, *roles: str) -> int:
 def is_known_header(text: str) -> bool:
     """Whether `text` as a whole is a header of any role."""
     return len(text) <= _LONGEST_HEADER and not _forms(text)[0].isdisjoint(_all_headers())
-
-
-def time_unit(header: str) -> str | None:
-    """The unit that a header such as 'duration (s)' or 'trip_minutes' names."""
-    unit = duration_unit(header)
-    return unit if unit in MINUTES_PER else None
 
 
 @lru_cache(maxsize=10_000)

@@ -98,6 +98,7 @@ def test_our_own_units_are_read(column, header, cells, role, values):
     [
         ("deadline", ("1800", "3600"), "if these are seconds"),
         ("deadline", ("17:00:00", "18:00:00"), "not a time of day"),
+        ("Failure rate (%)", ("5", "9"), "is not used"),
         ("Failures (2019-2023)", ("5", "9"), "a sum over the years"),
     ],
 )
@@ -142,6 +143,13 @@ def test_our_column_is_found_beside_its_namesake(read):
 def test_an_unused_column_is_named_if_it_looks_meant_for_us(column, header, cell, is_named):
     warnings = column(header, cell, cell).warnings
     assert [f'"{header}" is not used' in warning for warning in warnings] == [True] * is_named
+
+
+def test_a_plan_s_own_tables_are_read_back_without_warnings(file, tmp_path):
+    given = file("id,lon,lat,status\nA,10.01,50.01,required\nB,10.02,50.02,\n")
+    georepair.plan(given, straight_line=True, speed=30).save(tmp_path / "plan")
+    for name in ("depots.csv", "assignments.csv"):
+        assert read_sites(tmp_path / "plan" / name).warnings == ()
 
 
 def test_the_list_as_understood_has_every_column(file, tmp_path):

@@ -181,6 +181,11 @@ def test_a_unit_that_only_the_number_format_shows_counts(saved):
     assert read_matrix(times, "AB", "AB").minutes.tolist() == [[0, 1.5], [2, 0]]
 
 
+def test_a_failure_rate_shown_as_a_percentage_is_its_stored_value(saved):
+    sites = read_sites(saved([[*HEADER[:3], "Failure rate"], [*A, 0.05]], units={3: "%"}))
+    assert sites.rate.tolist() == [0.05]
+
+
 @pytest.mark.parametrize(
     ("code", "unit"),
     [

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from georepair._text import count, series
+from georepair.inputs.tables.headers import HeaderFit, fit
 from georepair.inputs.tables.table import InputTable, clean, quote
 from georepair.inputs.tables.units import remark_of
 
@@ -86,6 +87,9 @@ def _add_units(table: InputTable, layout: SheetLayout, first_column: int) -> Non
     for column, header in enumerate(table.header):
         units = layout.units.get(column + first_column, set())
         if len(units) == 1 and (unit := min(units)) and header and not remark_of(header):
+            # A "Failure rate" that shows 5% stores 0.05 failures a year.
+            if unit == "%" and fit(header, "rate") == HeaderFit.LIKELY:
+                continue
             table.header[column] = f"{header} ({unit})"
 
 
