@@ -98,4 +98,5 @@ def _template() -> "jinja2.Template":
         lstrip_blocks=True,
     )
     environment.filters["with_code"] = _with_code
+    environment.tests["indented"] = lambda line: line.startswith("  ")
     return environment.get_template("page.html")

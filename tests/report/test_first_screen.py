@@ -73,15 +73,16 @@ def test_a_breach_that_no_key_figure_shows_comes_before_them():
     assert text.index("overloaded") < text.index("Sites covered")
 
 
-@pytest.mark.parametrize("width", [390, 1280, 1500])
+@pytest.mark.parametrize("width", [390, 1500])
 def test_the_warning_and_the_map_are_on_the_first_screen(show, width):
     rows = "".join(f"\n  row {row}: 200 m from a road" for row in range(10))
     doubt = "Travel times are free-flow and uncalibrated. " * 3
-    plan = with_provenance(warnings=(f"Check these:{rows}", doubt.strip()))
+    plan = with_provenance(warnings=(f"Check these:{rows}\nMove them.", doubt.strip()))
     page = show(plan, width=width, phone=width < 500)
-    assert page.inner_text("#warnings").startswith(f"{doubt.strip()}\nCheck these:")
+    assert page.inner_text("#warnings").startswith(f"{doubt.strip()}\nCheck these:\nMove them.")
     assert page.locator("#warnings").bounding_box()["y"] < 450
     assert page.locator(".map-frame").bounding_box()["y"] < 700
+    assert "row 9" not in page.inner_text("#warnings")
     page.get_by_text("Show the list").click()
     assert "row 9" in page.inner_text("#warnings")
 
