@@ -1,0 +1,101 @@
+"""`georepair.score` in a real Chromium, against `evaluate` and the oracle."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import georepair
+from georepair.study.describing import what_if
+from tests import oracle, town
+
+SCORE = "(sets) => sets.map((ids) => georepair.score(ids))"
+
+
+def random_sets(ids, sizes, seed=0):
+    random = np.random.default_rng(seed)
+    return [random.choice(ids, size, replace=False).tolist() for size in sizes]
+
+
+def agrees(show, sites, sets, **options):
+    """The page of the first set, asked about them all. Returns what `evaluate` found."""
+    plans = [georepair.evaluate(sites, depots=ids, **options) for ids in sets]
+    for found, exact in zip(show(plans[0]).evaluate(SCORE, sets), plans, strict=True):
+        assert found["expected_late"] == pytest.approx(exact.expected_late, rel=0.001, abs=1e-11)
+        assert found["p_within_max_late"] == pytest.approx(exact.p_within_max_late, rel=0.01)
+        assert tuple(found["uncovered"]) == exact.uncovered
+    return plans
+
+
+def scattered(candidates=25, sites=40, seed=1):
+    """A matrix with short, long and missing trips, and many that tie with a deadline."""
+    random = np.random.default_rng(seed)
+    here, there = (random.uniform(0, 50, (count, 2)) for count in (candidates, sites))
+    minutes = np.linalg.norm(here[:, None] - there, axis=2) * random.uniform(1, 1.3, sites)
+    minutes[::2] = minutes[::2].round()
+    minutes[random.random(minutes.shape) < 0.1] = np.inf
+    minutes[3], minutes[4], minutes[:, 5], minutes[6, 6] = np.inf, minutes[4] * 40, np.inf, 0
+    return oracle.Case(minutes, np.ones(candidates), random.uniform(0, 1, sites))
+
+
+@pytest.mark.parametrize(
+    ("columns", "changes"),
+    [
+        ({}, {"cv": 0, "deadline": 20}),
+        ({}, {"cv": 0.02, "on_time": 0, "max_late": 8}),
+        ({}, {"cv": 1.5, "delay": 7.5, "backup": True, "slowdown": 0.7}),
+        ({"rate": 900.0}, {"max_late": "6%"}),
+        ({"deadline": np.linspace(4, 90, 40), "on_time": [0, 0.5, 0.999, None] * 10}, {"delay": 5}),
+    ],
+    ids=["certain", "any route covers", "delay and backup", "a contract", "sites' own promises"],
+)
+def test_scores_agree_with_evaluate_on_a_matrix(show, columns, changes):
+    sites, options = town.tables(scattered())
+    sets = [*random_sets(options["candidates"]["id"], (6, 1, 2, 3, 10, 25)), ["d3"], ["d4"]]
+    plans = agrees(show, sites.assign(**columns), sets, **options | changes)
+    assert len({plan.uncovered for plan in plans}) > 2
+
+
+def test_scores_agree_with_evaluate_on_manhattan_in_fitted_traffic(show):
+    city = georepair.manhattan()
+    ids = pd.read_csv(city.sites, dtype=str)["id"]
+    options = {"roads": city.roads, "traffic": city.traffic, "hours": "8-19", "merge": False}
+    agrees(show, city.sites, random_sets(ids, (1, 9, 25)), **options)
+
+
+def test_scores_agree_with_evaluate_with_the_bridges_shut(show):
+    from shapely import box
+
+    sites = town.town_sites().assign(status=["forbidden"] + [""] * 11)
+    options = {"roads": town.river_town(), "closures": box(10.016, 0.02, 10.019, 0.04)}
+    plans = agrees(show, sites, [["7-2"], ["0-0"], ["0-0", "4-5"]], deadline=12, **options)
+    assert [site.minutes for site in plans[0].sites[:6]] == [None] * 6
+
+
+@pytest.mark.parametrize("step", what_if._STEPS)
+def test_every_trip_is_within_one_percent_even_in_the_coarsest_tables(show, monkeypatch, step):
+    monkeypatch.setattr(what_if, "_STEPS", (step,))
+    # With one site, a set of one depot is one trip, and no errors cancel.
+    minutes = np.geomspace(3, 200, 1500)[:, None]
+    case = oracle.Case(minutes, np.ones(len(minutes)), np.ones(1), max_late=0)
+    sites, options = town.tables(case)
+    page = show(georepair.evaluate(sites, depots=["d0"], **options))
+    found = page.evaluate(SCORE, [[own] for own in options["candidates"]["id"]])
+    errors = np.array([own["expected_late"] for own in found]) / case.late[:, 0] - 1
+    assert 0 < np.abs(errors).max() <= 0.76 * step + 1e-5 < 0.01
+    assert [bool(own["uncovered"]) for own in found] == (case.late[:, 0] > 1 - 0.95).tolist()
+
+
+def test_no_depots_repeats_and_unknown_ids(show):
+    case = scattered()
+    sites, options = town.tables(case)
+    page = show(georepair.evaluate(sites, depots=["d0"], **options | {"max_late": 20}))
+    none, once, twice = page.evaluate(SCORE, [[], ["d1"], ["d1", "d1"]])
+    assert none["expected_late"] == pytest.approx(math.fsum(case.rate))
+    assert none["p_within_max_late"] == pytest.approx(stats.poisson.cdf(20, sum(case.rate)), 1e-4)
+    assert none["uncovered"] == sites["id"].tolist()
+    assert once == twice
+    with pytest.raises(Exception, match='"s1" is not the id of a candidate'):
+        page.evaluate(SCORE, [["s1"]])
