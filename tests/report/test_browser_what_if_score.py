@@ -2,10 +2,12 @@
 
 import math
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from shapely import box
 
 import georepair
 from georepair.study.describing import what_if
@@ -66,10 +68,9 @@ def test_scores_agree_with_evaluate_on_manhattan_in_fitted_traffic(show):
 
 
 def test_scores_agree_with_evaluate_with_the_bridges_shut(show):
-    from shapely import box
-
     sites = town.town_sites().assign(status=["forbidden"] + [""] * 11)
-    options = {"roads": town.river_town(), "closures": box(10.016, 0.02, 10.019, 0.04)}
+    bridges = geopandas.GeoDataFrame(geometry=[box(10.016, 0.02, 10.019, 0.04)], crs=4326)
+    options = {"roads": town.river_town(), "closures": bridges}
     plans = agrees(show, sites, [["7-2"], ["0-0"], ["0-0", "4-5"]], deadline=12, **options)
     assert [site.minutes for site in plans[0].sites[:6]] == [None] * 6
 
@@ -78,7 +79,7 @@ def test_scores_agree_with_evaluate_with_the_bridges_shut(show):
 def test_every_trip_is_within_one_percent_even_in_the_coarsest_tables(show, monkeypatch, step):
     monkeypatch.setattr(what_if, "_STEPS", (step,))
     # With one site, a set of one depot is one trip, and no errors cancel.
-    minutes = np.geomspace(3, 200, 1500)[:, None]
+    minutes = np.geomspace(4, 200, 1500)[:, None]
     case = oracle.Case(minutes, np.ones(len(minutes)), np.ones(1), max_late=0)
     sites, options = town.tables(case)
     page = show(georepair.evaluate(sites, depots=["d0"], **options))

@@ -6,6 +6,7 @@ their logarithms are close enough.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -182,6 +183,7 @@ def _knots(
     return np.unique(np.concatenate(found))
 
 
+@lru_cache(maxsize=8)
 def _good_year(service: Service, calls: float) -> tuple[Floats, Floats]:
     """The logarithm of the chance of a good year, from no late arrival to all calls late."""
     points = np.append(0.0, max(calls, 1e-9) * np.geomspace(1e-12, 1, 200_000))
