@@ -22,20 +22,49 @@ class SimulatedSite(Place):
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedDepot(Place):
-    """A depot's late arrivals a year, and the share of its calls that waited for a crew."""
+    """The late arrivals a year of a depot's sites, and the shares of their calls that waited for a
+    crew or got another depot's. `crews` and their `busy_share` are None where they are always free.
+    """
 
     mean_late: float
     waited_share: float
+    helped_share: float = 0.0
+    crews: int | None = None
+    busy_share: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replay:
+    """A log's own `calls`, played `runs` times with the trips drawn afresh. Nothing is scaled.
+
+    Nine runs in ten have late arrivals within `late_range`. The weeks begin on `first_monday`, and
+    the sites are in the plan's order. `unmatched_rows` named no site of the plan.
+    """
+
+    calls: int
+    mean_late: float
+    late_range: tuple[int, int]
+    runs: int
+    start: str
+    end: str
+    days: int
+    unmatched_rows: int
+    helped_share: float
+    waited_share: float
+    first_monday: str
+    late_by_week: tuple[float, ...]
+    late_by_site: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Result):
-    """The answer of `simulate`. Intervals are at 95%; `plan` holds the formula's own figures.
+    """The answer of `simulate`. Intervals are at 95%; `plan` holds the plan's own figures.
 
     `years_by_late[k]` counts the years with k late arrivals. `promise` is "kept" or "broken"
     where the whole interval lies on one side of the service's confidence. `sites_below_promise`
-    lists the sites that are on time too seldom, beyond sampling error. `crews` is None where
-    crews are never busy.
+    lists the sites that are on time too seldom, beyond sampling error. `dispatch` is None where
+    crews are never busy, and `crews` also where depots differ in them. `repair_minutes` is the
+    mean where `repairs_vary`.
     """
 
     years: int
@@ -54,6 +83,9 @@ class Simulation(Result):
     depots: tuple[SimulatedDepot, ...]
     plan: Plan
     provenance: Provenance
+    dispatch: Literal["nearest", "own"] | None = None
+    repairs_vary: bool = False
+    replay: Replay | None = None
 
     def sites_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.sites, SimulatedSite)

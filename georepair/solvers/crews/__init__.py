@@ -1,0 +1,1 @@
+"""Choose depots and their crews together. An approximation proposes, and simulation decides."""

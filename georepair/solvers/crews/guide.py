@@ -1,0 +1,146 @@
+"""Proposes plans by annealing, and corrects its approximation by what simulation finds."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from georepair._ragged import offsets_of
+from georepair._types import Floats, Ints
+from georepair.model.queueing.calls import MINUTES_A_YEAR
+from georepair.model.queueing.verdict import Evidence
+from georepair.solvers.crews.annealing import DRAWS_A_MOVE, Choices, Goal, anneal
+from georepair.solvers.crews.approximation import Demand, Reach, estimate, nearest_depots
+from georepair.solvers.crews.problem import ROUNDING, CrewProblem
+
+# Where crews have no cost to limit them, each must save this share of the expected late arrivals
+# and the late budget together.
+WORTH_OF_A_CREW = 0.01
+_TEMPERATURES = 40
+_HOTTEST, _COLDEST = 0.5, 0.01  # divided by the number of depots
+
+
+class Guide:
+    def __init__(self, problem: CrewProblem, late_budget: float) -> None:
+        self.problem, self.late_budget = problem, late_budget
+        self.minds_sites = True
+        self.thrift = 1.0
+        self._most_p_late = 1 - problem.on_time
+        self._pressure = problem.workload.crowding
+        self._tried: list[int] = []
+        self._marks = np.random.default_rng(0).integers(2**40, size=len(problem.cost))
+        order = np.lexsort((problem.pair_minutes, problem.pair_depot))
+        self._reach = Reach(
+            offsets_of(np.bincount(problem.pair_depot, minlength=len(problem.cost))),
+            problem.pair_site[order],
+            (problem.pair_p_late + 1e-13 * problem.pair_minutes)[order],
+            problem.pair_minutes[order],
+        )
+
+    @property
+    def crew_price(self) -> float:
+        """Energy for each crew. A token one stops the hiring of crews that do nothing."""
+        is_unbounded = self.problem.objective == "lateness" and not (
+            self.problem.crew_cost and math.isfinite(self.problem.budget)
+        )
+        return WORTH_OF_A_CREW if is_unbounded else 1e-4
+
+    @property
+    def ample_lateness(self) -> float:
+        """Late arrivals so few that fewer are worth little."""
+        is_squeezed = self.problem.objective == "lateness" and self.crew_price < WORTH_OF_A_CREW
+        return self.late_budget * (1e-4 if is_squeezed else 1)
+
+    def propose(
+        self,
+        start: Ints,
+        most_cost: float,
+        moves: int,
+        random: np.random.Generator,
+        should_stop: Callable[[], bool],
+    ) -> Ints | None:
+        """The best new plan that annealing from `start` meets within the limits and that cost."""
+        crews, best, rank = start.copy(), np.zeros_like(start), np.full(3, np.inf)
+        given = self._reach, self._demand(self._pressure), self._choices(most_cost)
+        goal = self._goal(start)
+        hottest = _HOTTEST * 0.2 ** random.random()
+        for heat in np.geomspace(hottest, _COLDEST, _TEMPERATURES):
+            draws = 1 - random.random((2 + moves // _TEMPERATURES, DRAWS_A_MOVE))
+            draws[:, 1:] = 1 - draws[:, 1:]
+            anneal(*given, goal, heat / np.count_nonzero(crews), draws, crews, best, rank)
+            if should_stop() and best.any():
+                break
+        return best if best.any() else None
+
+    def is_new(self, crews: Ints) -> bool:
+        return int(self._marks @ crews) not in self._tried
+
+    def learn(self, crews: Ints, played: Evidence, late_budget: float, most_p_late: Floats) -> None:
+        """Make the approximation agree with a simulation of these crews.
+
+        `late_budget` and `most_p_late` are what a plan like this must stay within to pass.
+        """
+        self._tried.append(int(self._marks @ crews))
+        rate, crowding = self.problem.workload.rate, self.problem.workload.crowding
+        if played.swamped.any() or not late_budget / 10 < played.expected_late:
+            return
+        self.late_budget = late_budget
+        low, high = crowding / 1.5, crowding * 1.5
+        for _ in range(12):
+            self._pressure = math.sqrt(low * high)
+            guessed = self._p_late(crews, self._pressure)
+            is_low = rate @ guessed < played.expected_late
+            low, high = (self._pressure, high) if is_low else (low, self._pressure)
+        # What a change of load cannot explain.
+        self.late_budget *= np.clip(rate @ guessed / played.expected_late, 0.5, 2)
+        is_close = (played.p_late > most_p_late / 2) & (played.p_late < most_p_late * 2)
+        is_close &= self.problem.on_time > 0
+        corrected = most_p_late * (guessed / np.maximum(played.p_late, 1e-300)).clip(0.5, 2)
+        self._most_p_late = np.where(is_close, corrected, self._most_p_late)
+
+    def _p_late(self, crews: Ints, pressure: float) -> Floats:
+        depots, p_late = np.flatnonzero(crews), np.empty(len(self.problem.allowed))
+        nearest = nearest_depots(self._reach, depots, len(p_late))
+        estimate(self._demand(pressure), nearest, crews[depots], p_late)
+        return p_late
+
+    def _demand(self, pressure: float) -> Demand:
+        problem, workload = self.problem, self.problem.workload
+        mean = problem.minutes_off_the_road
+        unevenness = float(workload.repair_minutes.var()) / mean**2 if mean else 0.0
+        return Demand(
+            workload.rate * (pressure / MINUTES_A_YEAR),
+            problem.allowed,
+            mean,
+            2 / (1 + unevenness),
+            problem.dispatch == "own",
+        )
+
+    def _choices(self, most_cost: float) -> Choices:
+        problem, limits = self.problem, self.problem.limits
+        most = [min(most_cost, problem.budget), *(limit.most for limit in limits)]
+        return Choices(
+            problem.site_start,
+            problem.pair_depot,
+            problem.required,
+            problem.max_crews,
+            np.array([problem.cost, *(limit.weights for limit in limits)], dtype=float),
+            np.array([problem.crew_cost, *[0.0] * len(limits)], dtype=float),
+            np.array(most, dtype=float) * ROUNDING,
+            self._marks,
+        )
+
+    def _goal(self, start: Ints) -> Goal:
+        problem, least_cost = self.problem, self.problem.objective == "cost"
+        is_promised = (problem.on_time > 0) & self.minds_sites
+        return Goal(
+            problem.workload.rate / self.ample_lateness,
+            np.where(is_promised, self._most_p_late, np.inf),
+            np.where(is_promised & problem.service.backup, 1 - problem.on_time + 1e-9, 1.0),
+            0.05 if least_cost else 1.0,
+            (3 if least_cost else 10) / np.count_nonzero(start),
+            self.thrift if least_cost else 1e-4,
+            self.crew_price * (self.thrift if least_cost else 1),
+            least_cost,
+            np.array(self._tried, dtype=np.int64),
+        )

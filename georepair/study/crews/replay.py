@@ -1,0 +1,74 @@
+"""Play a log's own calls against a fleet."""
+
+import numpy as np
+
+from georepair._text import count
+from georepair._types import Floats
+from georepair.inputs.logs.read import Calls
+from georepair.inputs.logs.span import day_text
+from georepair.model.queueing.calls import (
+    MINUTES_A_DAY,
+    MINUTES_A_WEEK,
+    Arrivals,
+    Workload,
+    hour_of,
+    trip_scores,
+)
+from georepair.model.queueing.dispatch import HELPED, LATE, WAITED
+from georepair.model.queueing.fleet import Fleet
+from georepair.model.queueing.simulation import NO_PROBES, player
+from georepair.results.simulation import Replay
+from georepair.solvers.crews.trials import REPLAY
+from georepair.study.provenance import RunLog
+
+_CALLS, _LEAST_RUNS, _MOST_RUNS = 5e6, 40, 4000
+
+
+def replay(
+    calls: Calls, fleet: Fleet, workload: Workload, seed: int, log: RunLog, *, own_repairs: bool
+) -> Replay:
+    """The log gives the sites, the times and, with `own_repairs`, the repairs. Trips are drawn."""
+    logged = calls.repair_minutes if own_repairs else np.full(len(calls), np.nan)
+    _note(log, calls, logged, fleet)
+    runs = int(np.clip(_CALLS / len(calls), _LEAST_RUNS, _MOST_RUNS))
+    random, play_calls = np.random.default_rng([seed, REPLAY]), player(fleet)
+    week = (calls.minutes // MINUTES_A_WEEK).astype(np.int64)
+    late_by_run, late_by_call = np.zeros(runs), np.zeros(len(calls))
+    by_site = np.zeros((len(fleet.allowed), 4))
+    for run in range(runs):
+        minute = calls.minutes + ~calls.has_hour * MINUTES_A_DAY * random.random(len(calls))
+        repair = np.where(np.isnan(logged), random.choice(workload.repair_minutes, len(calls)), logged)
+        order = np.argsort(minute, kind="stable")
+        minute, site = minute[order], calls.site[order].astype(np.int64)
+        scores = trip_scores(minute, workload.correlation, random)
+        late, counts = play_calls(
+            Arrivals(minute, site, hour_of(minute), scores, repair[order]), NO_PROBES
+        )
+        late_by_run[run] = late.sum()
+        late_by_call[order] += late / runs
+        by_site += counts.by_site / runs
+    fewest, most = np.quantile(late_by_run, [0.05, 0.95], method="inverted_cdf")
+    return Replay(
+        calls=len(calls),
+        mean_late=float(late_by_run.mean()),
+        late_range=(int(fewest), int(most)),
+        runs=runs,
+        start=day_text(calls.monday + calls.days[0]),
+        end=day_text(calls.monday + calls.days[-1]),
+        days=len(calls.days),
+        unmatched_rows=sum(own.rows for own in calls.unmatched),
+        helped_share=float(by_site[:, HELPED].sum() / len(calls)),
+        waited_share=float(by_site[:, WAITED].sum() / len(calls)),
+        first_monday=day_text(calls.monday),
+        late_by_week=tuple(np.bincount(week, late_by_call).tolist()),
+        late_by_site=tuple(by_site[:, LATE].tolist()),
+    )
+
+
+def _note(log: RunLog, calls: Calls, logged: Floats, fleet: Fleet) -> None:
+    if timed := int(np.isfinite(logged).sum()) * (not fleet.always_free):
+        log.assumptions.append(f"The replay takes the log's own repair time for {count(timed, 'call')}.")
+    if undated := int((~calls.has_hour).sum()):
+        log.assumptions.append(
+            f"The replay draws a time of day for {count(undated, 'call')} that the log gives none."
+        )

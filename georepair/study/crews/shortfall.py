@@ -1,0 +1,93 @@
+"""Say why no plan with crews exists, and which rules given crews break."""
+
+import math
+
+import numpy as np
+
+from georepair._text import amount, count, listing, percent, series
+from georepair._types import Ints
+from georepair.errors import InfeasibleError, InputError
+from georepair.model.queueing.verdict import Evidence
+from georepair.solvers import UndecidedError
+from georepair.solvers.crews.problem import ROUNDING, CrewProblem
+from georepair.solvers.crews.search import CrewSolution
+from georepair.study.crews.terms import CrewTerms
+from georepair.study.places import place_label
+from georepair.study.study import Study
+
+
+def check_budget(study: Study, terms: CrewTerms) -> None:
+    own = study.parameters
+    if own.budget is None or own.forbidden.all():
+        return
+    cost, what = own.cost + terms.crew_cost, "the required depots cost with a crew each"
+    least = math.fsum(cost[own.required])
+    if not own.required.any():
+        least, what = cost[~own.forbidden].min(), "the cheapest depot costs with one crew"
+    if least > own.budget * ROUNDING:
+        raise InputError(
+            f"--budget {amount(own.budget)} is below the {amount(least)} that {what}. Raise it."
+        )
+
+
+def refuse_if_swamped(study: Study, problem: CrewProblem) -> None:
+    if 0 < (most := int(problem.max_crews.sum())) <= problem.least_load:
+        raise InfeasibleError(
+            f"No plan exists: {amount(problem.workload.calls_a_year)} calls a year of "
+            f"{amount(problem.minutes_off_the_road)} minutes each keep "
+            f"{amount(problem.least_load)} crews at work all the time, before any driving, and "
+            f"the candidates can hold {most:,}. Raise max_crews, or add candidates.",
+            study.sites.ids,
+        )
+
+
+def no_plan(study: Study, problem: CrewProblem, miss: CrewSolution) -> InfeasibleError:
+    """The error for a search whose best plan fails."""
+    crews, verdict, depots = miss.crews, miss.verdict, np.flatnonzero(miss.crews)
+    faults = breaches(study, depots, verdict)
+    full = depots[crews[depots] == problem.max_crews[depots]]
+    remedy = "Allow more with --max-late or a longer --deadline, or add candidates."
+    if len(full):
+        names = series([place_label(study.candidates, depot) for depot in full], 3)
+        remedy = f"Raise max_crews, which stops the hiring at {names}, or add candidates."
+    elif problem.limits:
+        remedy = "Allow more new depots with --max-new."
+    is_all = bool((crews == problem.max_crews).all()) and problem.dispatch == "nearest"
+    is_certain = is_all and verdict.interval[1] < verdict.service.confidence
+    staff = f"{count(int(crews.sum()), 'crew')} at {count(len(depots), 'depot')}"
+    opening = (
+        f"No plan exists: even {staff}, all that max_crews allows, cannot meet the load."
+        if is_certain
+        else f"No plan with crews was found that keeps the promise. The nearest has {staff}."
+    )
+    return (InfeasibleError if is_certain else UndecidedError)(
+        f"{opening}\n{listing(faults)}\n{remedy}",
+        [study.sites.ids[site] for site in np.flatnonzero(~verdict.covered)],
+    )
+
+
+def breaches(study: Study, depots: Ints, verdict: Evidence) -> list[str]:
+    service, lines = verdict.service, []
+    if len(swamped := depots[verdict.swamped]):
+        names = series([place_label(study.candidates, depot) for depot in swamped], 3)
+        lines.append(f"The crews of {names} get more work than a year holds.")
+    if len(sites := np.flatnonzero(~verdict.covered)):
+        sites = sites[np.argsort(-verdict.p_late[sites], kind="stable")]
+        names = series([place_label(study.sites, site) for site in sites], 3)
+        verb = "is" if len(sites) == 1 else "are"
+        lines.append(
+            f"{count(len(sites), 'site')} {verb} not reached in time often enough, waiting "
+            f"counted: {names}."
+        )
+    if verdict.without_backup:
+        lines.append(f"No second depot covers {count(verdict.without_backup, 'site')}.")
+    if (interval := verdict.interval)[0] < service.confidence:
+        low, high = map(percent, interval)
+        state = "broken" if interval[1] < service.confidence else "too close to call"
+        lines.append(
+            f"The yearly promise is {state}: {amount(verdict.expected_late)} late arrivals are "
+            f"expected, and the chance of at most {service.max_late} is "
+            f"{percent(verdict.chance)} (95% interval {low} to {high}), "
+            f"against {percent(service.confidence)} promised."
+        )
+    return lines
