@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from georepair._types import Progress
 from georepair.api.arguments import public
 from georepair.api.plan import plan
+from georepair.options.run import OPTIONS, parse_options
 from georepair.results.plan import Plan
 
 DEMO_DEADLINE = 30
@@ -49,8 +51,16 @@ def manhattan() -> Example:
 
 
 @public
-def demo(*, progress: Progress | None = None) -> Plan:
+def demo(
+    *,
+    repair_minutes: float | None = None,
+    crew_cost: float | None = None,
+    dispatch: str | None = None,
+    progress: Progress | None = None,
+) -> Plan:
     """Plan depots for Manhattan's subway stations in real traffic. It needs no network.
+
+    With `repair_minutes` it plans their crews too.
 
     Returns:
         The plan, as `plan` gives it.
@@ -58,6 +68,7 @@ def demo(*, progress: Progress | None = None) -> Plan:
     Raises:
         InputError: An option cannot be used.
     """
+    crews: dict[str, Any] = dict(parse_options("demo", locals()).given)
     city = manhattan()
     result = plan(
         city.sites,
@@ -66,11 +77,20 @@ def demo(*, progress: Progress | None = None) -> Plan:
         deadline=DEMO_DEADLINE,
         merge=False,  # two stations have platforms on two levels, and each has its own equipment
         progress=progress,
+        **crews,
     )
     made = result.provenance
     provenance = replace(
         made,
-        command="georepair demo",
+        command=" ".join(
+            [
+                "georepair demo",
+                *(
+                    f"{OPTIONS[name].spelling} {str(value).strip().removesuffix('.0')}"
+                    for name, value in crews.items()
+                ),
+            ]
+        ),
         settings={**made.settings, "roads": city.roads.name, "traffic": city.traffic.name},
         assumptions=(_ILLUSTRATIVE, *made.assumptions),
         credits=made.credits + _CREDITS,

@@ -21,6 +21,8 @@ from georepair.errors import InputError
 from georepair.inputs.sites.sites import take
 from georepair.options.run import parse_options
 from georepair.results.plan import Plan
+from georepair.study.crews.answer import answer_with_crews
+from georepair.study.crews.fleets import with_trips
 from georepair.study.describing.addition import best_addition
 from georepair.study.describing.geometry import base_map
 from georepair.study.describing.plan import describe
@@ -58,6 +60,11 @@ def evaluate(
     capacity: float | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
+    repair_minutes: float | None = None,
+    crews: int | None = None,
+    crew_cost: float | None = None,
+    dispatch: str | None = None,
+    free_crews: bool | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,
@@ -87,7 +94,8 @@ def evaluate(
             do not carry over.
 
     Returns:
-        A plan whose status is "evaluated", with the best single addition.
+        A plan whose status is "evaluated", with the best single addition. With repair times it
+        has the depots' `crews` instead, and what one more or fewer at each would do.
 
     Raises:
         InputError: A file, table or option cannot be used.
@@ -98,6 +106,8 @@ def evaluate(
     with reader.explaining():
         study, opened = _study_with_depots(reader)
     note_defaults(reader, study)
+    if staffed := answer_with_crews(reader, study, search, opened):
+        return staffed
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     options.progress("Scoring the depots")
     scorer = study.scorer(opened)
@@ -105,7 +115,7 @@ def evaluate(
     options.progress("Looking for the best single addition")
     addition = best_addition(scorer, outcome, search)
     provenance = reader.log.provenance(options, settings_of(options, study.parameters))
-    scored = describe(scorer, outcome, provenance, base_map(study))
+    scored = with_trips(describe(scorer, outcome, provenance, base_map(study)), study, opened)
     return replace(scored, best_addition=addition, _what_if=tabulate(study, options.progress))
 
 

@@ -15,6 +15,8 @@ from georepair.api.arguments import (
 )
 from georepair.options.run import Options, parse_options
 from georepair.results.plan import Plan
+from georepair.study.crews.answer import answer_with_crews
+from georepair.study.crews.fleets import with_trips
 from georepair.study.describing.geometry import base_map
 from georepair.study.describing.plan import describe_solution
 from georepair.study.describing.what_if import tabulate
@@ -48,6 +50,10 @@ def plan(
     capacity: float | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
+    repair_minutes: float | None = None,
+    crew_cost: float | None = None,
+    dispatch: str | None = None,
+    free_crews: bool | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,
@@ -70,7 +76,7 @@ def plan(
     geocoder: str | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """Choose the cheapest depots that keep the promise.
+    """Choose the cheapest depots that keep the promise and, given repair times, their crews.
 
     Give one source of travel times: `roads`, `place`, `times`, or `straight_line` with `speed`.
 
@@ -92,9 +98,12 @@ def plan_for(options: Options) -> Plan:
     with reader.explaining():
         study = open_study(reader)
         note_defaults(reader, study)
+        if staffed := answer_with_crews(reader, study, search):
+            return staffed
         solution = study.solve(search, progress=options.progress)
     options.progress("Checking the plan and tracing its routes")
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
     found = describe_solution(study, solution, provenance, base_map(study))[0]
+    found = with_trips(found, study, solution.depots)
     return replace(found, _what_if=tabulate(study, options.progress))

@@ -53,7 +53,7 @@ def simulate(
     """Play years of failures and trips against a plan, and with `replay` a log's own calls.
 
     A plan's own crews, repair times and dispatch are played unless others are given. For a plan
-    made without crews, `repair_minutes` or `crews` keeps each depot's crews busy with its own sites.
+    made without crews, `repair_minutes` or `crews` keeps each depot busy with its own sites.
 
     Args:
         plan: a Plan or a plan.json

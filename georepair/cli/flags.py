@@ -60,9 +60,22 @@ _PLANNING = (*_MATRIX, *_flags("promise.*", "cost", "capacity", "failures.*", "s
 _USUAL = "roads place deadline slowdown traffic"
 
 _ALL = (
-    _command("demo", "plan the bundled Manhattan, with no network", None, "georepair-demo"),
     _command(
-        "plan", "choose the cheapest depots", SITES, "georepair-plan", *_PLANNING, common=_USUAL
+        "demo",
+        "plan the bundled Manhattan, with no network",
+        None,
+        "georepair-demo",
+        *_flags("repair_minutes", "crew_cost", "dispatch"),
+        common="repair_minutes",
+    ),
+    _command(
+        "plan",
+        "choose the cheapest depots",
+        SITES,
+        "georepair-plan",
+        *_PLANNING,
+        *_flags("crews.*", without=["crews"]),
+        common=f"{_USUAL} repair_minutes",
     ),
     _command(
         "evaluate",
@@ -70,8 +83,8 @@ _ALL = (
         SITES,
         "georepair-evaluate",
         *_PLANNING,
-        OPTIONS["depots"],
-        common=f"depots {_USUAL}",
+        *_flags("depots", "crews.*"),
+        common=f"depots {_USUAL} repair_minutes",
     ),
     _command(
         "compare",
@@ -101,8 +114,10 @@ _ALL = (
         "play years of failures against a plan",
         PLAN,
         "georepair-simulate",
-        *_flags("simulation.*", "crews.*", "seed"),
-        common="years repair_minutes crews",
+        *_flags("simulation.*", "repair_minutes", "crews", "seed", "logs.*"),
+        replace(OPTIONS["dispatch"], unset="the plan's rule, or own for a plan without crews"),
+        *_flags("columns", "encoding", "sheet", "decimal", "duration_unit"),
+        common="years repair_minutes crews dispatch replay",
     ),
     _command(
         "calibrate",

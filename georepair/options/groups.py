@@ -10,6 +10,7 @@ from georepair.options.option import option
 HUGE = 1e100
 # A trip's end that far from a road lies off the map, where a site may well be farther.
 TRIP_SNAP_METRES = 150.0
+MOST_CREWS = 1000  # at one depot
 
 
 @dataclass(frozen=True)
@@ -177,20 +178,36 @@ class SimulationOptions:
     correlation: float = option(
         "number", "X", "correlation of trip times on one day, 0 to 1", 0.0, least=0, most=1
     )
+    replay: Any = option("path", "LOG", "also play this failure log's own calls")
 
 
 @dataclass(frozen=True)
 class CrewOptions:
     repair_minutes: float = option(
-        "number", "MIN", "how long a repair keeps a crew", 0.0, least=0, most=HUGE
+        "number",
+        "MIN",
+        "how long a repair keeps a crew",
+        0.0,
+        unset="a log's times, or else crews are always free",
+        least=0,
+        most=HUGE,
     )
     crews: int | None = option(
         "whole",
         "N",
         "crews a depot",
-        unset="1 with a repair time, else no limit",
+        unset="each depot's own, or 1 with a repair time",
         least=1,
-        most=1000,
+        most=MOST_CREWS,
+    )
+    crew_cost: float = option(
+        "number", "X", "one crew's cost, in the depots' unit", 1.0, least=0, most=HUGE
+    )
+    dispatch: str | None = option(
+        "text", "RULE", "nearest: the nearest free crew goes; own: its own depot's", unset="nearest"
+    )
+    free_crews: bool = option(
+        "switch", "", "take crews to be always free, even with repair times", False
     )
 
 

@@ -8,7 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from georepair.errors import InputError
-from georepair.options.groups import HUGE
+from georepair.options.groups import HUGE, MOST_CREWS
 from georepair.options.run import OPTIONS
 from georepair.results.plan import Place, Plan
 
@@ -17,13 +17,16 @@ _LARGEST = 1e250
 _RANGES = {
     "lon": (-360, 360),
     "lat": (-90, 90),
+    "crews": (0, MOST_CREWS),
     "cv": (0, HUGE),
     **dict.fromkeys(("p_late", "p_within_max_late", "on_time", "share"), (0, 1)),
+    **dict.fromkeys(("busy_share", "helped_share", "waited_share", "p_within_max_late_ci"), (0, 1)),
     **dict.fromkeys(
         (
             *("cost", "gap", "expected_late", "late_budget", "headroom", "solve_seconds"),
             *("capacity", "site_count", "load", "rate", "deadline", "minutes"),
             *("seconds", "iteration", "late_bound", "max_depots", "max_new", "budget"),
+            *("repair_minutes", "crew_cost", "years_by_late"),
         ),
         (0, _LARGEST),
     ),
@@ -34,7 +37,15 @@ _TOLERANCE = 1e-6
 
 def inconsistency(plan: Plan) -> str | None:
     """The first fault found, naming its field. Each check relies on those before it."""
-    checks = (_out_of_range, _bad_settings, _broken_links, _damaged_map, _wrong_sums, _false_claims)
+    checks = (
+        _out_of_range,
+        _bad_settings,
+        _broken_links,
+        _damaged_map,
+        _odd_crews,
+        _wrong_sums,
+        _false_claims,
+    )
     return next((fault for check in checks for fault in check(plan)), None)
 
 
@@ -44,6 +55,8 @@ def _out_of_range(value: Any, path: str = "", name: str = "") -> Iterator[str]:
         # A sum of shares may pass 1 by rounding.
         if not least <= value <= most * (1 + 1e-12):
             yield f"{path} is {str(value)[:30]}, which is out of range"
+    elif name == "_trips":
+        return  # too many for this walk; `_odd_crews` checks them
     elif is_dataclass(value) or hasattr(value, "_fields"):
         if isinstance(value, Place) and (value.lon is None) != (value.lat is None):
             yield f"{path}.{'lon' if value.lon is None else 'lat'} is null, half a position"
@@ -97,13 +110,24 @@ def _damaged_map(plan: Plan) -> Iterator[str]:
             yield f'"{place.id}" has no lon and lat, although the plan was made on roads'
 
 
-def _has_crews(plan: Plan) -> bool:
-    """Crews add to the cost, and the lateness then comes from simulation, not from sums."""
-    return getattr(plan, "staffing", None) is not None
+def _odd_crews(plan: Plan) -> Iterator[str]:
+    if plan._trips and not plan._trips.fits(len(plan.sites), len(plan.depots)):
+        yield "its trips do not fit its sites and depots"
+    if (staffing := plan.staffing) is None:
+        return
+    for depot in plan.depots:
+        if None in (depot.crews, depot.busy_share, depot.helped_share):
+            yield f'depot "{depot.id}" lacks its crews or their shares'
+    crews = sum(depot.crews or 0 for depot in plan.depots)
+    cost = sum(depot.cost for depot in plan.depots) + staffing.crew_cost * crews
+    if not crews or not math.isclose(plan.cost, cost, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE):
+        yield f"cost is {plan.cost}, but its depots and {crews} crews make it {cost:.7g}"
+    if not 0 < staffing.years == sum(staffing.years_by_late):
+        yield "staffing.years_by_late does not add up to its years"
 
 
 def _wrong_sums(plan: Plan) -> Iterator[str]:
-    if _has_crews(plan):
+    if plan.staffing:  # its lateness comes from simulation, not from sums
         return
     served, service = Counter(site.depot for site in plan.sites), plan.service
     late = sum(site.rate * site.p_late for site in plan.sites)

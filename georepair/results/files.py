@@ -1,5 +1,6 @@
 """Results as JSON, and plan.json read back. See docs/file-formats.md."""
 
+import json
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +11,7 @@ from georepair._files import existing_paths
 from georepair._records import dump_record, read_record, structure
 from georepair._types import PathLike
 from georepair.errors import InputError
+from georepair.options.groups import MOST_CREWS
 from georepair.results.base import Provenance, Result
 from georepair.results.consistency import inconsistency
 from georepair.results.plan import Plan
@@ -25,7 +27,11 @@ def to_json(result: Result) -> str:
     # The bulky parts go last, so that the answer is on the file's first screen.
     last = ("history", "geometry", "what_if")
     bulky = {key: record.pop(key) for key in last if key in record}
-    return dump_record(record | provenance | bulky, result._format_version())
+    if not (trips := record.pop("_trips", None)):
+        return dump_record(record | provenance | bulky, result._format_version())
+    # On one line, since a line for each of its many numbers would double the file.
+    text = dump_record(record | provenance | bulky, result._format_version()).removesuffix("\n}\n")
+    return f'{text},\n "trips": {json.dumps(trips, separators=(",", ":"))}\n}}\n'
 
 
 def load_plan(path: PathLike) -> Plan:
@@ -43,6 +49,7 @@ def load_plan(path: PathLike) -> Plan:
     record = read_record(path, FORMAT_VERSION, _REMEDY)
     names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
     record["provenance"] = {name: record[name] for name in names if name in record}
+    record["_trips"] = record.pop("trips", None)
     record["_what_if"] = record.pop("what_if", None)
     plan = structure(record, Plan, path, _REMEDY)
     if fault := inconsistency(plan):
@@ -65,6 +72,7 @@ class SavedDepot:
     lat: Annotated[float, Meta(ge=-90, le=90)] | None = None
     cost: Annotated[float, Meta(ge=0)] | None = None
     capacity: Annotated[float, Meta(ge=0)] | None = None
+    crews: Annotated[int, Meta(ge=0, le=MOST_CREWS)] | None = None
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from georepair.model.trip_shape import TripShape
 from georepair.model.trip_times import TripTimes
 from georepair.results.base import Geometry, Provenance, Result
 from georepair.results.frames import points_frame
+from georepair.results.staffing import NearestTrips, Staffing
 from georepair.results.what_if import WhatIf
 
 if TYPE_CHECKING:
@@ -55,6 +56,10 @@ class Depot(Place):
 
     Each of the `substitutes`, best first, could replace it alone with both promises kept. They are
     None where they were not sought.
+
+    In a plan with `crews`, `busy_share` is the share of their time that they are out, and
+    `helped_share` that of its sites' calls which another depot answers. `one_more` and `one_fewer`
+    score the plan with such a change here, where it is possible.
     """
 
     cost: float
@@ -65,6 +70,11 @@ class Depot(Place):
     expected_late: float
     if_lost: Score
     substitutes: tuple[Substitute, ...] | None = None
+    crews: int | None = None
+    busy_share: float | None = None
+    helped_share: float | None = None
+    one_more: Score | None = None
+    one_fewer: Score | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +129,7 @@ class Baseline:
     cost: float
     score: Score
     p_late: tuple[float, ...]
+    crews: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +159,9 @@ class Plan(Result):
     Where `limits` ask for the least late plan, `late_bound` takes the place of `lower_bound` and
     `gap`: no plan within them expects fewer late arrivals. `today` scores the present depots, and
     `plain` the plan that ignores the `cases` and the loss of a depot.
+
+    With `staffing`, crews are busy: `cost` includes them, every chance counts the waiting and comes
+    from simulation, and `headroom` is None because it is not worked out.
     """
 
     status: Literal["optimal", "feasible", "evaluated"]
@@ -177,6 +191,8 @@ class Plan(Result):
     today: Baseline | None = None
     cases: tuple[ScoredCase, ...] = ()
     plain: Baseline | None = None
+    staffing: Staffing | None = None
+    _trips: NearestTrips | None = None
     # From these tables the report scores other depots. Their layout is not a public interface.
     _what_if: WhatIf | None = None
 
@@ -208,6 +224,7 @@ class Plan(Result):
             self.trip_shape,
             self.service.year_cv,
             self.failures,
+            self.staffing,
             self.limits,
             self.cases,
             self.service.survive_loss,

@@ -82,7 +82,9 @@ def anneal(
     for move in range(len(draws)):
         source, taken, target, given = 0, 0, depots[0], 0  # first, score the plan as it is
         if move:
-            source, taken, target, given = _propose(reach, choices, depots, crews, p_late, draws[move])
+            source, taken, target, given = _propose(
+                reach, choices, depots, crews, p_late, draws[move]
+            )
             if taken == 0 and given == 0:
                 continue
         is_new = crews[target] == 0 and given > 0
@@ -168,7 +170,9 @@ def _account(choices: Choices, depots: Ints, crews: Ints) -> tuple[float, float,
         total = 0.0
         for slot in range(len(depots)):
             if crews[slot]:
-                total += choices.weights[row, depots[slot]] + choices.crew_weights[row] * crews[slot]
+                total += (
+                    choices.weights[row, depots[slot]] + choices.crew_weights[row] * crews[slot]
+                )
         cost = total if row == 0 else cost
         if total > choices.most[row]:
             excess += 2 - choices.most[row] / total

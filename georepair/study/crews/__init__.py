@@ -1,1 +1,1 @@
-"""Busy crews in a study. Only `terms` and `fleets` load without numba."""
+"""Busy crews in a study."""

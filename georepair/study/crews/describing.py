@@ -48,7 +48,7 @@ def describe_crews(
         limits=None if limits == Limits() else limits,
         today=_today(staffed, progress),
         staffing=_staffing(staffed),
-        trips=stored_trips(fleet),
+        _trips=stored_trips(fleet),
     )
     return _with_search(plan, staffed)
 

@@ -60,13 +60,13 @@ def stored_trips(fleet: Fleet) -> NearestTrips:
 def with_trips(plan: Plan, study: Study, depots: Ints) -> Plan:
     """A plan made for free crews, with what `simulate` needs to send the nearest one."""
     fleet = fleet_in(study.usual, depots, np.ones(len(depots), dtype=np.int64))
-    return replace(plan, trips=stored_trips(fleet))
+    return replace(plan, _trips=stored_trips(fleet))
 
 
 def fleet_of(plan: Plan, crews: Ints | None, dispatch: Dispatch) -> Fleet:
     """A saved plan's depots with these crews, or with crews that are always free."""
     if dispatch == "nearest" and crews is not None and len(plan.depots) > 1:
-        if (trips := plan.trips) is None:
+        if (trips := plan._trips) is None:
             raise InputError(
                 "--dispatch nearest needs every depot's trip to every site, and this plan holds "
                 "only each site's own, as those of release 1.0 do. Score its depots again with "

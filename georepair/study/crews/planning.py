@@ -118,7 +118,7 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
         fleet_of=lambda crews: fleet_in(
             study, np.flatnonzero(crews), crews[crews > 0], terms.dispatch
         ),
-        limits=own.limits,
+        limits=getattr(own, "limits", ()),
         budget=math.inf if own.budget is None else own.budget,
         objective=own.objective,
     )

@@ -37,7 +37,9 @@ def replay(
     by_site = np.zeros((len(fleet.allowed), 4))
     for run in range(runs):
         minute = calls.minutes + ~calls.has_hour * MINUTES_A_DAY * random.random(len(calls))
-        repair = np.where(np.isnan(logged), random.choice(workload.repair_minutes, len(calls)), logged)
+        repair = np.where(
+            np.isnan(logged), random.choice(workload.repair_minutes, len(calls)), logged
+        )
         order = np.argsort(minute, kind="stable")
         minute, site = minute[order], calls.site[order].astype(np.int64)
         scores = trip_scores(minute, workload.correlation, random)
@@ -67,7 +69,9 @@ def replay(
 
 def _note(log: RunLog, calls: Calls, logged: Floats, fleet: Fleet) -> None:
     if timed := int(np.isfinite(logged).sum()) * (not fleet.always_free):
-        log.assumptions.append(f"The replay takes the log's own repair time for {count(timed, 'call')}.")
+        log.assumptions.append(
+            f"The replay takes the log's own repair time for {count(timed, 'call')}."
+        )
     if undated := int((~calls.has_hour).sum()):
         log.assumptions.append(
             f"The replay draws a time of day for {count(undated, 'call')} that the log gives none."

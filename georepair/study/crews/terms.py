@@ -58,7 +58,9 @@ def max_crews(study: Study) -> Ints:
     most = filled(study.candidates, "max_crews", MOST_CREWS).clip(max=MOST_CREWS)
     if len(empty := np.flatnonzero(study.parameters.required & (most == 0))):
         names = series([place_label(study.candidates, index) for index in empty])
-        raise InputError(f"A required depot needs a crew, but max_crews is 0 for {names}. Raise it.")
+        raise InputError(
+            f"A required depot needs a crew, but max_crews is 0 for {names}. Raise it."
+        )
     return np.where(study.parameters.forbidden, 0, most).astype(np.int64)
 
 
@@ -71,8 +73,8 @@ def dispatch_of(options: Options, default: Dispatch = "nearest") -> Dispatch:
 
 def how_crews_work(dispatch: Dispatch) -> str:
     return (
-        f"{_RULES[dispatch]} A crew is away for the delay, the drive, the repair and an equal drive "
-        "back. Crews are on duty at all hours."
+        f"{_RULES[dispatch]} A crew is away for the delay, the drive, the repair and an equal "
+        "drive back. Crews are on duty at all hours."
     )
 
 

@@ -22,7 +22,7 @@ class CrewChanges(NamedTuple):
 
 
 def crew_changes(staffed: Staffed, progress: Progress) -> list[CrewChanges]:
-    """By depot. Each change meets the same calls as the plan, and the difference is carried over."""
+    """By depot. Each change meets the same calls as the plan, and the difference counts."""
     trials, fleet = staffed.trials, staffed.verdict.fleet
     crews = fleet.crews.tolist()
     changes = sorted({(d, n) for d, own in enumerate(crews) for n in (own + 1, max(own - 1, 0), 0)})
@@ -31,7 +31,9 @@ def crew_changes(staffed: Staffed, progress: Progress) -> list[CrewChanges]:
     progress("Trying one crew more and one fewer at each depot")
     tallies = play(fleets, trials.workload, trials.service, years, (trials.seed, WHAT_IF))
     before, *after = map(trials.evidence, fleets, tallies)
-    scores = {change: _score(staffed, before, own) for change, own in zip(changes, after, strict=True)}
+    scores = {
+        change: _score(staffed, before, own) for change, own in zip(changes, after, strict=True)
+    }
     return [
         CrewChanges(scores[d, own + 1], scores[d, own - 1] if own else None, scores[d, 0])
         for d, own in enumerate(crews)

@@ -17,7 +17,8 @@ from georepair.results.files import SavedDepot, load_depots
 from georepair.results.plan import Depot, Plan
 from georepair.study.opening.reader import Reader
 
-_NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", "cost", "capacity")
+_DEPOT_COLUMNS = ("cost", "capacity", "crews", "max_crews")
+_NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", *_DEPOT_COLUMNS)
 _SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely strict
 
 
@@ -76,7 +77,7 @@ def _of_plan(
     _warn_of_lapsed_settings(reader, settings, source)
     columns = {
         name: np.array([getattr(depot, name) for depot in depots], dtype=float)
-        for name in ("lon", "lat", "cost", "capacity")
+        for name in ("lon", "lat", "cost", "capacity", "crews")
         if name not in reader.options.given
     }
     return Sites(
@@ -90,6 +91,7 @@ def _of_plan(
 
 def _warn_of_lapsed_settings(reader: Reader, then: Mapping[str, Any], source: str) -> None:
     names = (*GROUPS["promise"], "slowdown", "rate", "traffic", "hours", "closures")
+    names += ("repair_minutes", "crew_cost")
     lapsed = [
         f"{setting_name(name)} {then[name]}"
         for name in names
@@ -151,14 +153,14 @@ def _match_by_position(depots: Sites, candidates: Sites, axes: tuple[str, str]) 
 def _joined(
     depots: Sites, candidates: Sites, matches: list[int | None]
 ) -> tuple[Sites, tuple[str, ...]]:
-    """Add the unmatched depots. A depot's own cost and capacity replace its candidate's."""
+    """Add the unmatched depots. A depot's own cost, capacity and crews replace its candidate's."""
     new = take(depots, np.flatnonzero([match is None for match in matches]))
     added = iter(range(len(candidates), len(candidates) + len(new)))
     positions = [next(added) if match is None else match for match in matches]
     columns: dict[str, Any] = {}
     for name in _NUMBER_COLUMNS:
         old, own = getattr(candidates, name), getattr(depots, name)
-        if old is None and (own is None or name not in ("cost", "capacity")):
+        if old is None and (own is None or name not in _DEPOT_COLUMNS):
             continue
         column = np.full(len(candidates) + len(new), np.nan)
         column[: len(candidates)] = np.nan if old is None else old
