@@ -121,12 +121,12 @@ _ALL = (
     ),
     _command(
         "calibrate",
-        "fit slowdown and CV to observed trips",
+        "fit traffic by hour, area and length to observed trips",
         TRIPS,
         "georepair-traffic.json",
         *_MAP,
         replace(OPTIONS["max_snap"], default=TRIP_SNAP_METRES),
-        *_flags("reading.*", "seed", without=["merge", "geocoder"]),
+        *_flags("reading.*", "timezone", "seed", without=["merge", "geocoder"]),
         common="roads place",
     ),
     _command(

@@ -5,7 +5,7 @@ from georepair.inputs.config import read_config
 from georepair.inputs.matrices.read import Matrix, read_matrix
 from georepair.inputs.sites.read import read_sites
 from georepair.inputs.sites.sites import Sites, locate, osm_tag, take, unlocated
-from georepair.inputs.trips import Trips, read_trips
+from georepair.inputs.trips.read import Trips, read_trips
 
 __all__ = [
     "Matrix",

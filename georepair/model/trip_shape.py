@@ -63,7 +63,7 @@ class ShapeTables:
     def __init__(self, shape: TripShape) -> None:
         self.shift, self.widening = np.array(shape.shift), np.array(shape.widening)
         self.share = np.array(shape.weight) / sum(shape.weight)
-        self.residual = _line_through(SCORES, KNOTS, np.array(shape.residual))
+        self.residual = line_through(SCORES, KNOTS, np.array(shape.residual))
         used = self.share > 0
         self._hours = self.share[used], self.shift[used], self.widening[used]
         self._centre = float(self.share @ self.shift)
@@ -98,7 +98,7 @@ class ShapeTables:
         """The normal score of a trip of these minutes, in that hour or over all of them."""
         if hour is not None:
             residual = (log_minutes - self.shift[hour]) / (spread * self.widening[hour])
-            return _line_through(residual, self.residual, SCORES)
+            return line_through(residual, self.residual, SCORES)
         row, up = _between(np.log2(spread / SPREADS[0]) * _SPREADS_A_DOUBLING, len(SPREADS))
         for missing in range(row.min(initial=len(SPREADS)), row.max(initial=-2) + 2):
             if np.isnan(self._rows[missing, -1]):
@@ -117,7 +117,7 @@ class ShapeTables:
         """The inverse of `score`."""
         wanted = np.asarray(score, dtype=float)
         if hour is not None:
-            residual = _line_through(wanted, SCORES, self.residual)
+            residual = line_through(wanted, SCORES, self.residual)
             return self.shift[hour] + spread * self.widening[hour] * residual
         step = self._deviation(spread) * (_DEVIATIONS[-1] - _DEVIATIONS[0]) / 2
         middle = self._centre + self._deviation(spread) * _DEVIATIONS[0] + step
@@ -132,7 +132,7 @@ class ShapeTables:
     def _mixed(self, spread: Floats) -> Floats:
         share, shift, widening = self._hours
         log_minutes = self._centre + self._deviation(spread) * _DEVIATIONS[:, None]
-        scores = _line_through((log_minutes - shift) / (spread * widening), self.residual, SCORES)
+        scores = line_through((log_minutes - shift) / (spread * widening), self.residual, SCORES)
         # Each half from its own end, where small chances keep their digits.
         slower, faster = ndtr(-scores) @ share, ndtr(scores) @ share
         mixed = np.where(slower < 0.5, -ndtri(slower), ndtri(faster))
@@ -150,7 +150,7 @@ def _between(position: Floats, size: int) -> tuple[Ints, Floats]:
     return below, held - below
 
 
-def _line_through(x: Floats, xs: Floats, ys: Floats) -> Floats:
+def line_through(x: Floats, xs: Floats, ys: Floats) -> Floats:
     """Linear interpolation that goes on straight beyond both ends."""
     first, last = (ys[1] - ys[0]) / (xs[1] - xs[0]), (ys[-1] - ys[-2]) / (xs[-1] - xs[-2])
     beyond = first * np.minimum(x - xs[0], 0) + last * np.maximum(x - xs[-1], 0)

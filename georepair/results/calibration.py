@@ -5,22 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from georepair.results.base import Provenance, Result
+from georepair.travel.checks import TailCheck
 from georepair.travel.traffic import Traffic
 
 if TYPE_CHECKING:
     import pandas
-
-
-@dataclass(frozen=True, kw_only=True)
-class TailCheck:
-    """The share of held-out trips slower than the predicted `percentile`.
-
-    `too_thin` says that it is above the model's share by more than sampling error.
-    """
-
-    percentile: float
-    late_share: float
-    too_thin: bool
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,6 +40,9 @@ class Calibration(Result):
         import pandas
 
         return pandas.DataFrame(list(self.traffic.levels))
+
+    def _format_version(self) -> int:
+        return 1 if self.traffic.shape is None else 2
 
     def _as_record(self) -> dict[str, Any]:
         record = super()._as_record()

@@ -213,6 +213,7 @@ class Plan(Result):
 
     trip_shape: TripShape | None = None
     allowance: Allowance | None = None
+    sites_without_trips: tuple[str, ...] = ()
 
     @property
     def uncovered(self) -> tuple[str, ...]:

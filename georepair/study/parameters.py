@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
+from georepair.model.allowance import Allowance
 from georepair.model.failures import FailurePattern
 from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service, keeps_site_promise
@@ -19,8 +20,8 @@ from georepair.travel.conditions import Conditions
 class Parameters:
     """Arrays are by site or by candidate. A site's `own_` figure is NaN where it has none.
 
-    `bunching` is the part of the square of `service.year_cv` that comes from `failures`. It
-    depends on the promise, so `vary` keeps both up to date.
+    `bunching` is the part of the square of `service.year_cv` that comes from `failures`, and
+    `allowance` has the traffic's part. They depend on the promise, so `vary` keeps them up to date.
     """
 
     service: Service
@@ -34,6 +35,7 @@ class Parameters:
     forbidden: Bools
     failures: FailurePattern | None = None
     bunching: float = 0.0
+    allowance: Allowance | None = None
     today: Bools | None = None
     max_depots: int | None = None
     max_new: int | None = None
@@ -48,7 +50,7 @@ class Parameters:
         unknown = set(changes).difference(*(_among(changes, of) for of in (self, *parts.values())))
         if unknown:
             raise TypeError(f"A study has no parameter {unknown.pop()}")
-        return replace(self, **_among(changes, self) | parts)._with_bunching()
+        return replace(self, **_among(changes, self) | parts)._with_bunching()._with_allowance()
 
     def _with_bunching(self) -> "Parameters":
         bunching = 0.0
@@ -59,6 +61,19 @@ class Parameters:
             return self
         year_cv = math.sqrt(max(self.service.year_cv**2 - self.bunching, 0) + bunching)
         return replace(self, bunching=bunching, service=replace(self.service, year_cv=year_cv))
+
+    def _with_allowance(self) -> "Parameters":
+        service, calls = self.service, max(float(self.rate.sum()), 1e-9)
+        allowance = self.conditions.allowance(
+            float(np.median(self.deadline)) - service.delay,
+            float(np.median(self.on_time)),
+            replace(service, year_cv=0.0).late_budget / calls,
+        )
+        if allowance == self.allowance:
+            return self
+        old, new = (part.late_cv**2 if part else 0.0 for part in (self.allowance, allowance))
+        year_cv = math.sqrt(max(service.year_cv**2 - old, 0) + new)
+        return replace(self, allowance=allowance, service=replace(service, year_cv=year_cv))
 
     @property
     def deadline(self) -> Floats:

@@ -20,7 +20,7 @@ from georepair.solvers import PaperParameters
 
 OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
 MODEL_ASSUMPTIONS = (
-    "Failures are independent, a crew is always free, and each trip's time is lognormal and "
+    "Failures are independent, a crew is always free, and each trip's time is "
     "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
 )
 _IN_MEMORY = "(an object in memory)"

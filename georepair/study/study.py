@@ -60,6 +60,14 @@ class Study:
     def allowed_candidates(self) -> Ints:
         return np.flatnonzero(~self.parameters.forbidden)
 
+    @property
+    def sites_without_trips(self) -> Ints:
+        """Those that lie outside the traffic fit's areas, if it has any."""
+        traffic = self.parameters.conditions.traffic
+        if not (traffic and traffic.areas) or self.sites.lon is None or self.sites.lat is None:
+            return self.all_sites[:0]
+        return np.flatnonzero(~traffic.areas.speeds.has_trips_at(self.sites.lon, self.sites.lat))
+
     def vary(self, *, source: TravelSource | None = None, **changes: Any) -> "Study":
         """The same places with other travel times or parameters, such as `deadline=20`."""
         parameters = self.parameters.vary(**changes)

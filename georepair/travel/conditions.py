@@ -8,6 +8,7 @@ import numpy as np
 from georepair._options import check_number
 from georepair._types import Floats
 from georepair.errors import InputError
+from georepair.model.allowance import Allowance, late_cv
 from georepair.model.trip_shape import TripShape
 from georepair.model.trip_times import TripTimes, log_sigma
 from georepair.travel.hours import DAYS, HOURS_A_DAY, parse_hours
@@ -84,6 +85,14 @@ class Conditions:
         mixed_variance = np.average(variance + (centre - mixed_centre) ** 2, weights=weight)
         return level_from_logs(mixed_centre, mixed_variance, 0)
 
+    @property
+    def typical_trip(self) -> Level:
+        """The fit's city-wide figures for a trip of the reference length, in the period."""
+        if (shape := self.city_wide()._fitted_shape) is None:
+            return self.level
+        times = TripTimes.shaped(np.ones(1), np.ones(1), shape)
+        return Level(slowdown=float(times.mean[0]), cv=min(float(times.cv[0]), 10), trips=0)
+
     def apply(self, minutes: Floats) -> TripTimes:
         if self.traffic is None:
             return TripTimes.lognormal(minutes * self.slowdown, self.cv or 0.0)
@@ -111,3 +120,13 @@ class Conditions:
         in_time = self.apply(grid).p_late(allowed_minutes * (1 + 1e-9)) <= 1 - on_time
         beyond = np.flatnonzero(in_time).max(initial=-1) + 1
         return float(grid[beyond]) if beyond < len(grid) else np.inf
+
+    def allowance(self, allowed_minutes: float, on_time: float, share: float) -> Allowance | None:
+        """For the fit's doubt, in a plan that lets about this `share` of its calls be late."""
+        doubt = self.traffic and self.traffic.doubt
+        if doubt is None or self.cv is not None or allowed_minutes <= 0:
+            return None
+        reach = self.search_limit(allowed_minutes, max(on_time, 0.01))
+        minutes = np.linspace(0.005, 1, 200) * min(reach, 1e100)
+        varies = late_cv(doubt.total, self.apply(minutes), minutes, allowed_minutes, share)
+        return Allowance(times_cv=doubt.total, least_times_cv=doubt.drift, late_cv=varies)

@@ -1,5 +1,6 @@
 """Fitted traffic, and its file."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,10 @@ from georepair._records import read_record, structure
 from georepair._types import Floats, PathLike
 from georepair.errors import InputError
 from georepair.model.trip_shape import HOURS_A_WEEK, TripShape
+from georepair.travel.areas import AreaSpeeds
 from georepair.travel.hours import DAYS, HOURS_A_DAY
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _REMEDY = "Give a file that `georepair calibrate` wrote."
 
 
@@ -55,10 +57,42 @@ class Level:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Areas:
+    """Speeds by area, and the terms that hold for minutes routed at those speeds."""
+
+    by_length: LengthTerms | None
+    shape: TripShape
+    speeds: AreaSpeeds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """How far a coming year's slow trips may be from the fit's, as CVs of their times.
+
+    `sampling` is for the log's size and its own ups and downs, `seasons` for the part of the year
+    that it missed, and `drift` for the change from one year to the next.
+    """
+
+    sampling: float
+    seasons: float
+    drift: float
+
+    def __post_init__(self) -> None:
+        if not all(0 <= part <= 10 for part in (self.sampling, self.seasons, self.drift)):
+            raise InputError("sampling, seasons and drift must lie between 0 and 10")
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.sampling, self.seasons, self.drift)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Traffic:
     """Observed times against routed ones. `slowdown` and `cv` are the one-figure fit.
 
     `levels` refines it: none, one for the whole day, or one for each hour from midnight.
+    A `shape` replaces the levels, which then only sum it up, and `areas` refine that on roads.
+    `knows_days` says that the log had dates.
     """
 
     slowdown: float
@@ -66,9 +100,10 @@ class Traffic:
     levels: tuple[Level, ...] = ()
     by_length: LengthTerms | None = None
     roads_sha256: str | None = None
-    shape: TripShape | None = None
-    areas: None = None
     knows_days: bool = False
+    doubt: Doubt | None = None
+    shape: TripShape | None = None
+    areas: Areas | None = None
 
     def __post_init__(self) -> None:
         Level(slowdown=self.slowdown, cv=self.cv, trips=0)
@@ -79,7 +114,9 @@ class Traffic:
 
     @property
     def profile(self) -> tuple[LengthTerms | None, TripShape | None]:
-        return self.by_length, self.shape
+        """The finest terms that it has."""
+        finest = self.areas or self
+        return finest.by_length, finest.shape
 
     @property
     def trips_by_hour(self) -> Floats:
@@ -97,5 +134,5 @@ def load_traffic(path: PathLike) -> Traffic:
 
 
 def level_from_logs(centre: float, variance: float, trips: int) -> Level:
-    slowdown, cv = np.exp(centre + variance / 2), np.sqrt(np.expm1(variance))
+    slowdown, cv = np.exp(centre + variance / 2), min(np.sqrt(np.expm1(variance)), 10)
     return Level(slowdown=float(slowdown), cv=float(cv), trips=trips)

@@ -92,5 +92,5 @@ def test_no_name_of_a_feed_is_put_in_the_wrong_place(shared_data):
 
 def test_taxi_trips_without_a_duration_are_skipped(shared_data):
     trips = read_trips(shared_data / "trips/nyc_taxi_10k.csv", duration_unit="seconds")
-    assert (len(trips), trips.skipped) == (8000, {"no usable duration": 2000})
+    assert (len(trips), trips.skipped_by_reason) == (10_000, {"no usable duration": 2000})
     assert (trips.minutes[0], trips.hour[0]) == pytest.approx((1183 / 60, 10))

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from georepair import InputError
@@ -38,8 +39,8 @@ def timed(file):
 )
 def test_every_way_to_time_a_trip_gives_its_minutes(timed, header, row, hour):
     trips = timed(header, row)
-    assert trips.minutes.tolist() == [12.5] and trips.unit_known
-    assert trips.hour is None if hour is None else trips.hour[0] == pytest.approx(hour)
+    assert trips.minutes.tolist() == [12.5] and not trips.is_bare.any()
+    assert trips.hour[0] == pytest.approx(np.nan if hour is None else hour, nan_ok=True)
 
 
 @pytest.mark.parametrize(
@@ -53,11 +54,11 @@ def test_every_way_to_time_a_trip_gives_its_minutes(timed, header, row, hour):
 )
 def test_the_two_ends_are_told_apart(file, table):
     trips = read_trips(file(table))
-    assert [*trips.from_lon, *trips.from_lat, *trips.to_lon, *trips.to_lat] == [10, 50, 11, 51]
+    assert [*trips.starts[0], *trips.ends[0]] == [10, 50, 11, 51]
 
 
 def test_a_unit_is_not_guessed(timed):
-    assert not timed("duration", "750").unit_known
+    assert timed("duration", "750").is_bare.all()
     assert timed("duration", "750", duration_unit="s").minutes[0] == 12.5
     with pytest.raises(InputError, match="--duration-unit"):
         timed("duration", "12:30")
@@ -67,14 +68,14 @@ def test_a_unit_is_not_guessed(timed):
 def test_junk_rows_are_counted_by_reason(file):
     rows = f"{ROUTE};5\n{ROUTE};\n{ROUTE};n/a\n{ROUTE};-1\n0;0;10.2;50.2;5\n"
     trips = read_trips(file(f"{ENDS};minutes\n{rows}"))
-    assert (len(trips), list(trips.skipped.values())) == (1, [2, 1, 1])
+    assert (len(trips), list(trips.skipped_by_reason.values())) == (5, [2, 1, 1])
 
 
 def test_a_garbled_timestamp_costs_only_its_row(timed):
     good = "2024-03-05 08:30;2024-03-05 08:40"
     garbled = "5 March 2024 08:30 -99:00", "2024-03-05 08:" + "9" * 40
     trips = timed("start;end", good, *(f"{start};2024-03-05 09:00" for start in garbled))
-    assert (trips.minutes.tolist(), trips.skipped) == ([10], {"no usable duration": 2})
+    assert (trips.minutes[0], trips.skipped_by_reason) == (10, {"no usable duration": 2})
 
 
 @pytest.mark.parametrize(
@@ -88,3 +89,66 @@ def test_a_garbled_timestamp_costs_only_its_row(timed):
 def test_a_useless_log_is_refused_with_its_cause(file, table, cause):
     with pytest.raises(InputError, match=cause):
         read_trips(file(table))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "zone"),
+    [
+        ("start;minutes", "2024-07-02 08:30;5", None),
+        ("start;minutes", "2024-07-02T12:30:00Z;5", "America/New_York"),
+        ("start;minutes", "2024-07-01 23:30:00+00:00;5", "asia/tokyo"),
+        ("timestamp;minutes", "1719905400;5", "Europe/Lisbon"),
+        ("timestamp;minutes", "1719905400000;5", "Europe/Lisbon"),
+        ("start (UTC);minutes", "2024-07-02 06:30;5", "Europe/Berlin"),
+        ("start;minutes", "45475,354166667;5", None),
+        ("date;start;end", "2 July 2024;08:30;08:35", None),
+        ("date;hour;minutes", "2024-07-02;8,5;5", None),
+    ],
+)
+def test_every_way_to_date_a_trip_gives_its_local_day_and_hour(timed, header, row, zone):
+    trips = timed(header, row, timezone=zone)
+    assert (trips.minutes[0], trips.hour[0]) == pytest.approx((5, 8.5))
+    assert np.datetime64(int(trips.day[0]), "D") == np.datetime64("2024-07-02")
+
+
+def test_a_time_zone_mends_a_trip_over_the_change_of_clocks(timed):
+    row = "2024-03-10 01:55;2024-03-10 03:05"
+    assert timed("start;end", row, timezone="America/New_York").minutes[0] == 10
+
+
+def test_what_a_date_does_not_settle_is_not_guessed(timed):
+    assert "--timezone" in timed("timestamp;minutes", "1719905400;5").warnings[0]
+    either = timed("start;minutes", "03/04/2024 08:30;5")
+    assert np.isnan(either.day[0]) and "day or the month" in either.warnings[0]
+    with pytest.raises(InputError, match="Europe/Lisbon"):
+        timed("minutes", "5", timezone="Lisbon")
+
+
+def test_an_odometer_is_a_distance_or_two_readings(timed):
+    assert timed("minutes;trip_distance", "5;1.25").odometer[0] == 1.25
+    assert timed("minutes;odometer start;odometer end", "5;70010;70022").odometer[0] == 12
+
+
+def test_a_trace_gives_the_ends_the_minutes_and_the_distance(file):
+    steady = [[10 + step / 1000, 0] for step in range(9)]
+    rows = [(False, steady), (True, steady), (False, [*steady, [11, 0]]), (False, [])]
+    text = "".join(f'{gaps},"{trace}"\n' for gaps, trace in rows)
+    trips = read_trips(file("MISSING_DATA,POLYLINE\n" + text))
+    assert [*trips.starts[0], *trips.ends[0], trips.minutes[0]] == [10, 0, 10.008, 0, 2]
+    assert trips.odometer[0] == pytest.approx(890, abs=1)
+    assert [reason[:9] for reason in trips.skipped] == ["", "a gap or ", "a gap or ", "a missing"]
+
+
+def test_other_traces_need_their_own_durations(file):
+    line = '"LINESTRING (10 0, 10.01 0, 10.01 0.01)"'
+    assert read_trips(file(f"trace,minutes\n{line},4")).odometer[0] == pytest.approx(2224, abs=2)
+    with pytest.raises(InputError, match="how long its trips took"):
+        read_trips(file(f"trace,driver\n{line},Al"))
+
+
+def test_a_folder_is_one_log_whose_remarks_are_made_once(tmp_path):
+    for month in (1, 2, 3):
+        (tmp_path / f"{month}.csv").write_text(f"{ENDS};minutes\n{ROUTE};{month}")
+    trips = read_trips(tmp_path)
+    assert (trips.minutes.tolist(), trips.file.tolist()) == ([1, 2, 3], [0, 1, 2])
+    assert [note.split(":")[0] for note in trips.notes] == ["1.csv with 2 more files"]

@@ -21,6 +21,8 @@ def cell_text(value: object) -> str:
         return value
     if value is None:
         return ""
+    if type(value) is float and value % 1 > 0:  # most cells, and far quicker than the tests below
+        return Numeral(repr(value))
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, Integral) or (isinstance(value, Decimal) and str(value).isdecimal()):

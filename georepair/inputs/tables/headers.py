@@ -17,15 +17,17 @@ MATRIX_ROLES = ("origin", "destination", "minutes")
 LOG_ROLES = ("site", "time", "date", "arrival", "end", "repair_minutes", "equipment")
 TRIP_ROLES = (
     *("from_lon", "from_lat", "to_lon", "to_lat", "from_point", "to_point"),
-    *("duration", "start", "end", "hour"),
+    *("trace", "gaps", "odometer", "from_odometer", "to_odometer"),
+    *("duration", "start", "end", "hour", "day"),
 )
-MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 
 # A trip's role as an end of the trip, and the roles that say what is given for that end.
 _END_ROLES = {
     "from_lon": ("from", "lon", "x"),
     "from_lat": ("from", "lat", "y"),
     "from_point": ("from", "point"),
+    "from_odometer": ("from", "reading"),
+    "to_odometer": ("to", "reading"),
     "start": ("from", "moment"),
     "to_lon": ("to", "lon", "x"),
     "to_lat": ("to", "lat", "y"),

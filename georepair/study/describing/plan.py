@@ -43,6 +43,8 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
         sites=_sites(scorer, outcome),
         left_out=study.left_out,
         trip_shape=parameters.conditions.shape,
+        allowance=parameters.allowance,
+        sites_without_trips=tuple(study.sites.ids[site] for site in study.sites_without_trips),
         provenance=with_conditional_routes(provenance, study, scorer.ranking.depot[outcome.trips]),
         history=(),
         geometry=with_routes(study, outcome.is_open, scorer.ranking.depot[outcome.trips], ground),

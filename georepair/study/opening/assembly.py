@@ -14,7 +14,7 @@ from georepair.study.opening.grid import grid_candidates, grid_spacing
 from georepair.study.opening.reader import Reader, positions
 from georepair.study.opening.settings import service_of
 from georepair.study.opening.snapping import on_roads
-from georepair.study.opening.traffic import conditions_of, read_traffic, warn_of_doubtful_traffic
+from georepair.study.opening.traffic import conditions_of, note_traffic, read_traffic
 from georepair.study.parameters import Parameters
 from georepair.study.places import filled, has_status
 from georepair.study.study import Study
@@ -90,16 +90,17 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
             f"Travel times are straight lines at {amount(speed)} km/h, uncalibrated. "
             "Real routes are longer and uneven; `georepair compare` shows what that costs."
         )
-    warn_of_doubtful_traffic(reader, traffic, source)
     rated, pattern = with_failures(reader, fit, sites)
     parameters = parameters_of(options, conditions_of(options, traffic), rated, candidates)
-    return Study(
+    study = Study(
         sites=sites,
         candidates=candidates,
         source=source,
         parameters=parameters.vary(**pattern),
         left_out=left_out,
     )
+    note_traffic(reader, study)
+    return study
 
 
 def given_times(reader: Reader, times: object, sites: Sites, candidates: Sites) -> GivenTimes:

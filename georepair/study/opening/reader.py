@@ -14,8 +14,11 @@ from georepair._types import Bounds, Floats
 from georepair.errors import InputError, explained_by
 from georepair.inputs import Sites, osm_tag, read_sites, unlocated
 from georepair.options.run import OPTIONS, Options
+from georepair.results.calibration import Calibration
 from georepair.roads import RoadNetwork, Snaps
 from georepair.study.provenance import OSM_CREDIT, RunLog
+from georepair.travel.areas import with_area_speeds
+from georepair.travel.traffic import Traffic, load_traffic
 
 
 @dataclass
@@ -56,6 +59,13 @@ class Reader:
         self.log.assumptions.append(f'"{name}" was taken as {place.display_name}.')
         self.log.warnings += place.warnings
         return place
+
+    @cached_property
+    def traffic(self) -> Traffic | None:
+        source = self.options.traffic.traffic
+        if source is None:
+            return None
+        return source.traffic if isinstance(source, Calibration) else load_traffic(source)
 
     @property
     def _road_source(self) -> Any:
@@ -119,6 +129,8 @@ class Reader:
             network = roads.load_roads(network, around=bounds, speeds_kph=speeds, progress=progress)
         elif options.road_speeds is not None:
             raise InputError("road_speeds cannot change a built network. Pass it to load_roads.")
+        if self.traffic and self.traffic.areas:
+            network = with_area_speeds(network, self.traffic.areas.speeds)
         closures = options.closures
         closed = network if closures is None else roads.apply_closures(network, closures)
         return self._loaded.setdefault(bounds, (network, closed))

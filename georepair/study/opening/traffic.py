@@ -1,36 +1,36 @@
 """The traffic that a run plans for, and what its reader should know of it."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from georepair._text import count, percent, series
 from georepair.options.run import Options
-from georepair.results.calibration import Calibration
 from georepair.study.opening.reader import Reader
+from georepair.study.places import place_label
+from georepair.study.study import Study
 from georepair.travel.conditions import Conditions
-from georepair.travel.sources import RoadTimes, TravelSource
-from georepair.travel.traffic import Traffic, load_traffic
+from georepair.travel.sources import RoadTimes
+from georepair.travel.traffic import Traffic
 
 UNCALIBRATED = (
     "Travel times are free-flow and uncalibrated. City traffic is often two to three times "
     "slower, so these figures promise too much. Give --slowdown, or fit real trips with "
     "`georepair calibrate` and pass the fit as --traffic."
 )
+_NOTABLE_SHARE = 0.05
 
 
 def read_traffic(reader: Reader) -> Traffic | None:
-    options = reader.options
-    source, hours = options.traffic.traffic, options.traffic.hours
-    if source is None:
-        return None
-    traffic = source.traffic if isinstance(source, Calibration) else load_traffic(source)
-    reader.log.record_file("traffic", source)
-    level = Conditions(traffic=traffic, hours=hours).level
-    period = "over the whole day" if hours is None else f"in the hours {hours}"
-    spread = (
-        "the CV given replaces the fitted one" if "cv" in options.given else f"CV {level.cv:.2f}"
-    )
+    """The fit, less its speeds by area where there are no roads to apply them to."""
+    traffic = reader.traffic
+    reader.log.record_file("traffic", reader.options.traffic.traffic)
+    if traffic is None or traffic.areas is None or reader.options.travel.has_roads:
+        return traffic
     reader.log.assumptions.append(
-        f"Traffic is fitted to observed trips: {period}, a typical trip takes "
-        f"{level.slowdown:.2f} times its routed time ({spread})."
+        "The fit's speeds by area need roads, so its city-wide figures are used."
     )
-    return traffic
+    return replace(traffic, areas=None)
 
 
 def conditions_of(options: Options, traffic: Traffic | None = None) -> Conditions:
@@ -39,15 +39,56 @@ def conditions_of(options: Options, traffic: Traffic | None = None) -> Condition
     return Conditions(cv=cv, slowdown=chosen.slowdown, traffic=traffic, hours=chosen.hours)
 
 
-def warn_of_doubtful_traffic(reader: Reader, traffic: Traffic | None, source: TravelSource) -> None:
-    options = reader.options
-    if traffic is None:
+def note_traffic(reader: Reader, study: Study) -> None:
+    options, log, conditions = reader.options, reader.log, study.parameters.conditions
+    if (traffic := conditions.traffic) is None:
         if options.travel.has_roads and options.traffic.slowdown == 1:
-            reader.log.warnings.append(UNCALIBRATED)
-    elif traffic.roads_sha256 is not None:
-        same_roads = isinstance(source, RoadTimes) and source.network.sha256 == traffic.roads_sha256
-        if not same_roads or options.roads.road_speeds is not None:
-            reader.log.warnings.append(
-                "The traffic fit was made against other travel times than these, so it may not "
-                "apply. Run `georepair calibrate` with these roads."
-            )
+            log.warnings.append(UNCALIBRATED)
+        return
+    log.assumptions.append(_typical_trip(conditions))
+    sha256 = study.source.network.sha256 if isinstance(study.source, RoadTimes) else ""
+    warn_of_other_roads(reader, traffic, sha256)
+    if traffic.shape is not None and traffic.areas is None and options.travel.has_roads:
+        log.assumptions.append("The fit has no speeds by area: all sites take city-wide figures.")
+    if len(unseen := study.sites_without_trips):
+        names = series([place_label(study.sites, site) for site in unseen])
+        log.warnings.append(
+            f"The traffic fit saw no trips near {count(len(unseen), 'site')}, where its city-wide "
+            f"figures stand in: {names}."
+        )
+    by_hour = traffic.trips_by_hour
+    share = float(np.average(by_hour == 0, weights=conditions.weight))
+    if share > _NOTABLE_SHARE:
+        log.warnings.append(
+            f"{percent(share)} of the failures come in hours when the traffic fit saw no trip. "
+            "Those hours take after their neighbours."
+        )
+    elif conditions.hours is None and (seen := int((by_hour.reshape(7, -1).any(0)).sum())) <= 18:
+        log.warnings.append(
+            f"The traffic fit saw trips in only {count(seen, 'hour')} of the day, and the plan is "
+            "for those."
+        )
+
+
+def warn_of_other_roads(reader: Reader, traffic: Traffic, sha256: str | None) -> None:
+    is_other = sha256 != traffic.roads_sha256 or reader.options.roads.road_speeds is not None
+    if traffic.roads_sha256 is not None and is_other:
+        reader.log.warnings.append(
+            "The traffic fit was made against other travel times than these, so it may not "
+            "apply. Run `georepair calibrate` with these roads."
+        )
+
+
+def _typical_trip(conditions: Conditions) -> str:
+    level, hours = conditions.typical_trip, conditions.hours
+    period = "over the whole day" if hours is None else f"in the hours {hours}"
+    period += ", weighted by when failures come" * (conditions.hour_shares is not None)
+    spread = f"CV {level.cv:.2f}"
+    if conditions.cv is not None:
+        is_rich = conditions.traffic is not None and conditions.traffic.shape is not None
+        fitted = "spread, tail and allowance" if is_rich else "one"
+        spread = f"the CV given replaces the fitted {fitted}"
+    return (
+        f"Traffic is fitted to observed trips: {period}, a typical trip takes "
+        f"{level.slowdown:.2f} times its routed time ({spread})."
+    )

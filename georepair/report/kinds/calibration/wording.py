@@ -32,13 +32,13 @@ def sentences(fit: Calibration) -> list[str]:
     if thin := [check for check in fit.tail if check.too_thin]:
         worst = max(thin, key=lambda check: check.late_share / (100 - check.percentile))
         lines.append(
-            f"The lognormal tail is too thin from percentile {thin[0].percentile:g} on: beyond "
+            f"The fitted tail is too thin from percentile {thin[0].percentile:g} on: beyond "
             f"percentile {worst.percentile:g}, real trips are late "
             f"{100 * worst.late_share / (100 - worst.percentile):.1f} times as often as predicted. "
             "The yearly promise rests on that tail, so leave headroom."
         )
     else:
-        lines.append("These trips do not show the lognormal tail to be too thin.")
+        lines.append("These trips do not show the fitted tail to be too thin.")
     return lines
 
 

@@ -1,0 +1,1 @@
+"""Fit traffic to observed trips, keeping only the terms that predict held-out days."""

@@ -1,0 +1,160 @@
+"""The centre and spread of log(observed / routed), by hour and by length.
+
+The hours are a Gaussian process: each borrows from its neighbours and from the same hour of like
+days, as far as its own trips are too few. Centre and spread are fitted in turns, by Fisher scoring.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from georepair._types import Floats
+from georepair.model.trip_shape import HOURS_A_WEEK
+from georepair.travel.fitting.sample import FOLDS, SLOTS, Sample
+from georepair.travel.hours import HOURS_A_DAY
+from georepair.travel.traffic import LengthTerms
+
+Hours = Literal["alike", "of the day", "of the week"]
+# No trip pulls harder than one this many deviations out. The tail is fitted to the rest of it.
+_MOST_PULL = 4.0
+_SIGMAS = (1e-3, 2.5)
+_MOST_POWER = 0.9
+_TURNS = 5
+# How far log times are expected to vary: by hour, between kinds of day, and in one hour alone.
+_BY_HOUR, _BY_KIND_OF_DAY, _BY_OWN_HOUR = 0.25, 0.12, 0.03
+_SPREAD_VARIES_LESS = 0.5
+_DAWN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`centre` and `sigma` are by slot, for a trip of the reference length."""
+
+    centre: Floats
+    sigma: Floats
+    by_length: LengthTerms | None
+
+    def predict(self, sample: Sample) -> tuple[Floats, Floats]:
+        centre, sigma = self.centre[sample.slot], self.sigma[sample.slot]
+        if (terms := self.by_length) is None:
+            return centre, sigma
+        length = terms.relative(sample.routed)
+        return centre + terms.slowdown_power * np.log(length), sigma * length**terms.spread_power
+
+
+class Trial(NamedTuple):
+    """A choice of terms, and each trip's residual and sigma by a fit that did not see it."""
+
+    by_length: bool
+    hours: Hours
+    residual: Floats
+    sigma: Floats
+
+    @property
+    def loss(self) -> Floats:
+        """The negative log-likelihood, straightened far out as Huber's."""
+        held = pull(self.residual)
+        return np.log(self.sigma) + held * (self.residual - held / 2)
+
+
+def pull(residual: Floats) -> Floats:
+    return residual.clip(-_MOST_PULL, _MOST_PULL)
+
+
+def choose_terms(sample: Sample) -> Trial:
+    """Add each term in turn, and keep it if held-out days support it."""
+
+    def better(best: Trial, by_length: bool, hours: Hours) -> Trial:
+        trial = held_out(sample, by_length, hours)
+        return trial if sample.supports(best.loss - trial.loss) else best
+
+    best = better(held_out(sample, False, "alike"), True, "alike")
+    if (sample.slot < SLOTS - 1).any():
+        best = better(best, best.by_length, "of the day")
+    if (sample.slot < HOURS_A_WEEK).any():
+        best = better(best, best.by_length, "of the week")
+    return best if best.by_length or best.hours == "alike" else better(best, True, best.hours)
+
+
+def held_out(sample: Sample, by_length: bool, hours: Hours) -> Trial:
+    centre, sigma = np.empty((2, len(sample)))
+    for fold in range(FOLDS):
+        held = sample.fold == fold
+        profile = fit_profile(sample.take(~held), by_length, hours)
+        centre[held], sigma[held] = profile.predict(sample.take(held))
+    return Trial(by_length, hours, (sample.log_ratio - centre) / sigma, sigma)
+
+
+def fit_profile(sample: Sample, by_length: bool, hours: Hours) -> Profile:
+    shortest, reference, longest = np.quantile(sample.routed, [0.005, 0.5, 0.995]).tolist()
+    length = np.log(np.clip(sample.routed, shortest, longest) / reference) * by_length
+    ratio, slot, prior = sample.log_ratio, sample.slot, _covariance(hours)
+    centre, log_sigma = np.full(SLOTS, np.median(ratio)), np.zeros(SLOTS)
+    log_sigma += np.log(np.clip(1.25 * np.abs(ratio - centre[0]).mean(), *_SIGMAS))
+    slowdown_power = spread_power = 0.0
+    for _ in range(_TURNS):
+        sigma = np.exp(log_sigma[slot] + spread_power * length)
+        fitted = centre[slot] + slowdown_power * length
+        target = fitted + sigma * pull((ratio - fitted) / sigma)
+        centre, slowdown_power = _smoothed(target, sigma**-2, sample, length, prior)
+        squares = pull((ratio - centre[slot] - slowdown_power * length) / sigma) ** 2
+        # The overall scale is set exactly, since a step of scoring overshoots when it is far out.
+        scale = max(squares.mean(), 1e-12)
+        target = np.log(sigma * scale**0.5) + (squares / scale - 1) / 2
+        log_sigma, spread_power = _smoothed(
+            target, np.ones(len(slot)), sample, length, _SPREAD_VARIES_LESS**2 * prior
+        )
+        log_sigma = log_sigma.clip(*np.log(_SIGMAS))
+    terms = LengthTerms(
+        reference_minutes=reference,
+        shortest_minutes=shortest,
+        longest_minutes=longest,
+        slowdown_power=slowdown_power,
+        spread_power=spread_power,
+    )
+    return Profile(centre, np.exp(log_sigma), terms if length.any() else None)
+
+
+def _smoothed(
+    target: Floats, weight: Floats, sample: Sample, length: Floats, prior: Floats
+) -> tuple[Floats, float]:
+    """A level for each slot and a slope in `length`, by generalised least squares."""
+    total, lengths, targets = (
+        np.bincount(sample.slot, weight * values, SLOTS) for values in (1, length, target)
+    )
+    # With the slots' own effects eliminated, two unknowns remain: the mean and the slope.
+    sums = np.column_stack([total, lengths, targets])
+    effects = np.zeros_like(sums)
+    if prior.any():
+        effects = np.linalg.solve(np.eye(SLOTS) + prior * total, prior @ sums)
+    weighted = weight * length
+    plain = [sums.sum(axis=0), [lengths.sum(), weighted @ length + 1e-6, weighted @ target]]
+    normal = np.array(plain) - sums[:, :2].T @ effects
+    slope = float(
+        np.clip(np.linalg.solve(normal[:, :2], normal[:, 2])[1], -_MOST_POWER, _MOST_POWER)
+    )
+    mean = (normal[0, 2] - slope * normal[0, 1]) / normal[0, 0]
+    levels = mean + effects @ [-mean, -slope, 1]
+    levels[-1] = levels[-1] if total[-1] else np.average(levels, weights=total)
+    return levels, slope
+
+
+@cache
+def _covariance(hours: Hours) -> Floats:
+    slot = np.arange(SLOTS)
+
+    def nearness(period: int) -> Floats:
+        apart = np.abs((slot[:, None] - slot + period / 2) % period - period / 2)
+        return np.exp(-apart / 4)
+
+    timed, dated = slot < SLOTS - 1, slot < HOURS_A_WEEK
+    covariance = _BY_HOUR**2 * nearness(HOURS_A_DAY) * np.outer(timed, timed)
+    if hours == "of the week":
+        # Monday to Friday are of one kind. The small hours belong to the night before.
+        day = (slot - _DAWN) % HOURS_A_WEEK // HOURS_A_DAY
+        kind = np.where(slot % HOURS_A_DAY < _DAWN, np.isin(day, (4, 5)) * 5, day * (day >= 5))
+        alike = _BY_KIND_OF_DAY**2 * nearness(HOURS_A_DAY) * (kind[:, None] == kind)
+        covariance += (alike + _BY_OWN_HOUR**2 * nearness(HOURS_A_WEEK)) * np.outer(dated, dated)
+    return covariance * (hours != "alike")

@@ -1,0 +1,75 @@
+"""The trips of a fit, and the test that a finer model has to pass."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from georepair._types import Bools, Floats, Ints
+from georepair.model.trip_shape import HOURS_A_WEEK
+from georepair.travel.hours import DAYS, HOURS_A_DAY
+
+FOLDS = 5
+# A slot is an hour of the week, then an hour of an unknown day, and last an unknown time.
+SLOTS = HOURS_A_WEEK + HOURS_A_DAY + 1
+_FEWEST_DAYS = 2 * FOLDS
+_THURSDAY = 3  # 1 January 1970
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`day` counts from 1970, and is NaN where unknown. A `block` of trips is held out together."""
+
+    routed: Floats
+    minutes: Floats
+    slot: Ints
+    day: Floats
+    block: Ints
+    fold: Ints
+
+    @classmethod
+    def of(cls, routed: Floats, minutes: Floats, hour: Floats, day: Floats, seed: int) -> "Sample":
+        """Trips of one day share its weather, so whole days are held out where there are enough."""
+        dated = np.isfinite(day)
+        days, number = np.unique(day[dated], return_inverse=True)
+        block = np.arange(len(day))
+        if len(days) >= _FEWEST_DAYS and np.bincount(number).max() < len(day) / FOLDS:
+            block[dated], block[~dated] = number, len(days) + np.arange((~dated).sum())
+        # Every run of five blocks has one in each fold, which spreads the seasons evenly.
+        runs = np.tile(np.arange(FOLDS), (block.max() // FOLDS + 1, 1))
+        fold = np.random.default_rng(seed).permuted(runs, axis=1).ravel()[block]
+        return cls(routed, minutes, slots_of(hour, day), day, block, fold)
+
+    def __len__(self) -> int:
+        return len(self.routed)
+
+    @property
+    def log_ratio(self) -> Floats:
+        return np.log(self.minutes / self.routed)
+
+    def take(self, chosen: Bools) -> "Sample":
+        return Sample(*(column[chosen] for column in vars(self).values()))
+
+    def rerouted(self, routed: Floats) -> "Sample":
+        return replace(self, routed=routed)
+
+    def supports(self, gain: Floats, errors: float = 2) -> bool:
+        """Whether held-out gains in log-likelihood pass so many standard errors, taken by block."""
+        error = np.linalg.norm(np.bincount(self.block, gain - gain.mean())) / len(gain)
+        return bool(gain.mean() > max(errors * error, 5e-4))
+
+    @property
+    def trips_by_hour(self) -> Floats:
+        """In each hour of the week. Those of no known day are shared among the days."""
+        trips = np.bincount(self.slot, minlength=SLOTS)
+        known = trips[:HOURS_A_WEEK] + np.tile(trips[HOURS_A_WEEK:-1], len(DAYS)) / len(DAYS)
+        return known if known.any() else np.full(HOURS_A_WEEK, len(self) / HOURS_A_WEEK)
+
+
+def weekday_of(day: Floats) -> Floats:
+    """From 0 on Mondays."""
+    return (day + _THURSDAY) % len(DAYS)
+
+
+def slots_of(hour: Floats, day: Floats) -> Ints:
+    slot = np.nan_to_num(weekday_of(day), nan=len(DAYS)) * HOURS_A_DAY + np.floor(hour)
+    return np.nan_to_num(slot, nan=SLOTS - 1).astype(int)

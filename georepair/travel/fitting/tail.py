@@ -1,0 +1,93 @@
+"""The shape of the residuals: their own quantiles, with a generalised Pareto tail."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from georepair._types import Floats
+from georepair.model.trip_shape import KNOTS, line_through
+from georepair.travel.fitting.profile import pull
+from georepair.travel.fitting.sample import FOLDS, Sample
+
+# The tail starts at the farthest of these scores that has enough trips beyond it.
+_TAIL_SCORES, _ENOUGH_BEYOND = (1.0, 1.5, 2.0), 250
+_FEWEST_TRIPS = 500
+# The Pareto index is drawn towards 0, an exponential tail: a few wild trips would else decide it.
+_INDEXES, _INDEX_PRIOR = np.linspace(-0.25, 0.25, 50), 0.04
+_RISES = (0.02, 4.9)
+# Plans rest on chances of lateness near this.
+_PLANNED_CHANCE = 0.002
+
+
+def choose_tail(sample: Sample, residual: Floats) -> tuple[Floats, Floats]:
+    """The residual at each of `KNOTS`, and each trip's normal score by knots that did not see it.
+
+    A normal shape is the more hopeful one, so the data's own need only predict better at all.
+    """
+    trials = []
+    for fit in (_normal, _from_data)[: 1 + (len(sample) >= _FEWEST_TRIPS)]:
+        scores, losses = np.empty((2, len(sample)))
+        for held in (sample.fold == fold for fold in range(FOLDS)):
+            knots = fit(residual[~held])
+            scores[held] = line_through(residual[held], knots, KNOTS)
+            rise = np.diff(knots)[np.searchsorted(knots[1:-1], residual[held])]
+            losses[held] = np.minimum(scores[held] ** 2, 36) / 2 + np.log(rise)
+        trials.append((fit, scores, losses))
+    fit, scores, _ = trials[-sample.supports(trials[0][2] - trials[-1][2], errors=0)]
+    return fit(residual), scores
+
+
+def is_normal(knots: Floats | tuple[float, ...]) -> bool:
+    return bool(np.ptp(np.diff(knots)) < 1e-3)
+
+
+def tail_error(knots: Floats, trips: int) -> float:
+    """The standard error of the residual that plans rest on, if the tail were exponential."""
+    start = _tail_score(trips)
+    decades = np.log(ndtr(-start) / _PLANNED_CHANCE)
+    scale = np.ptp(np.interp([start, -ndtri(_PLANNED_CHANCE)], KNOTS, knots)) / decades
+    return float(scale * np.sqrt((1 + decades**2) / (trips * ndtr(-start))))
+
+
+def _normal(residual: Floats) -> Floats:
+    held = pull(residual)
+    return held.mean() + max(held.std(), 0.1) * KNOTS
+
+
+def _from_data(residual: Floats) -> Floats:
+    start = _tail_score(len(residual))
+    knots = np.quantile(residual, ndtr(KNOTS))
+    beyond = start < KNOTS
+    knots[beyond] = _pareto(residual, start)
+    knots[beyond[::-1]] = -_pareto(-residual, start)[::-1]
+    # Durations in whole minutes can tie, and the knots have to rise.
+    risen = np.append(0, np.diff(knots).clip(*_RISES).cumsum())
+    return risen + np.median(knots) - np.median(risen)
+
+
+def _tail_score(trips: int) -> float:
+    filled = [score for score in _TAIL_SCORES if trips * ndtr(-score) >= _ENOUGH_BEYOND]
+    return max(filled, default=_TAIL_SCORES[0])
+
+
+def _pareto(residual: Floats, start: float) -> Floats:
+    """The residuals at the knots beyond the score `start`, by maximum a posteriori on a grid."""
+    threshold = np.quantile(residual, ndtr(start))
+    excess = residual[residual >= threshold] - threshold
+    mean = max(excess.mean(), 1e-6)
+    index, scale = _INDEXES[:, None], mean * (1 - _INDEXES[:, None])
+    inside = np.maximum(1 + index * excess / scale, 1e-9)
+    losses = (np.log(scale) + (1 + 1 / index) * np.log(inside)).sum(axis=1)
+    losses[(inside <= 1e-9).any(axis=1)] = np.inf
+    best = _INDEXES[np.argmin(losses + (_INDEXES / _INDEX_PRIOR) ** 2 / 2)]
+    rarer = ndtr(-start) / ndtr(-KNOTS[start < KNOTS])
+    return threshold + mean * (1 - best) * (rarer**best - 1) / best
+
+
+def slow_pull(residual: Floats) -> Floats:
+    """Each trip's vote on how far the slow trips' residuals should move: 0 on average.
+
+    It is a ramp across the slowest sixth, so it follows the 95th percentile with less noise.
+    """
+    low, high = np.quantile(residual, [0.84, 0.98])
+    ramp = residual.clip(low, high)
+    return (ramp - ramp.mean()) / 0.14
