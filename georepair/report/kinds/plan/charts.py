@@ -32,11 +32,14 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     limit, mean = plan.service.max_late, plan.expected_late
     years = sum(years_by_late)
     # The rarest simulated years would stretch the axis with bars too low to see.
-    seen = [late for late, times in enumerate(years_by_late) if times > years / 5000]
+    own = plan.staffing.years_by_late if plan.staffing else ()
+    shown = years_by_late or own
+    rare = sum(shown) / 5000
+    seen = [late for late, times in enumerate(shown) if times > rare]
     most = max(limit + 3, math.ceil(mean + 4 * math.sqrt(mean)), *seen, 0)
     bins = _late_bins(limit, most)
-    expected = [_poisson_share(counts, mean) for counts in bins]
-    shares = [sum(years_by_late[c.start : c.stop]) / years for c in bins] if years else expected
+    expected = _played_shares(bins, own) if own else [_poisson_share(c, mean) for c in bins]
+    shares = _played_shares(bins, years_by_late) if years else expected
     bars = [
         Bar(
             counts.start - 0.5,
@@ -50,11 +53,13 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     ]
     step = max(1, int(round_step(most, 8)))
     ticks = [Tick(late, f"{late:,}") for late in range(0, bins[-1].stop, step)]
+    basis = f"and the promise allows {late_count(plan.late_budget)}"
+    if own:
+        basis = f"over {count(sum(own), 'simulated year')}"
     chart = Chart(
         title="Late arrivals in a year",
         caption=f"A year has {yearly(limit)} with a chance of "
-        f"{percent(plan.p_within_max_late)}. The mean is {late_count(mean)}, and the promise "
-        f"allows {late_count(plan.late_budget)}.",
+        f"{percent(plan.p_within_max_late)}. The mean is {late_count(mean)}, {basis}.",
         x=Axis("Late arrivals", -0.5, bins[-1].stop - 0.5, ticks),
         y=round_axis("Share of years", 0, min(100, 110 * max(shares + expected)), unit="%"),
         bars=bars,
@@ -64,17 +69,17 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     if not years:
         return chart
     points = [
-        Point((bar.left + bar.right) / 2, 100 * share, f"By the formula: {percent(share)}")
+        Point((bar.left + bar.right) / 2, 100 * share, f"As planned: {percent(share)}")
         for bar, share in zip(bars, expected, strict=True)
         if share >= 0.001
     ]
     return replace(
         chart,
-        caption=f"The bars are {count(years, 'simulated year')}. The dots are what the plan's "
-        "formula expects.",
+        caption=f"The bars are {count(years, 'simulated year')}. The dots are what the plan "
+        "expects.",
         bars=[bar._replace(label="") for bar in bars],
         series=[Series(INK, points, line="none")],
-        legend=[*chart.legend, Swatch("The formula", INK, "dot")],
+        legend=[*chart.legend, Swatch("The plan" if own else "The formula", INK, "dot")],
     )
 
 
@@ -163,6 +168,11 @@ def _poisson_share(counts: range, mean: float) -> float:
 
     below = gammaincc(counts.start, mean) if counts.start else 0.0
     return max(0.0, float(gammaincc(counts.stop, mean) - below))
+
+
+def _played_shares(bins: list[range], years_by_late: Sequence[int]) -> list[float]:
+    years = sum(years_by_late)
+    return [sum(years_by_late[counts.start : counts.stop]) / years for counts in bins]
 
 
 def _span(counts: range) -> str:

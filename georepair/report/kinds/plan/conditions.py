@@ -1,8 +1,6 @@
 """The conditions of a plan's headline."""
 
-from georepair._text import amount
 from georepair.report.conditions import (
-    FREE_CREWS,
     Condition,
     changes,
     closures,
@@ -10,6 +8,7 @@ from georepair.report.conditions import (
     present,
     traffic,
 )
+from georepair.report.kinds.plan import crews
 from georepair.results.plan import Plan
 
 
@@ -18,13 +17,7 @@ def conditions(plan: Plan) -> list[Condition]:
     return present(
         traffic(plan.provenance),
         hours(plan.provenance),
-        _crews(plan),
+        crews.condition(plan),
         closures(plan.provenance, plan.geometry),
         changes(plan.provenance),
     )
-
-
-def _crews(plan: Plan) -> Condition:
-    if minutes := plan.provenance.settings.get("repair_minutes"):
-        return Condition("Crews", f"Busy for the drive and {amount(minutes)} minutes of repair.")
-    return FREE_CREWS

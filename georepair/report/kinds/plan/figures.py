@@ -2,6 +2,7 @@
 
 from georepair._text import amount, count, percent
 from georepair.report.cells import tone_of
+from georepair.report.kinds.plan import crews
 from georepair.report.parts import KeyFigure
 from georepair.report.phrases import yearly
 from georepair.results.plan import Plan
@@ -12,12 +13,12 @@ def figures(plan: Plan) -> list[KeyFigure]:
         _depots(plan),
         _coverage(plan),
         _good_year(plan),
-        _headroom(plan),
+        crews.figure(plan) or _headroom(plan),
     ]
 
 
 def _depots(plan: Plan) -> KeyFigure:
-    note = f"at a cost of {amount(plan.cost)}"
+    note = f"at a cost of {amount(plan.cost)}" + " with their crews" * bool(plan.staffing)
     if plan.status == "optimal":
         note += ", proven the least possible"
     elif plan.gap is not None:
@@ -36,7 +37,12 @@ def _coverage(plan: Plan) -> KeyFigure:
 
 
 def _good_year(plan: Plan) -> KeyFigure:
-    service = plan.service
+    service, staffing = plan.service, plan.staffing
+    if staffing:
+        note = f"{yearly(service.max_late)}; {percent(service.confidence)} promised; "
+        tone = tone_of(staffing.p_within_max_late_ci[0] >= service.confidence)
+        chance = percent(plan.p_within_max_late)
+        return KeyFigure("Chance of a good year", chance, note + crews.interval(staffing), tone)
     return KeyFigure(
         "Chance of a good year",
         percent(plan.p_within_max_late),

@@ -25,6 +25,9 @@ DEPOT_COLUMNS: dict[str, type] = {
     "uncovered_if_lost": int,
     "meets_service_if_lost": bool,
     "map_label": int,
+    "crews": float,  # a whole number, but it may be missing
+    "busy_share": float,
+    "helped_share": float,
 }
 SITE_COLUMNS: dict[str, type] = {
     "id": str,

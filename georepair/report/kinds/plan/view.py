@@ -5,6 +5,7 @@ from dataclasses import replace
 from georepair._text import amount, count, percent
 from georepair.report.cells import NOTHING, late_count, minutes
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
+from georepair.report.kinds.plan import crews
 from georepair.report.phrases import named
 from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
 from georepair.results.plan import Place, Plan, Score
@@ -69,6 +70,7 @@ def _depot_pins(plan: Plan) -> list[Pin]:
             facts=[
                 ("Sites", f"{depot.site_count:,}"),
                 ("Calls a year", amount(depot.load)),
+                *crews.facts(depot),
                 ("Late a year", late_count(depot.expected_late)),
                 ("Cost", amount(depot.cost)),
                 ("If it closes", if_closed[depot.id]),

@@ -2,6 +2,7 @@
 
 from georepair._text import amount, count, percent, series
 from georepair.report.kind import TextTable
+from georepair.report.kinds.plan import crews
 from georepair.report.phrases import InFigures, fares, named, yearly
 from georepair.results.plan import Plan
 
@@ -14,7 +15,7 @@ _STOPS = {
 
 
 def sentences(plan: Plan) -> list[str]:
-    depots, service = count(len(plan.depots), "depot"), plan.service
+    depots, service = count(len(plan.depots), "depot") + crews.with_crews(plan), plan.service
     sites = "the site" if len(plan.sites) == 1 else f"all {len(plan.sites):,} sites"
     if plan.left_out:
         sites = f"{len(plan.sites):,} of {len(plan.sites) + len(plan.left_out):,} sites"
@@ -25,11 +26,15 @@ def sentences(plan: Plan) -> list[str]:
     elif plan.meets_service:
         lines = [f"The promise holds: {depots} reach{'es' * one} {reach}."]
     else:
-        lines = [f"The promise is broken with {'this depot' if one else f'these {depots}'}."]
+        lines = [
+            f"The promise is broken with {f'this {depots[2:]}' if one else f'these {depots}'}."
+        ]
     lines += plan.breaches
-    if plan.expected_late <= plan.late_budget:
+    if plan.expected_late <= plan.late_budget and not plan.staffing:
         lines.append(InFigures(_good_year(plan)))
-    lines += [_worst_site(plan), InFigures(_headroom(plan))]
+    lines += [*crews.sentences(plan), _worst_site(plan)]
+    if not plan.staffing:
+        lines.append(InFigures(_headroom(plan)))
     if plan.meets_service and not one:
         lines.append(_losses(plan))
     if addition := plan.best_addition:
@@ -51,7 +56,8 @@ def table(plan: Plan) -> TextTable:
         position = [f"{depot.lon:.5f}", f"{depot.lat:.5f}"] if located else []
         figures = [amount(depot.cost), f"{depot.site_count:,}", f"{depot.expected_late:.3f}"]
         rows.append([named(depot), *position, *figures])
-    return TextTable(["Depot", *["Lon", "Lat"] * located, "Cost", "Sites", "Late a year"], rows)
+    header = ["Depot", *["Lon", "Lat"] * located, "Cost", "Sites", "Late a year"]
+    return crews.text_table(plan, TextTable(header, rows))
 
 
 def _proof(plan: Plan) -> str:

@@ -17,19 +17,22 @@ from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tic
 from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
 from georepair.report.kinds.plan.charts import late_chart
 from georepair.report.kinds.plan.view import plan_view
+from georepair.report.kinds.simulation import replay
+from georepair.report.kinds.simulation.wording import forecast, promised
 from georepair.report.parts import (
     Cell,
-    Column,
+    ColumnOf,
     Content,
     KeyFigure,
     PageTable,
     Row,
     VerdictTag,
+    grid,
     place_cell,
 )
 from georepair.report.phrases import named, yearly
 from georepair.report.scene import Dot, Pin, Scene
-from georepair.results.simulation import SimulatedSite, Simulation
+from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation
 
 _VERDICTS = {
     "kept": VerdictTag("Yearly promise kept", "good"),
@@ -38,6 +41,11 @@ _VERDICTS = {
 }
 _NO_FAILURE = "no failure"
 _MOST_DEPOTS_CHARTED = 12
+_CREW_COLUMNS: tuple[ColumnOf[SimulatedDepot], ...] = (
+    ColumnOf("Crews", lambda d: Cell(f"{d.crews:,}", d.crews)),
+    ColumnOf("Busy", lambda d: Cell(f"{d.busy_share:.1%}", d.busy_share)),
+)
+_HELPED = ColumnOf[SimulatedDepot]("Calls a neighbour took", lambda d: chance_cell(d.helped_share))
 
 
 def _scene(simulation: Simulation) -> Scene:
@@ -90,7 +98,11 @@ def content(simulation: Simulation) -> Content:
             _site_table(simulation, badges),
             left_out_table(plan),
         ],
-        charts=[late_chart(plan, simulation.years_by_late), _depot_chart(simulation, badges)],
+        charts=[
+            late_chart(plan, simulation.years_by_late),
+            _depot_chart(simulation, badges),
+            *([replay.chart(simulation.replay)] if simulation.replay else []),
+        ],
         terms=promise_terms(plan),
     )
 
@@ -107,20 +119,22 @@ def _figures(simulation: Simulation) -> list[KeyFigure]:
             f"95% interval {low} to {high}, from {count(simulation.years, 'year')}",
             _VERDICTS[simulation.promise].tone,
         ),
-        KeyFigure(
-            "Good years, by the formula",
+        replay.figure(simulation.replay)
+        if simulation.replay
+        else KeyFigure(
+            f"Good years, by {forecast(plan)}",
             percent(plan.p_within_max_late),
             f"{yearly(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
         ),
         KeyFigure(
             "Late arrivals a year",
             amount(simulation.mean_late),
-            f"95% interval {fewest} to {most}; the formula gives {amount(plan.expected_late)}",
+            f"95% interval {fewest} to {most}; {forecast(plan)} gives {amount(plan.expected_late)}",
         ),
         KeyFigure(
             "Sites late too often",
             f"{below:,} of {len(simulation.sites):,}",
-            f"on time for less than {percent(plan.service.on_time)} of calls",
+            f"on time less than {promised(plan)}",
             tone_of(not below),
         ),
     ]
@@ -134,19 +148,22 @@ def _depot_chart(simulation: Simulation, badges: dict[str, Badge]) -> Chart:
         tip = f"{named(depot)}: {late_count(depot.mean_late)}"
         bars.append(Bar(at - 0.45, at + 0.45, depot.mean_late, GOOD, tip))
         formula = expected[depot.id]
-        points.append(Point(at, formula, f"By the formula: {late_count(formula)}"))
+        points.append(Point(at, formula, f"As planned: {late_count(formula)}"))
         ticks.append(Tick(at, badges[depot.id].text))
     highest = max(*(bar.height for bar in bars), *(point.y for point in points))
     which = "The depots" if len(worst) == len(expected) else f"The worst {len(worst)} depots"
     return Chart(
         title="Where the late arrivals fall",
-        caption=f"{which}, numbered as in the table. A bar above its dot is lateness that the "
-        "formula does not foresee.",
+        caption=f"{which}, numbered as in the table. A bar above its dot is lateness that "
+        f"{forecast(simulation.plan)} does not foresee.",
         x=Axis("Depot", -0.5, len(worst) - 0.5, ticks),
         y=round_axis("Late arrivals a year", 0, 1.05 * highest),
         bars=bars,
         series=[Series(INK, points, line="none")],
-        legend=[Swatch("Simulated", GOOD), Swatch("The formula", INK, "dot")],
+        legend=[
+            Swatch("Simulated", GOOD),
+            Swatch(forecast(simulation.plan).capitalize(), INK, "dot"),
+        ],
     )
 
 
@@ -155,29 +172,35 @@ def _depot_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
     simulated = {depot.id: depot for depot in simulation.depots}
     most_late = max((depot.mean_late for depot in simulation.depots), default=0) or 1
     load = amounts(depot.load for depot in planned.values())
-    rows = []
-    for key, badge in badges.items():
-        depot, played = planned[key], simulated[key]
-        cells = [
-            place_cell(depot, badge),
-            Cell(load(depot.load), depot.load),
-            chance_cell(played.waited_share),
-            Cell(late_count(played.mean_late), played.mean_late, bar=played.mean_late / most_late),
-            Cell(late_count(depot.expected_late), depot.expected_late),
-        ]
-        rows.append(Row(cells, depot=key))
-    numbers = ("Calls a year", "Calls that waited", "Late a year, simulated", "By the formula")
+    is_busy = simulation.dispatch is not None
+    columns, cells = grid(
+        [simulated[key] for key in badges],
+        [
+            ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
+            ColumnOf("Calls a year", lambda d: Cell(load(planned[d.id].load), planned[d.id].load)),
+            *(_CREW_COLUMNS if is_busy else ()),
+            _HELPED if simulation.dispatch == "nearest" else None,
+            ColumnOf("Calls that waited", lambda d: chance_cell(d.waited_share)),
+            ColumnOf("Late a year, simulated", lambda d: _late(d.mean_late, most_late)),
+            ColumnOf(
+                f"By {forecast(simulation.plan)}", lambda d: _late(planned[d.id].expected_late)
+            ),
+        ],
+    )
     return PageTable(
         key="depots",
         title="Depots",
-        intro="Crews are never busy here, so no call waits."
-        if simulation.crews is None
-        else f"Each depot has {count(simulation.crews, 'crew')}, and a repair takes "
-        f"{amount(simulation.repair_minutes)} minutes. A call waits when every crew is out.",
-        columns=[Column("Depot"), *(Column(label, numeric=True) for label in numbers)],
-        rows=rows,
+        intro="Calls and late arrivals are those of a depot's own sites, whoever goes."
+        if is_busy
+        else "Crews are never busy here, so no call waits.",
+        columns=columns,
+        rows=[Row(row, depot=key) for key, row in zip(badges, cells, strict=True)],
         shown=25,
     )
+
+
+def _late(late: float, full_bar: float | None = None) -> Cell:
+    return Cell(late_count(late), late, bar=full_bar and late / full_bar)
 
 
 def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
@@ -185,29 +208,36 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
     depots: dict[str | None, Cell] = {
         depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
     }
-    p_late = {site.id: site.p_late for site in plan.sites}
-    below = set(simulation.sites_below_promise)
+    planned, below = {site.id: site for site in plan.sites}, set(simulation.sites_below_promise)
+    in_replay = (
+        dict(zip(planned, simulation.replay.late_by_site, strict=True)) if simulation.replay else {}
+    )
 
-    def row(site: SimulatedSite) -> Row:
-        cells = [
-            place_cell(site),
-            Cell(_NO_FAILURE, -1)
-            if site.late_share is None
-            else risk_cell(site.late_share, plan.service.on_time, site.id not in below),
-            chance_cell(p_late[site.id]),
-            Cell(f"{site.failures:,}", site.failures),
-            depots.get(site.depot, Cell(NOTHING)),
-        ]
-        return Row(cells, site=site.id)
+    def late_share(site: SimulatedSite) -> Cell:
+        if site.late_share is None:
+            return Cell(_NO_FAILURE, -1)
+        own = planned[site.id].on_time
+        on_time = plan.service.on_time if own is None else own
+        return risk_cell(site.late_share, on_time, site.id not in below)
 
-    numbers = ("Late, simulated", "By the formula", "Calls simulated")
+    riskiest_first = sorted(simulation.sites, key=lambda site: -(site.late_share or 0))
+    columns, cells = grid(
+        riskiest_first,
+        [
+            ColumnOf("Site", place_cell, numeric=False),
+            ColumnOf("Late, simulated", late_share),
+            ColumnOf(f"By {forecast(plan)}", lambda s: chance_cell(planned[s.id].p_late)),
+            ColumnOf("Calls simulated", lambda s: Cell(f"{s.failures:,}", s.failures)),
+            ColumnOf("Late in the replay", lambda s: _late(in_replay[s.id])) if in_replay else None,
+            ColumnOf("Depot", lambda s: depots.get(s.depot, Cell(NOTHING)), numeric=False),
+        ],
+    )
     return PageTable(
         key="sites",
         title="Sites",
-        intro=f"Riskiest first. A full bar is the {percent(1 - plan.service.on_time)} of late "
-        "arrivals that a site is allowed.",
-        columns=[Column("Site"), *(Column(n, numeric=True) for n in numbers), Column("Depot")],
-        rows=[row(site) for site in sorted(simulation.sites, key=lambda s: -(s.late_share or 0))],
+        intro="Riskiest first. A full bar is the share of late arrivals that a site is allowed.",
+        columns=columns,
+        rows=[Row(row, site=site.id) for site, row in zip(riskiest_first, cells, strict=True)],
         shown=10,
         printed=20,
     )

@@ -5,8 +5,23 @@ from dataclasses import replace
 from georepair._text import amount, count, percent, series
 from georepair.report.conditions import FREE_CREWS, Condition, closures, hours, present, traffic
 from georepair.report.kind import TextTable
+from georepair.report.kinds.plan.crews import at_work
+from georepair.report.kinds.simulation import replay
 from georepair.report.phrases import InFigures, named, yearly
+from georepair.results.plan import Plan
 from georepair.results.simulation import Simulation
+
+_WORTH_SAYING = 1e-4
+
+
+def forecast(plan: Plan) -> str:
+    """Where the plan's own figures come from."""
+    return "the plan" if plan.staffing else "the formula"
+
+
+def promised(plan: Plan) -> str:
+    is_shared = all(site.on_time is None for site in plan.sites)
+    return f"{percent(plan.service.on_time)} of the time" if is_shared else "promised"
 
 
 def sentences(simulation: Simulation) -> list[str]:
@@ -18,22 +33,20 @@ def sentences(simulation: Simulation) -> list[str]:
         f"have {yearly(plan.service.max_late)}, against the "
         f"{percent(plan.service.confidence)} promised.",
         InFigures(
-            f"The 95% interval is {percent(low)} to {percent(high)}; the formula gives "
+            f"The 95% interval is {percent(low)} to {percent(high)}; {forecast(plan)} gives "
             f"{percent(plan.p_within_max_late)}."
         ),
         InFigures(
-            f"A year has {amount(simulation.mean_late)} late arrivals on average; the formula "
-            f"gives {amount(plan.expected_late)}."
+            f"A year has {amount(simulation.mean_late)} late arrivals on average; "
+            f"{forecast(plan)} gives {amount(plan.expected_late)}."
         ),
     ]
+    lines += replay.sentences(simulation)
     if below := set(simulation.sites_below_promise):
         names = series([named(site) for site in simulation.sites if site.id in below], 3)
-        lines.append(
-            f"On time less than {percent(plan.service.on_time)} of the time: "
-            f"{count(len(below), 'site')} ({names})."
-        )
+        lines.append(f"On time less than {promised(plan)}: {count(len(below), 'site')} ({names}).")
     busiest = max(simulation.depots, key=lambda depot: depot.waited_share)
-    if busiest.waited_share:
+    if busiest.waited_share >= _WORTH_SAYING:
         lines.append(
             f"Calls wait most at {named(busiest)}, where {percent(busiest.waited_share)} find no "
             "crew free."
@@ -53,13 +66,14 @@ def conditions(simulation: Simulation) -> list[Condition]:
 
 
 def _crews(simulation: Simulation) -> Condition:
-    if simulation.crews is None:
+    if simulation.dispatch is None:
         return replace(FREE_CREWS, text="Taken to be always free; --repair-minutes plays them.")
-    return Condition(
-        "Crews",
-        f"{count(simulation.crews, 'crew')} a depot, busy for the round trip and "
-        f"{amount(simulation.repair_minutes)} minutes of repair.",
+    total = sum(depot.crews or 0 for depot in simulation.depots)
+    crews = (
+        f"{count(simulation.crews, 'crew')} a depot" if simulation.crews else f"{total:,} in all"
     )
+    work = at_work(simulation.dispatch, simulation.repair_minutes, simulation.repairs_vary)
+    return Condition("Crews", f"{crews}. {work}")
 
 
 def _bad_days(simulation: Simulation) -> Condition | None:
@@ -72,5 +86,8 @@ def table(simulation: Simulation) -> TextTable:
     rows = []
     for played, planned in zip(simulation.depots, simulation.plan.depots, strict=True):
         late = [f"{played.mean_late:.3f}", f"{planned.expected_late:.3f}"]
-        rows.append([named(played), *late, percent(played.waited_share)])
-    return TextTable(["Depot", "Late a year", "By formula", "Calls that wait"], rows)
+        crews = [f"{played.crews:,}", f"{played.busy_share:.0%}"] if simulation.dispatch else []
+        rows.append([named(played), *late, percent(played.waited_share), *crews])
+    planned_as = "As planned" if simulation.plan.staffing else "By formula"
+    busy = ["Crews", "Busy"] * bool(simulation.dispatch)
+    return TextTable(["Depot", "Late a year", planned_as, "Calls that wait", *busy], rows)
