@@ -36,6 +36,12 @@ def existing_paths(names: Iterable[PathLike]) -> tuple[Path, ...]:
     return tuple(dict.fromkeys(path for pair in both for path in pair))
 
 
+def bundled_city() -> Path:
+    """A wheel carries Manhattan's files inside the package; a checkout keeps them beside it."""
+    inside = Path(__file__).with_name("_manhattan")
+    return inside if inside.is_dir() else Path(__file__).parents[1] / "data" / "manhattan"
+
+
 def cache_folder() -> Path:
     """Where networks, downloads and geocoder replies are kept. It may not exist yet."""
     return Path(os.environ.get("GEOREPAIR_CACHE") or user_cache_path("georepair"))

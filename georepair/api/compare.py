@@ -1,6 +1,6 @@
 """Plan on roads and on straight lines, and judge every plan on roads."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from georepair.api.arguments import (
     CrsInput,
     FailuresInput,
     PaperInput,
+    PlanInput,
     RoadsInput,
     TrafficInput,
     public,
@@ -31,7 +32,7 @@ from georepair.travel.sources import RoadTimes
 
 @public
 def compare(
-    sites: ArrayInput,
+    sites: ArrayInput | None = None,
     *,
     roads: RoadsInput | None = None,
     place: str | None = None,
@@ -51,6 +52,9 @@ def compare(
     candidates: ArrayInput | None = None,
     cost: float | None = None,
     capacity: float | None = None,
+    like: PlanInput | None = None,
+    require: str | Sequence[str] | None = None,
+    forbid: str | Sequence[str] | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
     closures: ClosuresInput | None = None,

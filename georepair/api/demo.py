@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from georepair._files import bundled_city
 from georepair._types import Progress
 from georepair.api.arguments import public
 from georepair.api.plan import plan
@@ -36,11 +37,7 @@ def manhattan() -> Example:
         The paths `sites`, `roads` and `traffic`, and two synthetic logs: `failures` holds a year
         to fit, and `later_failures` the next, to replay.
     """
-    package = Path(__file__).parents[1]
-    # A wheel carries the files inside the package; a checkout keeps them beside it.
-    folder = package / "_manhattan"
-    if not folder.is_dir():
-        folder = package.parent / "data" / "manhattan"
+    folder = bundled_city()
     return Example(
         sites=folder / "stations.csv",
         roads=folder / "roads.graphml.gz",
@@ -93,6 +90,7 @@ def demo(
         ),
         settings={**made.settings, "roads": city.roads.name, "traffic": city.traffic.name},
         assumptions=(_ILLUSTRATIVE, *made.assumptions),
+        subject=city.sites.name,
         credits=made.credits + _CREDITS,
     )
     return replace(result, provenance=provenance)

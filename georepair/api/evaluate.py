@@ -1,6 +1,6 @@
 """Score given depots."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +9,12 @@ from georepair._arrays import mask_of
 from georepair._types import ClosuresInput, Ints, Progress
 from georepair.api.arguments import (
     ArrayInput,
+    CasesInput,
     CrsInput,
     DepotsInput,
     FailuresInput,
     PaperInput,
+    PlanInput,
     RoadsInput,
     TrafficInput,
     public,
@@ -24,10 +26,12 @@ from georepair.results.plan import Plan
 from georepair.study.crews.answer import answer_with_crews
 from georepair.study.crews.fleets import with_trips
 from georepair.study.describing.addition import best_addition
+from georepair.study.describing.answers import with_answers
 from georepair.study.describing.geometry import base_map
 from georepair.study.describing.plan import describe
 from georepair.study.describing.what_if import tabulate
-from georepair.study.opening.assembly import build_study, read_places
+from georepair.study.opening.assembly import read_places, study_with_today
+from georepair.study.opening.cases import with_cases
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
@@ -37,9 +41,9 @@ from georepair.study.study import Study
 
 @public
 def evaluate(
-    sites: ArrayInput,
+    sites: ArrayInput | None = None,
     *,
-    depots: DepotsInput,
+    depots: DepotsInput | None = None,
     roads: RoadsInput | None = None,
     place: str | None = None,
     times: ArrayInput | None = None,
@@ -58,6 +62,12 @@ def evaluate(
     candidates: ArrayInput | None = None,
     cost: float | None = None,
     capacity: float | None = None,
+    like: PlanInput | None = None,
+    today: DepotsInput | None = None,
+    require: str | Sequence[str] | None = None,
+    forbid: str | Sequence[str] | None = None,
+    cases: CasesInput | None = None,
+    survive_loss: bool | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
     repair_minutes: float | None = None,
@@ -91,7 +101,7 @@ def evaluate(
 
     Args:
         depots: a Plan, a plan.json, a table, or a list of candidates' ids. A saved plan's settings
-            do not carry over.
+            do not carry over, unless it is given as `like`, which also gives its depots.
 
     Returns:
         A plan whose status is "evaluated", with the best single addition. With repair times it
@@ -102,10 +112,13 @@ def evaluate(
         OnlineError: A map or geocoding server failed.
     """
     options = parse_options("evaluate", locals())
+    if depots is None:
+        raise InputError("Give the depots to score: --depots FILE, or a plan.json as --like.")
     reader, search = Reader(options), search_of(options)
     with reader.explaining():
-        study, opened = _study_with_depots(reader)
-    note_defaults(reader, study)
+        plain, opened = _study_with_depots(reader)
+        study = with_cases(reader, plain)
+    note_defaults(reader, plain)
     if staffed := answer_with_crews(reader, study, search, opened):
         return staffed
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
@@ -114,24 +127,25 @@ def evaluate(
     outcome = scorer.at_best(mask_of(opened, len(study.candidates)), search)
     options.progress("Looking for the best single addition")
     addition = best_addition(scorer, outcome, search)
-    provenance = reader.log.provenance(options, settings_of(options, study.parameters))
-    scored = with_trips(describe(scorer, outcome, provenance, base_map(study)), study, opened)
+    provenance = reader.log.provenance(options, settings_of(options, plain.parameters))
+    scored = describe(scorer, outcome, provenance, base_map(study.usual))
+    scored = with_answers(with_trips(scored, study.usual, opened), scorer, outcome, search)
     return replace(scored, best_addition=addition, _what_if=tabulate(study, options.progress))
 
 
 def _study_with_depots(reader: Reader) -> tuple[Study, Ints]:
     given = reader.options.given
     sites, candidates = read_places(reader)
-    candidates, depot_ids = with_depots(reader, candidates)
+    candidates, listed = with_depots(reader, "depots", sites, candidates)
     try:
-        study = build_study(reader, sites, candidates)
+        study, opened = study_with_today(reader, sites, candidates, listed)
     except InputError:
         if "times" not in given or "candidates" in given:
             raise
         # A matrix made for these depots has no row for the other sites.
-        depots = take(candidates, np.flatnonzero(np.isin(candidates.ids, depot_ids)))
-        study = build_study(reader, sites, depots)
-    opened = np.flatnonzero(np.isin(study.candidates.ids, depot_ids))
+        depots = take(candidates, np.sort(listed))
+        study, opened = study_with_today(reader, sites, depots, np.arange(len(listed)))
     if not len(opened):
         raise InputError("None of the depots can be put on the road network. Correct them.")
-    return study, opened
+    is_open = mask_of(opened, len(study.candidates))
+    return study.vary(forbidden=study.parameters.forbidden & ~is_open), opened

@@ -7,7 +7,7 @@ import numpy as np
 
 from georepair._arrays import finite
 from georepair._types import ClosuresInput, Progress
-from georepair.api.arguments import ArrayInput, CrsInput, RoadsInput, public
+from georepair.api.arguments import ArrayInput, CrsInput, PlanInput, RoadsInput, public
 from georepair.inputs import Sites, locate, take, unlocated
 from georepair.inputs.tables.headers import NUMBER_ROLES
 from georepair.options.run import parse_options
@@ -17,10 +17,11 @@ from georepair.study.opening.reader import Reader, positions
 
 @public
 def locate_sites(
-    sites: ArrayInput,
+    sites: ArrayInput | None = None,
     *,
     roads: RoadsInput | None = None,
     place: str | None = None,
+    like: PlanInput | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,

@@ -1,14 +1,17 @@
 """Choose depots for a city."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
+    CasesInput,
     CrsInput,
+    DepotsInput,
     FailuresInput,
     PaperInput,
+    PlanInput,
     RoadsInput,
     TrafficInput,
     public,
@@ -17,18 +20,21 @@ from georepair.options.run import Options, parse_options
 from georepair.results.plan import Plan
 from georepair.study.crews.answer import answer_with_crews
 from georepair.study.crews.fleets import with_trips
+from georepair.study.describing.answers import with_answers
 from georepair.study.describing.geometry import base_map
-from georepair.study.describing.plan import describe_solution
+from georepair.study.describing.plan import describe, scored_solution, with_proof
 from georepair.study.describing.what_if import tabulate
 from georepair.study.opening.assembly import open_study
+from georepair.study.opening.cases import with_cases
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
 from georepair.study.provenance import MODEL_ASSUMPTIONS
+from georepair.study.questions.robustness import solve_beside_plain
 
 
 @public
 def plan(
-    sites: ArrayInput,
+    sites: ArrayInput | None = None,
     *,
     roads: RoadsInput | None = None,
     place: str | None = None,
@@ -48,6 +54,15 @@ def plan(
     candidates: ArrayInput | None = None,
     cost: float | None = None,
     capacity: float | None = None,
+    like: PlanInput | None = None,
+    today: DepotsInput | None = None,
+    max_depots: int | None = None,
+    budget: float | None = None,
+    max_new: int | None = None,
+    require: str | Sequence[str] | None = None,
+    forbid: str | Sequence[str] | None = None,
+    cases: CasesInput | None = None,
+    survive_loss: bool | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
     repair_minutes: float | None = None,
@@ -78,6 +93,7 @@ def plan(
 ) -> Plan:
     """Choose the cheapest depots that keep the promise and, given repair times, their crews.
 
+    With `max_depots` or `budget`, choose those with the fewest late arrivals within that limit.
     Give one source of travel times: `roads`, `place`, `times`, or `straight_line` with `speed`.
 
         plan("stations.csv", roads="city.osm.pbf", deadline=20, cv=0.4, slowdown=2)
@@ -96,14 +112,18 @@ def plan(
 def plan_for(options: Options) -> Plan:
     reader, search = Reader(options), search_of(options)
     with reader.explaining():
-        study = open_study(reader)
-        note_defaults(reader, study)
+        plain = open_study(reader)
+        note_defaults(reader, plain)
+        study = with_cases(reader, plain)
         if staffed := answer_with_crews(reader, study, search):
             return staffed
-        solution = study.solve(search, progress=options.progress)
+        solution, plain_depots = solve_beside_plain(study, plain, search, options.progress)
     options.progress("Checking the plan and tracing its routes")
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
-    provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
-    found = describe_solution(study, solution, provenance, base_map(study))[0]
-    found = with_trips(found, study, solution.depots)
+    provenance = reader.log.provenance(options, settings_of(options, plain.parameters, search))
+    scorer, outcome = scored_solution(study, solution)
+    found = with_proof(describe(scorer, outcome, provenance, base_map(study.usual)), solution)
+    found = with_answers(
+        with_trips(found, study.usual, solution.depots), scorer, outcome, search, plain_depots
+    )
     return replace(found, _what_if=tabulate(study, options.progress))

@@ -16,6 +16,7 @@ from georepair.model.solution import Solution
 from georepair.options.groups import DepotOptions, FailureOptions
 from georepair.options.run import parse_options
 from georepair.study.opening.assembly import parameters_of
+from georepair.study.opening.questions import refuse_odd_pairs, with_questions
 from georepair.study.opening.settings import search_of
 from georepair.study.opening.traffic import conditions_of
 from georepair.study.study import Study
@@ -42,6 +43,9 @@ def solve(
     confidence: float | None = None,
     delay: float | None = None,
     backup: bool | None = None,
+    max_depots: int | None = None,
+    budget: float | None = None,
+    survive_loss: bool | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -62,7 +66,8 @@ def solve(
         forbidden: the candidates that must not, by position
 
     Returns:
-        The depots and each site's assignment, by position, with a bound.
+        The depots and each site's assignment, by position, with a bound. Under `max_depots` or
+        `budget` that is `late_bound`, and a site that no depot can serve is assigned -1.
 
     Raises:
         InputError: An array or option cannot be used.
@@ -70,6 +75,7 @@ def solve(
     """
     options = parse_options("solve", {**locals(), **dict.fromkeys(_ARRAYS)})
     search = search_of(options)
+    refuse_odd_pairs(options)
     matrix = _numbers("minutes", minutes, infinite=True)
     if matrix.ndim != 2 or not matrix.size:
         raise InputError(
@@ -95,7 +101,7 @@ def solve(
     parameters = parameters_of(options, conditions_of(options), sites, candidates)
     source = GivenTimes(matrix)
     study = Study(sites=sites, candidates=candidates, source=source, parameters=parameters)
-    return study.solve(search, progress=options.progress)
+    return with_questions(options, study).solve(search, progress=options.progress)
 
 
 def _numbered(noun: str, size: int) -> Sites:

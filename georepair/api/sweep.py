@@ -19,6 +19,7 @@ from georepair.api.arguments import (
     CrsInput,
     FailuresInput,
     PaperInput,
+    PlanInput,
     RoadsInput,
     TrafficInput,
     public,
@@ -50,7 +51,7 @@ _LONGEST_DEADLINE_FACTOR = 4
 
 @public
 def sweep(
-    sites: ArrayInput,
+    sites: ArrayInput | None = None,
     *,
     max_depots: int | Sequence[int] | None = None,
     executor: Executor | None = None,
@@ -73,6 +74,9 @@ def sweep(
     candidates: ArrayInput | None = None,
     cost: float | None = None,
     capacity: float | None = None,
+    like: PlanInput | None = None,
+    require: str | Sequence[str] | None = None,
+    forbid: str | Sequence[str] | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
     closures: ClosuresInput | None = None,

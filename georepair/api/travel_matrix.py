@@ -5,7 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from georepair._types import ClosuresInput, Progress
-from georepair.api.arguments import ArrayInput, CrsInput, RoadsInput, TrafficInput, public
+from georepair.api.arguments import (
+    ArrayInput,
+    CrsInput,
+    PlanInput,
+    RoadsInput,
+    TrafficInput,
+    public,
+)
 from georepair.options.run import parse_options
 from georepair.results.tables import TravelMatrix
 from georepair.study.describing.conditional import conditional_matrix_warnings
@@ -17,7 +24,7 @@ _PAIRS_A_BATCH = 5_000_000
 
 @public
 def travel_matrix(
-    sites: ArrayInput,
+    sites: ArrayInput | None = None,
     *,
     roads: RoadsInput | None = None,
     place: str | None = None,
@@ -28,6 +35,7 @@ def travel_matrix(
     traffic: TrafficInput | None = None,
     hours: str | None = None,
     candidates: ArrayInput | None = None,
+    like: PlanInput | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from georepair.cli import terminal
 from georepair.cli.exit_codes import BAD_INPUT, INFEASIBLE, INTERRUPTED, UNDECIDED
+from georepair.cli.flags import SITES
 from georepair.cli.parser import parse
 from georepair.errors import GeorepairError, InfeasibleError, InputError, UndecidedError
 
@@ -48,7 +49,11 @@ def _run(arguments: Sequence[str]) -> int:
 
         if "config" in options:
             options = with_config(command, options)
-        if command.subject and command.subject.name not in options:
+        if (
+            command.subject
+            and command.subject.name not in options
+            and not (command.subject is SITES and "like" in options)
+        ):
             raise InputError(f"Give {command.subject.placeholder}: {command.subject.help}.")
         result, written = run(command, options, progress)
     return show(command.name, result, written)

@@ -11,7 +11,6 @@ from georepair._files import existing_paths
 from georepair._types import Progress
 from georepair.cli import terminal
 from georepair.cli.flags import Command
-from georepair.errors import InputError
 from georepair.options.run import paths_in
 from georepair.report import output
 from georepair.report.ownership import copy_of
@@ -27,11 +26,9 @@ def run(
     given = dict(options)
     out, tiles = Path(given.pop("out", command.out)), given.pop("tiles", None)
     call: Callable[..., Any] = getattr(georepair, _FUNCTIONS.get(command.name, command.name))
-    if command.name == "evaluate" and "depots" not in given:
-        raise InputError("Give the depots to score: --depots FILE, a table or a plan.json.")
 
     # Checked first, so that no long solve ends in an output that cannot be written.
-    subject = [given.pop(command.subject.name)] if command.subject else []
+    subject = [given.pop(command.subject.name, None)] if command.subject else []
     inputs = existing_paths(paths_in([subject, given.pop("config", None), given]))
     report.check_tiles(tiles)
     arrange = output.as_file if Path(command.out).suffix else output.in_folder

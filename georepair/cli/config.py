@@ -6,13 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from georepair._text import did_you_mean
-from georepair.cli.flags import COMMANDS, CONFIG, SOURCES, Command
+from georepair.cli.flags import COMMANDS, CONFIG, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
 from georepair.inputs import read_config
+from georepair.options.cases import CASE_FILES
+from georepair.options.layers import laid_over
 from georepair.options.option import Option
 
 FORMAT_VERSION = 1
+# A command that passed over one of these would answer another question in silence.
+_FOR_PLAN_ALONE = ("case", "cases", "survive_loss")
 
 
 def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
@@ -30,7 +34,7 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
     }
     own = _options(command, sections.get(command.name, {}), path, shared=False)
     top = {key: value for key, value in table.items() if key not in sections}
-    return _over(_over(_options(command, top, path, shared=True), own), typed)
+    return laid_over(laid_over(_options(command, top, path, shared=True), own), typed)
 
 
 def _keys(command: Command) -> dict[str, Option]:
@@ -52,12 +56,23 @@ def _options(
         if _normal(key) not in known:
             raise InputError(f"{path}: {_unknown(command, key, given, sorted(known))}")
         if (flag := usable.get(_normal(key))) is None:
+            if _normal(key) in _FOR_PLAN_ALONE and given and "deadline" in usable:
+                raise InputError(
+                    f'{path}: `{command.name}` does not work with "{key}". Move it under [plan].'
+                )
             continue
         if flag.name in options:
             raise InputError(f'{path}: "{key}" is set twice, in two spellings. Keep one.')
         value = value_of(flag, given, f'{path}: "{key}"')
+        if flag.kind == "tables":
+            value = [own | _case_files(flag, own, path.parent) for own in value]
         options[flag.name] = _located(flag, value, path.parent) if flag.kind == "path" else value
     return options
+
+
+def _case_files(flag: Option, case: Mapping[str, Any], folder: Path) -> dict[str, str]:
+    named = [key for key in CASE_FILES if case.get(key) and isinstance(case[key], str)]
+    return {key: _located(flag, os.path.expanduser(case[key]), folder) for key in named}  # noqa: PTH111
 
 
 def _unknown(command: Command, key: str, given: object, known: list[str]) -> str:
@@ -77,18 +92,3 @@ def _located(flag: Option, value: str, folder: Path) -> str:
     # os.path, because pathlib raises on text that cannot be a file name.
     only_here = os.path.exists(value) and not os.path.exists(folder / value)  # noqa: PTH110
     return value if only_here and flag.name != "out" else str(folder / value)
-
-
-def _over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    kept = dict(below)
-    # A new source of travel times replaces the old one, with what only the old one could use.
-    if any(above.get(flag.name) for flag in SOURCES):
-        stale = [flag.name for flag in SOURCES]
-        if below.get("straight_line") and not above.get("straight_line"):
-            stale.append("speed")
-        if not ("roads" in above or "place" in above):
-            stale += ["closures", "road_speeds"]
-        kept = {name: value for name, value in kept.items() if name not in stale}
-    for name, value in above.items():
-        kept[name] = kept.get(name, {}) | value if isinstance(value, dict) else value
-    return kept

@@ -26,7 +26,6 @@ TRIPS = Option("trips", "path", "TRIPS", "a table of trips: two positions, and a
 LOG = Option("log", "path", "LOG", "a table with a row for each failure, or a folder of them")
 CONFIG = Option("config", "path", "FILE", "read options from a TOML file; flags win")
 TILES = Option("tiles", "text", "URL", "map tiles to draw under the report's roads")
-SOURCES = tuple(OPTIONS[name] for name in ("roads", "place", "times", "straight_line"))
 
 
 def _flags(*names: str, without: Collection[str] = ()) -> tuple[Option, ...]:
@@ -55,8 +54,11 @@ def _listed(flag: Option) -> Option:
 
 
 _MAP = _flags("roads", "place", "roads.*", without=["drop_outside"])
-_MATRIX = _flags("travel.*", "traffic.*", "candidates", "roads.*", "reading.*")
-_PLANNING = (*_MATRIX, *_flags("promise.*", "cost", "capacity", "failures.*", "search.*"))
+_MATRIX = _flags("travel.*", "traffic.*", "candidates", "like", "roads.*", "reading.*")
+_PLANNING = (
+    *_MATRIX,
+    *_flags("promise.*", "cost", "capacity", "require", "forbid", "failures.*", "search.*"),
+)
 _USUAL = "roads place deadline slowdown traffic"
 
 _ALL = (
@@ -74,8 +76,8 @@ _ALL = (
         SITES,
         "georepair-plan",
         *_PLANNING,
-        *_flags("crews.*", without=["crews"]),
-        common=f"{_USUAL} repair_minutes",
+        *_flags("questions.*", "crews.*", without=["crews"]),
+        common=f"{_USUAL} repair_minutes max_depots today like",
     ),
     _command(
         "evaluate",
@@ -83,8 +85,8 @@ _ALL = (
         SITES,
         "georepair-evaluate",
         *_PLANNING,
-        *_flags("depots", "crews.*"),
-        common=f"depots {_USUAL} repair_minutes",
+        *_flags("depots", "today", "cases", "survive_loss", "crews.*"),
+        common=f"like depots {_USUAL} repair_minutes",
     ),
     _command(
         "compare",
@@ -151,7 +153,7 @@ _ALL = (
         SITES,
         "georepair-sites.csv",
         *_MAP,
-        *_flags("reading.*", without=["duration_unit"]),
+        *_flags("like", "reading.*", without=["duration_unit"]),
         common="roads place",
     ),
     _command("report", "draw a saved plan again", PLAN, "georepair-report.html"),

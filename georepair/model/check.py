@@ -8,6 +8,7 @@ import numpy as np
 from georepair._text import count
 from georepair._types import Bools, Ints
 from georepair.errors import InfeasibleError
+from georepair.model.losses import survives_loss
 from georepair.model.problem import Problem
 
 # Rates of 0.1 and 0.2 must fit a capacity of 0.3, which in binary they miss by one bit.
@@ -22,6 +23,7 @@ class Verdict:
     expected_late: float
     within_budget: bool
     within_limits: bool
+    survives_loss: bool
     uncovered: Ints
     without_backup: Ints
     overloaded: Ints
@@ -30,7 +32,7 @@ class Verdict:
     @property
     def meets_service(self) -> bool:
         faults = (self.uncovered, self.without_backup, self.overloaded, self.required_but_closed)
-        return self.within_budget and not any(len(fault) for fault in faults)
+        return self.within_budget and self.survives_loss and not any(len(fault) for fault in faults)
 
 
 def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
@@ -54,6 +56,7 @@ def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
         expected_late=expected_late,
         within_budget=expected_late <= problem.late_budget,
         within_limits=keeps_limits(problem, is_open),
+        survives_loss=not problem.survive_loss or survives_loss(problem, is_open),
         uncovered=np.flatnonzero(~served & needs_pair),
         without_backup=np.flatnonzero(lacks_backup & needs_pair),
         overloaded=np.flatnonzero(load > problem.capacity * CAPACITY_SLACK),
@@ -78,7 +81,7 @@ def require_feasible(problem: Problem) -> None:
     verdict = with_everything_open(problem)
     if out_of_reach := len(np.union1d(verdict.uncovered, verdict.without_backup)):
         raise InfeasibleError(f"Too few candidates cover {count(out_of_reach, 'site')}.")
-    if problem.objective == "cost" and not verdict.within_budget:
+    if problem.objective == "cost" and not (verdict.within_budget and verdict.survives_loss):
         raise InfeasibleError("The yearly promise fails even with every candidate open.")
     if not keeps_limits(problem, problem.required):
         raise InfeasibleError("The required depots alone exceed the limit on depots or their cost.")

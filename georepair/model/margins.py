@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from georepair._types import Floats
+from georepair._types import Floats, Ints
 from georepair.model.service import Service, keeps_site_promise
-from georepair.model.trip_times import TripTimes
+from georepair.model.trips_by_case import AnyTripTimes
 
 DEADLINE_STEPS_A_MINUTE = 100
 _LARGEST = 1e12
@@ -16,9 +16,10 @@ _LARGEST = 1e12
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """Each site's trips: row 0 from its own depot and, with backup, row 1 from the second."""
+    """Each site's trips: row 0 from its own `depot` and, with backup, row 1 from the second."""
 
-    times: TripTimes
+    times: AnyTripTimes
+    depot: Ints
     rate: Floats
     on_time: Floats
     service: Service
@@ -26,6 +27,8 @@ class Responses:
     def keep_promise(self, deadline: Floats, slowdown: float = 1.0) -> bool:
         chance = self.times.slowed(slowdown).p_late(deadline - self.service.delay)
         expected_late = math.fsum(self.rate * chance[0])
+        if self.service.survive_loss:
+            expected_late += np.bincount(self.depot + 1, self.rate * (chance[1] - chance[0])).max()
         covered = bool(keeps_site_promise(chance, self.on_time).all())
         return covered and expected_late <= self.service.late_budget
 

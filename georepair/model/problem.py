@@ -9,6 +9,7 @@ import numpy as np
 from georepair._types import Bools, Floats, Ints
 from georepair.model.service import Service, keeps_site_promise
 from georepair.model.trip_times import TripTimes
+from georepair.model.trips_by_case import AnyTripTimes
 
 
 class Limit(NamedTuple):
@@ -26,6 +27,8 @@ class Problem:
     `site_start[j]:site_start[j + 1]`, best first: by chance of lateness, then minutes, then
     candidate. `capacity` is in failures a year, infinite where there is no limit. With `backup`,
     two open depots must cover each site; lateness and load count for the assigned one alone.
+
+    With `survive_loss` as well, the late budget also holds after the loss of any one depot.
 
     Every plan keeps the `limits`. With the objective "lateness", the best plan is the least late
     one, and `late_budget` is no constraint.
@@ -46,6 +49,7 @@ class Problem:
     limits: tuple[Limit, ...] = ()
     objective: Literal["cost", "lateness"] = "cost"
     p_late_beyond: Floats | None = None
+    survive_loss: bool = False
 
     @property
     def n_candidates(self) -> int:
@@ -93,7 +97,7 @@ def best_first(depot: Ints, site: Ints, minutes: Floats, p_late: Floats) -> Ints
 def problem_from_pairs(
     depot: Ints,
     site: Ints,
-    times: TripTimes,
+    times: AnyTripTimes,
     *,
     cost: Floats,
     rate: Floats,
@@ -121,7 +125,8 @@ def problem_from_pairs(
         pair_depot=depot[kept].astype(np.int32),
         pair_p_late=chance[kept],
         late_budget=service.late_budget,
-        backup=service.backup,
+        backup=service.needs_second,
+        survive_loss=service.survive_loss,
     )
 
 

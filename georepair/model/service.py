@@ -43,6 +43,11 @@ class Service:
         check_number("year_cv", self.year_cv, least=0, most=100)
 
     @property
+    def needs_second(self) -> bool:
+        """Whether two depots must cover each site."""
+        return self.backup or self.survive_loss
+
+    @property
     def late_budget(self) -> float:
         """The most late arrivals that a year may expect and still keep the yearly promise."""
         if self.year_cv > _NEGLIGIBLE_CV:

@@ -12,7 +12,7 @@ from georepair._records import dump_record, read_record, structure
 from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.options.groups import MOST_CREWS
-from georepair.results.base import Provenance, Result
+from georepair.results.base import InputFile, Provenance, Result
 from georepair.results.consistency import inconsistency
 from georepair.results.plan import Plan
 
@@ -76,14 +76,22 @@ class SavedDepot:
 
 
 @dataclass(frozen=True)
-class SavedDepots:
+class SavedRun:
     depots: Annotated[tuple[SavedDepot, ...], Meta(min_length=1)]
     settings: dict[str, Any] = field(default_factory=dict)
+    inputs: tuple[InputFile, ...] = ()
+    command: str | None = None
+    subject: str | None = None
 
 
-def load_depots(path: PathLike) -> SavedDepots:
-    """Only the depots of a plan.json, which a user may have edited to ask "what if"."""
-    saved = structure(read_record(path, FORMAT_VERSION, _REMEDY), SavedDepots, path, _REMEDY)
+def load_run(path: PathLike | Plan) -> SavedRun:
+    """Only the depots and the making of a plan, which a user may have edited to ask "what if"."""
+    if isinstance(path, Plan):
+        made = {name: getattr(path.provenance, name) for name in ("inputs", "command", "subject")}
+        names = [own.name for own in fields(SavedDepot)]
+        depots = (SavedDepot(*(getattr(depot, name) for name in names)) for depot in path.depots)
+        return SavedRun(tuple(depots), dict(path.provenance.settings), **made)
+    saved = structure(read_record(path, FORMAT_VERSION, _REMEDY), SavedRun, path, _REMEDY)
     if len({depot.id for depot in saved.depots}) < len(saved.depots):
         raise InputError(f"{path}: two depots have the same id. Give each its own.")
     if len({value is None for depot in saved.depots for value in (depot.lon, depot.lat)}) > 1:

@@ -41,6 +41,11 @@ class Score:
     p_within_max_late: float
     uncovered: tuple[str, ...]
 
+    @property
+    def _harm(self) -> tuple[float, float, int]:
+        """Sorts from mild to grave. A site just short of its promise is no great harm."""
+        return -self.p_within_max_late, self.expected_late, len(self.uncovered)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Substitute(Place):
@@ -129,6 +134,7 @@ class Baseline:
     cost: float
     score: Score
     p_late: tuple[float, ...]
+    worst_loss: Score | None = None
     crews: tuple[int, ...] | None = None
 
 

@@ -32,12 +32,14 @@ def solve_problem(
     *,
     start: Ints | None = None,
     should_stop: Callable[[], bool] | None = None,
+    first_plan_by: float = math.inf,
     progress: Progress = silent,
 ) -> Solution:
     """Find the best plan that time allows, with a bound on the best possible.
 
     `start` lists the depots of a similar scenario, and need not be feasible. Ctrl-C ends the run
     with the best plan so far, and so does `should_stop`. A site left without a pair gets depot -1.
+    A search with no plan after `first_plan_by` seconds gives up.
     """
     if options.solver == "paper":
         _refuse_what_the_paper_lacks(problem)
@@ -46,7 +48,9 @@ def solve_problem(
     has_step = options.solver != "paper" and problem.objective == "cost"
     step = cost_step(problem.cost) if has_step else 0.0
     incumbent = Incumbent(posed, time_limit=options.time_limit, gap=options.gap, step=step)
-    _supervise(lambda: _run(incumbent, options, start), incumbent, should_stop, progress)
+    _supervise(
+        lambda: _run(incumbent, options, start), incumbent, should_stop, first_plan_by, progress
+    )
     return _solution(incumbent, options, problem.n_candidates)
 
 
@@ -89,6 +93,10 @@ def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> No
     problem = incumbent.problem
     if options.solver == "paper":
         _run_paper(incumbent, options)
+    elif problem.survive_loss:
+        from georepair.solvers.loss.search import search_surviving_loss
+
+        search_surviving_loss(incumbent, options)
     elif options.solver == "mip" or problem.limits or problem.objective == "lateness":
         incumbent.offer(incumbent.is_open)
         solve_model(AssignmentMip(incumbent.problem), incumbent, limits_of(options))
@@ -115,6 +123,7 @@ def _supervise(
     work: Callable[[], None],
     incumbent: Incumbent,
     should_stop: Callable[[], bool] | None,
+    first_plan_by: float,
     progress: Progress,
 ) -> None:
     """Do the work in a thread, so that this one can keep the clock and hear Ctrl-C."""
@@ -125,6 +134,8 @@ def _supervise(
             try:
                 if not wait([future], min(PROGRESS_SECONDS, incumbent.seconds_left + 0.01)).done:
                     progress(_progress_line(incumbent))
+                if incumbent.plan is None and incumbent.seconds > first_plan_by:
+                    incumbent.halt("time_limit")
                 if should_stop is not None and should_stop():
                     raise KeyboardInterrupt
             except KeyboardInterrupt:

@@ -11,6 +11,7 @@ from georepair._text import amount, count, listing, percent
 from georepair._types import Ints
 from georepair.errors import InfeasibleError
 from georepair.model.check import with_everything_open
+from georepair.model.losses import lateness_after_loss
 from georepair.model.margins import smallest_deadline
 from georepair.model.problem import Problem
 from georepair.model.shortage import find_shortage, oversized_sites
@@ -35,6 +36,8 @@ def refuse_if_infeasible(study: "Study", problem: Problem) -> None:
         raise _out_of_reach(study, verdict.without_backup, "from a second depot", backup=True)
     if not verdict.within_budget:
         raise _over_budget(study, verdict.expected_late)
+    if not verdict.survives_loss:
+        raise _not_surviving(study, problem)
     if len(verdict.overloaded):
         _refuse_if_short(study, problem)
 
@@ -44,7 +47,7 @@ def _everything_open(study: "Study") -> tuple[Ranking, Ints]:
         study.source,
         study.allowed_candidates,
         study.all_sites,
-        at_least=1 + study.parameters.service.backup,
+        at_least=1 + study.parameters.service.needs_second,
         first_limit=study.parameters.search_limit,
     )
     ranking = rank(study.parameters, pairs)
@@ -87,9 +90,10 @@ def _out_of_reach(study: "Study", sites: Ints, whence: str, *, backup: bool) -> 
     lines = [_trip(study, ranking, site, trips[site], which) for site in sites]
     promised = np.unique(study.parameters.on_time[sites])
     often = f"{percent(promised[0])} of the time" if len(promised) == 1 else "as often as promised"
+    promise = f" within the deadline {often}" if promised.any() else ""
     return InfeasibleError(
-        f"No plan exists: {count(len(sites), 'site')} cannot be reached {whence} within the "
-        f"deadline {often}.\n{listing(lines)}\n{advice}",
+        f"No plan exists: {count(len(_ids(study, sites)), 'site')} cannot be reached "
+        f"{whence}{promise}.\n{listing(lines)}\n{advice}",
         _ids(study, sites),
         deadline,
     )
@@ -118,6 +122,18 @@ def _over_budget(study: "Study", expected_late: float) -> InfeasibleError:
     )
 
 
+def _not_surviving(study: "Study", problem: Problem) -> InfeasibleError:
+    after = lateness_after_loss(problem, ~study.parameters.forbidden)
+    deadline, advice = _deadline_that_works(study, *_everything_open(study))
+    return InfeasibleError(
+        "No plan survives the loss of a depot. With every candidate open, losing "
+        f"{place_label(study.candidates, int(after.argmax()))} leaves {after.max():.3g} late "
+        f"arrivals a year to expect, and the promise allows {problem.late_budget:.3g}.\n{advice}",
+        (),
+        deadline,
+    )
+
+
 def _refuse_if_short(study: "Study", problem: Problem) -> None:
     remedy = "Raise the capacities, add candidates, or lengthen the deadline so that more cover."
     if len(sites := oversized_sites(problem)):
@@ -142,4 +158,4 @@ def _refuse_if_short(study: "Study", problem: Problem) -> None:
 
 
 def _ids(study: "Study", sites: Ints) -> Sequence[str]:
-    return [study.sites.ids[site] for site in sites]
+    return list(dict.fromkeys(study.sites.ids[site] for site in sites))

@@ -9,9 +9,9 @@ import numpy as np
 from georepair._types import Bools, Floats, Ints
 from georepair.model.allowance import Allowance
 from georepair.model.failures import FailurePattern
-from georepair.model.problem import Problem, problem_from_pairs
+from georepair.model.problem import Limit, Problem, problem_from_pairs
 from georepair.model.service import Service, keeps_site_promise
-from georepair.model.trip_times import TripTimes
+from georepair.model.trips_by_case import AnyTripTimes, TripsByCase
 from georepair.roads import Pairs
 from georepair.travel.conditions import Conditions
 
@@ -22,6 +22,8 @@ class Parameters:
 
     `bunching` is the part of the square of `service.year_cv` that comes from `failures`, and
     `allowance` has the traffic's part. They depend on the promise, so `vary` keeps them up to date.
+
+    In a study of stacked cases, `by_case` holds the conditions of each equal block of sites.
     """
 
     service: Service
@@ -40,6 +42,8 @@ class Parameters:
     max_depots: int | None = None
     max_new: int | None = None
     budget: float | None = None
+    other_limits: tuple[Limit, ...] = ()
+    by_case: tuple[Conditions, ...] = ()
 
     def vary(self, **changes: Any) -> "Parameters":
         """A copy with other values for its fields, or for those of its service or conditions."""
@@ -50,7 +54,9 @@ class Parameters:
         unknown = set(changes).difference(*(_among(changes, of) for of in (self, *parts.values())))
         if unknown:
             raise TypeError(f"A study has no parameter {unknown.pop()}")
-        return replace(self, **_among(changes, self) | parts)._with_bunching()._with_allowance()
+        varied = replace(self, **_among(changes, self) | parts)
+        # Stacked rates are shares of a site's, and say nothing of how a year varies.
+        return varied if self.by_case else varied._with_bunching()._with_allowance()
 
     def _with_bunching(self) -> "Parameters":
         bunching = 0.0
@@ -94,25 +100,49 @@ class Parameters:
     def reach(self, on_time: float) -> float:
         """Routed minutes beyond which no trip is in time that often."""
         allowed = float(self.deadline.max()) - self.service.delay
-        return self.conditions.search_limit(allowed, on_time) if on_time else np.inf
+        return max(own.search_limit(allowed, on_time) for own in self.by_case or [self.conditions])
+
+    @property
+    def covering_reach(self) -> Floats:
+        """`search_limit` by site, so that one with no promise does not stretch the others'."""
+        on_time = self.on_time
+        return np.where(
+            on_time > 0, self.reach(float(on_time[on_time > 0].min(initial=0.99))), np.inf
+        )
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """On the depots that may open. The budget is apart, since crews may share it."""
+        limits = list(self.other_limits)
+        if self.max_depots is not None:
+            limits.append(Limit(np.ones(len(self.cost)), self.max_depots))
+        if self.max_new is not None and self.today is not None:
+            limits.append(Limit((~self.today).astype(float), self.max_new))
+        return tuple(limits)
 
     @property
     def objective(self) -> Literal["cost", "lateness"]:
         return "cost" if self.max_depots is None and self.budget is None else "lateness"
 
-    def trips(self, pairs: Pairs) -> tuple[TripTimes, Floats]:
+    def times(self, pairs: Pairs) -> AnyTripTimes:
+        if not self.by_case:
+            return self.conditions.apply(pairs.minutes)
+        case = pairs.destination // (len(self.rate) // len(self.by_case))
+        return TripsByCase.of(case, [own.apply for own in self.by_case], pairs.minutes)
+
+    def trips(self, pairs: Pairs) -> tuple[AnyTripTimes, Floats]:
         """Each pair's time, and its chance of being late."""
-        times = self.conditions.apply(pairs.minutes)
+        times = self.times(pairs)
         return times, times.p_late(self.deadline[pairs.destination] - self.service.delay)
 
     def covers(self, p_late: Floats, site: Ints) -> Bools:
         return keeps_site_promise(p_late, self.on_time[site])
 
     def problem(self, pairs: Pairs) -> Problem:
-        return problem_from_pairs(
+        problem = problem_from_pairs(
             pairs.origin,
             pairs.destination,
-            self.conditions.apply(pairs.minutes),
+            self.times(pairs),
             cost=self.cost,
             rate=self.rate,
             service=self.service,
@@ -122,6 +152,8 @@ class Parameters:
             forbidden=self.forbidden,
             capacity=self.capacity,
         )
+        spending = () if self.budget is None else (Limit(self.cost, self.budget),)
+        return replace(problem, limits=(*self.limits, *spending), objective=self.objective)
 
 
 def _among(changes: dict[str, Any], record: Any) -> dict[str, Any]:

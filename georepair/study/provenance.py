@@ -1,5 +1,6 @@
 """What a run read, assumed and doubted, gathered into its provenance."""
 
+import json
 import os
 import platform
 import shlex
@@ -16,14 +17,16 @@ from georepair._records import plain
 from georepair._version import __version__
 from georepair.options.run import OPTIONS, Options, paths_in
 from georepair.results.base import InputFile, Provenance
+from georepair.results.files import SavedRun
 from georepair.solvers import PaperParameters
+from georepair.study.changes import changed_settings, edited_inputs
 
 OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
 MODEL_ASSUMPTIONS = (
     "Failures are independent, a crew is always free, and each trip's time is "
     "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
 )
-_IN_MEMORY = "(an object in memory)"
+IN_MEMORY = "(an object in memory)"
 _LIBRARIES = ("numpy", "scipy", "highspy", "numba")
 
 
@@ -33,6 +36,7 @@ class RunLog:
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
+    earlier: SavedRun | None = None
 
     def record(
         self,
@@ -52,17 +56,29 @@ class RunLog:
 
     def provenance(self, options: Options, resolved: Mapping[str, Any]) -> Provenance:
         """`resolved` holds the settings in force, defaults included."""
-        settings = {name: _storable(value) for name, value in options.given.items()}
+        # What a saved plan lent is among the settings, so the result stands without that plan.
+        given = {name: value for name, value in options.given.items() if name != "like"}
+        settings, subject = _storable(given), _storable(options.subject)
+        in_force, changes, warnings = settings | _storable(resolved), [], list(self.warnings)
+        if self.earlier is not None:
+            changes += changed_settings(self.earlier, in_force, self.inputs, options.command)
+            warnings += [
+                f"{name} has changed since the saved plan was made from it."
+                for name in edited_inputs(self.earlier, self.inputs)
+            ]
+        like = options.questions.like
         return Provenance(
-            command=_command_line(options.command, _storable(options.subject), settings),
-            settings=settings | {name: _storable(value) for name, value in resolved.items()},
+            command=_command_line(options.command, subject, settings),
+            settings=in_force,
+            subject=subject if isinstance(subject, str) else None,
+            changes=tuple(changes),
             versions={"georepair": __version__, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES},
             inputs=tuple(self.inputs),
             assumptions=tuple(dict.fromkeys(self.assumptions)),
-            warnings=tuple(dict.fromkeys(self.warnings)),
+            warnings=tuple(dict.fromkeys(warnings)),
             credits=tuple(dict.fromkeys(self.credits)),
-            _input_paths=existing_paths(paths_in([options.subject, options.given])),
+            _input_paths=existing_paths(paths_in([options.subject, given, like and like.source])),
         )
 
 
@@ -82,9 +98,13 @@ def _storable(value: Any) -> Any:
         return value.item() if isinstance(value, np.generic) else value
     if isinstance(value, Mapping):
         return {str(key): _storable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple) and all(np.isscalar(item) for item in value):
+    if isinstance(value, list | tuple) and all(np.isscalar(own) or _is_case(own) for own in value):
         return [_storable(item) for item in value]
-    return plain(value) if isinstance(value, PaperParameters) else _IN_MEMORY
+    return plain(value) if isinstance(value, PaperParameters) else IN_MEMORY
+
+
+def _is_case(value: Any) -> bool:
+    return isinstance(value, Mapping) and "share" in value
 
 
 def _word(value: Any) -> str:
@@ -94,8 +114,8 @@ def _word(value: Any) -> str:
 
 
 def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> str | None:
-    in_memory = _IN_MEMORY in (subject, *settings.values())
-    if in_memory or not isinstance(subject, str) or isinstance(settings.get("depots"), list):
+    has_ids = any(isinstance(settings.get(name), list) for name in ("depots", "today"))
+    if has_ids or not isinstance(subject, str) or IN_MEMORY in str([subject, settings]):
         return None
     words = ["georepair", command, subject]
     for name, value in settings.items():
@@ -103,6 +123,14 @@ def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> st
         if isinstance(value, dict):
             for key, item in value.items():
                 words += [flag, f"{key}={_word(item)}"]
+        elif OPTIONS[name].kind == "tables":
+            for table in value:
+                pairs = (
+                    f"{k}={json.dumps(v, ensure_ascii=False)}"
+                    for k, v in table.items()
+                    if v is not None
+                )
+                words += [flag, ", ".join(pairs)]
         elif OPTIONS[name].kind == "texts":
             words += [word for item in np.atleast_1d(value) for word in (flag, str(item))]
         elif isinstance(value, bool):

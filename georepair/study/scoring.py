@@ -14,7 +14,7 @@ from georepair.model.check import Verdict, check
 from georepair.model.margins import Responses
 from georepair.model.problem import Problem, best_first, first_usable
 from georepair.model.solution import Solution
-from georepair.model.trip_times import TripTimes
+from georepair.model.trips_by_case import AnyTripTimes
 from georepair.results.plan import Score
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions, solve_problem
@@ -40,7 +40,7 @@ class Ranking:
     site_start: Ints
     depot: Ints
     routed_minutes: Floats
-    times: TripTimes
+    times: AnyTripTimes
     p_late: Floats
     covers: Bools
 
@@ -59,10 +59,11 @@ class Ranking:
     def responses(self, is_open: Bools, trips: Ints) -> Responses:
         """The trips that the promise rests on: these, and the backups where it asks for them."""
         rows = [trips]
-        if self.parameters.service.backup:
+        if self.parameters.service.needs_second:
             rows.append(self.best(is_open, besides=self.depot[trips]))
         own = self.parameters
-        return Responses(self.times.take(np.array(rows)), own.rate, own.on_time, own.service)
+        times = self.times.take(np.array(rows))
+        return Responses(times, self.depot[trips], own.rate, own.on_time, own.service)
 
 
 def rank(parameters: Parameters, pairs: Pairs) -> Ranking:
@@ -122,7 +123,7 @@ class Scorer:
             meets_service=verdict.meets_service,
             expected_late=expected_late,
             p_within_max_late=parameters.service.p_within_max_late(expected_late),
-            uncovered=tuple(self.study.sites.ids[site] for site in verdict.uncovered),
+            uncovered=self.study.site_ids(verdict.uncovered),
         )
         return Outcome(is_open, trips, verdict, score)
 
@@ -132,8 +133,9 @@ class Scorer:
         only_overloaded = replace(outcome.verdict, overloaded=np.empty(0, int)).meets_service
         if search is not None and only_overloaded and not outcome.verdict.meets_service:
             fixed = replace(self.study.parameters, required=is_open, forbidden=~is_open)
+            problem = replace(fixed.problem(self.pairs), limits=(), objective="cost")
             with suppress(InfeasibleError):
-                found = solve_problem(fixed.problem(self.pairs), replace(search, solver="auto"))
+                found = solve_problem(problem, replace(search, solver="auto"))
                 return self.assigned(is_open, uninterrupted(found).assignment)
         return outcome
 
@@ -150,7 +152,8 @@ def scorer_for(study: "Study", depots: Ints, assignment: Ints | None = None) -> 
     )
     if assignment is not None:
         missing = np.setdiff1d(
-            sites, pairs.destination[pairs.origin == assignment[pairs.destination]]
+            sites[assignment != NONE],
+            pairs.destination[pairs.origin == assignment[pairs.destination]],
         )
         if len(missing):
             far = source.pairs(np.unique(assignment[missing]), missing, np.inf)

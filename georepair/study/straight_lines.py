@@ -15,7 +15,7 @@ from georepair.results.comparison import Approach, Repair
 from georepair.results.plan import Place
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions
-from georepair.study.describing.plan import describe, describe_solution
+from georepair.study.describing.plan import describe, scored_solution, with_proof
 from georepair.study.opening.reader import Reader
 from georepair.study.places import place_fields
 from georepair.study.scoring import uninterrupted
@@ -72,13 +72,13 @@ class Judge:
     progress: Progress
 
     def own_plan(self, solution: Solution) -> Approach:
-        plan, score = describe_solution(self.study, solution, self.provenance, self.ground)
+        scorer, outcome = scored_solution(self.study, solution)
         return Approach(
             label="Road network",
             solver_status=solution.status,
-            plan=plan,
-            believed=score,
-            as_assigned=score,
+            plan=with_proof(describe(scorer, outcome, self.provenance, self.ground), solution),
+            believed=outcome.score,
+            as_assigned=outcome.score,
             repair=None,
         )
 

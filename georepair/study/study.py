@@ -2,23 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from georepair import roads
 from georepair._arrays import mask_of
-from georepair._types import Ints, Progress, silent
+from georepair._types import Floats, Ints, Progress, silent
 from georepair.inputs import Sites
 from georepair.model.problem import Problem
 from georepair.model.solution import Solution
 from georepair.results.plan import LeftOut, Score
 from georepair.roads import Pairs
-from georepair.solvers import SolverOptions, solve_problem
-from georepair.study.infeasible import refuse_if_infeasible
+from georepair.solvers import SolverOptions
 from georepair.study.parameters import Parameters
+from georepair.study.questions.answer import answer
+from georepair.study.questions.clock import Clock
 from georepair.study.scoring import Scorer, scorer_for
-from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource
+from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource, join, select
+
+Figures = TypeVar("Figures", bound=np.ndarray)
 
 
 class Case(NamedTuple):
@@ -51,6 +54,20 @@ class Study:
     def usual(self) -> "Study":
         """The largest case, whose trips and routes a plan shows."""
         return max(self.cases, key=lambda case: case.share).study
+
+    def by_case(self, figures: Figures) -> Figures:
+        """Figures by site, with a row for each case."""
+        return figures.reshape(len(self.cases), -1)
+
+    def in_usual(self, figures: Figures) -> Figures:
+        return self.by_case(figures)[np.argmax([case.share for case in self.cases])]
+
+    def weighted(self, figures: Floats) -> Floats:
+        return np.array([case.share for case in self.cases]) @ self.by_case(figures)
+
+    def site_ids(self, sites: Ints) -> tuple[str, ...]:
+        """In file order, each once however many cases it is in."""
+        return tuple(self.sites.ids[site] for site in np.unique(sites % len(self.usual.sites)))
 
     @property
     def all_sites(self) -> Ints:
@@ -85,9 +102,20 @@ class Study:
 
     def pairs(self, limit: float, progress: Progress = silent) -> Pairs:
         """The trips of at most `limit` routed minutes, from every candidate that may open."""
-        if isinstance(self.source, RoadTimes):
-            self.source.remember(self.allowed_candidates, limit, progress)
+        for _, _, own in self.cases:
+            if isinstance(own.source, RoadTimes):
+                own.source.remember(self.allowed_candidates, limit, progress)
         return self.source.pairs(self.allowed_candidates, self.all_sites, limit, progress)
+
+    def pairs_within(self, reach: Floats, progress: Progress = silent) -> Pairs:
+        """The same with a limit for each site. Sites with like limits are routed together."""
+        if reach.min() == reach.max():
+            return self.pairs(float(reach[0]), progress)
+        parts, octave = [], np.ceil(np.log2(np.maximum(reach, 1.0)))
+        for sites in (np.flatnonzero(octave == own) for own in np.unique(octave)):
+            found = self.source.pairs(self.allowed_candidates, sites, reach[sites].max(), progress)
+            parts.append(select(found, np.flatnonzero(found.minutes <= reach[found.destination])))
+        return join(parts)
 
     def problem(self, progress: Progress = silent) -> Problem:
         return self.parameters.problem(self.pairs(self.parameters.search_limit, progress))
@@ -102,10 +130,7 @@ class Study:
         progress: Progress = silent,
     ) -> Solution:
         """The best depots, from those in `start`. With `explain`, an error gives the full cause."""
-        problem = self.problem(progress)
-        if explain:
-            refuse_if_infeasible(self, problem)
-        return solve_problem(problem, search, start=start, progress=progress)
+        return answer(self, Clock(search, progress, should_stop), start, explain=explain)
 
     def scorer(self, depots: Ints, assignment: Ints | None = None) -> Scorer:
         """For these depots, any subset of them, and the trips in `assignment`."""

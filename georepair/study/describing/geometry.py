@@ -36,9 +36,10 @@ def with_routes(study: Study, is_open: Bools, assignment: Ints, ground: Geometry
     served, depots = np.flatnonzero(assignment != NONE), np.flatnonzero(is_open)
     origins, destinations = source.candidates.take(assignment[served]), source.sites.take(served)
     routes = _polyline.encode(roads.routes(source.network, origins, destinations))
-    # Coverage is drawn for one deadline: the usual one among the sites.
+    # Coverage is drawn for one deadline: the usual one among the sites. With no promise to
+    # them, it is where a crew is in time as often as not.
     usual = float(np.median(study.parameters.deadline)) - study.parameters.service.delay
-    limit = study.parameters.conditions.search_limit(usual, study.parameters.service.on_time)
+    limit = study.parameters.conditions.search_limit(usual, study.parameters.service.on_time or 0.5)
     reach = roads.reach(source.network, source.candidates.take(depots), limit)
     return replace(
         ground,

@@ -16,7 +16,7 @@ _REASSIGNMENT_SECONDS = 5.0
 
 def scores_if_lost(scorer: Scorer, is_open: Bools) -> Iterator[Score]:
     """A score for each open depot, in order, with its sites moved to their next best."""
-    parameters, ranking, ids = scorer.study.parameters, scorer.ranking, scorer.study.sites.ids
+    parameters, ranking = scorer.study.parameters, scorer.ranking
     service, depots = parameters.service, np.flatnonzero(is_open)
     first = ranking.best(is_open)
     second = ranking.best(is_open, besides=ranking.depot[first])
@@ -43,7 +43,7 @@ def scores_if_lost(scorer: Scorer, is_open: Bools) -> Iterator[Score]:
                 meets_service=holds,
                 expected_late=expected_late,
                 p_within_max_late=service.p_within_max_late(expected_late),
-                uncovered=tuple(ids[site] for site in lost),
+                uncovered=scorer.study.site_ids(lost),
             )
 
 
@@ -51,7 +51,7 @@ def _needed_for_backup(scorer: Scorer, is_open: Bools) -> Bools:
     """The depots without which some site would lack the second cover that the service asks for."""
     ranking, service = scorer.ranking, scorer.study.parameters.service
     needed = np.zeros_like(is_open)
-    if service.backup:
+    if service.backup and not service.survive_loss:
         site = np.repeat(scorer.study.all_sites, np.diff(ranking.site_start))
         covering = (ranking.covers & is_open[ranking.depot])[:-1]
         covered_by = np.bincount(site[covering], minlength=len(scorer.study.sites))

@@ -1,15 +1,16 @@
 """Turn scored depots into the Plan that users see."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from georepair._arrays import finite, mask_of
-from georepair._text import amount, count, percent, series
+from georepair._text import amount, count, label, percent, series
 from georepair.model.margins import headroom
 from georepair.model.solution import Solution
 from georepair.results.base import Geometry, Provenance
-from georepair.results.plan import Depot, Plan, Score, ServedSite
+from georepair.results.plan import Depot, Plan, ServedSite
 from georepair.study.describing.conditional import with_conditional_routes
 from georepair.study.describing.geometry import with_routes
 from georepair.study.describing.losses import scores_if_lost
@@ -22,6 +23,8 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
     """The plan as evaluated, drawn over `ground`, its study's base map."""
     study, parameters = scorer.study, scorer.study.parameters
     responses = scorer.ranking.responses(outcome.is_open, outcome.trips)
+    usual, assignment = study.usual, study.in_usual(scorer.ranking.depot[outcome.trips])
+    depots = _depots(scorer, outcome)
     return Plan(
         status="evaluated",
         cost=outcome.verdict.cost,
@@ -32,51 +35,64 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
         late_budget=parameters.service.late_budget,
         p_within_max_late=outcome.score.p_within_max_late,
         headroom=headroom(responses, parameters.deadline),
-        breaches=_breaches(study, outcome),
+        breaches=_breaches(study, outcome, depots),
         best_addition=None,
         solver=None,
         stopped_by=None,
         solve_seconds=0.0,
         service=parameters.service,
         failures=parameters.failures,
-        depots=_depots(scorer, outcome),
+        depots=depots,
         sites=_sites(scorer, outcome),
         left_out=study.left_out,
-        trip_shape=parameters.conditions.shape,
+        trip_shape=usual.parameters.conditions.shape,
         allowance=parameters.allowance,
-        sites_without_trips=tuple(study.sites.ids[site] for site in study.sites_without_trips),
-        provenance=with_conditional_routes(provenance, study, scorer.ranking.depot[outcome.trips]),
+        sites_without_trips=usual.site_ids(usual.sites_without_trips),
+        provenance=with_conditional_routes(provenance, usual, assignment),
         history=(),
-        geometry=with_routes(study, outcome.is_open, scorer.ranking.depot[outcome.trips], ground),
+        geometry=with_routes(usual, outcome.is_open, assignment, ground),
     )
 
 
-def describe_solution(
-    study: Study, solution: Solution, provenance: Provenance, ground: Geometry
-) -> tuple[Plan, Score]:
-    """A solver's own plan, with its proof, and its score."""
-    scorer = study.scorer(solution.depots)
-    outcome = scorer.assigned(mask_of(solution.depots, len(study.candidates)), solution.assignment)
-    plan = replace(
-        describe(scorer, outcome, provenance, ground),
+def scored_solution(study: Study, solution: Solution) -> tuple[Scorer, Outcome]:
+    scorer, is_open = (
+        study.scorer(solution.depots, solution.assignment),
+        mask_of(solution.depots, len(study.candidates)),
+    )
+    if (solution.assignment == NONE).any():
+        # The solver gave up on some sites. A crew still goes, and may overload its depot.
+        nearest = scorer.ranking.depot[scorer.ranking.best(is_open)]
+        return scorer, scorer.assigned(
+            is_open, np.where(solution.assignment == NONE, nearest, solution.assignment)
+        )
+    return scorer, scorer.assigned(is_open, solution.assignment)
+
+
+def with_proof(plan: Plan, solution: Solution) -> Plan:
+    is_cheapest = solution.late_bound is None
+    return replace(
+        plan,
         status=solution.status,
-        lower_bound=solution.lower_bound,
-        gap=finite(solution.gap),
+        lower_bound=solution.lower_bound if is_cheapest else None,
+        gap=finite(solution.gap) if is_cheapest else None,
+        late_bound=None
+        if solution.late_bound is None
+        else min(solution.late_bound, plan.expected_late),
         solver=solution.solver,
         stopped_by=solution.stopped_by,
         solve_seconds=solution.solve_seconds,
         history=solution.history,
     )
-    return plan, outcome.score
 
 
 def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
     study, parameters = scorer.study, scorer.study.parameters
     assignment = scorer.ranking.depot[outcome.trips]
     lateness, served = parameters.rate * scorer.ranking.p_late[outcome.trips], assignment != NONE
+    is_usual = mask_of(study.in_usual(study.all_sites), len(study.sites))
     site_count, load, late = (
         np.bincount(assignment[served], weights[served], len(study.candidates))
-        for weights in (np.ones(len(lateness)), parameters.rate, lateness)
+        for weights in (is_usual, parameters.rate, lateness)
     )
     depots = np.flatnonzero(outcome.is_open).tolist()
     return tuple(
@@ -95,29 +111,34 @@ def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
 
 
 def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:
-    study, parameters, ranking = scorer.study, scorer.study.parameters, scorer.ranking
+    study, parameters, ranking = scorer.study, scorer.study.usual.parameters, scorer.ranking
     depot_ids: list[str | None] = [*study.candidates.ids, None]
     covers = ranking.covers
     second = ranking.best(outcome.is_open, besides=ranking.depot[outcome.trips])
-    backup = np.where(covers[second], ranking.depot[second], NONE)
-    deadline = parameters.deadline
+    backup = study.in_usual(np.where(covers[second], ranking.depot[second], NONE))
+    deadline, p_late = (
+        parameters.deadline,
+        np.minimum(study.weighted(ranking.p_late[outcome.trips]), 1),
+    )
+    covered, sites = study.by_case(covers[outcome.trips]).all(axis=0), study.usual.sites
     return tuple(
         ServedSite(
-            **place_fields(study.sites, site),
+            **place_fields(sites, site),
             rate=float(parameters.rate[site]),
             deadline=float(deadline[site]),
             depot=depot_ids[ranking.depot[trip]],
             minutes=finite(ranking.times.mean[trip]),
             cv=float(ranking.times.cv[trip]),
-            p_late=float(ranking.p_late[trip]),
-            covered=bool(covers[trip]),
+            p_late=float(p_late[site]),
+            covered=bool(covered[site]),
             backup=depot_ids[backup[site]],
+            on_time=finite(parameters.own_on_time[site]),
         )
-        for site, trip in enumerate(outcome.trips)
+        for site, trip in enumerate(study.in_usual(outcome.trips))
     )
 
 
-def _breaches(study: Study, outcome: Outcome) -> tuple[str, ...]:
+def _breaches(study: Study, outcome: Outcome, depots: Sequence[Depot]) -> tuple[str, ...]:
     service, verdict, score = study.parameters.service, outcome.verdict, outcome.score
     breaches = []
     for places, indices, noun, fault in (
@@ -127,12 +148,19 @@ def _breaches(study: Study, outcome: Outcome) -> tuple[str, ...]:
     ):
         if len(indices):
             names = series([place_label(places, i) for i in indices], most=3)
-            verb = "is" if len(indices) == 1 else "are"
-            breaches.append(f"{count(len(indices), noun)} {verb} {fault}: {names}.")
+            number = len({places.ids[i] for i in indices})
+            verb = "is" if number == 1 else "are"
+            breaches.append(f"{count(number, noun)} {verb} {fault}: {names}.")
     if score.expected_late > service.late_budget:
         breaches.append(
             f"The yearly promise is broken: {amount(score.expected_late)} late arrivals are "
             f"expected, so the chance of at most {service.max_late} is "
             f"{percent(score.p_within_max_late)}, not {percent(service.confidence)}."
+        )
+    if not (breaches or verdict.survives_loss):
+        worst = max(depots, key=lambda depot: depot.if_lost._harm)
+        breaches.append(
+            f"The yearly promise does not survive the loss of {label(worst.name, worst.id)}: its "
+            f"chance falls to {percent(worst.if_lost.p_within_max_late)}."
         )
     return tuple(breaches)

@@ -3,14 +3,16 @@
 import numpy as np
 
 from georepair._text import amount
-from georepair._types import Floats
+from georepair._types import Floats, Ints
 from georepair.errors import InputError
 from georepair.inputs import Sites, locate, read_matrix
 from georepair.options.groups import HUGE
 from georepair.options.run import Options
 from georepair.results.plan import LeftOut
 from georepair.study.opening.failures import read_failures, with_failures
+from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.grid import grid_candidates, grid_spacing
+from georepair.study.opening.questions import refuse_odd_pairs, with_questions
 from georepair.study.opening.reader import Reader, positions
 from georepair.study.opening.settings import service_of
 from georepair.study.opening.snapping import on_roads
@@ -21,15 +23,32 @@ from georepair.study.study import Study
 from georepair.travel.conditions import Conditions
 from georepair.travel.sources import GivenTimes, TravelSource, straight_times
 
+NO_DEPOTS = np.empty(0, dtype=int)
+
 
 def open_study(reader: Reader) -> Study:
-    return build_study(reader, *read_places(reader))
+    sites, candidates = read_places(reader)
+    return study_with_today(reader, sites, candidates)[0]
+
+
+def study_with_today(
+    reader: Reader, sites: Sites, candidates: Sites, depots: Ints = NO_DEPOTS
+) -> tuple[Study, Ints]:
+    """The study with its question, and where the candidates listed in `depots` are in it."""
+    today = None
+    if reader.options.questions.today is not None:
+        candidates, listed = with_depots(reader, "today", sites, candidates)
+        today = [candidates.ids[depot] for depot in listed]
+    study = with_questions(reader.options, build_study(reader, sites, candidates), today)
+    wanted = [candidates.ids[depot] for depot in depots]
+    return study, np.flatnonzero(np.isin(study.candidates.ids, wanted))
 
 
 def read_places(reader: Reader) -> tuple[Sites, Sites]:
     """The sites and the candidates, once the options that need no file have passed."""
     options = reader.options
     _check_travel_choice(options)
+    refuse_odd_pairs(options)
     spacing = grid_spacing(options)
     sites = reader.noted("sites", reader.places(options.subject))
     if spacing:
@@ -69,7 +88,7 @@ def _check_travel_choice(options: Options) -> None:
             "speed (--speed) applies to --straight-line alone. "
             "To change other times, use --slowdown or --road-speed."
         )
-    if "duration_unit" in given and "times" not in given:
+    if "duration_unit" in given and not {"times", "cases"} & given.keys():
         raise InputError("duration_unit (--duration-unit) is a matrix's unit. Add --times FILE.")
 
 
@@ -103,12 +122,14 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
     return study
 
 
-def given_times(reader: Reader, times: object, sites: Sites, candidates: Sites) -> GivenTimes:
+def given_times(
+    reader: Reader, times: object, sites: Sites, candidates: Sites, role: str = "times"
+) -> GivenTimes:
     reading = reader.options.reading
     matrix = read_matrix(
         times, candidates, sites, duration_unit=reading.duration_unit, **reading.for_tables
     )
-    reader.log.record("times", matrix.source, matrix.sha256, matrix.notes, matrix.warnings)
+    reader.log.record(role, matrix.source, matrix.sha256, matrix.notes, matrix.warnings)
     return GivenTimes(matrix.minutes)
 
 

@@ -1,20 +1,23 @@
-"""Read the depots to evaluate, and join them to the candidates."""
+"""Read the depots to evaluate, or today's, and join them to the candidates."""
 
 import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from georepair._text import listing, series, setting_name
+from georepair._types import Ints
 from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.inputs.sites.sites import locate, take
 from georepair.options.run import GROUPS, OPTIONS
-from georepair.results.files import SavedDepot, load_depots
-from georepair.results.plan import Depot, Plan
+from georepair.results.files import SavedRun, load_run
+from georepair.results.plan import Plan
 from georepair.study.opening.reader import Reader
 
 _DEPOT_COLUMNS = ("cost", "capacity", "crews", "max_crews")
@@ -22,10 +25,12 @@ _NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", *_DEPOT_COLUMNS)
 _SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely strict
 
 
-def with_depots(reader: Reader, candidates: Sites) -> tuple[Sites, tuple[str, ...]]:
-    """Candidates that include the given depots, and the depots' ids."""
-    source = reader.options.depots.depots
-    depots = _listed(reader, source)
+def with_depots(reader: Reader, role: str, sites: Sites, candidates: Sites) -> tuple[Sites, Ints]:
+    """Candidates that include the depots of the option `role`, and where those are among them."""
+    source = reader.options.given[role]
+    depots = _listed(reader, role, source, candidates)
+    if candidates is not sites:
+        depots = _located_at_sites(depots, sites, candidates)
     axes = ("lon", "lat") if candidates.lon is not None else ("x_km", "y_km")
     by_matrix = "times" in reader.options.given
     if by_matrix or getattr(depots, axes[0]) is None:
@@ -40,7 +45,7 @@ def with_depots(reader: Reader, candidates: Sites) -> tuple[Sites, tuple[str, ..
         ):
             raise _unknown(faults, candidates)
         try:
-            depots = reader.noted("depots", reader.places(source))
+            depots = reader.noted(role, reader.places(source))
         except InputError as error:
             raise InputError(
                 f"{_unknown(faults, candidates)}\nLooking them up failed too. {error}"
@@ -56,25 +61,63 @@ def _is_plan_file(source: object) -> bool:
     return b'"Feature' not in start.replace(b"\0", b"")
 
 
-def _listed(reader: Reader, source: Any) -> Sites:
-    if _is_plan_file(source):
-        saved = load_depots(source)
-        reader.log.record_file("depots", source)
-        return _of_plan(reader, saved.depots, saved.settings, Path(source).name)
-    if isinstance(source, Plan):
-        return _of_plan(reader, source.depots, source.provenance.settings, "the plan")
+def _listed(reader: Reader, role: str, source: Any, candidates: Sites) -> Sites:
+    if isinstance(source, Plan) or _is_plan_file(source):
+        reader.log.record_file(role, source)
+        name, saved = (
+            "the plan" if isinstance(source, Plan) else Path(source).name,
+            load_run(source),
+        )
+        if role == "depots" and reader.log.earlier is None:
+            reader.log.earlier = saved
+            _warn_of_lapsed_settings(reader, saved.settings, name)
+        return _of_plan(reader, saved, name)
     if isinstance(source, list | tuple) and all(isinstance(item, str | int) for item in source):
         ids = tuple(dict.fromkeys(map(str, source)))
         if not ids:
-            raise InputError("depots is empty. Give at least one depot.")
-        return Sites(ids, ids, tuple(range(1, len(ids) + 1)), "depots")
-    return reader.noted("depots", reader.places(source, need_coordinates=False, merge=None))
+            raise InputError(f"{role} is empty. Give at least one depot.")
+        return Sites(ids, ids, tuple(range(1, len(ids) + 1)), role)
+    how: dict[str, Any] = {"need_coordinates": False, "merge": None}
+    # How a saved plan's files were read says nothing of a new one.
+    if (like := reader.options.questions.like) and role not in like.carried:
+        how |= dict.fromkeys(like.carried & {"encoding", "sheet", "decimal"})
+    if reader.options.reading.crs is not None and candidates.lon is not None:
+        # Our own exports are in WGS84, whatever the sites were in.
+        with suppress(InputError):
+            ours = reader.places(source, **how | {"crs": None})
+            if ours.lon is not None and set(
+                _match_by_position(ours, candidates, ("lon", "lat"))
+            ) - {None}:
+                return reader.noted(role, ours)
+    return reader.noted(role, reader.places(source, **how))
 
 
-def _of_plan(
-    reader: Reader, depots: Sequence[Depot | SavedDepot], settings: Mapping[str, Any], source: str
-) -> Sites:
-    _warn_of_lapsed_settings(reader, settings, source)
+def _located_at_sites(depots: Sites, sites: Sites, candidates: Sites) -> Sites:
+    """Depots without a position may name sites, where the candidates are other places."""
+    if depots.lon is not None or depots.x_km is not None or sites.lon is None:
+        return depots
+    matches, faults = _match_by_id_or_name(depots, candidates)
+    if (
+        not faults
+        or candidates.lon is None
+        or (at_sites := _match_by_id_or_name(depots, sites))[1] == faults
+    ):
+        return depots
+    found = [
+        (candidates, own) if own is not None else (sites, site)
+        for own, site in zip(matches, at_sites[0], strict=True)
+    ]
+    if any(index is None for _, index in found):
+        return depots
+    ids, names, lon, lat = (
+        [getattr(places, name)[index] for places, index in found]
+        for name in ("ids", "names", "lon", "lat")
+    )
+    return replace(depots, ids=tuple(ids), names=tuple(names), lon=np.array(lon), lat=np.array(lat))
+
+
+def _of_plan(reader: Reader, saved: SavedRun, source: str) -> Sites:
+    depots = saved.depots
     columns = {
         name: np.array([getattr(depot, name) for depot in depots], dtype=float)
         for name in ("lon", "lat", "cost", "capacity", "crews")
@@ -100,7 +143,7 @@ def _warn_of_lapsed_settings(reader: Reader, then: Mapping[str, Any], source: st
     if lapsed:
         reader.log.warnings.append(
             f"The depots of {source} were chosen with {series(lapsed, len(lapsed))}. "
-            "Settings do not carry over, so give them again to keep them."
+            "Settings do not carry over. To keep them, give the plan as --like."
         )
 
 
@@ -150,9 +193,7 @@ def _match_by_position(depots: Sites, candidates: Sites, axes: tuple[str, str]) 
     return matches
 
 
-def _joined(
-    depots: Sites, candidates: Sites, matches: list[int | None]
-) -> tuple[Sites, tuple[str, ...]]:
+def _joined(depots: Sites, candidates: Sites, matches: list[int | None]) -> tuple[Sites, Ints]:
     """Add the unmatched depots. A depot's own cost, capacity and crews replace its candidate's."""
     new = take(depots, np.flatnonzero([match is None for match in matches]))
     added = iter(range(len(candidates), len(candidates) + len(new)))
@@ -168,8 +209,8 @@ def _joined(
             column[positions] = np.where(np.isnan(own), column[positions], own)
         columns[name] = column
     status = [*(candidates.status or [""] * len(candidates)), *[""] * len(new)]
-    for position in positions:
-        status[position] = status[position].replace("forbidden", "")
+    for position, own_status in zip(positions, depots.status or (), strict=False):
+        status[position] = own_status or status[position]
     # Two files may each number their rows from 1. The depots keep their ids.
     ids = (*(f"{own} (candidate)" if own in new.ids else own for own in candidates.ids), *new.ids)
     joined = Sites(
@@ -180,4 +221,4 @@ def _joined(
         status=tuple(status),
         **columns,
     )
-    return joined, tuple(ids[position] for position in positions)
+    return joined, np.array(positions)

@@ -31,6 +31,9 @@ class Reader:
 
     def __post_init__(self) -> None:
         given = self.options.given
+        if like := self.options.questions.like:
+            self.log.earlier = like.run
+            self.log.warnings += like.warnings(self.options.command)
         if "roads" in given and "place" in given:
             raise InputError("Give roads (--roads) or place (--place), not both.")
         for name in ("closures", "road_speeds"):
@@ -48,7 +51,12 @@ class Reader:
         options, name = self.options, self.options.travel.place
         if name is None:
             return None
-        sources = (options.subject, options.depots.candidates, options.depots.depots)
+        sources = (
+            options.subject,
+            options.depots.candidates,
+            options.depots.depots,
+            options.questions.today,
+        )
         place = roads.download_place(
             name,
             tags=[f"{key}={value or '*'}" for key, value in filter(None, map(osm_tag, sources))],

@@ -1,0 +1,1 @@
+"""Plans that keep the promise after the loss of any one depot."""

@@ -1,0 +1,144 @@
+"""Carry a saved plan's inputs and settings into another run."""
+
+import os
+import shlex
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from georepair._files import bundled_city, sha256_of
+from georepair._text import series
+from georepair.errors import InputError
+from georepair.options.cases import CASE_FILES
+from georepair.options.layers import laid_over
+from georepair.options.run import OPTIONS
+from georepair.results.files import SavedRun, load_run
+from georepair.results.plan import Plan
+from georepair.study.provenance import IN_MEMORY
+
+# A fit describes what these assumed, so a new one takes their place.
+_REPLACED_BY = {"traffic": ("slowdown", "cv"), "failures": ("rate",)}
+# A command that lacks one of these answers another question than the plan did.
+_MISSED = ("cases", "survive_loss", "repair_minutes")
+_FOLDERS_UP = 3
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """Stands for `like` once it is applied: the options `carried`, and those `left_behind`."""
+
+    source: Any
+    run: SavedRun
+    carried: frozenset[str]
+    left_behind: tuple[str, ...]
+
+    def warnings(self, command: str) -> list[str]:
+        flags = series([OPTIONS[name].spelling for name in self.left_behind])
+        return [f"`{command}` does not work with the plan's {flags}, and ran without."] * bool(
+            flags
+        )
+
+
+def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, Any]:
+    """The arguments that were given, over those of the plan in `like` that the command takes."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    source = given["like"]
+    if not isinstance(source, Plan | str | os.PathLike):
+        raise InputError(f"like (--like) must be a plan or a plan.json, not {source!r}.")
+    run = load_run(source)
+    then = _chosen(run)
+    for fit, assumed in _REPLACED_BY.items():
+        if fit in given and fit not in then:
+            then = {name: value for name, value in then.items() if name not in assumed}
+    if "solver" in given:
+        then.pop("paper", None)
+    usable = {name: value for name, value in then.items() if name in taken}
+    merged = laid_over(usable, given) | _statuses(usable, given)
+    for name in (inherited := frozenset(merged.keys() - given.keys())):
+        merged[name] = _located(name, merged[name], run, source)
+    if "depots" in taken:
+        merged.setdefault("depots", source)
+    missed = [name for name in _MISSED if name in then and name not in taken]
+    return merged | {
+        "like": Likeness(source, run, inherited, tuple(missed) if "deadline" in taken else ())
+    }
+
+
+def _chosen(run: SavedRun) -> dict[str, Any]:
+    """What was given to the plan's run, as against the defaults that its settings also list."""
+    words = shlex.split(run.command or "")
+    chosen = {
+        name: value
+        for name, value in run.settings.items()
+        if name in OPTIONS and name not in ("depots", "like") and value is not None
+        if value != OPTIONS[name].default
+        or OPTIONS[name].spelling in words
+        or (name == "cv" and "traffic" in run.settings)
+    }
+    # Version 1 names its sites only in the command and among the inputs.
+    named = [*words[2:3], *(own.name for own in run.inputs if own.role == "sites"), IN_MEMORY]
+    return chosen | {"sites": run.subject or named[0]}
+
+
+def _statuses(then: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Ids add up, since one landlord's refusal does not lift another's. The newer word wins."""
+
+    def ids(options: Mapping[str, Any], name: str) -> list[str]:
+        return [str(own) for own in np.atleast_1d(np.array(options.get(name, []), object))]
+
+    return {
+        name: list(
+            dict.fromkeys(
+                [own for own in ids(then, name) if own not in ids(given, other)] + ids(given, name)
+            )
+        )
+        for name, other in (("require", "forbid"), ("forbid", "require"))
+        if name in then
+    }
+
+
+def _located(name: str, value: Any, run: SavedRun, source: Any, role: str = "") -> Any:
+    if name == "cases":
+        return [
+            case
+            | {
+                key: _located(key, case[key], run, source, f"{key} of {case['name']}")
+                for key in CASE_FILES
+                if case.get(key)
+            }
+            for case in value
+        ]
+    again = "SITES" if name == "sites" else OPTIONS["cases" if role else name].spelling
+    if value == IN_MEMORY:
+        raise InputError(
+            f"The plan's {role or name} came from an object in memory, which it cannot carry. "
+            f"Give {again} again."
+        )
+    is_path = name == "sites" or OPTIONS[name].kind == "path"
+    if not (is_path and isinstance(value, str)) or value.lower().startswith(("osm:", "grid:")):
+        return value
+    found = list(dict.fromkeys(filter(os.path.exists, _places_for(value, source))))
+    if not found:
+        raise InputError(
+            f"The plan's {role or name}, {value}, is neither there nor beside the plan. "
+            f"Put it beside the plan, or give {again}."
+        )
+    hashes = {own.sha256 for own in run.inputs if own.role == (role or name)}
+    if len(found) > 1:
+        found.sort(key=lambda path: not (path.is_file() and sha256_of(path) in hashes))
+    return found[0]
+
+
+def _places_for(stored: str, source: Any) -> Iterator[Path]:
+    """Where an input may be: where it was, or where it would have moved with the plan."""
+    name = PureWindowsPath(stored).name
+    known = source.provenance._input_paths if isinstance(source, Plan) else (Path(source),)
+    yield from (path for path in known if path.name == name and isinstance(source, Plan))
+    yield Path(stored)
+    for path in known:
+        for folder in path.absolute().parents[:_FOLDERS_UP]:
+            yield from (folder / stored, folder / name)
+    yield bundled_city() / name

@@ -1,0 +1,1 @@
+"""Drivers that turn a planner's question into one or more solves."""

@@ -1,0 +1,57 @@
+"""One time limit, shared by all the solves that a question takes."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from georepair._types import Ints, Progress
+from georepair.errors import InfeasibleError
+from georepair.model.problem import Problem
+from georepair.model.solution import Solution
+from georepair.solvers import SolverOptions, solve_problem
+
+# A solve that the answer cannot do without gets this share of the limit, even when it is spent.
+_LEAST_SHARE = 0.02
+
+
+@dataclass
+class Clock:
+    """Only the searches count as `spent`: not routing, and not the compiler."""
+
+    search: SolverOptions
+    progress: Progress
+    should_stop: Callable[[], bool] | None = None
+    spent: float = 0.0
+    interrupted: bool = False
+    held_back: float = 0.0
+
+    @property
+    def left(self) -> float:
+        return self.search.time_limit - self.held_back - self.spent
+
+    @property
+    def is_over(self) -> bool:
+        stopped = self.interrupted or (self.should_stop is not None and self.should_stop())
+        return stopped or self.left < _LEAST_SHARE * self.search.time_limit
+
+    def solve(
+        self, problem: Problem, start: Ints | None, share: float, first_plan_by: float
+    ) -> Solution:
+        """Solve within that share of the time that is left."""
+        seconds = max(share * self.left, _LEAST_SHARE * self.search.time_limit)
+        search, began = replace(self.search, time_limit=seconds), time.monotonic()
+        try:
+            solution = solve_problem(
+                problem,
+                search,
+                start=start,
+                should_stop=self.should_stop,
+                first_plan_by=first_plan_by,
+                progress=self.progress,
+            )
+        except InfeasibleError:
+            self.spent += min(seconds, time.monotonic() - began)
+            raise
+        self.spent += solution.solve_seconds
+        self.interrupted |= solution.stopped_by == "interrupt"
+        return solution
