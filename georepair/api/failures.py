@@ -9,7 +9,7 @@ from georepair._types import Progress, TableInput
 from georepair.api.arguments import public
 from georepair.inputs.logs.read import Calls
 from georepair.inputs.logs.span import day_text
-from georepair.model.failure_fit import Estimate, History, estimate, held_out
+from georepair.model.failure_fit import SHOWS_DRIFT_DAYS, Estimate, History, estimate, held_out
 from georepair.options.run import parse_options
 from georepair.results.failures import FailureFit, FittedSite, LogSpan
 from georepair.study.opening.logs import read_log
@@ -105,6 +105,11 @@ def _note_limits(run: RunLog, calls: Calls, fit: Estimate, is_listed: bool) -> N
         run.warnings.append(
             f"The log covers {count(len(calls.days), 'day')}, which are scaled to a year. "
             "Other seasons may differ."
+        )
+    if len(calls.days) <= SHOWS_DRIFT_DAYS:
+        run.assumptions.append(
+            "Years are taken to differ as much as the log's quarters do. Real years can differ "
+            "more, and only a log of two years or longer shows that."
         )
     if not calls.has_hour.any():
         run.assumptions.append("The log has no times of day, so a day's hours are taken as alike.")

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv, nbdtrik
 
-from georepair._types import Bools, Floats, Ints
+from georepair._types import Floats, Ints
 from georepair.model.credibility import shrink
 from georepair.model.failures import WEEK_HOURS, YEAR_DAYS, FailurePattern
 
+SHOWS_DRIFT_DAYS = 700
 _PARTS = 4
 _REPAIR_BANDS = 100
 _FEWEST_HELD_OUT = 20
@@ -33,9 +34,9 @@ class History(NamedTuple):
     days: Ints
 
     def during(self, days: Ints) -> "History":
-        kept: Bools = np.isin(self.day, days)
-        each = (self.site, self.day, self.hour, self.repair_minutes)
-        return History(self.site_count, *(column[kept] for column in each), days)  # type: ignore[arg-type]
+        kept = np.isin(self.day, days)
+        site, day, hour = self.site[kept], self.day[kept], self.hour[kept]
+        return History(self.site_count, site, day, hour, self.repair_minutes[kept], days)
 
     @property
     def counts(self) -> Floats:
@@ -194,12 +195,14 @@ def _drift_cv(history: History, day_cv: float) -> float:
         return 1.0
     variance = usual + (day_cv * usual) ** 2
     sampling = variance.sum() / usual.sum() ** 2
-    years = round(len(daily) / YEAR_DAYS) if len(daily) > 1.9 * YEAR_DAYS else _PARTS
+    years = round(len(daily) / YEAR_DAYS) if len(daily) > SHOWS_DRIFT_DAYS else _PARTS
     part = np.arange(len(daily)) * years // len(daily)
     seen, expected, noise = (np.bincount(part, by_day) for by_day in (daily, usual, variance))
     if len(daily) < 28 or not expected.all():
         return min(math.sqrt(sampling), 10)
-    wander = max(np.var(seen / expected, ddof=1) - np.mean(noise / expected**2), 0)
+    # Less one standard error too, or half of all steady logs would seem to wander.
+    by_chance = np.mean(noise / expected**2) * (1 + math.sqrt(2 / (years - 1)))
+    wander = max(np.var(seen / expected, ddof=1) - by_chance, 0)
     return min(math.sqrt(sampling + wander * (1 + 1 / years)), 10)
 
 
@@ -208,8 +211,8 @@ def _day_shares(history: History, day_cv: float) -> Floats:
     weekday, daily = history.days % 7, history.daily
     if not daily.any():
         return np.full(7, 1 / 7)
-    days, counts = np.bincount(weekday, minlength=7), np.bincount(weekday, daily, 7)
-    level = np.full(7, daily.mean())
+    days, counts = np.bincount(weekday, minlength=7), np.bincount(weekday, daily, 7).astype(float)
+    level: Floats = np.empty(7)
     for kind in (_IS_WEEKEND, ~_IS_WEEKEND):
         level[kind] = (counts[kind].sum() + 1) / (days[kind].sum() + 1 / daily.mean())
     level *= shrink(counts, level * days, 1 + day_cv**2 * daily.mean()).factor

@@ -46,7 +46,7 @@ class FailureRates:
     """
 
     is_utc: bool = False
-    sites_listed: bool = True
+    sites_listed: bool
     unseen_rate: Rate = 0.0
     sites: Annotated[tuple[FittedSite, ...], Meta(min_length=1)]
     pattern: FailurePattern = field(default_factory=FailurePattern)

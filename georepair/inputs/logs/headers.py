@@ -2,7 +2,7 @@
 
 from functools import cache, lru_cache
 
-from georepair.inputs.words import fold, header_words, phrases, word_list
+from georepair.inputs.words import REMARK, fold, header_words, phrases, word_list
 
 
 @cache
@@ -23,6 +23,12 @@ def says(header: str, kind: str) -> bool:
 def names(header: str, kind: str) -> bool:
     """Whether the header's cells would name a site, or a piece of equipment."""
     return says(header, kind) and not says(header, "trait") and not says(header, "arrival")
+
+
+def is_plain_moment(header: str) -> bool:
+    """Whether the header is just "time", "date" or the like."""
+    words = set(header_words(REMARK.sub("", header[:80]))) - log_words("header", "utc")
+    return bool(words) and words <= log_words("header", "moment")
 
 
 def is_log_header(cell: str) -> bool:

@@ -11,12 +11,13 @@ import numpy as np
 
 from georepair._text import count, percent, series
 from georepair._types import Bools, Floats, Ints
-from georepair.errors import InputError, explained_by
+from georepair.errors import InputError
 from georepair.inputs import limits
 from georepair.inputs.clock import DAY_SECONDS, parse_zone
 from georepair.inputs.logs.filters import rows_where
 from georepair.inputs.logs.headers import is_log_header, says
-from georepair.inputs.logs.matching import Roster, match_all, roster_of
+from georepair.inputs.logs.matching import match_all
+from georepair.inputs.logs.roster import Roster, roster_of
 from georepair.inputs.logs.site_column import site_column
 from georepair.inputs.logs.span import covered_days, day_text, parse_span
 from georepair.inputs.logs.spellings import Spelling, Unmatched, account_for
@@ -80,38 +81,39 @@ def read_calls(
         options.sheet,
     )
     tables = read_tables(source, reading)
-    first = tables[0]
-    with explained_by(first.warnings, first.notes):
+    # It holds no rows, but what is to be said of all the tables together.
+    whole = InputTable(tables[0].source if len(tables) == 1 else _name_of_all(tables), [], [], [])
+    with whole.explaining(), tables[0].explaining():
         texts, times, repair = _read_rows(
             tables, overrides, roster, options, parse_zone(logs.timezone)
         )
         skipped: dict[str, int] = {}
-        kept = _dated(tables, times, skipped)
+        kept = _dated(tables, whole, times, skipped)
         row_days = np.nan_to_num(times.clock // DAY_SECONDS).astype(int)
         if days is None:
-            days = covered_days(row_days[kept], first)
+            days = covered_days(row_days[kept], whole)
         else:
-            _check_span(days, row_days[kept], first)
+            _check_span(days, row_days[kept], whole)
             kept = _without(kept, ~np.isin(row_days, days), "outside --span", skipped)
         kept = _without(kept, ~rows_where(tables, logs.where), "left out by --where", skipped)
         if not kept.any():
-            raise InputError(f"{first.source}: --where keeps no row of those days. Loosen it.")
+            raise InputError(f"{whole.source}: --where keeps no row of those days. Loosen it.")
 
         rows = Counter(text for text, keep in zip(texts, kept, strict=True) if keep)
         roster = roster or roster_of(Counter(texts))
         found = match_all(roster, Counter(texts), _lines(tables))
         unmatched, spellings = account_for(roster, found, rows, _first_rows(tables, texts, kept))
         site = np.array([-1 if found[text].site is None else found[text].site for text in texts])
-        _check_matches(first, unmatched, int(kept.sum()), roster)
+        _check_matches(whole, unmatched, int(kept.sum()), roster)
 
     order = np.flatnonzero(kept & (site >= 0))
     order = order[np.argsort(times.clock[order], kind="stable")]
     earliest = int(min(days[0], row_days[order[0]]))
     monday = earliest - (earliest - _MONDAY) % 7
     if backwards := int((repair[order] < 0).sum()):
-        first.warn(f"{count(backwards, 'repair time')} below zero went unused.")
+        whole.warn(f"{count(backwards, 'repair time')} below zero went unused.")
     if is_utc := bool(times.is_utc[order].any()):
-        first.warn(
+        whole.warn(
             "its times are in UTC, so its hours are not the local ones. Add --timezone ZONE."
         )
     return Calls(
@@ -126,10 +128,10 @@ def read_calls(
         unmatched=unmatched,
         spellings=spellings,
         skipped=skipped,
-        source=first.source if len(tables) == 1 else _name_of_all(tables),
+        source=whole.source,
         sha256=_hash_of_all(tables),
-        notes=_once_each(tables, [table.notes for table in tables]),
-        warnings=_once_each(tables, [table.warnings for table in tables]),
+        notes=(*_once_each(tables, [table.notes for table in tables]), *whole.notes),
+        warnings=(*_once_each(tables, [table.warnings for table in tables]), *whole.warnings),
     )
 
 
@@ -153,15 +155,17 @@ def _read_rows(
     return texts, Times(*map(np.concatenate, zip(*times, strict=True))), np.concatenate(repairs)
 
 
-def _dated(tables: list[InputTable], times: Times, skipped: dict[str, int]) -> Bools:
+def _dated(
+    tables: list[InputTable], whole: InputTable, times: Times, skipped: dict[str, int]
+) -> Bools:
     """The rows that have a date, and that no earlier table holds too."""
-    first, undated = tables[0], np.isnan(times.clock)
+    undated = np.isnan(times.clock)
     if undated.any():
         fault = f"no date can be read in {count(int(undated.sum()), 'row')}, such as"
         fault += f" {_place(tables, int(undated.argmax()))}"
         if undated.mean() > 0.5:
-            raise InputError(f"{first.source}: {fault}. Write times as 2024-12-31 23:59.")
-        first.warn(f"{fault}. They are left out, so the rates are too low.")
+            raise InputError(f"{whole.source}: {fault}. Write times as 2024-12-31 23:59.")
+        whole.warn(f"{fault}. They are left out, so the rates are too low.")
     kept = _without(np.ones(len(undated), dtype=bool), undated, "no readable date", skipped)
     earlier: set[tuple[str, ...]] = set()
     is_repeat: list[bool] = []

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from georepair.errors import InputError
 from georepair.inputs.logs.headers import names, says
-from georepair.inputs.logs.matching import Roster
+from georepair.inputs.logs.roster import Roster
 from georepair.inputs.logs.time_columns import TimeColumns
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides
 from georepair.inputs.tables.headers import HeaderFit, fit

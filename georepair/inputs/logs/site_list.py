@@ -8,7 +8,7 @@ from georepair._text import count
 from georepair.errors import InputError
 from georepair.inputs import limits
 from georepair.inputs.logs.headers import names, says
-from georepair.inputs.logs.matching import Roster
+from georepair.inputs.logs.roster import Roster
 from georepair.inputs.sites.read import read_sites
 from georepair.inputs.sites.sites import Sites, osm_tag
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
@@ -71,9 +71,21 @@ def _equipment_columns(columns: ColumnRoles) -> list[int]:
         and not says(header, "site")
         and (own is not None or not is_placed)
     ]
-    # A count of lifts, or their make, repeats from row to row. A name does not.
-    return [c for c in named if _mostly_distinct(table.text(c))] or [
-        c for c in loose if _mostly_distinct(table.text(c))
+    for found in (named, loose, _beside_repeated_ids(table, own)):
+        if found := [column for column in found if _are_names(table, column)]:
+            return found
+    return []
+
+
+def _beside_repeated_ids(table: InputTable, own: int | None) -> list[int]:
+    """Where an id has several rows, what tells those rows apart."""
+    ids = [c for c, header in enumerate(table.header) if fit(header, "id") == HeaderFit.SURE]
+    ids = ids if own is None else [own]
+    if not ids or not _repeats(table.text(ids[0])):
+        return []
+    headers = enumerate(table.header)
+    return [c for c, h in headers if c != ids[0] and not any(fit(h, role) for role in SITE_ROLES)][
+        :1
     ]
 
 
@@ -134,6 +146,9 @@ def _repeats(cells: list[str]) -> bool:
     return len(set(filled)) < len(filled)
 
 
-def _mostly_distinct(cells: list[str]) -> bool:
-    filled = list(filter(None, cells))
-    return len(set(filled)) > 0.8 * len(filled)
+def _are_names(table: InputTable, column: int) -> bool:
+    """A count of lifts, or their make, is small or repeats from row to row. A name does not."""
+    filled = list(filter(None, table.text(column)))
+    is_count = all(cell.isdecimal() and len(cell) < 3 for cell in filled)
+    is_id = fit(table.header[column], "id") >= HeaderFit.PART
+    return len(set(filled)) > 0.8 * len(filled) and (is_id or not is_count)

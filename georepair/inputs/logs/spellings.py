@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from georepair.inputs.logs.matching import Pairing, Roster, suggestions
+from georepair.inputs.logs.matching import suggestions
+from georepair.inputs.logs.roster import Pairing, Roster
 
 _MOST_OPTIONS = 6
 

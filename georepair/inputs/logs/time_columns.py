@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from georepair._types import Floats
 from georepair.errors import InputError
-from georepair.inputs.clock import DAY_SECONDS, parse_moments
-from georepair.inputs.logs.headers import says
+from georepair.inputs.clock import DAY_SECONDS, Moments, parse_moments
+from georepair.inputs.logs.headers import is_plain_moment, says
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.table import InputTable, quote, quote_some
 from georepair.inputs.tables.units import duration_unit
@@ -41,7 +42,7 @@ class TimeColumns:
             event = next((kind for kind in _EVENTS if says(header, kind)), "")
             is_length = says(header, "repair") and event in ("", "moment")
             if column in chosen or not is_length:
-                if form := _form(self._table, column, column in chosen or says(header, "moment")):
+                if form := _form(self._table, column, column in chosen):
                     self._events[column], self._forms[column] = event, form
                 elif column in chosen:
                     raise InputError(
@@ -57,9 +58,14 @@ class TimeColumns:
             return self._dated(date) if time is None else When(date, time)
         if time is not None:
             return self._around(time)
-        for events in (("failure", "start"), ("moment",), ("",)):
-            if found := self._of(events):
-                return self._dated(self._first(found, is_sure=events[0] == "failure"))
+        dated = [column for column, form in self._forms.items() if form != "clock"]
+        plain = [column for column in dated if is_plain_moment(self._table.header[column])]
+        named = [column for column in dated if self._events[column] in ("failure", "start")]
+        if likely := self._most_exact(plain + named):
+            return self._dated(self._earliest([c for c in likely if c in plain] or likely))
+        for event in ("moment", ""):
+            if found := self._most_exact([c for c in dated if self._events[c] == event]):
+                return self._dated(self._only(found))
         return None
 
     def later(self, role: str, failure: When) -> When | None:
@@ -70,7 +76,7 @@ class TimeColumns:
             return None
         found = [c for c in self._forms if self._events[c] == role and c not in failure]
         if dated := [column for column in found if self._forms[column] != "clock"]:
-            return self._dated(self._first(dated, is_sure=True))
+            return self._dated(self._earliest(self._most_exact(dated)))
         return When(found[0]) if found else None
 
     def has_clock(self, when: When) -> bool:
@@ -82,25 +88,22 @@ class TimeColumns:
     def _chosen(self, role: str) -> int | None:
         return self._columns.find(role) if self._columns.is_chosen(role) else None
 
-    def _of(self, events: Sequence[str]) -> list[int]:
-        return [
-            c for c, form in self._forms.items() if self._events[c] in events and form != "clock"
-        ]
+    def _most_exact(self, found: list[int]) -> list[int]:
+        return [column for column in found if self.has_clock(self._dated(column))] or found
 
-    def _first(self, found: list[int], is_sure: bool) -> int:
-        """Of several times of one event, the earliest: the others are its paperwork."""
-        found = [column for column in found if self._forms[column] == "stamp"] or found
-        if len(found) > 1 and not is_sure:
-            typical = [_typical(self._table, column) for column in found]
-            # One moment on two clocks leaves no real choice.
-            if max(typical) - min(typical) < DAY_SECONDS:
-                return next((c for c in found if not says(self._table.header[c], "utc")), found[0])
+    def _earliest(self, found: list[int]) -> int:
+        """Of several times of one event, the later ones are its paperwork."""
+        local = [column for column in found if not says(self._table.header[column], "utc")]
+        return min(local or found, key=lambda column: _typical(self._table, column))
+
+    def _only(self, found: list[int]) -> int:
+        if len(found) > 1:
             headers = [self._table.header[column] for column in found]
             raise InputError(
                 f"{self._table.source}: the columns {quote_some(headers)} could each be the time "
                 f"of the failure. Choose one, as in --column time={quote(headers[0])}."
             )
-        return min(found, key=lambda column: _typical(self._table, column))
+        return found[0]
 
     def _dated(self, column: int) -> When:
         if self._forms[column] != "date" or self._columns.is_ignored("time"):
@@ -129,6 +132,10 @@ class TimeColumns:
         return min(
             found, key=lambda c: (self._events[c] != own, abs(c - column - 0.1)), default=None
         )
+
+
+def as_written(moments: Moments) -> Floats:
+    return np.where(np.isnan(moments.local), moments.seconds, moments.local)
 
 
 def clock_cells(cells: Sequence[str]) -> list[str]:
@@ -164,20 +171,20 @@ def _typical(table: InputTable, column: int) -> float:
     return float(np.nanmedian(seconds)) if np.isfinite(seconds).any() else np.inf
 
 
-def _form(table: InputTable, column: int, is_announced: bool) -> Form | None:
+def _form(table: InputTable, column: int, is_chosen: bool) -> Form | None:
     """What the column holds. Bare numbers are times only under a header that says so."""
     header, cells = table.header[column], _sample(table, column)
     is_numeric = 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
-    is_event = any(says(header, kind) for kind in ("start", "arrival", "end"))
-    if not cells or (is_numeric and not is_announced and not is_event):
+    is_event = any(says(header, kind) for kind in ("moment", "start", "arrival", "end"))
+    if not cells or (is_numeric and not is_chosen and not is_event):
         return None
     cells = [_NO_DATE.sub("", cell) for cell in cells if len(cell) < 50]
     moments = parse_moments(cells, day_first=False, dates_alone=True)
     dated = moments.seconds[np.abs(moments.seconds) > 2 * DAY_SECONDS]
     if 2 * len(dated) > len(cells):
-        local = np.where(np.isnan(moments.local), moments.seconds, moments.local)
-        return "stamp" if np.nansum(local % DAY_SECONDS) else "date"
-    if is_numeric and (not is_announced or duration_unit(header) not in (None, "hours")):
+        return "stamp" if np.nansum(as_written(moments) % DAY_SECONDS) else "date"
+    is_clock = says(header, "clock") and duration_unit(header) in (None, "hours")
+    if is_numeric and not is_chosen and not is_clock:
         return None
     clocks = parse_moments(clock_cells(cells), day_first=False).seconds
     return "clock" if 2 * np.sum(clocks <= 2 * DAY_SECONDS) > len(cells) else None

@@ -11,7 +11,7 @@ from georepair._types import Bools, Floats
 from georepair.errors import InputError
 from georepair.inputs.clock import DAY_SECONDS, is_day_first, parse_moments
 from georepair.inputs.logs.headers import says
-from georepair.inputs.logs.time_columns import TimeColumns, When, clock_cells
+from georepair.inputs.logs.time_columns import TimeColumns, When, as_written, clock_cells
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.durations import read_durations
 from georepair.inputs.tables.numbers import NumberReader
@@ -20,7 +20,10 @@ from georepair.inputs.tables.units import duration_unit
 
 _ZERO_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?[+-]00(?::?00)?$")
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-]\d\d")
-_MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?[aA][mM])$")
+_FROM_THE_FAILURE = (
+    "repairs are timed from the failure to its end. That includes any wait and the drive, so it "
+    "overstates a crew's time on site."
+)
 
 
 class Times(NamedTuple):
@@ -102,10 +105,7 @@ class TimeReader:
         if arrival is not None and self.found.has_clock(arrival):
             columns.used["arrival"] = arrival.column
             return minutes - self._minutes_until(arrival, failed, day_first)
-        columns.table.note(
-            "repairs are timed from the failure to its end. That includes any wait and the drive, "
-            "so it overstates a crew's time on site."
-        )
+        columns.table.note(_FROM_THE_FAILURE)
         return minutes
 
     def _minutes_until(self, later: When, failed: Times, day_first: bool) -> Floats:
@@ -147,6 +147,8 @@ class TimeReader:
             )
             return None
         columns.used["repair_minutes"] = column
+        if says(header, "failure"):
+            table.note(_FROM_THE_FAILURE)
         return lengths.minutes(unit, lengths.first_part(unit))
 
 
@@ -171,11 +173,10 @@ def order_of_dates(readers: list[TimeReader]) -> bool:
 
 def _joined(dates: list[str], clocks: list[str], day_first: bool) -> tuple[list[str], Bools]:
     """Dates and times of day as stamps. A row whose time cannot be read keeps its date."""
-    dates = [_MIDNIGHT.sub("", date) for date in dates]
-    days = parse_moments(dates, day_first, dates_alone=True).seconds
+    days = as_written(parse_moments(dates, day_first, dates_alone=True)) // DAY_SECONDS
     times = parse_moments(clocks, day_first)
-    has_hour = times.seconds <= 2 * DAY_SECONDS
-    seconds = days + np.where(has_hour, times.seconds, 0)
+    has_hour = as_written(times) <= 2 * DAY_SECONDS
+    seconds = days * DAY_SECONDS + np.where(has_hour, as_written(times), 0)
     stamps = np.nan_to_num(seconds).astype("datetime64[s]").astype(str)
     suffixes = np.where(has_hour & np.isnan(times.local), "Z", "")
     return np.where(np.isnan(days), "", np.char.add(stamps, suffixes)).tolist(), has_hour

@@ -13,7 +13,8 @@ from georepair._types import Bools, Floats
 from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.inputs.geocoding.names import bare_key
-from georepair.inputs.logs.matching import Roster, match_all
+from georepair.inputs.logs.matching import match_all
+from georepair.inputs.logs.roster import Roster
 from georepair.inputs.tables.table import quote_some
 from georepair.model.failures import FailurePattern
 from georepair.results.failures import FailureRates, load_rates
@@ -148,7 +149,7 @@ def _completed(reader: Reader, fit: FailureRates, sites: Sites, rate: Floats) ->
         (blank, f"took {amount(default)} failures a year ({whose})"),
     ):
         if rows.any():
-            named = series([place_label(sites, site) for site in np.flatnonzero(rows)], 3)
+            named = series([place_label(sites, site) for site in np.flatnonzero(rows).tolist()], 3)
             reader.log.warnings.append(
                 f"The failure fit lacks {count(int(rows.sum()), 'site')}, which {fate}: {named}."
             )

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from georepair.errors import explained_by
-from georepair.inputs.logs.matching import Roster
 from georepair.inputs.logs.read import Calls, read_calls
+from georepair.inputs.logs.roster import Roster
 from georepair.inputs.logs.site_list import read_site_list
 from georepair.options.run import Options
 from georepair.study.provenance import RunLog

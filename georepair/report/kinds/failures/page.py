@@ -3,7 +3,7 @@
 from georepair._text import count, label, percent, series
 from georepair.model.failure_fit import HeldOut
 from georepair.report.kinds.failures import charts
-from georepair.report.kinds.failures.wording import busiest_first, figure, interval
+from georepair.report.kinds.failures.wording import busiest_first, figure, interval, miss
 from georepair.report.parts import Cell, Column, Content, KeyFigure, PageTable, Row, VerdictTag
 from georepair.results.failures import FailureFit
 
@@ -72,8 +72,8 @@ def _check_table(check: HeldOut) -> PageTable:
     rows = [
         (
             "Typical miss at a site (root mean square)",
-            f"{check.error:,.2f}",
-            f"{check.raw_error:,.2f}",
+            miss(check.error),
+            miss(check.raw_error),
             "",
         ),
         (
@@ -95,7 +95,7 @@ def _check_table(check: HeldOut) -> PageTable:
         key="held-out",
         title="Held-out check",
         intro=f"The first {count(check.fitted_days, 'day')} were fitted by themselves, to foretell "
-        f"the other {check.days:,}. One rate for every site would miss by {check.flat_error:,.2f}.",
+        f"the other {check.days:,}. One rate for every site would miss by {miss(check.flat_error)}.",
         columns=_columns("Measure", "The fit", "Raw counts", "What came"),
         rows=[Row(list(map(Cell, row))) for row in rows],
     )

@@ -16,6 +16,10 @@ def figure(value: float) -> str:
     return amount(round(value, 0 if value >= 100 else 1) if value >= 1 else float(f"{value:.2g}"))
 
 
+def miss(error: float) -> str:
+    return f"{error:,.{1 if error >= 10 else 2}f}"
+
+
 def busiest_first(fit: FailureFit) -> list[FittedSite]:
     return sorted(fit.sites, key=lambda site: -site.rate)
 
@@ -36,8 +40,7 @@ def sentences(fit: FailureFit) -> list[str]:
         ),
     ]
     if (repair := fit.pattern.mean_repair_minutes) is not None:
-        mean = f"Repairs take {figure(repair)} minutes on average"
-        lines.append(InFigures(f"{mean}, by {count(fit.repairs, 'row')}."))
+        lines.append(InFigures(f"Repairs take {figure(repair)} minutes on average."))
     else:
         lines.append("The log has no repair times. To plan crews, give --repair-minutes.")
     lines += _check(fit.held_out) if fit.held_out else ["The log is too thin for a held-out check."]
@@ -67,8 +70,9 @@ def _hours(fit: FailureFit) -> str:
 
 def _check(check: HeldOut) -> list[str]:
     lines = [
-        f"Fitted to the first {count(check.fitted_days, 'day')} alone, it misses a site's count in "
-        f"the other {check.days:,} by {check.error:,.2f}; raw counts do by {check.raw_error:,.2f}."
+        f"Fitted to the first {count(check.fitted_days, 'day')} alone, the rates miss a site's "
+        f"count in the other {check.days:,} by {miss(check.error)}, and raw counts by "
+        f"{miss(check.raw_error)}."
     ]
     if not check.low <= check.failures <= check.high:
         lines.append(
