@@ -38,7 +38,9 @@ def caveats(conditions: Iterable[Condition]) -> str:
 def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:
     """For the analyses that never count the wait for a crew."""
     crews = replace(FREE_CREWS, text="Taken to be always free.")
-    return present(traffic(made), hours(made), crews, closures(made, ground), changes(made))
+    return present(
+        traffic(made), hours(made), failures(made), crews, closures(made, ground), changes(made)
+    )
 
 
 def traffic(made: Provenance) -> Condition:
@@ -61,9 +63,24 @@ def traffic(made: Provenance) -> Condition:
 def hours(made: Provenance) -> Condition:
     if period := made.settings.get("hours"):
         return Condition("Hours", f"{period} only.")
+    if "traffic" in made.settings and "failures" in made.settings:
+        return Condition("Hours", "All hours, each weighed by its share of the log's failures.")
     if "traffic" in made.settings:
         return Condition("Hours", "All hours together, not the rush hour alone.")
-    return Condition("Hours", "All taken to be alike.")
+    return Condition(
+        "Hours",
+        "Travel is taken to be alike in all."
+        if "failures" in made.settings
+        else "All taken to be alike.",
+    )
+
+
+def failures(made: Provenance) -> Condition | None:
+    if "failures" not in made.settings:
+        return None
+    return Condition(
+        "Failures", f"As frequent and as bunched as in a log{_file(made, 'failures')}."
+    )
 
 
 def closures(made: Provenance, ground: Geometry) -> Condition:

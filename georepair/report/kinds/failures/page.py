@@ -95,7 +95,7 @@ def _check_table(check: HeldOut) -> PageTable:
         key="held-out",
         title="Held-out check",
         intro=f"The first {count(check.fitted_days, 'day')} were fitted by themselves, to foretell "
-        f"the other {check.days:,}. One rate for every site would miss by {miss(check.flat_error)}.",
+        f"the other {check.days:,}. One rate for all sites misses by {miss(check.flat_error)}.",
         columns=_columns("Measure", "The fit", "Raw counts", "What came"),
         rows=[Row(list(map(Cell, row))) for row in rows],
     )

@@ -4,6 +4,7 @@ from georepair.report.conditions import (
     Condition,
     changes,
     closures,
+    failures,
     hours,
     present,
     traffic,
@@ -17,6 +18,7 @@ def conditions(plan: Plan) -> list[Condition]:
     return present(
         traffic(plan.provenance),
         hours(plan.provenance),
+        failures(plan.provenance),
         crews.condition(plan),
         closures(plan.provenance, plan.geometry),
         changes(plan.provenance),
