@@ -22,9 +22,10 @@ from georepair.solvers import PaperParameters
 from georepair.study.changes import changed_settings, edited_inputs
 
 OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
+TRY_SIMULATE = "`georepair simulate` tests a plan with busy crews and bad days."
 MODEL_ASSUMPTIONS = (
-    "Failures are independent, a crew is always free, and each trip's time is "
-    "independent of the others. `georepair simulate` tests a plan with busy crews and bad days."
+    "A crew is always free. Trips are independent, and so are failures unless a log bunches them. "
+    + TRY_SIMULATE
 )
 IN_MEMORY = "(an object in memory)"
 _LIBRARIES = ("numpy", "scipy", "highspy", "numba")

@@ -18,7 +18,7 @@ from georepair.results.simulation import SimulatedDepot, SimulatedSite
 from georepair.solvers.crews.trials import SIMULATE
 from georepair.study.crews.fleets import depot_numbers
 from georepair.study.crews.terms import how_crews_work
-from georepair.study.provenance import MODEL_ASSUMPTIONS, RunLog
+from georepair.study.provenance import TRY_SIMULATE, RunLog
 
 _MOST_FAILURES = 1e11
 # The chance of naming any site that in truth keeps its promise.
@@ -85,8 +85,9 @@ def simulated_depots(plan: Plan, crews: Ints | None, tally: Tally) -> tuple[Simu
 
 def note_conditions(log: RunLog, plan: Plan, fleet: Fleet, tally: Tally) -> None:
     made = plan.provenance
-    stale = {MODEL_ASSUMPTIONS, plan.staffing and how_crews_work(plan.staffing.dispatch)}
-    log.assumptions += [line for line in made.assumptions if line not in stale]
+    # By their endings, since each release words its model in its own way.
+    stale = (TRY_SIMULATE, *([how_crews_work(plan.staffing.dispatch)] if plan.staffing else []))
+    log.assumptions += [line for line in made.assumptions if not line.endswith(stale)]
     log.assumptions.append(
         "Failures come in the log's hours, and as bunched as in the log."
         if plan.failures
