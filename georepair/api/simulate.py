@@ -9,7 +9,7 @@ import numpy as np
 from georepair._types import Ints, PathLike, Progress, TableInput
 from georepair.api.arguments import public
 from georepair.errors import InputError
-from georepair.inputs.logs.matching import Roster
+from georepair.inputs.logs.roster import Roster
 from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.verdict import exact_interval
 from georepair.options.run import GROUPS, OPTIONS, Options, parse_options
