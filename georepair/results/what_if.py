@@ -48,9 +48,11 @@ class Routing:
 
     Minutes are rounded to levels, which cut the span after each knot into equal `parts`. `rows`
     holds, for each candidate, how far each level is from the one foretold by a `like_candidate`
-    and a `like_site`. All but the knots is packed.
+    and a `like_site`. All but the knots is packed. No chance is off by more than the share
+    `error`.
     """
 
+    error: float
     knots: tuple[float, ...]
     parts: str
     like_candidate: str

@@ -120,14 +120,16 @@ function makePanel(map) {
   return {
     isBeside: Boolean(side),
     fill: (parts) => refill(panel, parts),
-    // Beside the map the panel scrolls by itself. Under it, only the card's top comes into the window.
+    // Beside the map the panel scrolls by itself. Under it, a card's top and the map share the window.
     reveal(card = panel.querySelector(".map-picked")) {
       if (!side || !card) return;
       side.scrollTop = 0;
-      const bar = side.parentElement.querySelector(".what-if-bar.changed")?.offsetHeight ?? 0;
-      const { top, bottom } = card.getBoundingClientRect();
-      const below = Math.min(bottom, top + 190) + bar - innerHeight;
-      if (below > 0 || top < 0) scrollBy(0, top < 0 ? top - 0.4 * innerHeight : below);
+      const bar = side.parentElement.querySelector(".what-if-bar.needed")?.offsetHeight ?? 0;
+      const { top, height } = card.getBoundingClientRect();
+      const lowest = innerHeight - bar - Math.min(height, 220);
+      const isUnder = side.offsetTop > map.getContainer().offsetTop;
+      if (top > lowest || (isUnder && top < innerHeight / 3)) scrollBy(0, top - lowest);
+      else if (top < 0) scrollBy(0, top - 24);
     },
   };
 }

@@ -19,7 +19,11 @@ function startWhatIf(data, board) {
 
   const session = {
     data, edits, choose, depots: edits.original, isChanged: false,
-    get before() { return (before ??= scorer().score(indices(edits.original))); },
+    // Like is set beside like: the plan's exact figures, unless they count what the page cannot.
+    get before() {
+      const exact = data.caveats.length ? {} : { late: data.own.late, goodYear: data.own.goodYear };
+      return (before ??= { ...scorer().score(indices(edits.original)), ...exact });
+    },
     get canUndo() { return earlier.length > 0; },
     open: (index) => change(data.tables ? edits.open(session.depots, index) : edits.original, `Opened ${nameOf(index)}.`),
     close: (index) => change(edits.close(session.depots, index), `Closed ${nameOf(index)}.`),
@@ -67,8 +71,9 @@ function startWhatIf(data, board) {
 
   function fillOwn() {
     bar.classList.toggle("changed", session.isChanged);
+    bar.classList.toggle("needed", Boolean(session.isChanged || session.canUndo || session.problem));
     refill(bar, barParts(session));
-    if (ownPanel) refill(ownPanel, [shownCard, depotList(session), element("div", "", ...outcomeParts(session))]);
+    if (ownPanel) refill(ownPanel, [depotList(session), shownCard ?? element("div", "", ...outcomeParts(session))]);
   }
 
   // Every place that a depot could go to, or that a new one could open at, with what would follow.

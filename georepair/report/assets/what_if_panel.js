@@ -4,10 +4,12 @@ const MOST_OPTIONS = 50;
 const MOST_DEPOTS = 200;
 const RISKIEST = 5;
 const CSV_NAME = "what-if.csv";
+const COMMAND = ["georepair evaluate", "--like plan.json", `--depots ${CSV_NAME}`, "--out what-if"];
 
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 function verdictOf({ data, now }) {
+  if (now.isClose) return { text: "Too close to call", tone: "doubt" };
   return now.isKept ? data.kept : { text: "Promise broken", tone: "bad" };
 }
 
@@ -36,13 +38,12 @@ function barParts(session) {
   undo.disabled = !canUndo;
   if (!isChanged) {
     const invitation = data.tables
-      ? "Close, move or open a depot, and see the effect at once."
+      ? "Close, move or open a depot, and see the effect here at once."
       : "Move a depot to one of its substitutes. This plan is too large for the page to score other changes.";
     return [
       element("p", "what-if-lead", element("b", "", "What if? "), session.problem ? element("span", "bad", session.problem) : invitation),
       element("div", "what-if-buttons", canUndo && undo,
-        data.today && action("Start from today", "Start from today's depots", session.startFromToday),
-        data.tables && action("Open a depot…", "Open a depot", () => session.choose({}), "bar-open")),
+        data.today && action("Start from today", "Start from today's depots", session.startFromToday)),
     ];
   }
   const { text, tone } = verdictOf(session);
@@ -101,7 +102,7 @@ function chooserCard(title, places, onChoose, onCancel, hasMap) {
 function savedCard(onClose) {
   return card(`Saved as ${CSV_NAME}`, onClose,
     element("p", "", "For the full report on these depots, put it beside plan.json and run:"),
-    element("pre", "", `georepair evaluate --like plan.json --depots ${CSV_NAME} --out what-if`),
+    element("pre", "", ...COMMAND.flatMap((words, index) => [index && " ", element("code", "", words)])),
     location.hash && element("p", "map-note", "To share this what-if, send the report, and this to add to its address:"),
     location.hash && element("pre", "", location.hash));
 }
@@ -141,9 +142,9 @@ function depotList(session, onPick) {
   const list = element("ul", "what-if-depots", ...lines, ...depots.filter(({ origin }) => !origin).map(openLine));
   list.dataset.scrolls = "depots";
   const unlisted = data.depots.length - lines.length;
-  return group(`map-depots ${lines.length > 22 ? "long" : ""}`, "Depots", list,
+  return group(`map-depots ${lines.length > 22 ? "long" : ""}`, "Depots: what if?", list,
     unlisted > 0 && element("p", "map-note", `and ${whole(unlisted)} more: pick one in the table of depots.`),
-    data.tables && session.isChanged && action("Open a depot…", "Open a depot", () => session.choose({}), "list-open"));
+    data.tables && action("Open a depot…", "Open a depot", () => session.choose({})));
 }
 
 function outcomeParts({ data, now, before, isChanged }, onPick) {

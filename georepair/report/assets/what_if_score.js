@@ -6,6 +6,7 @@
 function tableScorer({ tables, sites, promise, candidates, depots: planned }) {
   const { rate } = sites;
   const cases = readCases(tables, rate.length);
+  const margin = promise.late_budget * Math.max(...tables.routings.map(({ error }) => error));
   const plannedIndices = new Set(planned.map(({ index }) => index));
 
   // Each site's two best trips. The plan's depots go first, so that they keep a site on a tie.
@@ -49,11 +50,13 @@ function tableScorer({ tables, sites, promise, candidates, depots: planned }) {
     const uncovered = marked(isUncovered);
     const withoutBackup = promise.backup || promise.survive_loss ? marked(lacksBackup) : [];
     const lateAfterLoss = late + Math.max(0, ...lateIfLost.values());
+    const coversAll = !uncovered.length && !withoutBackup.length;
     return {
       late, uncovered, withoutBackup, lateAfterLoss, pLate, isUncovered, byCase,
       usual: byCase.reduce((largest, own) => (own.share > largest.share ? own : largest)),
       goodYear: goodYear(tables, late),
-      isKept: !uncovered.length && !withoutBackup.length && lateAfterLoss <= promise.late_budget,
+      isKept: coversAll && lateAfterLoss <= promise.late_budget,
+      isClose: coversAll && Math.abs(lateAfterLoss - promise.late_budget) <= margin,
     };
   }
 

@@ -20,7 +20,8 @@ function percent(share) {
 }
 
 // Why the promise is broken, a sentence a cause.
-function breaches({ uncovered, withoutBackup = [], late, lateAfterLoss, goodYear, isKept }, promise) {
+function breaches({ uncovered, withoutBackup = [], late, lateAfterLoss, goodYear, isKept, isClose }, promise) {
+  if (isClose) return ["The yearly promise is within this page's rounding. Save these depots, and evaluate will settle it."];
   if (isKept) return [];
   const isOver = late > promise.late_budget;
   return [

@@ -139,6 +139,7 @@ def _routing(minutes: Floats, samplers: Sequence[_Sampler], steps: Sequence[floa
         parts = np.where(np.diff(chosen) > 1, np.ceil(change / step), 1).astype(int)
         rows = packed_rows(minutes, level_minutes(knots, parts), like_candidate, like_site)
         routing = Routing(
+            error=0.75 * step + LOG_UNIT,
             knots=tuple(knots.tolist()),
             parts=pack(parts),
             like_candidate=pack(like_candidate),

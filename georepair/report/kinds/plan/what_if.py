@@ -30,7 +30,7 @@ def what_if(plan: Plan) -> dict[str, Any] | None:
         "sites": _sites(plan, candidates),
         "depots": _depots(plan, index),
         "today": today if today and None not in today else None,
-        "own": None if tables else _own_score(plan),
+        "own": _own_score(plan),
         "promise": vars(plan.service) | {"late_budget": plan.late_budget},
         "kept": _kept(plan, list(ignored)),
         "caveats": list(ignored.values()),
