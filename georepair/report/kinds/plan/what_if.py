@@ -70,7 +70,7 @@ def _depots(plan: Plan, index: dict[str, int]) -> list[dict[str, Any]]:
             "badge": badge,
             "note": ("kept from today" if depot.id in today else "new") if today else "",
             "capacity": depot.capacity,
-            "crews": getattr(depot, "crews", None),
+            "crews": depot.crews,
             "substitutes": [
                 (index[place.id], place.expected_late, good_year(place.expected_late))
                 for place in (None if plan._what_if else depot.substitutes) or ()
@@ -92,7 +92,7 @@ def _own_score(plan: Plan) -> dict[str, Any]:
 def _ignored(plan: Plan) -> dict[str, str]:
     """What the plan counts and the page does not: a phrase for the verdict, and the full story."""
     ignored = {}
-    if getattr(plan, "staffing", None):
+    if plan.staffing:
         ignored["before waiting"] = (
             "Waiting for crews is not recomputed. Both sets of figures, the plan's too, are for "
             "crews that are always free, so they are better than the headline's."

@@ -1,0 +1,284 @@
+"""The what-if's controls, in a real Chromium. Every test also fails on a request or an error."""
+
+import shlex
+from contextlib import chdir
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import georepair
+from georepair._text import percent
+from georepair.cli import main
+from georepair.report.colours import BAD, depot_badges
+from tests import town
+from tests.report import records
+from tests.report.probes import colours_in, depot_names, picked, pixel_of
+
+TOWN = {"straight_line": True, "speed": 15, "deadline": 20, "max_late": 3}
+SPOTS = {row.id: (row.lon, row.lat) for row in town.town_sites().itertuples()}
+GAINS, LOSES, SPARE = "#0072b2", "#e69f00", "#0b7a55"
+
+
+@cache
+def scored(*depots, **changes):
+    return georepair.evaluate(town.town_sites(), depots=list(depots), **TOWN | changes)
+
+
+def planned(**changes):
+    return scored("0-2", "4-2", "7-2", **changes)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+
+
+def bar(page):
+    """By label, the what-if's figure and the plan's."""
+    cells = page.locator(".what-if-figures > div").evaluate_all(
+        "all => all.map((figure) => [...figure.children].map((cell) => cell.textContent))"
+    )
+    return {label: (value, own.removeprefix("plan ")) for label, value, own in cells}
+
+
+def assert_shows(page, exact, own):
+    figures = bar(page)
+    for side, plan in enumerate((exact, own)):
+        assert figures["Depots"][side] == str(len(plan.depots))
+        assert figures["Sites covered"][side] == str(len(plan.sites) - len(plan.uncovered))
+        late = float(figures["Late a year"][side])
+        assert late == pytest.approx(plan.expected_late, rel=0.005, abs=0.001)
+        assert figures["Good year"][side] == percent(plan.p_within_max_late)
+    verdict = page.inner_text(".what-if-lead .verdict")
+    assert verdict.startswith("Promise kept" if exact.meets_service else "Promise broken")
+
+
+def address(page):
+    return page.evaluate("location.hash")
+
+
+def test_closing_a_depot_changes_figures_territories_and_risks_until_it_is_undone(show):
+    plan, without = planned(), scored("4-2", "7-2")
+    west = depot_badges(plan)["0-2"].colour
+    page = show(plan)
+    press(page, "Close Pump 0-2")
+    assert_shows(page, without, plan)
+    assert address(page) == "#close=0-2"
+    assert "Closed: Pump 0-2" in depot_names(page)
+    assert BAD in colours_in(page, "sites")
+    assert west not in colours_in(page, "sites")
+    said = page.text_content(".what-if-status")
+    assert said.startswith("Closed Pump 0-2 (0-2). Promise broken. Depots 2, in the plan 3.")
+
+    worst = max(without.sites, key=lambda site: site.p_late)
+    page.locator(".what-if-rows button").first.click()
+    name, facts = picked(page)
+    assert (name, facts["Depot"]) == (f"{worst.name} {worst.id}", "Pump 4-2 (4-2)")
+    assert (facts["Chance late"], facts["Mean time"]) == (
+        percent(worst.p_late),
+        f"{worst.minutes:.1f} min",
+    )
+    press(page, "Open a depot here")
+    assert_shows(page, scored(worst.id, "4-2", "7-2"), plan)
+    press(page, "Undo")
+    assert address(page) == "#close=0-2"
+    press(page, "Reset")
+    assert (address(page), bar(page)) == ("", {})
+    assert west in colours_in(page, "sites")
+    press(page, "Undo")
+    assert_shows(page, without, plan)
+
+
+def test_a_depot_is_moved_by_keyboard_to_a_place_ranked_as_evaluate_would(show):
+    page = show(planned())
+    page.get_by_role("button", name="Move Pump 7-2").focus()
+    page.keyboard.press("Enter")
+    others = {own: scored("0-2", "4-2", own) for own in SPOTS if own[-1] != "2" or own == "3-2"}
+    lines = page.locator(".what-if-card li")
+    listed = [others[own] for own in lines.locator(".map-name small").all_text_contents()]
+    harms = [(len(plan.uncovered), round(plan.expected_late, 3)) for plan in listed]
+    assert (len(listed), harms) == (len(others), sorted(harms))
+    marks = [line.locator(".spare").count() == 1 for line in lines.all()]
+    assert marks == [plan.meets_service for plan in listed]
+    assert len(set(marks)) == 2
+
+    page.keyboard.type("pump 7-5")
+    page.keyboard.press("Enter")
+    assert address(page) == "#move=7-2&to=7-5"
+    assert_shows(page, others["7-5"], planned())
+    assert page.evaluate("document.activeElement.ariaLabel") == "Move Pump 7-5 (7-5)"
+    page.keyboard.press("Enter")
+    page.keyboard.press("Escape")
+    assert not page.locator(".what-if-card").count()
+    page.keyboard.press("Control+z")
+    assert address(page) == ""
+
+
+def test_a_depot_is_dragged_to_the_nearest_candidate(show):
+    page = show(planned())
+    start, (x, y) = (pixel_of(page, *SPOTS[own]) for own in ("0-2", "3-0"))
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(x - 15, y - 15, steps=3)
+    page.mouse.up()
+    assert address(page) == "#move=0-2&to=3-0"
+    assert "Moved: Pump 3-0" in depot_names(page)
+
+
+def test_on_a_phone_the_figures_stay_in_the_window(show):
+    page = show(planned(), width=360, phone=True)
+    page.get_by_role("button", name="Open a depot").tap()
+    page.touchscreen.tap(*pixel_of(page, *SPOTS["7-0"]))
+    assert_shows(page, scored("0-2", "4-2", "7-2", "7-0"), planned())
+    box = page.locator(".what-if-bar").bounding_box()
+    assert 500 < box["y"] < box["y"] + box["height"] <= 701
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_address_carries_the_what_if_and_a_wrong_one_says_so(show):
+    page = show(planned())
+    report = page.url
+    page.goto(f"{report}#close=4-2&move=0-2&to=0-5&open=3-0")
+    page.reload()
+    assert_shows(page, scored("0-5", "3-0", "7-2"), planned())
+    for wrong in ("open=9-9", "open=0-2", "move=0-2", "close=0-2&close=4-2&close=7-2"):
+        page.goto(f"{report}#{wrong}")
+        page.locator(".what-if-lead", has_text="in this address is not shown").wait_for()
+        assert bar(page) == {}
+        page.goto(f"{report}#close=0-2")
+        page.locator(".what-if-figures").wait_for()
+
+
+def saved(page, folder):
+    """The saved file, and the words of the command that the page gives for it."""
+    with page.expect_download() as download:
+        press(page, "Save CSV")
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path, shlex.split(page.locator(".what-if-card pre").first.text_content())
+
+
+def test_awkward_ids_pass_through_the_address_and_the_file_to_the_command_given(show, tmp_path):
+    awkward = [*records.AWKWARD[4:], "007", "a&b=c#d+e %41;"]
+    sites = town.town_sites().assign(id=[*awkward, "last"], name=[*awkward[::-1], "Last"])
+    sites.to_csv(tmp_path / "sites.csv", index=False)
+    with chdir(tmp_path):
+        plan = georepair.evaluate("sites.csv", depots=["last"], **TOWN)
+        plan.save(".")
+        page = show(plan)
+        for _ in awkward:
+            press(page, "Open a depot")
+            page.locator(".what-if-card li button").first.click()
+        press(page, "Close Last")
+        page.reload()
+        _, command = saved(page, tmp_path)
+        assert page.title() != "ran"
+        assert main(command[1:]) == 0
+    again = georepair.load_plan(tmp_path / command[-1] / "plan.json")
+    assert [depot.id for depot in again.depots] == awkward
+    assert (again.service, len(again._what_if.candidates.id)) == (plan.service, len(sites))
+
+
+def test_with_crews_both_sides_are_without_waiting_and_a_moved_depot_keeps_its_crews(
+    show, tmp_path
+):
+    depots = pd.DataFrame({"id": ["0-2", "4-2", "7-2"], "crews": [3, 1, 2]})
+    plan = georepair.evaluate(town.town_sites(), depots=depots, repair_minutes=9000, **TOWN)
+    assert plan.expected_late > planned().expected_late + 0.01
+    page = show(plan)
+    page.goto(f"{page.url}#move=0-2&to=0-0&open=3-5")
+    page.get_by_text("Waiting for crews is not recomputed").wait_for()
+    assert_shows(page, scored("0-0", "4-2", "7-2", "3-5"), planned())
+    assert "before waiting" in page.inner_text(".what-if-lead")
+    crews = pd.read_csv(saved(page, tmp_path)[0], index_col="id")["crews"]
+    assert crews.to_dict() == {"0-0": 3, "4-2": 1, "7-2": 2, "3-5": 1}
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"backup": True}, "without a second depot that covers"),
+        ({"capacity": 16}, "Capacities are not applied"),
+    ],
+)
+def test_backups_are_judged_and_capacities_are_said_not_to_be(show, changes, said):
+    page = show(planned(**changes))
+    press(page, "Close Pump 4-2")
+    assert said in page.inner_text(".what-if-outcome")
+    assert_shows(page, scored("0-2", "7-2", backup="backup" in changes), planned())
+
+
+def test_a_promise_within_the_rounding_is_too_close_to_call(show):
+    just = round(scored("0-2", "7-2").p_within_max_late, 9)
+    page = show(planned(confidence=just))
+    press(page, "Close Pump 4-2")
+    assert page.inner_text(".what-if-lead .verdict") == "Too close to call"
+
+
+def test_a_plan_without_positions_has_the_controls_without_a_map(show):
+    sites = pd.DataFrame({"id": ["a", "b"]})
+    times = pd.DataFrame([[0, 28], [40, 0]], sites["id"], sites["id"])
+    plan = georepair.evaluate(sites, depots=["a", "b"], times=times)
+    page = show(plan)
+    press(page, "Close b")
+    assert bar(page)["Sites covered"] == ("1", "2")
+    assert page.get_by_role("button", name="Close a").is_disabled()
+    press(page, "Move a")
+    page.keyboard.press("Enter")
+    assert address(page) == "#close=a"
+
+
+def test_a_picked_depot_shows_where_else_it_could_stand(show):
+    plan = georepair.plan(town.town_sites(), **TOWN)
+    depot = max(plan.depots, key=lambda own: len(own.substitutes))
+    rest = [own.id for own in plan.depots if own is not depot]
+    for shown in (plan, replace(plan, _what_if=None)):
+        page = show(shown)
+        page.get_by_title(f"{depot.name} ({depot.id})").first.press("Enter")
+        listed = page.locator(".map-options .map-name small").all_text_contents()
+        assert listed == [place.id for place in depot.substitutes]
+        assert SPARE in colours_in(page, "area")
+        page.locator(".map-options button").last.click()
+        assert_shows(page, scored(*rest, listed[-1]), plan)
+
+    # Without tables, that is all that the page can score.
+    assert not page.get_by_role("button", name="Close Pump").count()
+    with pytest.raises(Exception, match="too large"):
+        page.evaluate("(ids) => georepair.score(ids)", [depot.id])
+    press(page, "Reopen")
+    assert address(page) == ""
+
+
+def test_a_depot_without_substitutes_says_so_on_the_folium_map_too(show):
+    plan = planned()
+    plan = replace(plan, depots=tuple(replace(depot, substitutes=()) for depot in plan.depots))
+    page = show(plan.to_map().get_root().render())
+    page.locator(".map-badges").first.click()
+    assert "No other candidate could replace" in page.inner_text(".map-picked")
+    assert not page.locator(".map-action").count()
+
+
+def test_todays_depots_are_kept_new_or_closed_and_sites_gain_or_lose(show):
+    plan = georepair.evaluate(
+        town.town_sites(), depots=["0-2", "7-0"], today=["0-2", "4-5"], **TOWN | {"on_time": 0}
+    )
+    before = scored("0-2", "4-5", on_time=0)
+    moves = [new.p_late - old.p_late for new, old in zip(plan.sites, before.sites, strict=True)]
+    page = show(plan)
+    assert {"Pump 0-2", "New: Pump 7-0", "Closed: Pump 4-5"} <= set(depot_names(page))
+    assert colours_in(page, "sites") >= {GAINS, LOSES}
+    legend = page.inner_text(".map-panel")
+    assert f"Sites that gain: {sum(move <= -0.001 for move in moves)}\n" in legend
+    assert f"Sites that lose: {sum(move >= 0.001 for move in moves)}\n" in legend
+    page.get_by_role("button", name="Today", exact=True).click()
+    assert sorted(depot_names(page)) == ["Pump 0-2", "Pump 4-5"]
+    press(page, "Start from today")
+    assert_shows(page, before, plan)
+
+
+def test_a_plan_of_version_1_draws_without_a_what_if(show):
+    page = show(georepair.load_plan(Path(__file__).parents[1] / "formats" / "plan-1.json"))
+    assert depot_names(page)
+    assert not page.locator(".what-if-bar, .map-action").count()
+    assert page.evaluate("window.georepair") is None
