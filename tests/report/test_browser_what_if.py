@@ -17,7 +17,7 @@ from tests import town
 from tests.report import records
 from tests.report.probes import colours_in, depot_names, picked, pixel_of
 
-TOWN = {"straight_line": True, "speed": 15, "deadline": 20, "max_late": 3}
+TOWN = {"straight_line": True, "speed": 10, "deadline": 20, "max_late": 3}
 SPOTS = {row.id: (row.lon, row.lat) for row in town.town_sites().itertuples()}
 GAINS, LOSES, SPARE = "#0072b2", "#e69f00", "#0b7a55"
 
@@ -48,9 +48,9 @@ def assert_shows(page, exact, own):
     for side, plan in enumerate((exact, own)):
         assert figures["Depots"][side] == str(len(plan.depots))
         assert figures["Sites covered"][side] == str(len(plan.sites) - len(plan.uncovered))
-        late = float(figures["Late a year"][side])
+        late = float(figures["Late a year"][side].lstrip("<"))
         assert late == pytest.approx(plan.expected_late, rel=0.005, abs=0.001)
-        assert figures["Good year"][side] == percent(plan.p_within_max_late)
+        assert figures["Good year"][side].lstrip("<>") == percent(plan.p_within_max_late).split()[-1]
     verdict = page.inner_text(".what-if-lead .verdict")
     assert verdict.startswith("Promise kept" if exact.meets_service else "Promise broken")
 
@@ -210,8 +210,8 @@ def test_backups_are_judged_and_capacities_are_said_not_to_be(show, changes, sai
 
 
 def test_a_promise_within_the_rounding_is_too_close_to_call(show):
-    just = round(scored("0-2", "7-2").p_within_max_late, 9)
-    page = show(planned(confidence=just))
+    just = round(scored("0-2", "7-2", on_time=0).p_within_max_late, 9)
+    page = show(planned(confidence=just, on_time=0))
     press(page, "Close Pump 4-2")
     assert page.inner_text(".what-if-lead .verdict") == "Too close to call"
 

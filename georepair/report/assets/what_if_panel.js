@@ -47,8 +47,9 @@ function barParts(session) {
     ];
   }
   const { text, tone } = verdictOf(session);
+  const brief = (figure) => figure.replace("over ", ">").replace("under ", "<");
   const figures = keyFigures(session).map(({ label, value, own, isBad }) => element("div", isBad ? "bad" : "",
-    element("dt", "", label), element("dd", "value", value), element("dd", "note", `plan ${own}`)));
+    element("dt", "", label), element("dd", "value", brief(value)), element("dd", "note", `plan ${brief(own)}`)));
   const save = action("Save CSV", "Save CSV of these depots", session.save);
   save.classList.add("primary");
   return [
