@@ -30,9 +30,13 @@ def comparison(demo: georepair.Plan) -> georepair.Comparison:
 
 
 def photograph(report: Path, picture: Path) -> Path:
+    """The what-if at work: the second depot closed, and the best place for another on offer."""
     with chromium() as browser:
         page = browser.new_page(viewport=PICTURE_SIZE)
         page.goto(report.as_uri())
+        page.get_by_role("button", name="Close ").nth(1).click()
+        page.get_by_role("button", name="Open a depot").click()
+        page.locator(".map-options button").nth(1).hover()
         page.screenshot(path=picture)
     return picture
 
