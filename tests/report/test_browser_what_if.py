@@ -50,7 +50,8 @@ def assert_shows(page, exact, own):
         assert figures["Sites covered"][side] == str(len(plan.sites) - len(plan.uncovered))
         late = float(figures["Late a year"][side].lstrip("<"))
         assert late == pytest.approx(plan.expected_late, rel=0.005, abs=0.001)
-        assert figures["Good year"][side].lstrip("<>") == percent(plan.p_within_max_late).split()[-1]
+        chance = percent(plan.p_within_max_late).split()[-1]
+        assert figures["Good year"][side].lstrip("<>") == chance
     verdict = page.inner_text(".what-if-lead .verdict")
     assert verdict.startswith("Promise kept" if exact.meets_service else "Promise broken")
 
@@ -207,6 +208,21 @@ def test_backups_are_judged_and_capacities_are_said_not_to_be(show, changes, sai
     press(page, "Close Pump 4-2")
     assert said in page.inner_text(".what-if-outcome")
     assert_shows(page, scored("0-2", "7-2", backup="backup" in changes), planned())
+
+
+def test_the_verdict_counts_the_loss_of_a_depot_in_every_case(show):
+    cases = [{"name": "dry", "share": 0.8}, {"name": "<b>wet", "share": 0.2, "slowdown": 1.2}]
+    terms = TOWN | {"cases": cases, "survive_loss": True, "on_time": 0.5}
+    sets = [["0-0", "0-5", "7-0", "7-5", *more] for more in ([], ["3-2"], ["0-2", "3-2", "7-2"])]
+    plans = [georepair.evaluate(town.town_sites(), depots=ids, **terms) for ids in sets]
+    assert [plan.meets_service for plan in plans[1:]] == [False, True]
+    page = show(plans[0])
+    for ids, exact in zip(sets[1:], plans[1:], strict=True):
+        page.evaluate("(ids) => location.hash = ids.map((id) => `open=${id}`).join('&')", ids[4:])
+        page.locator(".what-if-status", has_text=f"Depots {len(ids)},").wait_for(state="attached")
+        assert_shows(page, exact, plans[0])
+        wet = page.locator(".what-if-rows .map-key", has_text="<b>wet").locator("b").inner_text()
+        assert float(wet) == pytest.approx(exact.cases[1].score.expected_late, abs=0.001)
 
 
 def test_a_promise_within_the_rounding_is_too_close_to_call(show):

@@ -60,11 +60,29 @@ def test_scores_agree_with_evaluate_on_a_matrix(show, columns, changes):
     assert len({plan.uncovered for plan in plans}) > 2
 
 
-def test_scores_agree_with_evaluate_on_manhattan_in_fitted_traffic(show):
+def test_scores_agree_with_evaluate_on_manhattan_in_fitted_traffic_and_cases(show):
     city = georepair.manhattan()
     ids = pd.read_csv(city.sites, dtype=str)["id"]
-    options = {"roads": city.roads, "traffic": city.traffic, "hours": "8-19", "merge": False}
-    agrees(show, city.sites, random_sets(ids, (1, 9, 25)), **options)
+    cases = [
+        {"name": "day", "share": 0.7, "hours": "8-19"},
+        {"name": "night", "share": 0.3, "hours": "22-6", "slowdown": 1.1},
+    ]
+    options = {"roads": city.roads, "traffic": city.traffic, "cases": cases, "merge": False}
+    plans = agrees(show, city.sites, random_sets(ids, (1, 9, 40)), **options)
+    assert len(plans[0]._what_if.routings) == 1
+
+
+def test_scores_agree_with_evaluate_where_a_case_has_its_own_times(show):
+    sites, options = town.tables(scattered())
+    other = town.tables(scattered(seed=2))[1]["times"]
+    cases = [{"name": "dry", "share": 0.9}, {"name": "flood", "share": 0.1, "times": other}]
+    sets = random_sets(options["candidates"]["id"], (1, 4, 12))
+    agrees(show, sites, sets, cases=cases, **options | {"max_late": 5})
+
+
+def test_a_single_site_at_its_depot(show):
+    times = pd.DataFrame([[0.0]], ["a"], ["a"])
+    agrees(show, pd.DataFrame({"id": ["a"]}), [["a"]], times=times)
 
 
 def test_scores_agree_with_evaluate_with_the_bridges_shut(show):

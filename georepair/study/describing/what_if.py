@@ -81,7 +81,8 @@ class _Sampler:
 
 def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     """None where the study is too large for a page."""
-    cases, study = study.cases, study.usual
+    # The year is the whole study's: a case's own service may allow for other traffic.
+    cases, service, study = study.cases, study.parameters.service, study.usual
     own = study.parameters
     _, examples, site_class = np.unique(
         own.deadline + 1j * own.on_time, return_index=True, return_inverse=True
@@ -100,7 +101,7 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     )
     if sum(map(_size, routings)) > MOST_BYTES:
         return None
-    expected_late, log_good_year = _good_year(own.service, float(own.rate.sum()))
+    expected_late, log_good_year = _good_year(service, float(own.rate.sum()))
     return WhatIf(
         candidates=_candidates(study),
         site_class=pack(site_class),
