@@ -64,12 +64,20 @@ class Geometry:
     `roads` is keyed by "motorway", "major", "minor" and "service", `routes` by site id, and
     `coverage`, the roads that each depot reaches in time and first, by depot id. `closures` holds
     the outlines of what was closed or slowed.
+
+    `water` holds rings, with water inside an odd number of them, and `rivers` lines. `districts`
+    and `streets` are keyed by rank and then by name. A district's line lists the points that go by
+    that name, and a street's the two ends of each of its straight stretches.
     """
 
     roads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     routes: Mapping[str, str] = field(default_factory=dict)
     coverage: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     closures: tuple[str, ...] = ()
+    water: tuple[str, ...] = ()
+    rivers: tuple[str, ...] = ()
+    districts: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    streets: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
 def report_package() -> ModuleType:

@@ -103,6 +103,8 @@ def _broken_links(plan: Plan) -> Iterator[str]:
 def _damaged_map(plan: Plan) -> Iterator[str]:
     drawn = plan.geometry
     groups = [*drawn.roads.values(), *drawn.coverage.values(), drawn.routes.values()]
+    groups += [named.values() for named in (*drawn.districts.values(), *drawn.streets.values())]
+    groups += [drawn.water, drawn.rivers]
     if not all(_POLYLINE.fullmatch(line) for group in (*groups, drawn.closures) for line in group):
         yield "its map lines are damaged"
     for place in (*plan.depots, *plan.sites) if drawn.roads else ():

@@ -1,5 +1,7 @@
 """Real roads: read them, tie sites to them, and route between the sites."""
 
+from georepair.roads.basemap.names import district_names, street_names
+from georepair.roads.basemap.water import water
 from georepair.roads.closures.apply import apply_closures
 from georepair.roads.download.place import DownloadedPlace, download_place
 from georepair.roads.drawing import lines, reach
@@ -18,6 +20,7 @@ __all__ = [
     "Snaps",
     "apply_closures",
     "conditional_roads",
+    "district_names",
     "download_place",
     "is_apart",
     "lines",
@@ -26,6 +29,8 @@ __all__ = [
     "routes",
     "snap",
     "street_grid",
+    "street_names",
     "times",
     "trips",
+    "water",
 ]

@@ -11,7 +11,7 @@ from georepair.roads.routing.query_graph import QueryGraph, access_seconds, buil
 from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import CLASSES
 
-_GROUPS = {
+ROAD_GROUPS = {
     "motorway": ("motorway", "trunk"),
     "major": ("primary", "secondary"),
     "minor": ("tertiary", "unclassified", "residential", "road", "living_street"),
@@ -23,11 +23,15 @@ def lines(network: RoadNetwork, bounds: Bounds | None = None) -> dict[str, list[
     """Each road that touches `bounds`, once, as rows of lon, lat, grouped by importance."""
     links = network._model.links
     shown = links.lines.overlapping(bounds) if bounds else np.arange(len(links))
-    drawn = {}
-    for group, names in _GROUPS.items():
-        kinds = [kind for kind, name in enumerate(CLASSES) if name.removesuffix("_link") in names]
-        drawn[group] = links.lines.take(shown[np.isin(links.kind[shown], kinds)]).merged()
-    return drawn
+    return {
+        group: links.lines.take(shown[np.isin(links.kind[shown], kinds_in(group))]).merged()
+        for group in ROAD_GROUPS
+    }
+
+
+def kinds_in(group: str) -> list[int]:
+    names = ROAD_GROUPS[group]
+    return [kind for kind, name in enumerate(CLASSES) if name.removesuffix("_link") in names]
 
 
 class _CoverageSegments(NamedTuple):

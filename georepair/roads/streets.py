@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
+from georepair.roads.basemap.landmarks import Landmarks
 from georepair.roads.geometry import Polylines
 
 
@@ -83,7 +84,7 @@ class Restriction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Streets:
-    """All that is kept of a source. `water` holds rivers, canals and shores."""
+    """All that is kept of a source. `water` holds the lines that no site is moved across."""
 
     links: Links
     names: tuple[str, ...]
@@ -92,3 +93,4 @@ class Streets:
     water: Polylines = field(default_factory=lambda: Polylines.of([]))
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    landmarks: Landmarks = field(default_factory=Landmarks)

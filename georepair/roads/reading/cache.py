@@ -8,14 +8,16 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from georepair._files import atomic, cache_folder
 from georepair._version import __version__
 from georepair.errors import InputError
+from georepair.roads.basemap.landmarks import SHAPE_FIELDS, District, Landmarks
 from georepair.roads.geometry import Polylines
 from georepair.roads.streets import LINK_COLUMNS, Links, Restriction, Streets
 
-_FORMAT = 3
+_FORMAT = 4
 """Raise this when the readers, the rules or the layout below change."""
 _MOST_ENTRIES = 32
 
@@ -47,7 +49,11 @@ def _save(streets: Streets, path: Path, key: str) -> None:
         streets.restrictions,
         streets.notes,
         streets.warnings,
+        streets.landmarks.districts,
     ]
+    columns = {name: getattr(streets.links, name) for name in LINK_COLUMNS}
+    for name in SHAPE_FIELDS:
+        columns[name] = np.frombuffer(getattr(streets.landmarks, name).wkb, dtype=np.uint8)
     with atomic(path) as scratch:
         np.savez(
             scratch,
@@ -56,16 +62,18 @@ def _save(streets: Streets, path: Path, key: str) -> None:
             offsets=streets.links.lines.offsets,
             water_points=streets.water.points,
             water_offsets=streets.water.offsets,
-            **{name: getattr(streets.links, name) for name in LINK_COLUMNS},
+            **columns,
         )
 
 
 def _load(path: Path, key: str) -> Streets:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-        saved_key, names, conditions, turns, notes, warnings = json.loads(arrays["text"].tobytes())
+        saved_key, *text = json.loads(arrays["text"].tobytes())
+        names, conditions, turns, notes, warnings, districts = text
         if saved_key != key or arrays.zip.testzip():
             raise ValueError("not the entry that was saved under this name")
         lines = Polylines(arrays["points"], arrays["offsets"])
+        shapes = {name: shapely.from_wkb(arrays[name].tobytes()) for name in SHAPE_FIELDS}
         return Streets(
             Links(**{name: arrays[name] for name in LINK_COLUMNS}, lines=lines),
             tuple(names),
@@ -74,4 +82,5 @@ def _load(path: Path, key: str) -> Streets:
             Polylines(arrays["water_points"], arrays["water_offsets"]),
             tuple(notes),
             tuple(warnings),
+            Landmarks(**shapes, districts=tuple(District(*row) for row in districts)),
         )

@@ -20,6 +20,7 @@ from georepair.roads.geometry import Plane, widen
 from georepair.roads.network import RoadNetwork, build_model
 from georepair.roads.reading.cache import cached_streets
 from georepair.roads.reading.formats import road_format
+from georepair.roads.reading.landmarks import landmarks_beside
 from georepair.roads.reading.ways import streets_from_extract
 from georepair.roads.speeds import CLASSES, class_speeds
 from georepair.roads.streets import LinkFlag, Links, Streets
@@ -72,6 +73,8 @@ def load_roads(
             return _cropped(_file_reader(path, file_format, class_kph, progress), box, name)
 
         streets = cached_streets([sha256, class_kph, box], read) if cache else read()
+        if file_format.startswith("graphml"):
+            streets = replace(streets, landmarks=landmarks_beside(path))
     else:
         name, sha256 = "the OSMnx graph", None
         streets = _cropped(_graph_reader(source, name, class_kph), box, name)
@@ -103,9 +106,11 @@ def _file_reader(
         return _graph_reader(read_graphml(path, file_format), path.name, class_kph)
     from georepair.roads.reading.osm import read_extract
 
-    return lambda box: streets_from_extract(
-        read_extract(path, file_format, class_kph, box, progress)
-    )
+    def read(box: Bounds | None) -> Streets:
+        found = read_extract(path, file_format, class_kph, box, progress)
+        return replace(streets_from_extract(found), landmarks=found.for_map.landmarks(box))
+
+    return read
 
 
 def _graph_reader(graph: Any, name: str, class_kph: Mapping[str, float]) -> Reader:

@@ -1,4 +1,4 @@
-"""Find the roads, obstacles, turn restrictions, ferries and shores of an OpenStreetMap extract."""
+"""Find the roads, obstacles, turn restrictions, ferries and landmarks of an extract."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,20 +12,24 @@ import osmium
 
 from georepair._globe import metres_between
 from georepair._types import Bounds, Progress
+from georepair.roads.basemap.landmarks import District
 from georepair.roads.reading.access import VEHICLES, Tags, clauses
 from georepair.roads.reading.ferries import FerryRoute, ferry_roads
+from georepair.roads.reading.landmarks import (
+    COAST,
+    DISTRICTS,
+    LAKES,
+    RIVERS,
+    LandmarkElements,
+    kind_of,
+    rank_of,
+)
 from georepair.roads.reading.obstacles import NODE_KEYS, OBSTACLE_KEYS, Obstacle, read_obstacle
 from georepair.roads.reading.rules import FERRY_ROUTES, WAY_KEYS, Road, read_road
 from georepair.roads.reading.way_nodes import OsmStream, WayNodes, osm_stream, refs_of
 from georepair.roads.streets import Restriction
 
-WATER = (
-    ("waterway", "river"),
-    ("waterway", "canal"),
-    ("waterway", "riverbank"),
-    ("natural", "water"),
-    ("natural", "coastline"),
-)
+WATER = (*RIVERS, *LAKES, COAST)
 _RESTRICTION_KEYS = (*(f"restriction:{name}" for name in ("goods", *VEHICLES)), "restriction")
 _WAYS_PER_REPORT = 50_000
 
@@ -41,6 +45,7 @@ class RoadElements:
     water: WayNodes = field(default_factory=WayNodes)
     obstacles: dict[int, Obstacle] = field(default_factory=dict)
     restrictions: list[Restriction] = field(default_factory=list)
+    for_map: LandmarkElements = field(default_factory=lambda: LandmarkElements(WayNodes()))
     # Ferries wait here for their routes, which come last in a file.
     ferry_ways: WayNodes = field(default_factory=WayNodes)
     ferry_tags: dict[int, Tags] = field(default_factory=dict)
@@ -68,8 +73,8 @@ def read_extract(
     """Read the roads that touch `box`, whole. `file_format` is osmium's name, such as "osm.gz"."""
     with osm_stream(path, file_format) as stream:
         found = _collect(stream, class_kph, box, lambda text: progress(f"Reading roads: {text}"))
-        _collect_untagged_ferries(stream, found, class_kph)
-        stream.find_missing_nodes(found.ways, found.water, found.ferry_ways)
+        _collect_members(stream, found, class_kph)
+        stream.find_missing_nodes(found.ways, found.water, found.ferry_ways, found.for_map.ways)
     _admit_ferries(found, class_kph)
     return found
 
@@ -82,9 +87,11 @@ def _filters(class_kph: Mapping[str, float]) -> list[Any]:
     ferries = [("route", name) for name in FERRY_ROUTES]
     turns = [("type", key) for key in (*_RESTRICTION_KEYS, "restriction:conditional")]
     return [
-        keyed(*NODE_KEYS).enable_for(osmium.osm.NODE),
-        only(*roads, *ferries, *WATER).enable_for(osmium.osm.WAY),
-        only(*turns, *ferries).enable_for(osmium.osm.RELATION),
+        keyed(*NODE_KEYS, "place").enable_for(osmium.osm.NODE),
+        only(*roads, *ferries, *WATER, *(tag for tag in DISTRICTS if tag[0] == "place")).enable_for(
+            osmium.osm.WAY
+        ),
+        only(*turns, *ferries, *LAKES, *DISTRICTS).enable_for(osmium.osm.RELATION),
     ]
 
 
@@ -96,7 +103,7 @@ def _collect(
     road_of = cache(lambda tags: read_road(dict(tags), class_kph))
     obstacle_of = cache(lambda tags: read_obstacle(dict(tags)))
     read: set[int] = set()  # extracts that were joined end to end repeat the ways that they share
-    for seen, item in enumerate(stream.objects(osmium.osm.OBJECT, *_filters(class_kph)), start=1):
+    for seen, item in enumerate(stream.objects(*_filters(class_kph)), start=1):
         if seen % _WAYS_PER_REPORT == 0:
             progress(f"{seen:,} features so far")
         if item.is_way():
@@ -109,14 +116,21 @@ def _collect(
             elif road := road_of(tuple(tag for tag in tags.items() if tag[0] in WAY_KEYS)):
                 name = tags.get("name") or tags.get("ref", "")
                 found.add_road(item.id, name, road, refs_of(item), points)
-            elif is_open_water(tags):
-                found.water.add(refs_of(item), points)
+            elif kind_of(tags):
+                found.for_map.add_way(item.id, refs := refs_of(item), points)
+                found.for_map.features.append((tags, [item.id]))
+                if _is_open_water(tags):
+                    found.water.add(refs, points)
         elif item.is_node():
             if obstacle := obstacle_of(tuple(tag for tag in item.tags if tag[0] in OBSTACLE_KEYS)):
                 found.obstacles[item.id] = obstacle
+            if "place" in item.tags and (rank := rank_of(item.tags)) and item.location.valid():
+                found.for_map.places.append(District(item.tags["name"], rank, item.lon, item.lat))
         elif (tags := dict(iter(item.tags))).get("route") in FERRY_ROUTES:
             ways = (m.ref for m in item.members if m.type == "w" and _is_sailed(m.role))
             found.ferry_routes.append(FerryRoute(tags, frozenset(ways)))
+        elif kind_of(tags):
+            found.for_map.features.append((tags, [m.ref for m in item.members if m.type == "w"]))
         else:
             found.restrictions.extend(_restrictions(item, tags))
     return found
@@ -126,21 +140,24 @@ def _is_sailed(role: str) -> bool:
     return not role.startswith(("platform", "stop", "terminal"))
 
 
-def _collect_untagged_ferries(
+def _collect_members(
     stream: OsmStream, found: RoadElements, class_kph: Mapping[str, float]
 ) -> None:
-    """A second pass, for the ways of car ferries that had no tag of their own or lay far off."""
-    wanted = {
+    """A second pass, for the ways of relations that had no tag of their own or lay far off."""
+    sailed = {
         way
         for route in found.ferry_routes
         if read_road(route.tags, class_kph) or not route.ways.isdisjoint(found.ferry_tags)
         for way in route.ways
         if way not in found.ferry_tags and not route.refuses_vans
     }
-    for way in stream.ways_with_ids(wanted):
-        tags = dict(iter(way.tags))
-        if "highway" not in tags and "man_made" not in tags:  # not the ramp or the pier
-            found.add_ferry(way, tags, stream.coordinates(way))
+    drawn = found.for_map.missing_ways
+    for way in stream.ways_with_ids(sailed | drawn):
+        if way.id in drawn:
+            found.for_map.add_way(way.id, refs_of(way), stream.coordinates(way))
+        is_ramp_or_pier = "highway" in way.tags or "man_made" in way.tags
+        if way.id in sailed and not is_ramp_or_pier:
+            found.add_ferry(way, dict(iter(way.tags)), stream.coordinates(way))
 
 
 def _admit_ferries(found: RoadElements, class_kph: Mapping[str, float]) -> None:
@@ -154,10 +171,9 @@ def _admit_ferries(found: RoadElements, class_kph: Mapping[str, float]) -> None:
         found.add_road(way, name, road, refs.tolist(), points.tobytes())
 
 
-def is_open_water(tags: Tags) -> bool:
-    is_hidden = tags.get("tunnel", "no") != "no" or tags.get("covered") == "yes"
+def _is_open_water(tags: Tags) -> bool:
     is_small = tags.get("amenity") == "fountain" or tags.get("water") in ("pond", "reflecting_pool")
-    return any(tags.get(key) == value for key, value in WATER) and not (is_hidden or is_small)
+    return kind_of(tags) != "district" and not is_small
 
 
 def _restrictions(relation: Any, tags: Tags) -> Iterator[Restriction]:

@@ -58,9 +58,9 @@ class OsmStream:
         self._locator = osmium.NodeLocationsForWays(self._store)
         self._locator.ignore_errors()
 
-    def objects(self, entities: Any, *filters: Any) -> Iterator[Any]:
+    def objects(self, *filters: Any) -> Iterator[Any]:
         """Each lasts until the next. Filters run in C++, so Python never sees most of a file."""
-        with osmium.io.Reader(self._file, entities) as reader:
+        with osmium.io.Reader(self._file, osmium.osm.OBJECT) as reader:
             if reader.header().has_multiple_object_versions:
                 raise RuntimeError("it holds a history of edits, not one map")
             yield from osmium.OsmFileIterator(reader, self._locator, *filters)
@@ -69,7 +69,9 @@ class OsmStream:
         if ids:
             # osmium's filter takes no negative ids, which editors give to new ways.
             filters = [osmium.filter.IdFilter(ids)] if min(ids) >= 0 else []
-            yield from (way for way in self.objects(osmium.osm.WAY, *filters) if way.id in ids)
+            with osmium.io.Reader(self._file, osmium.osm.WAY) as reader:
+                ways = osmium.OsmFileIterator(reader, *filters, self._locator)
+                yield from (way for way in ways if way.id in ids)
 
     def coordinates(self, way: Any, box: Bounds | None = None) -> bytes:
         """Lon and lat of each node, as packed doubles. Empty for no line, or one outside `box`."""

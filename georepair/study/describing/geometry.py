@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from georepair import _polyline, roads
-from georepair._types import Bools, Ints
+from georepair._globe import METRES_PER_DEGREE
+from georepair._types import Bools, Floats, Ints
 from georepair.results.base import Geometry
+from georepair.roads.geometry import widen
 from georepair.study.scoring import NONE
 from georepair.study.study import Study
 from georepair.travel.sources import RoadTimes
@@ -16,7 +18,7 @@ _MAP_MARGIN = 0.02
 
 
 def base_map(study: Study) -> Geometry:
-    """The roads around the study's places, where it has roads."""
+    """The roads, water and names around the study's places, where it has roads."""
     if not isinstance(source := study.source, RoadTimes):
         return Geometry()
     lon = np.concatenate([source.sites.lon, source.candidates.lon])
@@ -24,10 +26,24 @@ def base_map(study: Study) -> Geometry:
     margin = max(_MAP_MARGIN, 0.15 * max(np.ptp(lon), np.ptp(lat)))
     bounds = (lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin)
     lines = roads.lines(source.network, bounds)
+    # A wide screen shows much on either side of a narrow city.
+    surroundings = widen(bounds, METRES_PER_DEGREE * max(np.ptp(lon), np.ptp(lat), margin) / 2)
+    water, rivers = roads.water(source.network, surroundings)
     return Geometry(
         roads={kind: _polyline.encode(group) for kind, group in lines.items()},
         closures=_polyline.encode(source.network._closure_outlines),
+        water=_polyline.encode(water),
+        rivers=_polyline.encode(rivers),
+        districts=_encoded(roads.district_names(source.network, surroundings)),
+        streets=_encoded(roads.street_names(source.network, bounds)),
     )
+
+
+def _encoded(names: dict[str, dict[str, Floats]]) -> dict[str, dict[str, str]]:
+    return {
+        rank: dict(zip(named, _polyline.encode(list(named.values())), strict=True))
+        for rank, named in names.items()
+    }
 
 
 def with_routes(study: Study, is_open: Bools, assignment: Ints, ground: Geometry) -> Geometry:

@@ -123,7 +123,7 @@ class Reader:
         network = self.roads_around(bounds_of(lon, lat))[1]
         self.log.record_file("closures", self.options.roads.closures)
         self.log.record("roads", network.source, network.sha256, network.notes, network.warnings)
-        self.log.credits.append(OSM_CREDIT)
+        self.log.credits += filter(None, [OSM_CREDIT, network._model.streets.landmarks.credit])
         return network
 
     def roads_around(self, bounds: Bounds) -> tuple[RoadNetwork, RoadNetwork]:

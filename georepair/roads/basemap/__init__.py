@@ -1,0 +1,1 @@
+"""What tells a reader where a map is: water, and the names of districts and streets."""
