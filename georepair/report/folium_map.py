@@ -14,6 +14,7 @@ from georepair.results.base import Result
 if TYPE_CHECKING:
     import folium
 
+_GROUND = ("roads", "closures", "water", "rivers", "districts", "streets")
 _TILE_FIELDS = {"z", "x", "y", "-y", "s", "r"}
 
 
@@ -58,8 +59,7 @@ def _folium_map(scene: Scene, tiles: str | None, fixed_id: str | None = None) ->
     drawn._id = fixed_id or drawn._id
     data = script_json(
         {
-            "roads": scene.ground.roads,
-            "closures": scene.ground.closures,
+            **{name: getattr(scene.ground, name) for name in _GROUND},
             "views": scene.views,
             "spotlights": scene.spotlights,
             "tiles": tiles,

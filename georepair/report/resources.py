@@ -13,6 +13,7 @@ _MAP_SCRIPTS = (
     "map_markers.js",
     "map_areas.js",
     "map_labels.js",
+    "map_places.js",
     "map_panel.js",
     "map_frame.js",
     "map.js",

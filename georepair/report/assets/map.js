@@ -16,11 +16,13 @@ function drawScene(map, scene) {
   const stage = { map, locate, pick, canvases: makeCanvases(map), dragging: makeDragging() };
   const panel = makePanel(map);
   const roads = drawRoads(stage, scene.roads);
+  const water = drawWater(stage, scene);
+  const placeNames = drawPlaceNames(stage, scene);
   const closures = drawClosures(stage, scene.closures);
   const trip = drawTrip(stage);
   const offers = drawOffer(stage);
   const tiles = scene.tiles && L.tileLayer(scene.tiles, { maxZoom: 19, className: "map-tiles" });
-  const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Closures: true, Roads: !tiles, Tiles: true };
+  const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Closures: true, Roads: !tiles, Water: !tiles, Places: !tiles, Tiles: true };
   const drawings = new WeakMap();
   // `pin`, `dot` and `spotlight` hold what is picked, if anything is, and `offer` where a depot could go.
   const look = {
@@ -43,7 +45,7 @@ function drawScene(map, scene) {
     const { sites, depots, coverage, routes } = drawn;
     const layers = {
       Sites: sites.layer, Names: depots.layer, Coverage: coverage.layer, Routes: routes.layer,
-      Closures: closures, Roads: roads.layer, Tiles: tiles,
+      Closures: closures, Roads: roads.layer, Water: water, Places: placeNames.layer, Tiles: tiles,
     };
     return Object.entries(layers).filter(([, layer]) => layer);
   }
@@ -68,8 +70,13 @@ function drawScene(map, scene) {
     restyle();
     onMap = wanted.map((layer) => layer.addTo(map));
     offers.raise();
-    drawn.depots.arrange(look);
+    arrange();
     fillPanel();
+  }
+
+  function arrange() {
+    drawn.depots.arrange(look);
+    placeNames.arrange([...(isOn.Sites ? view.dots : []), ...(look.offer?.places.filter(isPlaced) ?? [])]);
   }
 
   function fillPanel() {
@@ -179,7 +186,7 @@ function drawScene(map, scene) {
   addHomeButton(map, showAll);
   showAll();
   showView(0);
-  map.on("zoomend", restyle).on("moveend", () => drawn.depots.arrange(look));
+  map.on("zoomend", restyle).on("moveend", arrange);
   map.on("click", () => (look.pin || look.dot || look.spotlight) && pick({}));
   fitOnceSized(map, showAll);
   if (panel.isBeside) {

@@ -34,7 +34,7 @@ function arrangeDepots(map, depots, view, look, failedSites) {
     const { badges, label } = depot;
     Object.assign(depot, { width: badges.offsetWidth, height: badges.offsetHeight, length: label.offsetWidth });
   }
-  const taken = controlBoxes(map);
+  const taken = boxesOf(map, ".leaflet-control");
   const claim = (box) => !taken.some((other) => other.overlaps(box)) && taken.push(box) > 0;
   const crowdedOut = hopefuls.filter(({ at, width, height }) => !claim(boxAt(at, width - 3, height - 3)));
   const claimOnScreen = (box) => screen.contains(box) && claim(box);
@@ -48,10 +48,10 @@ function arrangeDepots(map, depots, view, look, failedSites) {
   }
 }
 
-function controlBoxes(map) {
+function boxesOf(map, selector) {
   const { x, y } = map.getContainer().getBoundingClientRect();
-  return [...map.getContainer().querySelectorAll(".leaflet-control")]
-    .map((control) => control.getBoundingClientRect())
+  return [...map.getContainer().querySelectorAll(selector)]
+    .map((node) => node.getBoundingClientRect())
     .map((box) => L.bounds([box.left - x, box.top - y], [box.right - x, box.bottom - y]));
 }
 
