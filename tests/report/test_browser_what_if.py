@@ -262,7 +262,7 @@ def test_a_picked_depot_shows_where_else_it_could_stand(show):
     assert not page.get_by_role("button", name="Close Pump").count()
     with pytest.raises(Exception, match="too large"):
         page.evaluate("(ids) => georepair.score(ids)", [depot.id])
-    press(page, "Reopen")
+    press(page, "Reset")
     assert address(page) == ""
 
 

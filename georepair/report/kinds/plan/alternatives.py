@@ -41,16 +41,17 @@ def _with_substitutes(view: View, plan: Plan) -> View:
 
 def _against_today(view: View, plan: Plan, today: Baseline) -> View:
     before, uncovered = {depot.id for depot in today.depots}, set(today.score.uncovered)
-    pins = [
-        pin if pin.suggested else replace(pin, change="kept" if pin.id in before else "new")
+    pins = {
+        pin.id: pin if pin.suggested else replace(pin, change="kept" if pin.id in before else "new")
         for pin in view.pins
-    ]
-    shown = {pin.id for pin in pins}
-    pins += [
-        Pin(**position_of(depot), badges=[CLOSED], facts=[("Proposal", "closed")], change="closed")
-        for depot in today.depots
-        if depot.id not in shown
-    ]
+    }
+    for depot in today.depots:
+        # The best addition may be one of today's that the plan closes. It keeps its facts.
+        if (pin := pins.get(depot.id)) is None or pin.suggested:
+            facts = [("Proposal", "closed"), *(pin.facts if pin else ())]
+            pins[depot.id] = Pin(
+                **position_of(depot), badges=[CLOSED], facts=facts, change="closed"
+            )
     dots = []
     for dot, site, was in zip(view.dots, plan.sites, today.p_late, strict=False):
         dot = replace(dot, facts=[*dot.facts, percent(was)])
@@ -60,7 +61,7 @@ def _against_today(view: View, plan: Plan, today: Baseline) -> View:
     return replace(
         view,
         title="Proposal",
-        pins=pins,
+        pins=list(pins.values()),
         dots=[*dots, *left_out_dots(plan)],
         dot_labels=(*view.dot_labels, "Chance late today"),
         baseline="today",
