@@ -13,6 +13,7 @@ from georepair.inputs import read_config
 from georepair.options.cases import CASE_FILES
 from georepair.options.layers import laid_over
 from georepair.options.option import Option
+from georepair.options.run import GROUPS
 
 FORMAT_VERSION = 1
 # A command that passed over one of these would answer another question in silence.
@@ -34,7 +35,12 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
     }
     own = _options(command, sections.get(command.name, {}), path, shared=False)
     top = {key: value for key, value in table.items() if key not in sections}
-    return laid_over(laid_over(_options(command, top, path, shared=True), own), typed)
+    shared = _options(command, top, path, shared=True)
+    if command.name == "simulate" and "replay" not in {*shared, *own, *typed}:
+        # With no log to read, these are there for the commands that plan.
+        for name in (*GROUPS["logs"], *GROUPS["reading"]):
+            shared.pop(name, None)
+    return laid_over(laid_over(shared, own), typed)
 
 
 def _keys(command: Command) -> dict[str, Option]:

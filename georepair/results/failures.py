@@ -1,5 +1,6 @@
 """A fitted failure log, and its file read back. See docs/failures.md."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +9,7 @@ from msgspec import Meta
 
 from georepair._records import read_record, structure
 from georepair._types import PathLike
+from georepair.errors import InputError
 from georepair.inputs.logs.spellings import Spelling, Unmatched
 from georepair.model.failure_fit import HeldOut
 from georepair.model.failures import FailurePattern
@@ -106,4 +108,7 @@ class FailureFit(FailureRates, Result):
 
 
 def load_rates(path: PathLike) -> FailureRates:
+    # The kind of file first: a plan's version would be taken for a later release's.
+    if "sites_listed" not in read_record(path, sys.maxsize, _REMEDY):
+        raise InputError(f"{path} is not a failure fit: it has no sites_listed. {_REMEDY}")
     return structure(read_record(path, FORMAT_VERSION, _REMEDY), FailureRates, path, _REMEDY)

@@ -111,6 +111,15 @@ def test_every_question_takes_the_fit(fit):
     assert share == int(fit.rate / 10)
 
 
+def test_cases_keep_the_fits_rates_and_its_widening(fit):
+    cases = [{"name": "snow", "share": 0.1, "slowdown": 1.2}, {"name": "usual", "share": 0.9}]
+    plain, cased = (
+        georepair.plan(town_sites(), failures=fit, cases=c, **LINES) for c in (None, cases)
+    )
+    assert rates(cased) == pytest.approx(rates(fit))
+    assert cased.service.year_cv == pytest.approx(plain.service.year_cv)
+
+
 def test_traffic_is_weighed_by_the_hours_of_the_failures():
     def minutes(hour):
         log = pd.DataFrame(

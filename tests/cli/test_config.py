@@ -69,3 +69,11 @@ def test_a_bad_file_is_named_with_its_key(run, text, message):
     error = run("plan sites.csv --roads town.graphml --config study.toml", expect=2).err
     assert "study.toml" in error
     assert message in error
+
+
+def test_one_file_serves_a_plan_and_its_simulation(run):
+    Path("c.toml").write_text(
+        'sites = "sites.csv"\nencoding = "utf-8"\nstraight_line = true\nspeed = 20\nyears = 10'
+    )
+    run("plan --config c.toml --out made")
+    assert "10 simulated years" in run("simulate made/plan.json --config c.toml").out

@@ -9,6 +9,7 @@ from georepair.errors import InputError
 from georepair.inputs import limits
 from georepair.inputs.logs.headers import names, says
 from georepair.inputs.logs.roster import Roster
+from georepair.inputs.sites.content import holds_position
 from georepair.inputs.sites.read import read_sites
 from georepair.inputs.sites.sites import Sites, osm_tag
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
@@ -36,7 +37,9 @@ def read_site_list(source: Any, options: ReadingOptions) -> SiteList:
     roles = (*SITE_ROLES, "equipment")
     overrides = check_overrides(options.columns, roles)
     is_header = header_test(SITE_ROLES, overrides)
-    reading = Reading(is_header, limits.MAX_SITE_ROWS, options.encoding, options.sheet)
+    reading = Reading(
+        is_header, limits.MAX_SITE_ROWS, options.encoding, options.sheet, is_data=holds_position
+    )
     table = read_table(source, reading)
     columns = ColumnRoles(table, overrides, lenient=True)
     equipment = _equipment_columns(columns)

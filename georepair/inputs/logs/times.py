@@ -19,6 +19,7 @@ from georepair.inputs.tables.table import quote
 from georepair.inputs.tables.units import duration_unit
 
 _ZERO_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?[+-]00(?::?00)?$")
+_DATE_AND_CLOCK = re.compile(r"(?i)\d\d?[/.-]\w+[/.-]\d+ \d\d?(?::[0-5]\d){1,2}(?: ?[ap]m)?")
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-]\d\d")
 _FROM_THE_FAILURE = (
     "repairs are timed from the failure to its end. That includes any wait and the drive, so it "
@@ -69,6 +70,8 @@ class TimeReader:
         has_hour = np.full(len(cells), self.found.has_clock(when))
         if when.clock is not None:
             cells, has_hour = _joined(cells, clock_cells(table.text(when.clock)), day_first)
+        elif (halves := _halves(cells)) is not None:
+            cells, has_hour = _joined(*halves, day_first)
         elif has_hour.any() and any(":" in cell for cell in cells):
             has_hour = np.array(
                 [":" in cell or cell.replace(".", "").isdecimal() for cell in cells]
@@ -169,6 +172,18 @@ def order_of_dates(readers: list[TimeReader]) -> bool:
         "first, which makes the log shorter. If that is wrong, write them as 2024-12-31."
     )
     return day_first
+
+
+def _halves(cells: list[str]) -> tuple[list[str], list[str]] | None:
+    """Stamps such as 7/13/2024 3:30 PM as dates and clocks, of which far fewer need parsing."""
+    dates, clocks = [], []
+    for cell in cells:
+        if cell and not _DATE_AND_CLOCK.fullmatch(cell):
+            return None
+        date, _, clock = cell.partition(" ")
+        dates.append(date)
+        clocks.append(clock)
+    return dates, clocks
 
 
 def _joined(dates: list[str], clocks: list[str], day_first: bool) -> tuple[list[str], Bools]:

@@ -14,7 +14,7 @@ from georepair.inputs.geocoding.atlas import Atlas
 from georepair.inputs.geocoding.nominatim import check_geocoder
 from georepair.inputs.geography.positions import Positions
 from georepair.inputs.geography.systems import System, parse_system
-from georepair.inputs.logs.site_column import refuse_log
+from georepair.inputs.logs.mistaken import refuse_log
 from georepair.inputs.sites.attributes import read_numbers, read_status
 from georepair.inputs.sites.content import holds_position, recognise_names
 from georepair.inputs.sites.coordinates import NotOnEarthError, read_coordinates, read_planar

@@ -42,6 +42,7 @@ def daily(first, last, rows=3):
     "text",
     [
         "site,time\nSouth,2024-07-13 15:30",
+        "site,time\n2,7/13/2024 3:30 PM",
         "site,time\n2,2024-07-13T15:30:00-04:00",
         "Date,Time,Day,Station,Min Delay\n2024-07-13,15:30,Saturday,SOUTH STATION,1",
         "Date,Day,Time,Station\n7/13/2024,6,3:30 PM,South",
@@ -211,7 +212,8 @@ def test_a_log_is_not_taken_for_a_list_of_sites():
         daily("2024-01-01", "2024-01-05"),
     ]
     visits = orders(range(12)).assign(station=["North", "South"] * 6)
-    for log in [*logs, visits]:
+    thin = pd.DataFrame({"site": list("abcdefga"), "time": visits["reported"][:8]})
+    for log in [*logs, visits, thin]:
         with pytest.raises(InputError, match=r"looks like a log.*`georepair failures"):
             read_sites(log, need_coordinates=False)
     assert len(read_sites(logs[0], columns={"time": ""})) == 6
@@ -225,6 +227,7 @@ def test_a_log_is_not_taken_for_a_list_of_sites():
         orders([1, 2] * 3, "installed"),
         orders([1, 2] * 3, "last failure"),
         orders([1, 2] * 3).assign(rate=2),
+        orders([1, 2] * 3, "date").assign(asset=list("abcdef")),
         orders([1, 2] * 3, "date").assign(date="2024-01-01"),
         orders(range(6), "created").assign(station=["North", "South"] * 3),
     ],

@@ -135,6 +135,7 @@ def _choose_sheets(source: str, book: Any, reading: Reading) -> list[str]:
     if len(fitting) > 1 and not reading.every_sheet:
         raise InputError(
             f"{source}: the sheets {quote_some(fitting)} could each hold the table. "
-            f"Choose one, as in --sheet {quote(fitting[0])}."
+            f"Choose one, as in --sheet {quote(fitting[0])}. If they are the months of a log of "
+            "failures, `georepair failures` reads them all."
         )
     return fitting
