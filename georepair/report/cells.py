@@ -57,6 +57,15 @@ def risk_cell(p_late: float, on_time: float, is_kept: bool) -> Cell:
     return replace(chance_cell(p_late), tone="" if is_kept else "bad", bar=bar)
 
 
+def full_bar(plan: Plan) -> str:
+    """What the bars of `risk_cell` measure."""
+    promises = set(plan._site_promises)
+    if promises == {0}:
+        return "A full bar is a site that is always reached late."
+    allowed = f"{percent(1 - promises.pop())} " if len(promises) == 1 else ""
+    return f"A full bar is the {allowed}chance of a late arrival that a site is allowed."
+
+
 def promise_terms(plan: Plan) -> list[tuple[str, str]]:
     """The promise in full."""
     service = plan.service
@@ -64,21 +73,31 @@ def promise_terms(plan: Plan) -> list[tuple[str, str]]:
     deadline = f"{amount(deadlines[0])} minutes"
     if len(deadlines) > 1:
         deadline = f"its own deadline ({amount(deadlines[0])} to {amount(deadlines[-1])} minutes)"
+    least, most = min(plan._site_promises), max(plan._site_promises)
+    often = (
+        percent(least) if least == most else f"its own share ({percent(least)} to {percent(most)})"
+    )
+    share = plan.provenance.settings.get("max_late")
+    contract = f", which is {share} of the expected calls" if isinstance(share, str) else ""
     terms = [
         (
             "Each site",
-            f"A crew arrives within {deadline} on at least {percent(service.on_time)} of calls.",
+            f"A crew arrives within {deadline} on at least {often} of calls."
+            if most
+            else f"No promise but a route from a depot. A crew is late after {deadline}.",
         ),
         (
             "Each year",
             f"With a chance of at least {percent(service.confidence)}, all sites together see "
-            f"{yearly(service.max_late)}.",
+            f"{yearly(service.max_late)}{contract}.",
         ),
     ]
     if service.delay:
         terms.append(("Delay", f"The {amount(service.delay)} minutes before a crew leaves count."))
     if service.backup:
         terms.append(("Backup", "A second depot also reaches each site in time."))
+    if service.survive_loss:
+        terms.append(("Loss", "Both promises hold after the loss of any one depot."))
     return terms
 
 

@@ -55,7 +55,8 @@ def depot_badges(plan: Plan) -> dict[str, Badge]:
 
 
 def risk_ends(on_time: float) -> list[float]:
-    return [step * (1 - on_time) for step in _RISK_STEPS]
+    # With no promise to single sites, the last class is late more often than not.
+    return [step * (1 - (on_time or 0.5)) for step in _RISK_STEPS]
 
 
 def risk_class(p_late: float, on_time: float) -> int:

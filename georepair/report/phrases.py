@@ -2,8 +2,8 @@
 
 import re
 
-from georepair._text import count, label, percent
-from georepair.results.plan import Place, Plan, Score
+from georepair._text import amount, count, label, percent, series
+from georepair.results.plan import Limits, Place, Plan, Score
 
 
 class InFigures(str):
@@ -18,6 +18,16 @@ def named(place: Place) -> str:
 
 def yearly(max_late: int) -> str:
     return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
+
+
+def limits(plan: Plan) -> str:
+    """'at most 5 depots and at most 2 new depots'."""
+    own = plan.limits or Limits()
+    said = [] if own.max_depots is None else [f"at most {count(own.max_depots, 'depot')}"]
+    said += [] if own.max_new is None else [f"at most {count(own.max_new, 'new depot')}"]
+    return series(
+        said + ([] if own.budget is None else [f"a cost of at most {amount(own.budget)}"])
+    )
 
 
 def chance(share: float) -> str:

@@ -207,6 +207,10 @@ class Plan(Result):
         """The share of all calls that are expected to be reached in time."""
         return self._on_time_share(self.expected_late)
 
+    @property
+    def _site_promises(self) -> list[float]:
+        return [self.service.on_time if own.on_time is None else own.on_time for own in self.sites]
+
     def _on_time_share(self, expected_late: float) -> float:
         calls = math.fsum(site.rate for site in self.sites)
         return max(0.0, 1 - expected_late / calls) if calls else 1.0

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from georepair._text import amount, percent
 from georepair.report.cells import late_count
-from georepair.report.colours import CLOSED, INK, LEAST_CHANGE, Badge, risk_class
+from georepair.report.colours import CLOSED, INK, Badge, risk_class
+from georepair.report.kinds.plan.baselines import shifts
 from georepair.report.kinds.plan.view import left_out_dots, plan_view
 from georepair.report.scene import Dot, Pin, Scene, View, position_of
 from georepair.results.plan import Baseline, Place, Plan, Substitute
@@ -40,7 +41,8 @@ def _with_substitutes(view: View, plan: Plan) -> View:
 
 
 def _against_today(view: View, plan: Plan, today: Baseline) -> View:
-    before, uncovered = {depot.id for depot in today.depots}, set(today.score.uncovered)
+    before = {depot.id for depot in today.depots}
+    shifted = {site.id for site, _ in shifts(plan, today)}
     pins = {
         pin.id: pin if pin.suggested else replace(pin, change="kept" if pin.id in before else "new")
         for pin in view.pins
@@ -55,7 +57,7 @@ def _against_today(view: View, plan: Plan, today: Baseline) -> View:
     dots = []
     for dot, site, was in zip(view.dots, plan.sites, today.p_late, strict=False):
         dot = replace(dot, facts=[*dot.facts, percent(was)])
-        if abs(site.p_late - was) >= LEAST_CHANGE or site.covered == (site.id in uncovered):
+        if site.id in shifted:
             dot = replace(dot, change="gains" if site.p_late < was else "loses")
         dots.append(dot)
     return replace(

@@ -9,7 +9,7 @@ from georepair.report.conditions import (
     present,
     traffic,
 )
-from georepair.report.kinds.plan import crews
+from georepair.report.kinds.plan import cases, crews
 from georepair.results.plan import Plan
 
 
@@ -21,5 +21,7 @@ def conditions(plan: Plan) -> list[Condition]:
         failures(plan.provenance),
         crews.condition(plan),
         closures(plan.provenance, plan.geometry),
-        changes(plan.provenance),
+        cases.condition(plan),
+        # An evaluation has them in its headline.
+        None if plan.status == "evaluated" else changes(plan.provenance),
     )

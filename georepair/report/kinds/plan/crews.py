@@ -72,9 +72,7 @@ def sentences(plan: Plan) -> list[str]:
         (fewer * (total(plan) > 1), "fewer does least harm"),
     ):
         if changes:
-            score, depot = min(
-                changes, key=lambda own: (len(own[0].uncovered), own[0].expected_late)
-            )
+            score, depot = min(changes, key=lambda own: own[0]._harm)
             lines.append(
                 f"One crew {words} at {named(depot)}: about {amount(score.expected_late)} late "
                 f"arrivals a year, with {fares(score)}."

@@ -4,7 +4,7 @@ from georepair._text import amount, count, percent
 from georepair.report.cells import tone_of
 from georepair.report.kinds.plan import crews
 from georepair.report.parts import KeyFigure
-from georepair.report.phrases import yearly
+from georepair.report.phrases import limits, yearly
 from georepair.results.plan import Plan
 
 
@@ -19,7 +19,10 @@ def figures(plan: Plan) -> list[KeyFigure]:
 
 def _depots(plan: Plan) -> KeyFigure:
     note = f"at a cost of {amount(plan.cost)}" + " with their crews" * bool(plan.staffing)
-    if plan.status == "optimal":
+    if plan.late_bound is not None:
+        proven = "proven the best service" if plan.status == "optimal" else "the best service found"
+        note += f"; {proven} with {limits(plan)}"
+    elif plan.status == "optimal":
         note += ", proven the least possible"
     elif plan.gap is not None:
         note += f", within {percent(plan.gap)} of the least possible"
@@ -28,7 +31,13 @@ def _depots(plan: Plan) -> KeyFigure:
 
 def _coverage(plan: Plan) -> KeyFigure:
     total, missed = len(plan.sites), len(plan.uncovered)
-    note = f"on time for at least {percent(plan.service.on_time)} of calls"
+    promises = set(plan._site_promises)
+    if promises == {0} and not (missed or plan.left_out):
+        note = f"{amount(plan.expected_late)} late a year on average; no promise to single sites"
+        return KeyFigure("Calls on time", percent(plan.on_time_share), note)
+    note = f"on time for at least {percent(min(promises))} of calls"
+    if len(promises) > 1 or 0 in promises:
+        note = "on time as often as each is promised"
     tone = tone_of(not missed)
     if plan.left_out:
         note += f"; {count(len(plan.left_out), 'more site')} left out"

@@ -3,7 +3,7 @@
 from georepair._text import count
 from georepair.report.cells import left_out_table, promise_terms, verdict_of
 from georepair.report.charts import Chart
-from georepair.report.kinds.plan import crews
+from georepair.report.kinds.plan import baselines, cases, crews, deadlines
 from georepair.report.kinds.plan.alternatives import plan_scene
 from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
 from georepair.report.kinds.plan.figures import figures
@@ -16,8 +16,12 @@ from georepair.results.plan import Plan
 def _sections(plan: Plan) -> list[PageTable | Chart | None]:
     """What follows the map, in order. None, and a table without rows, are left out."""
     return [
+        baselines.beside_table(plan),
+        cases.table(plan),
         depot_table(plan),
         crews.table(plan),
+        baselines.shifts_table(plan),
+        deadlines.table(plan),
         site_table(plan),
         left_out_table(plan),
         late_chart(plan),

@@ -4,8 +4,17 @@ import math
 from collections import defaultdict
 
 from georepair._text import amount, percent
-from georepair.report.cells import NOTHING, amounts, late_count, minutes, minutes_cell, risk_cell
+from georepair.report.cells import (
+    NOTHING,
+    amounts,
+    full_bar,
+    late_count,
+    minutes,
+    minutes_cell,
+    risk_cell,
+)
 from georepair.report.colours import depot_badges
+from georepair.report.kinds.plan.baselines import change_of
 from georepair.report.kinds.plan.view import losses
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid, place_cell
 from georepair.results.plan import Depot, Plan, ServedSite
@@ -24,20 +33,25 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
         ColumnOf("Calls a year", lambda d: Cell(load(d.load), d.load, note=_limit(d))),
         _longest_trip(plan),
         ColumnOf("Late a year", lambda d: Cell(late_count(d.expected_late), d.expected_late)),
-        ColumnOf("Cost", lambda d: Cell(cost(d.cost), d.cost, note="required" * d.required)),
+        ColumnOf("Cost", lambda d: Cell(cost(d.cost), d.cost, note=_standing(plan, d))),
         _if_closed(plan),
+        _substitutes(plan),
     ]
 
 
 def _site_columns(plan: Plan) -> list[ColumnOf[ServedSite] | None]:
     badges, rate = depot_badges(plan), amounts(site.rate for site in plan.sites)
     depots: dict[str | None, Cell] = {d.id: place_cell(d, badges[d.id]) for d in plan.depots}
+    promised = dict(zip((site.id for site in plan.sites), plan._site_promises, strict=True))
     backups: dict[str | None, Cell] = {
         key: Cell("", int(badge.text), badges=[badge]) for key, badge in badges.items()
     }
     return [
         ColumnOf("Site", place_cell, numeric=False),
-        ColumnOf("Chance late", lambda s: risk_cell(s.p_late, plan.service.on_time, s.covered)),
+        ColumnOf("Chance late", lambda s: risk_cell(s.p_late, promised[s.id], s.covered)),
+        ColumnOf("Promised", lambda s: _promised(promised[s.id]))
+        if len(set(promised.values())) > 1
+        else None,
         ColumnOf("Depot", lambda s: depots.get(s.depot, Cell(NOTHING)), numeric=False),
         ColumnOf("Mean time", lambda s: minutes_cell(s.minutes)),
         ColumnOf("Deadline", lambda s: Cell(f"{amount(s.deadline)} min", s.deadline)),
@@ -66,13 +80,34 @@ def site_table(plan: Plan) -> PageTable:
     return PageTable(
         key="sites",
         title="Sites",
-        intro=f"Riskiest first. A full bar is the {percent(1 - plan.service.on_time)} chance of a "
-        "late arrival that a site is allowed.",
+        intro=f"Riskiest first. {full_bar(plan)}",
         columns=columns,
         rows=[Row(row, site=site.id) for site, row in zip(riskiest_first, cells, strict=True)],
         shown=10,
         printed=20,
     )
+
+
+def _standing(plan: Plan, depot: Depot) -> str:
+    return ", ".join(filter(None, [change_of(plan, depot), "required" * depot.required]))
+
+
+def _promised(on_time: float) -> Cell:
+    return Cell(f"{percent(on_time)} on time" if on_time else "nothing", on_time)
+
+
+def _substitutes(plan: Plan) -> ColumnOf[Depot] | None:
+    def cell(depot: Depot) -> Cell:
+        found = depot.substitutes or ()
+        return (
+            Cell(f"{len(found)}", len(found), f"best: {found[0].name}")
+            if found
+            else Cell("none", 0)
+        )
+
+    is_sought = all(depot.substitutes is not None for depot in plan.depots)
+    is_telling = plan.meets_service or any(depot.substitutes for depot in plan.depots)
+    return ColumnOf("Substitutes", cell, numeric=False) if is_sought and is_telling else None
 
 
 def _limit(depot: Depot) -> str:
@@ -90,9 +125,6 @@ def _longest_trip(plan: Plan) -> ColumnOf[Depot]:
 
 
 def _if_closed(plan: Plan) -> ColumnOf[Depot]:
-    # Ranked, so that one column sorts by the sites lost and then by the lateness gained.
-    mildest_first = sorted(
-        plan.depots, key=lambda d: (len(d.if_lost.uncovered), d.if_lost.expected_late)
-    )
+    mildest_first = sorted(plan.depots, key=lambda depot: depot.if_lost._harm)
     harm, said = {depot.id: rank for rank, depot in enumerate(mildest_first)}, losses(plan)
     return ColumnOf("If it closes", lambda d: Cell(said[d.id], harm[d.id]), numeric=False)

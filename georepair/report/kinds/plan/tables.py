@@ -7,8 +7,9 @@ from pathlib import Path
 from georepair._csv import cell_text, own_rows
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, csv_file, json_file
+from georepair.report.kinds.plan.baselines import change_of
 from georepair.results.files import load_plan
-from georepair.results.plan import LeftOut, Plan
+from georepair.results.plan import LeftOut, Plan, Substitute
 
 # Typed, so that a GIS column is a number or a text even when every value in it is missing.
 DEPOT_COLUMNS: dict[str, type] = {
@@ -28,6 +29,7 @@ DEPOT_COLUMNS: dict[str, type] = {
     "crews": float,  # a whole number, but it may be missing
     "busy_share": float,
     "helped_share": float,
+    "change": str,
 }
 SITE_COLUMNS: dict[str, type] = {
     "id": str,
@@ -43,7 +45,10 @@ SITE_COLUMNS: dict[str, type] = {
     "p_late": float,
     "covered": bool,
     "backup": str,
+    "on_time": float,
+    "p_late_today": float,
 }
+SUBSTITUTE_COLUMNS = ["replaces", "rank", *(column.name for column in fields(Substitute))]
 LEFT_OUT_COLUMNS = [column.name for column in fields(LeftOut)]
 
 
@@ -54,6 +59,7 @@ def depot_records(plan: Plan) -> list[Record]:
             **vars(depot),
             "uncovered_if_lost": len(depot.if_lost.uncovered),
             "meets_service_if_lost": depot.if_lost.meets_service,
+            "change": change_of(plan, depot) or None,
             "map_label": int(badges[depot.id].text),
         }
         for depot in plan.depots
@@ -62,7 +68,19 @@ def depot_records(plan: Plan) -> list[Record]:
 
 def site_records(plan: Plan) -> list[Record]:
     names: dict[str | None, str] = {depot.id: depot.name for depot in plan.depots}
-    return [{**vars(site), "depot_name": names.get(site.depot)} for site in plan.sites]
+    today = plan.today.p_late if plan.today else [None] * len(plan.sites)
+    return [
+        {**vars(site), "depot_name": names.get(site.depot), "p_late_today": was}
+        for site, was in zip(plan.sites, today, strict=True)
+    ]
+
+
+def substitute_records(plan: Plan) -> list[Record]:
+    return [
+        {**vars(place), "replaces": depot.id, "rank": rank}
+        for depot in plan.depots
+        for rank, place in enumerate(depot.substitutes or (), 1)
+    ]
 
 
 def left_out_records(plan: Plan) -> list[Record]:
@@ -91,6 +109,10 @@ FILES: tuple[OutputFile[Plan], ...] = (
     replace(_JSON, is_ours=lambda path: _JSON.is_ours(path) and bool(load_plan(path))),
     _export("depots.csv", list(DEPOT_COLUMNS), depot_records),
     _export("assignments.csv", list(SITE_COLUMNS), site_records),
+    replace(
+        _export("substitutes.csv", SUBSTITUTE_COLUMNS, substitute_records),
+        is_wanted=lambda plan: any(depot.substitutes for depot in plan.depots),
+    ),
     replace(
         _export("left_out.csv", LEFT_OUT_COLUMNS, left_out_records),
         is_wanted=lambda plan: bool(plan.left_out),

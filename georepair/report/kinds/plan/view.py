@@ -21,7 +21,9 @@ def plan_view(plan: Plan, title: str = "Plan") -> View:
         dots=[*_site_dots(plan), *left_out_dots(plan)],
         dot_labels=("Depot", "Mean time", "Deadline", "Chance late", "Failures a year", "Backup"),
         risks=risk_keys(on_time),
-        failed_label=f"On time less than {percent(on_time)} of calls",
+        failed_label=f"On time less than {percent(on_time)} of calls"
+        if on_time and set(plan._site_promises) == {on_time}
+        else "Not reached as promised",
     )
 
 
@@ -35,7 +37,8 @@ def losses(plan: Plan) -> dict[str, str]:
 
     def loss(score: Score) -> str:
         if (lost := len(score.uncovered) - already) > 0:
-            return f"{count(lost, 'more site' if already else 'site')} uncovered"
+            sites = count(lost, "more site" if already else "site")
+            return f"{percent(score.p_within_max_late)} chance of a good year, {sites} uncovered"
         return _outcome(replace(score, uncovered=()), plan)
 
     return {depot.id: loss(depot.if_lost) for depot in plan.depots}

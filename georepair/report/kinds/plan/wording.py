@@ -2,8 +2,9 @@
 
 from georepair._text import amount, count, percent, series
 from georepair.report.kind import TextTable
-from georepair.report.kinds.plan import crews
-from georepair.report.phrases import InFigures, fares, named, yearly
+from georepair.report.kinds.plan import baselines, cases, crews, deadlines
+from georepair.report.kinds.plan.headline import headline
+from georepair.report.phrases import InFigures, fares, limits, named, yearly
 from georepair.results.plan import Plan
 
 _STOPS = {
@@ -15,28 +16,21 @@ _STOPS = {
 
 
 def sentences(plan: Plan) -> list[str]:
-    depots, service = count(len(plan.depots), "depot") + crews.with_crews(plan), plan.service
-    sites = "the site" if len(plan.sites) == 1 else f"all {len(plan.sites):,} sites"
-    if plan.left_out:
-        sites = f"{len(plan.sites):,} of {len(plan.sites) + len(plan.left_out):,} sites"
-    reach = f"{sites} {_within(plan)}, at least {percent(service.on_time)} of the time"
-    one = len(plan.depots) == 1
-    if plan.status != "evaluated":
-        lines = [f"Open {depots} to reach {reach}.", _proof(plan)]
-    elif plan.meets_service:
-        lines = [f"The promise holds: {depots} reach{'es' * one} {reach}."]
-    else:
-        lines = [
-            f"The promise is broken with {f'this {depots[2:]}' if one else f'these {depots}'}."
-        ]
-    lines += plan.breaches
+    lines = [headline(plan), *[_proof(plan)] * (plan.status != "evaluated")]
+    lines += [
+        *plan.breaches,
+        *baselines.sentences(plan),
+        deadlines.sentence(plan),
+        *cases.sentences(plan),
+    ]
     if plan.expected_late <= plan.late_budget and not plan.staffing:
         lines.append(InFigures(_good_year(plan)))
     lines += [*crews.sentences(plan), _worst_site(plan)]
     if not plan.staffing:
         lines.append(InFigures(_headroom(plan)))
-    if plan.meets_service and not one:
+    if plan.meets_service and len(plan.depots) > 1:
         lines.append(_losses(plan))
+    lines += _substitutes(plan)
     if addition := plan.best_addition:
         restores = addition.score.meets_service and not plan.meets_service
         effect = "restores the promise, with" if restores else "leaves"
@@ -55,22 +49,34 @@ def table(plan: Plan) -> TextTable:
     for depot in plan.depots:
         position = [f"{depot.lon:.5f}", f"{depot.lat:.5f}"] if located else []
         figures = [amount(depot.cost), f"{depot.site_count:,}", f"{depot.expected_late:.3f}"]
-        rows.append([named(depot), *position, *figures])
+        change = baselines.change_of(plan, depot)
+        rows.append([named(depot) + f", {change}" * bool(change), *position, *figures])
     header = ["Depot", *["Lon", "Lat"] * located, "Cost", "Sites", "Late a year"]
     return crews.text_table(plan, TextTable(header, rows))
 
 
 def _proof(plan: Plan) -> str:
-    cost = f"The cost is {amount(plan.cost)}"
+    cost, stop = f"The cost is {amount(plan.cost)}", _STOPS.get(plan.stopped_by or "", "")
+    if plan.late_bound is not None:
+        return f"{cost}. {_least_late(plan, plan.late_bound)} {stop}".strip()
     if plan.status == "optimal":
-        return InFigures(f"{cost}, and that is proven optimal: no cheaper plan exists.")
-    stop = _STOPS.get(plan.stopped_by or "", "")
+        within = f" with {limits(plan)}" if plan.limits else ""
+        return InFigures(f"{cost}, and that is proven optimal: no cheaper plan exists{within}.")
     if plan.gap is None or plan.lower_bound is None:
         return f"{cost}; how far that is from the best possible is not known. {stop}".strip()
     return (
         f"{cost}, at most {percent(plan.gap)} above the best possible: no plan costs less than "
         f"{amount(plan.lower_bound)}. {stop}"
     ).strip()
+
+
+def _least_late(plan: Plan, bound: float) -> str:
+    late = f"{amount(plan.expected_late)} late arrivals a year"
+    must_cover = any(plan._site_promises) and not plan.uncovered
+    rivals = f"plan with {limits(plan)}" + " that covers every site" * must_cover
+    if plan.status == "optimal":
+        return f"It expects {late}, and that is proven optimal: no {rivals} expects fewer."
+    return f"It expects {late}, and no {rivals} can expect under {amount(bound)}."
 
 
 def _good_year(plan: Plan) -> str:
@@ -85,6 +91,11 @@ def _worst_site(plan: Plan) -> str:
     site = max(plan.sites, key=lambda site: (site.p_late, site.minutes is None, site.minutes))
     if site.minutes is None:
         return f"The worst-served site is {named(site)}: no depot has a route to it."
+    if plan.cases:
+        share = percent(1 - site.p_late)
+        return (
+            f"The worst-served site is {named(site)}: over all cases, on time {share} of the time."
+        )
     depot = next(depot for depot in plan.depots if depot.id == site.depot)
     return (
         f"The worst-served site is {named(site)}: {site.minutes:,.1f} minutes on average from "
@@ -100,7 +111,7 @@ def _headroom(plan: Plan) -> str:
     settings, change = plan.provenance.settings, percent(abs(plan.headroom - 1))
     # A fitted slowdown differs from trip to trip, so there is no one figure to give.
     slowdown = settings.get("slowdown", 1) * plan.headroom
-    at = "" if "traffic" in settings else f", at a slowdown of {slowdown:.3f}"
+    at = "" if "traffic" in settings or plan.cases else f", at a slowdown of {slowdown:.3f}"
     if plan.headroom < 1:
         return f"Headroom: none. Trips would have to be {change} shorter{at}."
     return f"Headroom: the promise breaks once trips take {change} longer{at}."
@@ -108,9 +119,12 @@ def _headroom(plan: Plan) -> str:
 
 def _losses(plan: Plan) -> str:
     spare = [depot for depot in plan.depots if depot.if_lost.meets_service]
-    worst = max(plan.depots, key=lambda d: (len(d.if_lost.uncovered), d.if_lost.expected_late))
+    worst = max(plan.depots, key=lambda depot: depot.if_lost._harm)
     if len(spare) == len(plan.depots):
-        return "The promise survives the loss of any one depot."
+        return (
+            f"The promise survives the loss of any one depot. The worst, of {named(worst)}, leaves "
+            f"{fares(worst.if_lost)}."
+        )
     survives = f"any one depot but {series([named(d) for d in spare], 3)}" if spare else "any depot"
     return (
         f"Losing {survives} breaks the promise. Losing {named(worst)} hurts most, "
@@ -118,6 +132,11 @@ def _losses(plan: Plan) -> str:
     )
 
 
-def _within(plan: Plan) -> str:
-    deadlines = {site.deadline for site in plan.sites}
-    return f"within {amount(deadlines.pop())} minutes" if len(deadlines) == 1 else "in time"
+def _substitutes(plan: Plan) -> list[str]:
+    if not plan.meets_service or any(depot.substitutes is None for depot in plan.depots):
+        return []
+    alone = [named(depot) for depot in plan.depots if not depot.substitutes]
+    if not alone:
+        return ["Every depot has a substitute: another place that could replace it alone."]
+    which = "any depot" if len(alone) == len(plan.depots) else f"these: {series(alone, 3)}"
+    return [f"No single other place could replace {which}."]

@@ -1,0 +1,68 @@
+"""The share of calls on time: in all, and by deadline where the sites differ."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from georepair._text import amount, percent, series
+from georepair.report.cells import chance_cell, late_count, number_cell
+from georepair.report.parts import Cell, Column, PageTable, Row
+from georepair.results.plan import Plan
+
+
+class DeadlineGroup(NamedTuple):
+    deadline: float
+    sites: int
+    calls: float
+    late: float
+
+    @property
+    def on_time(self) -> float:
+        return max(0.0, 1 - self.late / self.calls) if self.calls else 1.0
+
+
+def _groups(plan: Plan) -> list[DeadlineGroup]:
+    """None where all sites have one deadline."""
+    by_deadline = defaultdict(list)
+    for site in plan.sites:
+        by_deadline[site.deadline].append(site)
+    return [
+        DeadlineGroup(
+            deadline,
+            len(sites),
+            math.fsum(site.rate for site in sites),
+            math.fsum(site.rate * site.p_late for site in sites),
+        )
+        for deadline, sites in sorted(by_deadline.items())
+        if len(by_deadline) > 1
+    ]
+
+
+def sentence(plan: Plan) -> str:
+    parts = [f"{percent(own.on_time)} at {amount(own.deadline)} minutes" for own in _groups(plan)]
+    by_deadline = f": {series(parts)}" * bool(parts)
+    return f"Of all calls, {percent(plan.on_time_share)} are on time{by_deadline}."
+
+
+def table(plan: Plan) -> PageTable:
+    labels = ("Deadline", "Sites", "Calls a year", "Late a year", "Calls on time")
+    return PageTable(
+        key="deadlines",
+        title="By deadline",
+        intro="The sites that share a deadline, taken together.",
+        columns=[Column(label, numeric=True) for label in labels],
+        rows=[
+            Row(
+                [
+                    Cell(f"{amount(own.deadline)} min", own.deadline),
+                    number_cell(own.sites),
+                    number_cell(own.calls),
+                    Cell(late_count(own.late), own.late),
+                    chance_cell(own.on_time),
+                ]
+            )
+            for own in _groups(plan)
+        ],
+        shown=10,
+        printed=20,
+    )
