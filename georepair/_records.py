@@ -30,7 +30,12 @@ def plain(value: object) -> Any:
 
 def dump_record(record: dict[str, Any], version: int) -> str:
     versioned = {"format_version": version} | record
-    return json.dumps(versioned, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    last = ""
+    if isinstance(versioned.get("trips"), dict):
+        # On one line, since a line for each of a plan's many trips would double the file.
+        last = f',\n "trips": {json.dumps(versioned.pop("trips"), separators=(",", ":"))}'
+    text = json.dumps(versioned, indent=1, ensure_ascii=False, allow_nan=False)
+    return text.removesuffix("\n}") + last + "\n}\n"
 
 
 def _refuse_constant(name: str) -> NoReturn:
@@ -39,6 +44,11 @@ def _refuse_constant(name: str) -> NoReturn:
 
 def _finite(digits: str) -> float:
     return number if math.isfinite(number := float(digits)) else _refuse_constant(digits[:20])
+
+
+def _whole(digits: str) -> int:
+    """One that a float can hold too."""
+    return int(digits) if len(digits) < 300 else _refuse_constant(f"{digits[:20]}...")
 
 
 def read_record(
@@ -51,6 +61,7 @@ def read_record(
             Path(os.path.expanduser(path)).read_bytes(),  # noqa: PTH111
             parse_constant=_refuse_constant,
             parse_float=_finite,
+            parse_int=_whole,
         )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from error

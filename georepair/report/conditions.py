@@ -67,12 +67,7 @@ def hours(made: Provenance) -> Condition:
         return Condition("Hours", "All hours, each weighed by its share of the log's failures.")
     if "traffic" in made.settings:
         return Condition("Hours", "All hours together, not the rush hour alone.")
-    return Condition(
-        "Hours",
-        "Travel is taken to be alike in all."
-        if "failures" in made.settings
-        else "All taken to be alike.",
-    )
+    return Condition("Hours", "Trips take as long at any hour.")
 
 
 def failures(made: Provenance) -> Condition | None:
@@ -87,6 +82,8 @@ def closures(made: Provenance, ground: Geometry) -> Condition:
     """A network that was closed in Python has its closures drawn, but not among the settings."""
     if ground.closures or "closures" in made.settings:
         return Condition("Closures", f"Some roads are closed or slowed{_file(made, 'closures')}.")
+    if any(isinstance(case, dict) and case.get("closures") for case in _cases(made)):
+        return Condition("Closures", "Only those of the cases.")
     return Condition("Closures", "None added." if "times" in made.settings else "None.")
 
 
@@ -94,6 +91,11 @@ def changes(made: Provenance) -> Condition | None:
     """How the settings differ from those of the saved plan that the run started from."""
     said = [change.rstrip(".") for change in without_folders(made).changes]
     return Condition("Changed from the saved plan", f"{'; '.join(said)}.") if said else None
+
+
+def _cases(made: Provenance) -> list[object]:
+    cases = made.settings.get("cases")
+    return cases if isinstance(cases, list) else []
 
 
 def _file(made: Provenance, setting: str) -> str:

@@ -46,7 +46,10 @@ def inconsistency(plan: Plan) -> str | None:
         _wrong_sums,
         _false_claims,
     )
-    return next((fault for check in checks for fault in check(plan)), None)
+    try:
+        return next((fault for check in checks for fault in check(plan)), None)
+    except UnicodeError:
+        return "an id, or the text of what_if, is not valid Unicode"
 
 
 def _out_of_range(value: Any, path: str = "", name: str = "") -> Iterator[str]:
@@ -115,8 +118,13 @@ def _damaged_map(plan: Plan) -> Iterator[str]:
 def _odd_crews(plan: Plan) -> Iterator[str]:
     if plan._trips and not plan._trips.fits(len(plan.sites), len(plan.depots)):
         yield "its trips do not fit its sites and depots"
+    if plan._trips and max(plan._trips.cv, default=0) > HUGE:
+        yield "trips.cv is out of range"
     if (staffing := plan.staffing) is None:
         return
+    # With a wide margin, since it is the mean of a sample.
+    if plan.expected_late > 10 * (1 + sum(site.rate for site in plan.sites)):
+        yield "expected_late is more than all the calls of a year"
     for depot in plan.depots:
         if None in (depot.crews, depot.busy_share, depot.helped_share):
             yield f'depot "{depot.id}" lacks its crews or their shares'

@@ -1,6 +1,5 @@
 """Results as JSON, and plan.json read back. See docs/file-formats.md."""
 
-import json
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,11 +26,9 @@ def to_json(result: Result) -> str:
     # The bulky parts go last, so that the answer is on the file's first screen.
     last = ("history", "geometry", "what_if")
     bulky = {key: record.pop(key) for key in last if key in record}
-    if not (trips := record.pop("_trips", None)):
-        return dump_record(record | provenance | bulky, result._format_version())
-    # On one line, since a line for each of its many numbers would double the file.
-    text = dump_record(record | provenance | bulky, result._format_version()).removesuffix("\n}\n")
-    return f'{text},\n "trips": {json.dumps(trips, separators=(",", ":"))}\n}}\n'
+    if trips := record.pop("_trips", None):
+        bulky["trips"] = trips
+    return dump_record(record | provenance | bulky, result._format_version())
 
 
 def load_plan(path: PathLike) -> Plan:
@@ -66,7 +63,7 @@ def load_plan(path: PathLike) -> Plan:
 
 @dataclass(frozen=True)
 class SavedDepot:
-    id: str
+    id: Annotated[str, Meta(pattern=r"^[^\ud800-\udfff]*$")]
     name: str = ""
     lon: Annotated[float, Meta(ge=-180, le=180)] | None = None
     lat: Annotated[float, Meta(ge=-90, le=90)] | None = None

@@ -32,6 +32,7 @@ def opening(result):
         ({"times": "a/osrm.csv"}, "your own travel times (osrm.csv)", "with"),
         ({"traffic": "a/fit.json"}, "Fitted to observed trips (fit.json)", "with"),
         ({"traffic": "fit.json", "hours": "mon-fri 8-19"}, "mon-fri 8-19 only", "with"),
+        ({"slowdown": 2, "cases": [{"closures": "f.kml"}]}, "Only those of the cases", "with"),
         ({"slowdown": 2, "closures": "a/flood.geojson"}, "slowed (flood.geojson)", "with"),
     ],
 )
@@ -99,10 +100,12 @@ def test_no_page_names_a_folder(tmp_path, monkeypatch, folder):
     given = {"times": place / "times.csv", "deadline": 12}
     plan = georepair.plan(sites, candidates=sites, solver="mip", **given)
     saved, *_ = plan.save(place / "out")
+    lapsed = with_provenance(plan, settings={"closures": str(place / "flood.geojson")})
     for result in (
         plan,
         georepair.load_plan(saved),
         georepair.evaluate(town_sites(), depots=saved, **given),
+        georepair.evaluate(town_sites(), depots=lapsed, **given),
         georepair.sweep(sites, solver="mip", workers=1, **given),
         georepair.simulate(saved, years=10),
     ):

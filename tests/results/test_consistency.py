@@ -68,7 +68,7 @@ def use(path):
         (("lower_bound",), 0, "status is optimal"),
         (("lower_bound",), 1e9, "above the cost"),
         (("settings", "slowdown"), "fast", "slowdown"),
-        (("settings", "deadline"), 10**400, "deadline"),
+        (("settings", "deadline"), 10**200, "deadline"),
         (("geometry", "closures"), ["~~~"], "map lines are damaged"),
     ],
 )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -136,7 +136,7 @@ def _warn_of_lapsed_settings(reader: Reader, then: Mapping[str, Any], source: st
     names = (*GROUPS["promise"], "slowdown", "rate", "traffic", "hours", "closures")
     names += ("repair_minutes", "crew_cost")
     lapsed = [
-        f"{setting_name(name)} {then[name]}"
+        f"{setting_name(name)} {PureWindowsPath(str(then[name])).name}"
         for name in names
         if name not in reader.options.given and then.get(name) not in (None, OPTIONS[name].default)
     ]
