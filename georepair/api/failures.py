@@ -57,7 +57,7 @@ def failures(
     roster = calls.roster
     history = History(len(roster.ids), calls.site, day, hour, calls.repair_minutes, calls.days)
     fit, counts, daily = estimate(history), history.counts, history.daily
-    _note_limits(run, calls, fit, is_listed=sites is not None)
+    _note_limits(run, calls, fit)
     return FailureFit(
         span=LogSpan(
             start=day_text(calls.monday + calls.days[0]),
@@ -76,7 +76,7 @@ def failures(
             )
             for site in range(len(roster.ids))
         ),
-        sites_listed=sites is not None,
+        sites_listed=roster.is_listed,
         unseen_rate=fit.unseen_rate,
         weight=fit.weight,
         pattern=fit.pattern,
@@ -93,8 +93,8 @@ def failures(
     )
 
 
-def _note_limits(run: RunLog, calls: Calls, fit: Estimate, is_listed: bool) -> None:
-    if not is_listed:
+def _note_limits(run: RunLog, calls: Calls, fit: Estimate) -> None:
+    if not calls.roster.is_listed:
         run.warnings.append(
             "No list of sites was given, so each name in the log is a site, and those that never "
             "failed are missing. Add --sites FILE."

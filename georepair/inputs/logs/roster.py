@@ -29,11 +29,15 @@ class Pairing(NamedTuple):
 
 @dataclass(frozen=True)
 class Roster:
-    """The sites that a log may name. `equipment` holds each one's other ids and names."""
+    """The sites that a log may name. `equipment` holds each one's other ids and names.
+
+    Unless `is_listed`, it was made from a log, and those other names are only spellings.
+    """
 
     ids: Sequence[str]
     names: Sequence[str]
     equipment: Sequence[Sequence[str]] = ()
+    is_listed: bool = True
 
     def label(self, site: int) -> str:
         return label(self.names[site], self.ids[site])
@@ -66,7 +70,7 @@ class Roster:
         ids, names = [[own] for own in self.ids], [[name] for name in self.names]
         ladder: list[tuple[Callable[[str], str], Iterable[Iterable[str]], str]] = [
             (str, ids, ""),
-            (str, self.equipment, ""),
+            (str, self.equipment, "" if self.is_listed else "spelling"),
             (str, names, ""),
             (id_key, ids, "spelling"),
             (id_key, self.equipment, "spelling"),
@@ -91,7 +95,8 @@ def roster_of(rows: Mapping[str, int]) -> Roster:
     others = defaultdict(list)
     for text in filter(None, rows):
         others[spelt[_own_key(text)]].append(text)
-    return Roster(names, names, [[t for t in others[name] if t != name] for name in names])
+    variants = [[text for text in others[name] if text != name] for name in names]
+    return Roster(names, names, variants, is_listed=False)
 
 
 def index_of(texts: Iterable[Iterable[str]], key: Callable[[str], str]) -> Index:

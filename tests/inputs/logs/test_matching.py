@@ -91,7 +91,7 @@ def test_a_name_is_completed_only_where_the_log_cuts_names_short():
 def test_without_a_list_spellings_meet_under_the_commonest():
     roster = roster_of(Counter({"PAPE STATION": 5, "Pape": 1, "pape staiton": 1, "Bay": 2, "": 3}))
     assert roster.ids == ["Bay", "PAPE STATION"]
-    assert roster.pairing("pape staiton").site == 1
+    assert roster.pairing("pape staiton") == ({1}, "spelling")
 
 
 @given(st.lists(st.text("abAB 01-(é", min_size=1, max_size=8), unique=True, min_size=1), st.data())
