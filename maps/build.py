@@ -30,13 +30,14 @@ def comparison(demo: georepair.Plan) -> georepair.Comparison:
 
 
 def photograph(report: Path, picture: Path) -> Path:
-    """The what-if at work: the second depot closed, and the best place for another on offer."""
+    """The what-if at work: one depot moved to the next best place, and the first closed."""
     with chromium() as browser:
         page = browser.new_page(viewport=PICTURE_SIZE)
         page.goto(report.as_uri())
-        page.get_by_role("button", name="Close ").nth(1).click()
-        page.get_by_role("button", name="Open a depot").click()
-        page.locator(".map-options button").nth(1).hover()
+        page.get_by_role("button", name="Move ").nth(2).click()
+        page.locator(".map-options button").first.click()
+        page.get_by_role("button", name="Close ").first.click()
+        page.mouse.move(0, 0)
         page.screenshot(path=picture)
     return picture
 

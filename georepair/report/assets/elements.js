@@ -50,6 +50,7 @@ function optionLine(place, onChoose) {
   mark.setAttribute("aria-label", place.isKept ? "Keeps the promise:" : "Breaks the promise:");
   const parts = [mark, element("span", "", nameElement(place), element("small", "map-note", place.note))];
   const line = element("li", "", onChoose ? button("map-key", () => onChoose(place), ...parts) : element("div", "map-key", ...parts));
+  line.title = fullName(place);
   // The map rings the place that the reader is at.
   for (const [type, detail] of Object.entries({ pointerenter: place, focusin: place, pointerleave: null, focusout: null })) {
     line.addEventListener(type, () => document.dispatchEvent(new CustomEvent("georepair:point", { detail })));

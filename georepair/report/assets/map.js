@@ -28,7 +28,7 @@ function drawScene(map, scene) {
   const look = {
     get view() { return view; },
     get colouring() {
-      return colourings().includes(preferred) ? preferred : colourings()[0] ?? "Depot";
+      return [preferred, view.opens_on].find((own) => colourings().includes(own)) ?? colourings()[0] ?? "Depot";
     },
     isDimmed(depot) {
       if (look.spotlight) return look.spotlight.ends.length > 0;
@@ -37,8 +37,7 @@ function drawScene(map, scene) {
     isHidden: (depot) => Boolean(look.spotlight) && !look.spotlight.depots.includes(depot),
   };
   const colourings = () => [view.hasTerritories && "Depot", view.risks.length && "Risk", view.baseline && "Change"].filter(Boolean);
-  let preferred = views[0].opens_on;
-  let view, drawn, editor;
+  let view, drawn, editor, preferred;
   let onMap = [];
 
   function switchable() {

@@ -2,6 +2,8 @@
 
 const SPARE = "#0b7a55";
 const CELL_CORNERS = 14;
+// As pale as the other tints, a blue territory would pass for water.
+const TINTS = { "#0072b2": 0.5, "#56b4e9": 0.7 };
 
 // Positions on a plane, in degrees of latitude.
 function flatten(points) {
@@ -70,7 +72,7 @@ function drawCells(stage, view) {
     restyle(look) {
       for (const { depot, colour, shape } of areas) {
         const isPlain = depot !== undefined && look.colouring !== "Depot";
-        restyleLayer(shape, { fillColor: isPlain ? GREY : colour, fillOpacity: look.isDimmed(depot) ? 0.04 : isPlain ? 0.13 : 0.26 });
+        restyleLayer(shape, { fillColor: isPlain ? GREY : colour, fillOpacity: look.isDimmed(depot) ? 0.04 : isPlain ? 0.13 : TINTS[colour] ?? 0.3 });
       }
     },
   };

@@ -5,7 +5,7 @@ const FAILED = "#c8321e";
 const CHANGES = { gains: "#0072b2", loses: "#e69f00" };
 const PREFIXES = { new: "New: ", moved: "Moved: ", closed: "Closed: " };
 
-const prefixOf = (pin) => (pin.suggested ? "Add: " : PREFIXES[pin.change] ?? "");
+const prefixOf = (pin) => (pin.suggested ? "Add: " : pin.prefix ?? PREFIXES[pin.change] ?? "");
 
 // A failed site differs in shape as well as in colour.
 const CrossedMarker = L.CircleMarker.extend({

@@ -2,6 +2,7 @@
 
 const MOST_LISTED = 200;
 const MOST_PRINTED = 22;
+const MOST_SUBSTITUTES = 50;
 
 function choice(labels, chosen, onChoose) {
   const buttons = labels.map((label, index) => button("", () => onChoose(index), label));
@@ -48,7 +49,8 @@ function substituteGroup({ places, onChoose }) {
   const list = element("ol", "map-options", ...places.map((place) => optionLine(place, onChoose)));
   list.dataset.scrolls = `substitutes of ${places[0].id}`;
   const how = onChoose ? " Choose one to move it there." : "";
-  return group("", "Where else it could stand", element("p", "map-note", `Each keeps the promise; best first.${how}`), list);
+  const which = places.length < MOST_SUBSTITUTES ? "Best first" : `The best ${places.length}, in order`;
+  return group("", "Where else it could stand", element("p", "map-note", `${which}. Each keeps the promise.${how}`), list);
 }
 
 function changeLines({ dots }) {

@@ -26,7 +26,7 @@ const [SOFT, FIRM] = [1, 2];
 function drawWater({ map, locate }, { water, rivers }) {
   if (!water.length && !rivers.length) return null;
   // Over the territories' wash, which would spill into it, and under the bridges.
-  map.createPane("water").style.zIndex = map.getPane("wash").style.zIndex;
+  map.createPane("water").style.zIndex = map.getPane("cells").style.zIndex;
   const renderer = new PrintableCanvas({ pane: "water", padding: 0.2 });
   const [rings, lines] = [water, rivers].map((texts) => texts.map((text) => decodeLine(text, locate)));
   const areas = { renderer, interactive: false, stroke: false, fillColor: WATER.fill, fillOpacity: 1 };

@@ -18,7 +18,7 @@ function startWhatIf(data, board) {
   let shownCard, opener;
 
   const session = {
-    data, edits, choose, depots: edits.original, isChanged: false,
+    data, edits, choose, depots: edits.original, isChanged: false, hasMap: Boolean(board),
     // Like is set beside like: the plan's exact figures, unless they count what the page cannot.
     get before() {
       const exact = data.caveats.length ? {} : { late: data.own.late, goodYear: data.own.goodYear };
@@ -90,7 +90,7 @@ function startWhatIf(data, board) {
   function choose({ from }) {
     const offer = offerFor(from);
     const title = from === undefined ? "Open a depot at…" : `Move ${nameOf(from)} to…`;
-    showCard(chooserCard(title, offer.places, offer.onChoose, dismiss, Boolean(board)), offer);
+    showCard(chooserCard(title, offer.places, offer.onChoose, dismiss, session.hasMap), offer);
   }
 
   function showCard(node, offer) {

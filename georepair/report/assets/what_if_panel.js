@@ -37,8 +37,9 @@ function barParts(session) {
   const undo = action("Undo", "Undo", session.undo);
   undo.disabled = !canUndo;
   if (!isChanged) {
+    const canDrag = session.hasMap && matchMedia("(pointer: fine)").matches;
     const invitation = data.tables
-      ? "Close, move or open a depot, and see the effect here at once."
+      ? `${canDrag ? "Drag a depot on the map, close one or open another" : "Close, move or open a depot"}, and see the effect here at once.`
       : "Move a depot to one of its substitutes. This plan is too large for the page to score other changes.";
     return [
       element("p", "what-if-lead", element("b", "", "What if? "), session.problem ? element("span", "bad", session.problem) : invitation),
@@ -135,7 +136,7 @@ function depotList(session, onPick) {
     label.title = fullName(place);
     return element("li", className, label, ...actionsFor(session, index));
   };
-  const openLine = ({ index, origin }) => line(index, badges.get(index), !origin ? "new"
+  const openLine = ({ index, origin }) => line(index, badges.get(index), !origin ? "added"
     : origin.index === index ? origin.note : `moved from ${fullName(edits.placeOf(origin.index))}`);
   const byOrigin = new Map(depots.map((depot) => [depot.origin, depot]));
   const lines = data.depots.slice(0, MOST_DEPOTS).map((own) => (byOrigin.has(own) ? openLine(byOrigin.get(own))

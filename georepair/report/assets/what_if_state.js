@@ -69,5 +69,5 @@ function makeEdits({ candidates, depots: planned }) {
     lon: candidates.lon[index] ?? undefined, lat: candidates.lat[index] ?? undefined,
   });
   const only = (indices) => tidy(indices.map((index) => ({ index })));
-  return { original, indexOf, placeOf, holds, open, close, move, only, closed, toAddress, fromAddress, toCsv };
+  return { original, indexOf, placeOf, holds, open, close, move, only, toAddress, fromAddress, toCsv };
 }

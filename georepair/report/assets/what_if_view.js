@@ -40,9 +40,11 @@ function changedView(data, edits, planView, depots, now, before) {
     const change = isMoved ? "moved" : origin ? undefined : "new";
     return { ...edits.placeOf(index), badges: [badges.get(index)], facts: facts.filter(Boolean), coverage: [], change };
   });
-  const closed = planned.filter(({ index }) => !badges.has(index)).map(({ index }) =>
-    ({ ...edits.placeOf(index), badges: [data.closed_badge], facts: [], coverage: [], change: "closed" }));
-  const view = { ...planView, title: "What if", pins: [...open, ...closed], baseline: undefined };
+  const closed = planned.filter(({ index }) => !badges.has(index)).map((own) => ({
+    ...edits.placeOf(own.index), badges: [data.closed_badge], facts: [], coverage: [], change: "closed",
+    prefix: depots.some(({ origin }) => origin === own) ? "Was: " : undefined,
+  }));
+  const view = { ...planView, title: "What if", pins: [...open, ...closed], baseline: undefined, opens_on: "Depot" };
 
   // Without tables nothing is known of single sites, but that a substitute covers them all.
   if (!usual) {

@@ -22,10 +22,10 @@ def plan_scene(plan: Plan) -> Scene:
 def _with_substitutes(view: View, plan: Plan) -> View:
     places = {place.id: place for depot in plan.depots for place in depot.substitutes or ()}
     index = {own: number for number, own in enumerate(places)}
-    costs_differ = len({place.cost for place in (*places.values(), *plan.depots)}) > 1
+    costs = {place.cost for place in places.values()} | {depot.cost for depot in plan.depots}
 
     def note(place: Substitute) -> str:
-        cost = f", cost {amount(place.cost)}" if costs_differ else ""
+        cost = f", cost {amount(place.cost)}" if len(costs) > 1 else ""
         return f"{late_count(place.expected_late)} late a year{cost}"
 
     ranked = {

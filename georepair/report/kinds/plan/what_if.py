@@ -1,6 +1,5 @@
 """What the page's "what if" works from (assets/what_if.js)."""
 
-import math
 from typing import Any
 
 from georepair._records import plain
@@ -47,9 +46,8 @@ def what_if(plan: Plan) -> dict[str, Any] | None:
 
 
 def _known_candidates(plan: Plan) -> dict[str, list[Any]]:
-    places: dict[str, Depot | Substitute] = {
-        place.id: place for depot in plan.depots for place in (depot, *(depot.substitutes or ()))
-    }
+    places: dict[str, Depot | Substitute] = {depot.id: depot for depot in plan.depots}
+    places |= {place.id: place for depot in plan.depots for place in depot.substitutes or ()}
     keys = ("id", "name", "lon", "lat", "cost")
     columns = {key: [getattr(place, key) for place in places.values()] for key in keys}
     return columns | {"status": [""] * len(places)}
@@ -97,7 +95,7 @@ def _ignored(plan: Plan) -> dict[str, str]:
             "Waiting for crews is not recomputed. Both sets of figures, the plan's too, are for "
             "crews that are always free, so they are better than the headline's."
         )
-    if any(depot.capacity is not None and math.isfinite(depot.capacity) for depot in plan.depots):
+    if any(depot.capacity is not None for depot in plan.depots):
         ignored["capacities aside"] = (
             "Capacities are not applied. In both sets of figures, the plan's too, each site goes "
             "to its quickest depot, however full."
