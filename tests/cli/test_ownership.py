@@ -22,7 +22,7 @@ TRAVEL = "--straight-line --speed 30"
 PLAN = f"plan sites.csv {TRAVEL} --deadline 12 --solver mip"
 OUTPUTS = (
     *("plan.json", "report.html", "depots.csv", "assignments.csv"),
-    *("plan.xlsx", "plan.gpkg", "plan.geojson"),
+    *("substitutes.csv", "plan.xlsx", "plan.gpkg", "plan.geojson"),
 )
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="links, modes and signals")
 
