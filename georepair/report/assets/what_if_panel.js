@@ -139,12 +139,12 @@ function depotList(session, onPick) {
   const openLine = ({ index, origin }) => line(index, badges.get(index), !origin ? "added"
     : origin.index === index ? origin.note : `moved from ${fullName(edits.placeOf(origin.index))}`);
   const byOrigin = new Map(depots.map((depot) => [depot.origin, depot]));
-  const lines = data.depots.slice(0, MOST_DEPOTS).map((own) => (byOrigin.has(own) ? openLine(byOrigin.get(own))
+  const lines = data.depots.slice(0, onPick ? MOST_DEPOTS : Infinity).map((own) => (byOrigin.has(own) ? openLine(byOrigin.get(own))
     : line(own.index, data.closed_badge, data.candidates.status[own.index] === "required" ? "closed, though required" : "closed", "closed")));
   const list = element("ul", "what-if-depots", ...lines, ...depots.filter(({ origin }) => !origin).map(openLine));
   list.dataset.scrolls = "depots";
   const unlisted = data.depots.length - lines.length;
-  return group(`map-depots ${lines.length > 22 ? "long" : ""}`, "Depots: what if?", list,
+  return group(`map-depots ${lines.length > 22 ? "long" : ""}`, element("span", "", "Depots", element("span", "screen-only", ": what if?")), list,
     unlisted > 0 && element("p", "map-note", `and ${whole(unlisted)} more: pick one in the table of depots.`),
     data.tables && action("Open a depot…", "Open a depot", () => session.choose({})));
 }

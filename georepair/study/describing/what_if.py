@@ -33,7 +33,7 @@ MOST_BYTES = 8_000_000
 _STEPS = (0.0002, 0.002, 0.012)
 _FEW_PAIRS = 400_000
 # A coarser step is tried while the tables are larger than this.
-_WISHED_BYTES = 2_400_000
+_WISHED_BYTES = 2_100_000
 # A class of sites costs about as much as this many pairs.
 _PAIRS_A_CLASS = 1000
 _PAIRS_A_BATCH = 1_000_000
@@ -113,9 +113,13 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
 
 def _all_minutes(study: Study) -> Floats:
     minutes = np.full((len(study.candidates), len(study.sites)), np.inf)
-    batches = min(len(minutes), 1 + minutes.size // _PAIRS_A_BATCH)
-    for candidates in np.array_split(np.arange(len(minutes)), batches):
-        pairs = study.source.pairs(candidates, study.all_sites, np.inf)
+    ends = [np.arange(len(study.candidates)), study.all_sites]
+    # Roads are searched from whichever end has fewer places, so that is the one to split.
+    fewer = int(np.argmin(minutes.shape))
+    batches = min(len(ends[fewer]), 1 + minutes.size // _PAIRS_A_BATCH)
+    for batch in np.array_split(ends[fewer], batches):
+        ends[fewer] = batch
+        pairs = study.source.pairs(ends[0], ends[1], np.inf)
         minutes[pairs.origin, pairs.destination] = pairs.minutes
     return minutes
 
