@@ -22,7 +22,7 @@ from georepair.study.crews.answer import answer_with_crews
 from georepair.study.crews.fleets import with_trips
 from georepair.study.describing.answers import with_answers
 from georepair.study.describing.geometry import base_map
-from georepair.study.describing.plan import describe, scored_solution, with_proof
+from georepair.study.describing.plan import describe, with_proof
 from georepair.study.describing.what_if import tabulate
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.cases import with_cases
@@ -30,6 +30,7 @@ from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
 from georepair.study.provenance import MODEL_ASSUMPTIONS
 from georepair.study.questions.robustness import solve_beside_plain
+from georepair.study.scoring import scored_solution
 
 
 @public

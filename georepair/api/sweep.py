@@ -27,7 +27,7 @@ from georepair.api.arguments import (
 from georepair.errors import InputError
 from georepair.options.run import OPTIONS, Options, parse_options
 from georepair.results.plan import Place
-from georepair.results.sweep import RecurringDepot, Scenario, Sweep, TightestDeadline
+from georepair.results.sweep import BestService, RecurringDepot, Scenario, Sweep, TightestDeadline
 from georepair.study.describing.geometry import base_map
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
@@ -38,7 +38,13 @@ from georepair.study.places import place_fields
 from georepair.study.provenance import MODEL_ASSUMPTIONS
 from georepair.study.study import Study
 from georepair.study.sweeps.parallel import Runner, Task
-from georepair.study.sweeps.scenarios import Job, find_tightest, run_chain, settings_in
+from georepair.study.sweeps.scenarios import (
+    Job,
+    find_best_service,
+    find_tightest,
+    run_chain,
+    settings_in,
+)
 
 SWEPT = ("deadline", "cv", "slowdown", "on_time", "max_late", "confidence", "delay")
 _MOST_SCENARIOS = 10_000
@@ -106,6 +112,7 @@ def sweep(
     `deadline`, `cv`, `slowdown`, `on_time`, `max_late`, `confidence` and `delay` take lists.
 
     Args:
+        max_depots: find the best service, and the tightest deadline, of so many depots
         executor: runs the scenarios, in place of worker processes
 
     Returns:
@@ -130,6 +137,8 @@ def sweep(
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     if UNCALIBRATED in reader.log.warnings and len(axes.get("slowdown", ())) > 1:
         reader.log.warnings.remove(UNCALIBRATED)
+    if counts and search.solver == "paper":
+        reader.log.warnings.append("--solver paper cannot find the best service for --max-depots.")
     variants = [_varied(study.parameters, combination) for combination in combinations]
     workers = min(workers, math.ceil(len(variants) / _CHAIN_LENGTH))
     in_parallel = executor is not None or workers > 1
@@ -139,10 +148,17 @@ def sweep(
         replace(search, threads=1) if in_parallel else search,
     )
     tightest: list[TightestDeadline] = []
+    best: list[BestService] = []
     with Runner(executor, workers, options.progress) as runner:
         scenarios = runner.run(_chains(job, variants), "batches of scenarios")
         if not scenarios:
             raise KeyboardInterrupt
+        if counts and search.solver != "paper" and not runner.interrupted:
+            curves = [
+                partial(find_best_service, job, own, sorted(counts), np.isinf(limit))
+                for own in variants
+            ]
+            best = runner.run(curves, "searches for the best service")
         if counts and not runner.interrupted:
             searches = _bisections(job, variants, scenarios, counts, longest)
             tightest = runner.run(searches, "searches for the tightest deadline")
@@ -154,6 +170,7 @@ def sweep(
         scenarios=tuple(scenarios),
         recurring=_recurring(study, scenarios),
         tightest=tuple(tightest),
+        best_service=tuple(best),
         sites=tuple(Place(**place_fields(study.sites, site)) for site in range(len(study.sites))),
         interrupted=runner.interrupted,
         provenance=reader.log.provenance(

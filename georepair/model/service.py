@@ -63,6 +63,10 @@ class Service:
         return float(gammaincc(self.max_late + 1, expected_late))
 
 
+def on_time_share(expected_late: float, calls: float) -> float:
+    return max(0.0, 1 - expected_late / calls) if calls else 1.0
+
+
 def keeps_site_promise(p_late: Floats, on_time: float | Floats) -> Bools:
     """Whether trips with these chances of being late cover their sites."""
     return p_late <= 1 - on_time

@@ -9,7 +9,7 @@ import numpy as np
 
 from georepair.model.allowance import Allowance
 from georepair.model.failures import FailurePattern
-from georepair.model.service import Service
+from georepair.model.service import Service, on_time_share
 from georepair.model.solution import Step
 from georepair.model.trip_shape import TripShape
 from georepair.model.trip_times import TripTimes
@@ -212,8 +212,7 @@ class Plan(Result):
         return [self.service.on_time if own.on_time is None else own.on_time for own in self.sites]
 
     def _on_time_share(self, expected_late: float) -> float:
-        calls = math.fsum(site.rate for site in self.sites)
-        return max(0.0, 1 - expected_late / calls) if calls else 1.0
+        return on_time_share(expected_late, math.fsum(site.rate for site in self.sites))
 
     def _as_record(self) -> dict[str, Any]:
         record = super()._as_record()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.results.base import Geometry, Provenance, Result
 from georepair.results.frames import points_frame
-from georepair.results.plan import Place
+from georepair.results.plan import Place, Score
 
 if TYPE_CHECKING:
     import geopandas
@@ -31,6 +31,21 @@ class Scenario:
     expected_late: float | None = None
     p_within_max_late: float | None = None
     note: str = ""
+    on_time_share: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestService:
+    """The least late plan of at most `max_depots`, as `plan` would give it. `p_late` is by site."""
+
+    max_depots: int
+    settings: Mapping[str, float | None]
+    status: Literal["optimal", "feasible"]
+    depots: tuple[Place, ...]
+    cost: float
+    score: Score
+    on_time_share: float
+    p_late: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +83,7 @@ class Sweep(Result):
     interrupted: bool
     provenance: Provenance
     geometry: Geometry
+    best_service: tuple[BestService, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row a scenario, as in sweep.csv."""
@@ -91,4 +107,5 @@ def scenario_row(scenario: Scenario) -> dict[str, Any]:
         "p_within_max_late": scenario.p_within_max_late,
         "depot_ids": "; ".join(scenario.depots),
         "note": scenario.note,
+        "on_time_share": scenario.on_time_share,
     }

@@ -53,7 +53,7 @@ def _difference(name: str, then: Mapping[str, Any], now: Mapping[str, Any]) -> I
     before, after = (_text(name, own.get(name, OPTIONS[name].default)) for own in (then, now))
     if before == after or (name == "cv" and not after):
         return
-    label = setting_name(name)
+    label = "today's depots" if name == "today" else setting_name(name)
     if OPTIONS[name].kind == "switch":
         yield label if after else f"no {label}"
     elif not after:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from georepair._arrays import mask_of
 from georepair._types import Bools, Floats, Ints
 from georepair.errors import InfeasibleError
 from georepair.model.check import Verdict, check
@@ -160,6 +161,15 @@ def scorer_for(study: "Study", depots: Ints, assignment: Ints | None = None) -> 
             wanted = np.flatnonzero(far.origin == assignment[far.destination])
             pairs = join([pairs, select(far, wanted)])
     return Scorer(study, pairs)
+
+
+def scored_solution(study: "Study", solution: Solution) -> tuple[Scorer, Outcome]:
+    """Where the solver gave up on a site, the nearest crew still goes, and may be overloaded."""
+    scorer = study.scorer(solution.depots, solution.assignment)
+    is_open = mask_of(solution.depots, len(study.candidates))
+    nearest = scorer.ranking.depot[scorer.ranking.best(is_open)]
+    assignment = np.where(solution.assignment == NONE, nearest, solution.assignment)
+    return scorer, scorer.assigned(is_open, assignment)
 
 
 def uninterrupted(solution: Solution) -> Solution:

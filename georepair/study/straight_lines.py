@@ -15,10 +15,10 @@ from georepair.results.comparison import Approach, Repair
 from georepair.results.plan import Place
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions
-from georepair.study.describing.plan import describe, scored_solution, with_proof
+from georepair.study.describing.plan import describe, with_proof
 from georepair.study.opening.reader import Reader
 from georepair.study.places import place_fields
-from georepair.study.scoring import uninterrupted
+from georepair.study.scoring import scored_solution, uninterrupted
 from georepair.study.study import Study
 from georepair.travel.sources import RoadTimes, StraightTimes, select, straight_times
 

@@ -273,3 +273,26 @@ def test_a_site_that_a_case_cuts_off_is_named_with_the_case():
     with pytest.raises(InfeasibleError, match='s1 in the case "flood"') as refusal:
         planned(case, cases=[RUSH, {"name": "flood", "share": 0, "times": flood}])
     assert refusal.value.sites == ("s1",)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sweep_gives_the_best_service_of_each_number_of_depots(seed, tmp_path):
+    case = random_case(seed, deadline=20, cv=0.3)
+    sites, options = tables(case)
+    swept = georepair.sweep(sites, **options, max_depots=[3, 1, 2], workers=1)
+    assert [own.max_depots for own in swept.best_service] == [1, 2, 3]
+    for own in swept.best_service:
+        within = [depots for depots in subsets(case) if len(depots) <= own.max_depots]
+        eligible = [depots for depots in within if covers(case, depots)] or within
+        assert own.score.expected_late == pytest.approx(min(lateness(case, d) for d in eligible))
+    swept.save(tmp_path)
+    assert len(pd.read_csv(tmp_path / "best_service.csv")) == 3
+    assert "Service against the number of depots" in (tmp_path / "report.html").read_text()
+
+
+def test_the_share_on_time_is_given_by_deadline():
+    case = Case(np.array([[10.0, 10, 40]]), np.ones(1), np.array([3.0, 1, 4]), cv=0, on_time=0)
+    sites = tables(case)[0].assign(deadline=[15, 5, 60])
+    said = str(planned(case, sites=sites, max_late="75%"))
+    assert "Open 1 depot to reach 87.5% of calls in time." in said
+    assert "0% at 5 minutes, 100% at 15 minutes and 100% at 60 minutes" in said

@@ -54,20 +54,6 @@ def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: G
     )
 
 
-def scored_solution(study: Study, solution: Solution) -> tuple[Scorer, Outcome]:
-    scorer, is_open = (
-        study.scorer(solution.depots, solution.assignment),
-        mask_of(solution.depots, len(study.candidates)),
-    )
-    if (solution.assignment == NONE).any():
-        # The solver gave up on some sites. A crew still goes, and may overload its depot.
-        nearest = scorer.ranking.depot[scorer.ranking.best(is_open)]
-        return scorer, scorer.assigned(
-            is_open, np.where(solution.assignment == NONE, nearest, solution.assignment)
-        )
-    return scorer, scorer.assigned(is_open, solution.assignment)
-
-
 def with_proof(plan: Plan, solution: Solution) -> Plan:
     is_cheapest = solution.late_bound is None
     return replace(

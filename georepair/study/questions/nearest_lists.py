@@ -17,7 +17,7 @@ from georepair.model.solution import Solution
 from georepair.roads import Pairs
 from georepair.study.infeasible import refuse_if_infeasible
 from georepair.study.questions.clock import Clock
-from georepair.study.scoring import NONE
+from georepair.study.scoring import NONE, scored_solution
 
 if TYPE_CHECKING:
     from georepair.study.study import Study
@@ -99,15 +99,13 @@ def _grown(study: "Study", reach: Floats, beyond: Bools, depots: Ints, rounds: i
 
 def _exact(study: "Study", found: Solution) -> Solution | None:
     """The plan with every site on a real depot, if it still keeps the rules."""
-    scorer, is_open = study.scorer(found.depots), mask_of(found.depots, len(study.candidates))
-    nearest = scorer.ranking.depot[scorer.ranking.best(is_open)]
-    assignment = np.where(found.assignment == NONE, nearest, found.assignment)
-    outcome = scorer.assigned(is_open, assignment)
+    scorer, outcome = scored_solution(study, found)
     verdict = outcome.verdict
-    if not replace(
-        verdict, within_budget=verdict.within_budget or _is_best_service(found)
+    if not (
+        replace(verdict, within_budget=True) if _is_best_service(found) else verdict
     ).meets_service:
         return None
+    assignment = scorer.ranking.depot[outcome.trips]
     return replace(found, assignment=assignment, expected_late=outcome.score.expected_late)
 
 

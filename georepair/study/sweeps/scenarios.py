@@ -10,11 +10,14 @@ from georepair._arrays import finite, mask_of
 from georepair._types import Bools, Ints
 from georepair.errors import InfeasibleError
 from georepair.model.margins import DEADLINE_STEPS_A_MINUTE, smallest_deadline
+from georepair.model.service import on_time_share
 from georepair.model.solution import Solution
-from georepair.results.sweep import Scenario, TightestDeadline
+from georepair.results.plan import Place
+from georepair.results.sweep import BestService, Scenario, TightestDeadline
 from georepair.solvers import SolverOptions, UndecidedError
 from georepair.study.parameters import Parameters
-from georepair.study.scoring import rank, uninterrupted
+from georepair.study.places import place_fields
+from georepair.study.scoring import rank, scored_solution, uninterrupted
 from georepair.study.study import Study
 
 # A bisection takes about this many hard solves, which share one time limit.
@@ -71,9 +74,38 @@ def run_chain(job: Job, chain: Sequence[Parameters]) -> list[Scenario]:
                 gap=finite(solution.gap),
                 expected_late=solution.expected_late,
                 p_within_max_late=parameters.service.p_within_max_late(solution.expected_late),
+                on_time_share=on_time_share(solution.expected_late, parameters.rate.sum()),
             )
         )
     return scenarios
+
+
+def find_best_service(
+    job: Job, parameters: Parameters, counts: Sequence[int], has_all_pairs: bool
+) -> list[BestService]:
+    """For each number of depots in rising order, starting from the last one's."""
+    study, answers, start = replace(job.study, parameters=parameters), [], None
+    for number in counts:
+        if number < parameters.required.sum() or parameters.forbidden.all():
+            continue
+        solution = job.solve(parameters.vary(max_depots=number), start)
+        scorer, outcome = scored_solution(study, solution)
+        start, score = solution.depots, outcome.score
+        # Far trips, where they were not routed, matter only to a plan that cannot cover.
+        is_exact = has_all_pairs or (parameters.on_time.all() and not score.uncovered)
+        answers.append(
+            BestService(
+                max_depots=number,
+                settings=settings_in(parameters),
+                status=solution.status if is_exact else "feasible",
+                depots=tuple(Place(**place_fields(study.candidates, depot)) for depot in start),
+                cost=solution.cost,
+                score=score,
+                on_time_share=on_time_share(score.expected_late, parameters.rate.sum()),
+                p_late=tuple(scorer.ranking.p_late[outcome.trips].tolist()),
+            )
+        )
+    return answers
 
 
 def find_tightest(

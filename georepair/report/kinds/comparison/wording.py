@@ -1,6 +1,6 @@
 """A comparison in plain sentences."""
 
-from georepair._text import amount, count, percent
+from georepair._text import amount, count, percent, series
 from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
 from georepair.report.phrases import chance, fares, named
@@ -25,6 +25,9 @@ def sentences(comparison: Comparison) -> list[str]:
         _approach(f"Planned on straight lines at {comparison.speed_kph:.1f} km/h", plain),
         _approach(f"With a fitted detour factor of {comparison.detour_factor:.2f}", fitted),
     ]
+    plans = [way.plan for way in comparison.approaches.values() if way.plan]
+    shares = series([percent(plan.on_time_share) for plan in plans])
+    lines.append(f"On the roads, these plans reach {shares} of all calls in time.")
     if comparison.worst_detours:
         trip = comparison.worst_detours[0]
         lines.append(

@@ -5,8 +5,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from georepair._text import amount, percent, series
+from georepair.model.service import on_time_share
 from georepair.report.cells import chance_cell, late_count, number_cell
 from georepair.report.parts import Cell, Column, PageTable, Row
+from georepair.report.phrases import InFigures
 from georepair.results.plan import Plan
 
 
@@ -18,7 +20,7 @@ class DeadlineGroup(NamedTuple):
 
     @property
     def on_time(self) -> float:
-        return max(0.0, 1 - self.late / self.calls) if self.calls else 1.0
+        return on_time_share(self.late, self.calls)
 
 
 def _groups(plan: Plan) -> list[DeadlineGroup]:
@@ -41,7 +43,9 @@ def _groups(plan: Plan) -> list[DeadlineGroup]:
 def sentence(plan: Plan) -> str:
     parts = [f"{percent(own.on_time)} at {amount(own.deadline)} minutes" for own in _groups(plan)]
     by_deadline = f": {series(parts)}" * bool(parts)
-    return f"Of all calls, {percent(plan.on_time_share)} are on time{by_deadline}."
+    said = f"Of all calls, {percent(plan.on_time_share)} are on time{by_deadline}."
+    is_in_headline = plan.late_bound is not None or not any(plan._site_promises)
+    return InFigures(said) if is_in_headline and not parts else said
 
 
 def table(plan: Plan) -> PageTable:

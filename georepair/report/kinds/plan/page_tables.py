@@ -26,6 +26,7 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
     load, cost = amounts(d.load for d in plan.depots), amounts(d.cost for d in plan.depots)
     return [
         ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
+        plan.today and ColumnOf("Change", lambda d: Cell(change_of(plan, d)), numeric=False),
         ColumnOf(
             "Sites",
             lambda d: Cell(f"{d.site_count:,}", d.site_count, bar=d.site_count / most_sites),
@@ -33,7 +34,7 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
         ColumnOf("Calls a year", lambda d: Cell(load(d.load), d.load, note=_limit(d))),
         _longest_trip(plan),
         ColumnOf("Late a year", lambda d: Cell(late_count(d.expected_late), d.expected_late)),
-        ColumnOf("Cost", lambda d: Cell(cost(d.cost), d.cost, note=_standing(plan, d))),
+        ColumnOf("Cost", lambda d: Cell(cost(d.cost), d.cost, note="required" * d.required)),
         _if_closed(plan),
         _substitutes(plan),
     ]
@@ -86,10 +87,6 @@ def site_table(plan: Plan) -> PageTable:
         shown=10,
         printed=20,
     )
-
-
-def _standing(plan: Plan, depot: Depot) -> str:
-    return ", ".join(filter(None, [change_of(plan, depot), "required" * depot.required]))
 
 
 def _promised(on_time: float) -> Cell:

@@ -58,7 +58,8 @@ def table(plan: Plan) -> TextTable:
 def _proof(plan: Plan) -> str:
     cost, stop = f"The cost is {amount(plan.cost)}", _STOPS.get(plan.stopped_by or "", "")
     if plan.late_bound is not None:
-        return f"{cost}. {_least_late(plan, plan.late_bound)} {stop}".strip()
+        said = f"{cost}. {_least_late(plan, plan.late_bound)} {stop}".strip()
+        return InFigures(said) if plan.status == "optimal" else said
     if plan.status == "optimal":
         within = f" with {limits(plan)}" if plan.limits else ""
         return InFigures(f"{cost}, and that is proven optimal: no cheaper plan exists{within}.")

@@ -40,6 +40,7 @@ def sentences(simulation: Simulation) -> list[str]:
             f"A year has {amount(simulation.mean_late)} late arrivals on average; "
             f"{forecast(plan)} gives {amount(plan.expected_late)}."
         ),
+        f"Of all calls, {percent(plan._on_time_share(simulation.mean_late))} are on time.",
     ]
     lines += replay.sentences(simulation)
     if below := set(simulation.sites_below_promise):

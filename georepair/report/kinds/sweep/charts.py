@@ -38,6 +38,16 @@ def costs_are_counts(sweep: Sweep) -> bool:
     return all(one.cost in (None, len(one.depots)) for one in sweep.scenarios)
 
 
+def service_chart(sweep: Sweep) -> Chart | None:
+    lines: dict[str, list[Point]] = defaultdict(list)
+    for own in sweep.best_service:
+        tip = f"{count(own.max_depots, 'depot')}: {percent(own.on_time_share)} of calls on time"
+        point = Point(own.max_depots, 100 * (1 - own.on_time_share), tip)
+        lines[describe(own.settings, sweep.varied)].append(point)
+    caption = "The share of all calls that the best plan of each size reaches late."
+    return _against_depots("Service against the number of depots", caption, "Calls late, %", lines)
+
+
 def tightest_chart(sweep: Sweep) -> Chart | None:
     others = [name for name in sweep.varied if name != "deadline"]
     lines: dict[str, list[Point]] = defaultdict(list)
@@ -46,16 +56,18 @@ def tightest_chart(sweep: Sweep) -> Chart | None:
             tip = f"{count(answer.max_depots, 'depot')}: {amount(answer.deadline)} min"
             point = Point(answer.max_depots, answer.deadline, tip)
             lines[describe(answer.settings, others)].append(point)
+    caption = "The tightest deadline that each number of depots can keep."
+    return _against_depots("What more depots buy", caption, "Minutes", lines)
+
+
+def _against_depots(
+    title: str, caption: str, y_title: str, lines: dict[str, list[Point]]
+) -> Chart | None:
     depots = sorted({point.x for points in lines.values() for point in points})
     if len(depots) < 2:
         return None
-    return _line_chart(
-        "What more depots buy",
-        "The tightest deadline that each number of depots can keep.",
-        _value_axis("Depots, at most", [Tick(number, amount(number)) for number in depots]),
-        "Minutes",
-        lines,
-    )
+    axis = _value_axis("Depots, at most", [Tick(number, amount(number)) for number in depots])
+    return _line_chart(title, caption, axis, y_title, lines)
 
 
 def _cost_chart(sweep: Sweep, name: str) -> Chart | None:

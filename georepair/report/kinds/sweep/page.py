@@ -6,11 +6,14 @@ from collections.abc import Callable
 from georepair._text import amount, count, percent
 from georepair.report.cells import NOTHING, amounts, chance_cell, late_count, number_cell
 from georepair.report.colours import Badge
+from georepair.report.kinds.comparison.cards import card_legend
+from georepair.report.kinds.sweep import service
 from georepair.report.kinds.sweep.charts import (
     SETTINGS,
     cost_charts,
     costs_are_counts,
     describe,
+    service_chart,
     setting_text,
     tightest_chart,
 )
@@ -38,7 +41,7 @@ _RECURRENCE = (
 _MOST_BADGES = 18
 
 
-def _scene(sweep: Sweep) -> Scene:
+def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
     plans = len(_feasible(sweep))
     pins = [
         Pin(
@@ -65,20 +68,33 @@ def _scene(sweep: Sweep) -> Scene:
         for index, scenario in enumerate(sweep.scenarios)
         if scenario.cost is not None
     ]
-    return Scene(ground=sweep.geometry, views=[view], spotlights=spotlights)
+    return Scene(
+        ground=sweep.geometry,
+        views=[*by_count, view] if not sweep.varied else [view, *by_count],
+        spotlights=spotlights,
+    )
 
 
 def content(sweep: Sweep) -> Content:
-    charts = [*cost_charts(sweep), tightest_chart(sweep)]
+    by_count = service.views(sweep)
+    charts = [service_chart(sweep), *cost_charts(sweep), tightest_chart(sweep)]
     settings = sweep.scenarios[0].settings if sweep.scenarios else {}
     fixed = [name for name in settings if name not in sweep.varied]
     return Content(
-        title="Cost against the promise",
+        title="Service against depots" if by_count else "Cost against the promise",
         verdict=VerdictTag("Stopped early", "doubt") if sweep.interrupted else None,
-        figures=_figures(sweep),
-        scene=_scene(sweep),
-        map_intro="Every place that some scenario opens. A number says how many plans choose it.",
-        tables=[_scenario_table(sweep), _tightest_table(sweep), _recurring_table(sweep)],
+        figures=_figures(sweep) if sweep.varied or not by_count else service.figures(sweep),
+        scene=_scene(sweep, by_count),
+        cards=service.cards(sweep, by_count),
+        card_legend=card_legend(by_count),
+        map_intro="Choose a plan to see it. " * bool(by_count)
+        + "Recurring depots are all that some scenario opens, each with its number of plans.",
+        tables=[
+            service.table(sweep),
+            _scenario_table(sweep),
+            _tightest_table(sweep),
+            _recurring_table(sweep),
+        ],
         charts=[chart for chart in charts if chart],
         terms=[(SETTINGS[name], setting_text(name, settings[name])) for name in fixed],
         terms_title="The same in every scenario",
@@ -135,8 +151,8 @@ def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], s
     if scenario.cost is None:
         blank = Cell(NOTHING, math.inf)
         if scenario.status == "undecided":
-            return [*[blank] * 4, Cell("Undecided", note=scenario.note, tone="doubt")]
-        return [*[blank] * 4, Cell("No plan", note=scenario.note, tone="bad")]
+            return [*[blank] * 5, Cell("Undecided", note=scenario.note, tone="doubt")]
+        return [*[blank] * 5, Cell("No plan", note=scenario.note, tone="bad")]
     late, chance = scenario.expected_late or 0, scenario.p_within_max_late or 0
     proof = "Not proven cheapest"
     if scenario.status == "optimal":
@@ -147,6 +163,7 @@ def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], s
         number_cell(len(scenario.depots)),
         Cell(cost(scenario.cost), scenario.cost, bar=scenario.cost / dearest),
         Cell(late_count(late), late),
+        chance_cell(scenario.on_time_share or 0),
         chance_cell(chance),
         Cell(proof, note=scenario.note),
     ]
@@ -166,7 +183,14 @@ def _scenario_table(sweep: Sweep) -> PageTable:
         )
         for index, scenario in enumerate(sweep.scenarios)
     ]
-    numbers = [*(SETTINGS[name] for name in shown), "Depots", "Cost", "Late a year", "Good year"]
+    numbers = [
+        *(SETTINGS[name] for name in shown),
+        "Depots",
+        "Cost",
+        "Late a year",
+        "Calls on time",
+        "Good year",
+    ]
     return PageTable(
         key="scenarios",
         title="Scenarios",

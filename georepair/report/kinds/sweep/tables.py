@@ -4,9 +4,11 @@ from dataclasses import asdict, fields, replace
 
 from georepair.report.formats import OutputFile, Record, csv_file
 from georepair.report.kinds.sweep.charts import SETTINGS
+from georepair.results.plan import Score
 from georepair.results.sweep import RecurringDepot, Scenario, Sweep, scenario_row
 
 _OUTCOME_COLUMNS = tuple(scenario_row(Scenario(settings={}, status="undecided")))
+_SCORE = tuple(column.name for column in fields(Score))
 _OTHER_SETTINGS = tuple(name for name in SETTINGS if name != "deadline")
 
 
@@ -17,12 +19,25 @@ def _tightest(sweep: Sweep) -> list[Record]:
     ]
 
 
+def _best_service(sweep: Sweep) -> list[Record]:
+    return [
+        {
+            **own.settings,
+            **vars(own),
+            **vars(own.score),
+            "uncovered": len(own.score.uncovered),
+            "depot_ids": "; ".join(depot.id for depot in own.depots),
+        }
+        for own in sweep.best_service
+    ]
+
+
 FILES: tuple[OutputFile[Sweep], ...] = (
     csv_file(
         "sweep.csv",
         (*SETTINGS, *_OUTCOME_COLUMNS),
         lambda sweep: map(scenario_row, sweep.scenarios),
-        optional=tuple(SETTINGS),
+        optional=(*SETTINGS, "on_time_share"),
     ),
     csv_file(
         "recurring_depots.csv",
@@ -37,6 +52,15 @@ FILES: tuple[OutputFile[Sweep], ...] = (
             optional=_OTHER_SETTINGS,
         ),
         is_wanted=lambda sweep: bool(sweep.tightest),
+        is_foreseen=lambda options: "max_depots" in options,
+    ),
+    replace(
+        csv_file(
+            "best_service.csv",
+            ("max_depots", *SETTINGS, "status", "cost", "on_time_share", *_SCORE, "depot_ids"),
+            _best_service,
+        ),
+        is_wanted=lambda sweep: bool(sweep.best_service),
         is_foreseen=lambda options: "max_depots" in options,
     ),
 )

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from georepair._text import amount, count, series, setting_name
+from georepair._text import amount, count, percent, series, setting_name
 from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
+from georepair.report.kinds.sweep import service
 from georepair.report.phrases import InFigures, named
 from georepair.results.sweep import Scenario, Sweep
 
@@ -23,6 +24,8 @@ def sentences(sweep: Sweep) -> list[str]:
         low, high = (amount(scenario.cost or 0) for scenario in (costed[0], costed[-1]))
         span = f"is {low}" if low == high else f"runs from {low} to {high}"
         lines = [f"Across {total}, the cost {span}."]
+        if sweep.best_service and not sweep.varied:
+            lines = [f"The cheapest plan that keeps the promise costs {low}."]
         if low != high:
             lines.append(
                 f"The cheapest needs {_scenario(costed[0], sweep)}, "
@@ -58,7 +61,7 @@ def sentences(sweep: Sweep) -> list[str]:
         lines.append(f"The report's table has {count(unsaid, 'more such deadline')}.")
     if sweep.interrupted:
         lines.append("The sweep was interrupted, so some scenarios are missing.")
-    return lines
+    return [*service.sentences(sweep), *lines]
 
 
 def conditions(sweep: Sweep) -> list[Condition]:
@@ -66,6 +69,8 @@ def conditions(sweep: Sweep) -> list[Condition]:
 
 
 def table(sweep: Sweep) -> TextTable:
+    if sweep.best_service and not sweep.varied:
+        return service.text_table(sweep)
     varied = sweep.varied or ("deadline",)
     rows = []
     for scenario in sweep.scenarios:
@@ -74,11 +79,14 @@ def table(sweep: Sweep) -> TextTable:
             [
                 *(f"{scenario.settings[name]:g}" for name in varied),
                 *("" if figure is None else amount(figure) for figure in figures),
+                "" if scenario.on_time_share is None else percent(scenario.on_time_share),
                 scenario.status,
             ]
         )
     names = [name[0].upper() + name[1:] for name in map(setting_name, varied)]
-    return TextTable([*names, "Depots", "Cost", "Bound", "Status"], rows, text_columns=0)
+    return TextTable(
+        [*names, "Depots", "Cost", "Bound", "Calls on time", "Status"], rows, text_columns=0
+    )
 
 
 def _at(settings: Mapping[str, float | None], names: Sequence[str]) -> str:

@@ -1,0 +1,148 @@
+"""Service against the number of depots: in a sentence, a table, and a map for each number."""
+
+from georepair._text import amount, count, percent, series
+from georepair.report.cells import chance_cell, late_count, number_cell, tone_of
+from georepair.report.colours import GOOD, Badge, risk_class
+from georepair.report.kind import TextTable
+from georepair.report.kinds.plan.view import risk_keys
+from georepair.report.kinds.sweep.charts import describe
+from georepair.report.parts import Card, Cell, ColumnOf, KeyFigure, PageTable, Row, VerdictTag, grid
+from georepair.report.phrases import named
+from georepair.report.scene import Dot, Pin, View, position_of
+from georepair.report.sketch import sketches
+from georepair.results.sweep import BestService, Sweep
+
+_MOST_MAPS = 12
+
+
+def sentences(sweep: Sweep) -> list[str]:
+    """Of the first scenario. The table has the others."""
+    if not sweep.best_service:
+        return []
+    curve = [own for own in sweep.best_service if own.settings == sweep.best_service[0].settings]
+    first, last = curve[0], curve[-1]
+    said = f"{count(first.max_depots, 'depot')} can reach {percent(first.on_time_share)} of calls"
+    said += " in time"
+    if last is not first:
+        said += f", and {last.max_depots:,} can reach {percent(last.on_time_share)}"
+    if sweep.varied:
+        said += f" ({describe(first.settings, sweep.varied).lower()})"
+    enough = next((own for own in curve if own.score.meets_service), None)
+    if enough is None:
+        return [f"{said}. That falls short of the promise."]
+    return [f"{said}. {enough.max_depots:,} keep{'s' * (enough.max_depots == 1)} the promise."]
+
+
+def figures(sweep: Sweep) -> list[KeyFigure]:
+    """The fewest depots that were tried, the fewest that keep the promise, and the most."""
+    curve = sweep.best_service
+    enough = [own for own in curve if own.score.meets_service][:1]
+    return [
+        KeyFigure(
+            count(own.max_depots, "depot"),
+            percent(own.on_time_share),
+            f"of calls on time; {_verdict(own).text.lower()}",
+            _verdict(own).tone,
+        )
+        for own in {own.max_depots: own for own in (curve[0], *enough, curve[-1])}.values()
+    ]
+
+
+def table(sweep: Sweep) -> PageTable:
+    def result(own: BestService) -> Cell:
+        proof = "proven the best" if own.status == "optimal" else "not proven the best"
+        verdict = _verdict(own)
+        return Cell(verdict.text, note=proof, tone=verdict.tone)
+
+    columns, cells = grid(
+        sweep.best_service,
+        [
+            ColumnOf("Depots, at most", lambda own: number_cell(own.max_depots)),
+            ColumnOf("Scenario", lambda own: Cell(describe(own.settings, sweep.varied)), False)
+            if sweep.varied
+            else None,
+            ColumnOf("Calls on time", lambda own: chance_cell(own.on_time_share)),
+            ColumnOf(
+                "Late a year",
+                lambda own: Cell(late_count(own.score.expected_late), own.score.expected_late),
+            ),
+            ColumnOf("Good year", lambda own: chance_cell(own.score.p_within_max_late)),
+            ColumnOf("Sites uncovered", lambda own: number_cell(len(own.score.uncovered))),
+            ColumnOf("Result", result, numeric=False),
+        ],
+    )
+    return PageTable(
+        key="service",
+        title="The best service from so many depots",
+        intro="The least late of the plans that cover every site or, if none does, of all. "
+        + f"The first {_MOST_MAPS} are drawn." * (len(sweep.best_service) > _MOST_MAPS),
+        columns=columns,
+        rows=[Row(row) for row in cells],
+        shown=25,
+    )
+
+
+def text_table(sweep: Sweep) -> TextTable:
+    rows = [
+        [
+            f"{own.max_depots:,}",
+            percent(own.on_time_share),
+            percent(own.score.p_within_max_late),
+            f"{len(own.score.uncovered):,}",
+            own.status,
+        ]
+        for own in sweep.best_service
+    ]
+    header = ["Depots", "Calls on time", "Good year", "Uncovered", "Status"]
+    return TextTable(header, rows, text_columns=0)
+
+
+def views(sweep: Sweep) -> list[View]:
+    return [_view(sweep, own) for own in sweep.best_service[:_MOST_MAPS]]
+
+
+def cards(sweep: Sweep, drawn: list[View]) -> list[Card]:
+    small = sketches({view.title: view for view in drawn}, sweep.geometry.roads)
+    return [
+        Card(
+            badge=Badge(str(len(own.depots)), GOOD),
+            title=view.title,
+            verdict=_verdict(own),
+            sketch=small.get(view.title),
+            facts=[
+                ("Calls on time", Cell(percent(own.on_time_share))),
+                ("Good year", Cell(percent(own.score.p_within_max_late))),
+                ("Cost", Cell(amount(own.cost), note=series(list(map(named, own.depots)), 8))),
+            ],
+        )
+        for own, view in zip(sweep.best_service, drawn, strict=False)
+    ]
+
+
+def _verdict(own: BestService) -> VerdictTag:
+    is_kept = own.score.meets_service
+    return VerdictTag("Promise kept" if is_kept else "Promise broken", tone_of(is_kept))
+
+
+def _view(sweep: Sweep, own: BestService) -> View:
+    on_time, uncovered = own.settings["on_time"] or 0.0, set(own.score.uncovered)
+    title = filter(None, [count(own.max_depots, "depot"), describe(own.settings, sweep.varied)])
+    return View(
+        title=", ".join(title),
+        pins=[
+            Pin(**position_of(depot), badges=[Badge(str(number), GOOD)], facts=[])
+            for number, depot in enumerate(sorted(own.depots, key=lambda d: -(d.lat or 0)), 1)
+        ],
+        dots=[
+            Dot(
+                **position_of(site),
+                facts=[percent(p_late)],
+                risk=risk_class(p_late, on_time),
+                failed=site.id in uncovered,
+            )
+            for site, p_late in zip(sweep.sites, own.p_late, strict=True)
+        ],
+        dot_labels=("Chance late",),
+        risks=risk_keys(on_time),
+        failed_label="Not reached as promised",
+    )
