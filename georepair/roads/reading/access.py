@@ -71,6 +71,8 @@ def access_of(
     tags: Tags, modes: tuple[str, ...], direction: str = "", untagged: Access | None = None
 ) -> Access | None:
     """The most specific of `modes` that is tagged decides. A rule for goods vans only tightens."""
+    if not any(key.startswith(("goods", *modes)) for key in tags):  # the usual case, quickly
+        return untagged
     access = next(filter(None, (_stated(tags, mode, direction) for mode in modes)), untagged)
     goods = _stated(tags, "goods", direction) or Access.OPEN
     return max(goods, access or goods) if goods > Access.OPEN else access
@@ -133,6 +135,17 @@ def _may_hold(condition: str) -> bool:
 
 def condition_of(tags: Tags, direction: str = "") -> str:
     """The tag by which a way or node that is open may be closed at times, or ""."""
+    if any(key.endswith(":conditional") for key in tags) and (rule := _tightening(tags, direction)):
+        return rule
+    for key in _PART_TIME:
+        if tags.get(key, "no") != "no":
+            return f"{key}={tags[key]}"
+    hours = tags.get("opening_hours", "24/7")
+    return "" if hours.lower() in _ALWAYS else f"opening_hours={hours}"
+
+
+def _tightening(tags: Tags, direction: str) -> str:
+    """The conditional tag, if any, that is stricter with a van than the usual rule."""
     usual = access_of(tags, MODES, direction) or Access.OPEN
     for mode in ("goods", *MODES):
         text = directed(tags, mode, direction, ":conditional")
@@ -145,8 +158,4 @@ def condition_of(tags: Tags, direction: str = "") -> str:
         text = directed(tags, key, direction, ":conditional")
         if any(_excludes(size, value) for value, _ in clauses(text)):
             return f"{key}:conditional={text}"
-    for key in _PART_TIME:
-        if tags.get(key, "no") != "no":
-            return f"{key}={tags[key]}"
-    hours = tags.get("opening_hours", "24/7")
-    return "" if hours.lower() in _ALWAYS else f"opening_hours={hours}"
+    return ""

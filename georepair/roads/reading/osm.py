@@ -122,10 +122,11 @@ def _collect(
                 if _is_open_water(tags):
                     found.water.add(refs, points)
         elif item.is_node():
-            if obstacle := obstacle_of(tuple(tag for tag in item.tags if tag[0] in OBSTACLE_KEYS)):
+            tags = dict(iter(item.tags))
+            if obstacle := obstacle_of(tuple(t for t in tags.items() if t[0] in OBSTACLE_KEYS)):
                 found.obstacles[item.id] = obstacle
-            if "place" in item.tags and (rank := rank_of(item.tags)) and item.location.valid():
-                found.for_map.places.append(District(item.tags["name"], rank, item.lon, item.lat))
+            if "place" in tags and (rank := rank_of(tags)) and item.location.valid():
+                found.for_map.places.append(District(tags["name"], rank, item.lon, item.lat))
         elif (tags := dict(iter(item.tags))).get("route") in FERRY_ROUTES:
             ways = (m.ref for m in item.members if m.type == "w" and _is_sailed(m.role))
             found.ferry_routes.append(FerryRoute(tags, frozenset(ways)))
