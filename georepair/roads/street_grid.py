@@ -81,7 +81,9 @@ def _spots(model: RoutingModel, links: Ints, spacing: float) -> tuple[Ints, Floa
     step = np.clip(spacing / 8, *_STEP_METRES)
     counts = np.rint(lines.metres[links] / step + 0.25).astype(np.int64)
     owner, rank = spans(np.zeros_like(counts), counts)
-    return links[owner], lines.at(links[owner], (rank + 0.5) / counts[owner]).round(7)
+    points = lines.at(links[owner], (rank + 0.5) / counts[owner])
+    # The nudge makes a midpoint round the same way, whatever else was in the sums.
+    return links[owner], (points + 1e-11).round(7)
 
 
 def _cells(points: Floats, spacing: float) -> tuple[Ints, Floats]:
