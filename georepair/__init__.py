@@ -16,6 +16,7 @@ from georepair.errors import (
 )
 
 if TYPE_CHECKING:
+    from georepair.api.backtest import backtest
     from georepair.api.calibrate import calibrate
     from georepair.api.compare import compare
     from georepair.api.demo import demo, manhattan
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from georepair.api.travel_matrix import travel_matrix
     from georepair.model.solution import Solution
     from georepair.report import write_report
+    from georepair.results.backtest import Backtest
     from georepair.results.calibration import Calibration
     from georepair.results.comparison import Comparison
     from georepair.results.failures import FailureFit
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `georepair --help` waits for no numerical library.
 _HOMES = {
+    "Backtest": "results.backtest",
     "Calibration": "results.calibration",
     "Comparison": "results.comparison",
     "FailureFit": "results.failures",
@@ -53,6 +56,7 @@ _HOMES = {
     "Solution": "model.solution",
     "Sweep": "results.sweep",
     "TravelMatrix": "results.tables",
+    "backtest": "api.backtest",
     "calibrate": "api.calibrate",
     "compare": "api.compare",
     "demo": "api.demo",
@@ -71,6 +75,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Backtest",
     "Calibration",
     "Comparison",
     "FailureFit",
@@ -88,6 +93,7 @@ __all__ = [
     "TravelMatrix",
     "UndecidedError",
     "__version__",
+    "backtest",
     "calibrate",
     "compare",
     "demo",

@@ -74,8 +74,9 @@ def calibrate(
             f"{count(len(scores), 'trip')} say little about rare slow ones. "
             f"{_ENOUGH_TRIPS} or more would be better."
         )
+    hashes = tuple(dict.fromkeys(file.sha256 for file in log.files if file.sha256))
     return Calibration(
-        traffic=replace(traffic, roads_sha256=observed.network.sha256),
+        traffic=replace(traffic, roads_sha256=observed.network.sha256, trips_sha256=hashes),
         trips_used=len(scores),
         holdout_late_share=tail[95].late_share,
         holdout_late_share_99=tail[99].late_share,

@@ -72,7 +72,11 @@ def _options(
         value = value_of(flag, given, f'{path}: "{key}"')
         if flag.kind == "tables":
             value = [own | _case_files(flag, own, path.parent) for own in value]
-        options[flag.name] = _located(flag, value, path.parent) if flag.kind == "path" else value
+        if flag.kind == "path" and isinstance(value, list):
+            value = [_located(flag, item, path.parent) for item in value]
+        elif flag.kind == "path":
+            value = _located(flag, value, path.parent)
+        options[flag.name] = value
     return options
 
 

@@ -22,8 +22,8 @@ class Command:
 
 SITES = Option("sites", "path", "SITES", "a table, GIS file or GTFS feed, or osm:KEY=VALUE")
 PLAN = Option("plan", "path", "PLAN_JSON", "a plan.json from `plan` or `evaluate`")
-TRIPS = Option("trips", "path", "TRIPS", "a table of trips: two positions, and a duration or times")
-LOG = Option("log", "path", "LOG", "a table with a row for each failure, or a folder of them")
+TRIPS = Option("trips", "path", "TRIPS...", "tables or folders of trips: positions, and times")
+LOG = Option("log", "path", "LOG...", "a table with a row for each failure, or a folder of them")
 CONFIG = Option("config", "path", "FILE", "read options from a TOML file; flags win")
 TILES = Option("tiles", "text", "URL", "map tiles to draw under the report's roads")
 
@@ -54,6 +54,11 @@ def _listed(flag: Option) -> Option:
 
 
 _MAP = _flags("roads", "place", "roads.*", without=["drop_outside"])
+_TRIPS = (
+    *_MAP,
+    replace(OPTIONS["max_snap"], default=TRIP_SNAP_METRES),
+    *_flags("reading.*", "timezone", without=["merge", "geocoder"]),
+)
 _MATRIX = _flags("travel.*", "traffic.*", "candidates", "like", "roads.*", "reading.*")
 _PLANNING = (
     *_MATRIX,
@@ -126,10 +131,18 @@ _ALL = (
         "fit traffic by hour, area and length to observed trips",
         TRIPS,
         "georepair-traffic.json",
-        *_MAP,
-        replace(OPTIONS["max_snap"], default=TRIP_SNAP_METRES),
-        *_flags("reading.*", "timezone", "seed", without=["merge", "geocoder"]),
-        common="roads place",
+        *_TRIPS,
+        OPTIONS["seed"],
+        common="roads place timezone",
+    ),
+    _command(
+        "backtest",
+        "score a traffic fit on other trips, and map where traffic is slow",
+        TRIPS,
+        "georepair-backtest",
+        *_TRIPS,
+        replace(OPTIONS["traffic"], meaning="the fit to score"),
+        common="traffic roads place timezone",
     ),
     _command(
         "failures",

@@ -73,8 +73,9 @@ def _parser() -> argparse.ArgumentParser:
         )
         if subject:
             # Optional here, since a config file may give it.
+            nargs = "*" if subject.takes_several else "?"
             own.add_argument(
-                subject.name, nargs="?", metavar=subject.placeholder, help=subject.help
+                subject.name, nargs=nargs, metavar=subject.placeholder, help=subject.help
             )
         for title, flags in _sections(command).items():
             group = own.add_argument_group(title)

@@ -31,6 +31,9 @@ def value_of(flag: Option, given: object, where: str) -> Any:
             }
         case "number pairs":
             return {key: _number(item, where) for key, item in _pairs(flag, given, where)}
+        case "path" if flag.takes_several and isinstance(given, list):
+            paths = [_with_home(_text(item, where)) for item in given]
+            return paths[0] if len(paths) == 1 else paths
         case "path":
             return _with_home(_text(given, where))
         case "text":

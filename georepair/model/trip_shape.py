@@ -19,6 +19,7 @@ _SPREADS_A_DOUBLING = 16
 SPREADS = 2 ** (np.arange(-64, 49) / _SPREADS_A_DOUBLING)
 _DEVIATIONS = np.linspace(-10.0, 22.0, 513)
 _FARTHEST_SCORE = 37.0
+_ROUNDING = 5e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +48,15 @@ class TripShape:
         rises = np.diff(self.residual)
         if len(self.residual) != len(KNOTS) or rises.min() <= 0 or rises.max() > 5:
             raise InputError(f"residual must hold {len(KNOTS)} figures that rise by at most 5")
+
+    @property
+    def varies_by_day(self) -> bool:
+        return bool(np.ptp(np.reshape(self.shift, (7, -1)), axis=0).max() > _ROUNDING)
+
+    @property
+    def is_lognormal(self) -> bool:
+        """Within each hour."""
+        return bool(np.ptp(np.diff(self.residual)) < _ROUNDING)
 
     @cached_property
     def tables(self) -> "ShapeTables":

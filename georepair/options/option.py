@@ -33,6 +33,11 @@ class Option:
     limits: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def takes_several(self) -> bool:
+        """Whether a command's subject may be several files."""
+        return self.placeholder.endswith("...") and self.kind == "path"
+
+    @property
     def spelling(self) -> str:
         """The flag. One that is repeated has a singular name."""
         name = self.name.removesuffix("s") if self.is_repeated else self.name

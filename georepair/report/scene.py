@@ -64,7 +64,8 @@ class View:
     """One picture of the sites. With no `keys`, the legend lists the pins.
 
     `most_badges` says that the pins are ranked, and shrinks all but the first so many in view.
-    `baseline` names what the `change` of a pin or a dot is against.
+    `baseline` names what the `change` of a pin or a dot is against. With `square_metres`, the
+    dots are the squares of a grid, and the pins are areas.
     """
 
     title: str
@@ -78,6 +79,7 @@ class View:
     opens_on: Literal["Depot", "Risk", "Change"] = "Depot"
     most_badges: int | None = None
     baseline: str | None = None
+    square_metres: float | None = None
     substitutes: Sequence[Place] = ()
 
 

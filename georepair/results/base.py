@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -53,7 +54,8 @@ class Provenance:
 
     def _typed_paths(self) -> list[str]:
         """The inputs' paths, as the command and the settings hold them."""
-        subjects = [*self._command_words()[2:3], self.subject]
+        words = self._command_words()[2:]
+        subjects = [*takewhile(lambda word: not word.startswith("--"), words), self.subject]
         return list(dict.fromkeys(paths_in([subjects, self.settings])))
 
 

@@ -60,6 +60,15 @@ class Plane:
         scale = 2 * EARTH_RADIUS_METRES / np.maximum(1 + sin * up + cos * out, 1e-9)
         return np.column_stack([scale * np.cos(lat) * np.sin(lon), scale * (cos * up - sin * out)])
 
+    def restore(self, flat: Floats) -> Floats:
+        """The inverse of `flatten`."""
+        east, north = (flat / EARTH_RADIUS_METRES).T
+        sin, cos = np.sin(np.radians(self.lat)), np.cos(np.radians(self.lat))
+        near = 1 - (east**2 + north**2) / 4
+        up, out = sin * near + cos * north, cos * near - sin * north
+        lon = (self.lon + np.degrees(np.arctan2(east, out)) + 180) % 360 - 180
+        return np.column_stack([lon, np.degrees(np.arctan2(up, np.hypot(east, out)))])
+
 
 @dataclass(frozen=True, eq=False)
 class Polylines:

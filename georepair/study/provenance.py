@@ -28,6 +28,7 @@ MODEL_ASSUMPTIONS = (
     + TRY_SIMULATE
 )
 IN_MEMORY = "(an object in memory)"
+_ON_LOGS = ("calibrate", "backtest", "failures")
 _LIBRARIES = ("numpy", "scipy", "highspy", "numba")
 
 
@@ -116,9 +117,14 @@ def _word(value: Any) -> str:
 
 def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> str | None:
     has_ids = any(isinstance(settings.get(name), list) for name in ("depots", "today"))
-    if has_ids or not isinstance(subject, str) or IN_MEMORY in str([subject, settings]):
+    files = subject if isinstance(subject, list) and command in _ON_LOGS else [subject]
+    if (
+        has_ids
+        or not all(isinstance(file, str) for file in files)
+        or IN_MEMORY in str([subject, settings])
+    ):
         return None
-    words = ["georepair", command, subject]
+    words = ["georepair", command, *files]
     for name, value in settings.items():
         flag = OPTIONS[name].spelling
         if isinstance(value, dict):

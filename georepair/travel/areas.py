@@ -15,7 +15,7 @@ from georepair.roads.speeds import CLASSES
 
 TERMS_A_CELL = 4
 LARGEST_TERM = 2.0
-_MOST_PIECES_A_LINK = 200
+_CELL_METRES, _MOST_PIECES_A_LINK = 500.0, 200
 _HIGHWAYS = [kind for kind, name in enumerate(CLASSES) if name.startswith(("motorway", "trunk"))]
 _CELLS_ACROSS = 2**26
 
@@ -101,6 +101,25 @@ class Grid(NamedTuple):
         terms = [is_street, is_street * np.cos(turn), is_street * np.sin(turn), is_highway]
         key = key_of((start + end) / 2 // self.metres)
         return Pieces(link, key, np.column_stack(terms) * share[:, None])
+
+
+def busy_cells(network: RoadNetwork, links: Any, fewest: int, most: int) -> tuple[Grid, Ints, Any]:
+    """The finest grid on which at `most` cells are passed by `fewest` trips, and those cells.
+
+    `links` holds each trip's minutes on each link. Also gives them by cell, as sparse columns.
+    """
+    from scipy.sparse import csr_array
+
+    centre = network._model.plane
+    grid = Grid(Plane(round(centre.lon, 4), round(centre.lat, 4)), _CELL_METRES)
+    while True:
+        link, key, _ = grid.pieces(network)
+        keys, cell = np.unique(key, return_inverse=True)
+        minutes = (links @ csr_array((1 / np.bincount(link)[link], (link, cell)))).tocsc()
+        busy = np.flatnonzero(np.diff(minutes.indptr) >= fewest)
+        if len(busy) <= most:
+            return grid, keys[busy], minutes[:, busy]
+        grid = grid._replace(metres=grid.metres + _CELL_METRES / 2 * (1 + grid.metres // 2000))
 
 
 def key_of(cells: Floats | Ints) -> Ints:

@@ -100,6 +100,7 @@ class Traffic:
     levels: tuple[Level, ...] = ()
     by_length: LengthTerms | None = None
     roads_sha256: str | None = None
+    trips_sha256: tuple[str, ...] = ()
     knows_days: bool = False
     doubt: Doubt | None = None
     shape: TripShape | None = None

@@ -7,7 +7,6 @@ from georepair.travel.conditions import Conditions
 from georepair.travel.fitting.doubt import DRIFT_FLOOR, SEASON_FLOOR
 from georepair.travel.fitting.fit import fit_traffic
 from georepair.travel.fitting.sample import Sample
-from georepair.travel.fitting.tail import is_normal
 
 A_MONDAY = 19_723  # 1 January 2024
 
@@ -34,7 +33,7 @@ def test_plain_traffic_gets_no_finer_terms(size):
     assert (traffic.slowdown, traffic.cv) == pytest.approx((2.5, 0.4), rel=error)
     assert (times(traffic).mean[0], times(traffic).cv[0]) == pytest.approx((15, 0.4), rel=2 * error)
     assert (len(traffic.levels), traffic.by_length) == (1, None)
-    assert is_normal(traffic.shape.residual)
+    assert traffic.shape.is_lognormal
 
 
 def test_trips_with_no_spread_at_all_are_fitted():

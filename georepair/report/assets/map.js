@@ -22,7 +22,7 @@ function drawScene(map, scene) {
   const trip = drawTrip(stage);
   const offers = drawOffer(stage);
   const tiles = scene.tiles && L.tileLayer(scene.tiles, { maxZoom: 19, className: "map-tiles" });
-  const isOn = { Sites: true, Names: true, Coverage: true, Routes: true, Closures: true, Roads: !tiles, Water: !tiles, Places: !tiles, Tiles: true };
+  const isOn = { Sites: true, Squares: true, Names: true, Coverage: true, Routes: true, Closures: true, Roads: !tiles, Water: !tiles, Places: !tiles, Tiles: true };
   const drawings = new WeakMap();
   // `pin`, `dot` and `spotlight` hold what is picked, if anything is, and `offer` where a depot could go.
   const look = {
@@ -43,7 +43,7 @@ function drawScene(map, scene) {
   function switchable() {
     const { sites, depots, coverage, routes } = drawn;
     const layers = {
-      Sites: sites.layer, Names: depots.layer, Coverage: coverage.layer, Routes: routes.layer,
+      [view.square_metres ? "Squares" : "Sites"]: sites.layer, Names: depots.layer, Coverage: coverage.layer, Routes: routes.layer,
       Closures: closures, Roads: roads.layer, Water: water, Places: placeNames.layer, Tiles: tiles,
     };
     return Object.entries(layers).filter(([, layer]) => layer);
@@ -75,7 +75,7 @@ function drawScene(map, scene) {
 
   function arrange() {
     drawn.depots.arrange(look);
-    placeNames.arrange([...(isOn.Sites ? view.dots : []), ...(look.offer?.places.filter(isPlaced) ?? [])]);
+    placeNames.arrange([...(isOn.Sites && !view.square_metres ? view.dots : []), ...(look.offer?.places.filter(isPlaced) ?? [])]);
   }
 
   function fillPanel() {
@@ -94,7 +94,7 @@ function drawScene(map, scene) {
       (place || look.spotlight) && pickedCard(view, look, pick, (place && editor?.actions(place)) ?? []),
       // First, so that nothing that a change brings moves its buttons from under the pointer.
       editor?.depots(),
-      views.length > 1 && group("control", editor ? "Show" : "Plan", choice(titles, views.indexOf(view), showView)),
+      views.length > 1 && group("control", editor || view.square_metres ? "Show" : "Plan", choice(titles, views.indexOf(view), showView)),
       colourings().length > 1 && group("control", "Colour sites by", choice(colourings(), colourings().indexOf(look.colouring), colourBy)),
       look.colouring === "Risk" && group("", view.risk_title, ...riskLines(view)),
       look.colouring === "Change" && group("", `Chance late, against ${view.baseline}`, ...changeLines(view)),
@@ -109,7 +109,8 @@ function drawScene(map, scene) {
     view = views[index];
     if (!drawings.has(view)) {
       const [coverage, routes, sites, depots] =
-        [view.has_cells ? drawCells : drawCoverage, drawRoutes, drawSites, drawDepots].map((draw) => draw(stage, view));
+        [view.has_cells ? drawCells : drawCoverage, drawRoutes, view.square_metres ? drawSquares : drawSites, drawDepots]
+          .map((draw) => draw(stage, view));
       drawings.set(view, { coverage, routes, sites, depots });
     }
     drawn = drawings.get(view);

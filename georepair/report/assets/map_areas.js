@@ -142,3 +142,21 @@ function drawOffer({ map, canvases, locate }) {
     },
   };
 }
+
+// A view's dots as the squares of a grid, in their class's colour. It stands in for drawSites.
+function drawSquares({ canvases, locate, pick }, view) {
+  const boundsOf = (dot) => locate(dot).toBounds(view.square_metres);
+  const squares = view.dots.map((dot) => L.rectangle(boundsOf(dot), {
+    renderer: canvases.sites, bubblingMouseEvents: false, dot,
+    stroke: false, fillColor: view.risks[dot.risk].badge.colour, fillOpacity: 0.62,
+  }));
+  const frame = L.rectangle([[0, 0], [0, 0]], { color: INK, weight: 2.5, fill: false, interactive: false });
+  return {
+    layer: L.featureGroup(squares).on("click", (event) => pick({ dot: event.propagatedFrom.options.dot })),
+    picked: L.layerGroup([frame]),
+    restyle({ dot }) {
+      frame.setStyle({ stroke: Boolean(dot) });
+      if (dot) frame.setBounds(boundsOf(dot));
+    },
+  };
+}

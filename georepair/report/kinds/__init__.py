@@ -5,6 +5,7 @@ from typing import Any
 from georepair.errors import InputError
 from georepair.report.kind import ResultKind
 from georepair.report.kinds import (
+    backtest,
     calibration,
     comparison,
     failures,
@@ -21,6 +22,7 @@ _KINDS: tuple[ResultKind[Any], ...] = (
     sweep.KIND,
     simulation.KIND,
     calibration.KIND,
+    backtest.KIND,
     failures.KIND,
     tables.MATRIX,
     tables.SITES,

@@ -23,19 +23,23 @@ def base_map(study: Study) -> Geometry:
         return Geometry()
     lon = np.concatenate([source.sites.lon, source.candidates.lon])
     lat = np.concatenate([source.sites.lat, source.candidates.lat])
+    return map_around(source.network, lon, lat)
+
+
+def map_around(network: roads.RoadNetwork, lon: Floats, lat: Floats) -> Geometry:
     margin = max(_MAP_MARGIN, 0.15 * max(np.ptp(lon), np.ptp(lat)))
     bounds = (lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin)
-    lines = roads.lines(source.network, bounds)
+    lines = roads.lines(network, bounds)
     # A wide screen shows much on either side of a narrow city.
     surroundings = widen(bounds, METRES_PER_DEGREE * max(np.ptp(lon), np.ptp(lat), margin) / 2)
-    water, rivers = roads.water(source.network, surroundings)
+    water, rivers = roads.water(network, surroundings)
     return Geometry(
         roads={kind: _polyline.encode(group) for kind, group in lines.items()},
-        closures=_polyline.encode(source.network._closure_outlines),
+        closures=_polyline.encode(network._closure_outlines),
         water=_polyline.encode(water),
         rivers=_polyline.encode(rivers),
-        districts=_encoded(roads.district_names(source.network, surroundings)),
-        streets=_encoded(roads.street_names(source.network, bounds)),
+        districts=_encoded(roads.district_names(network, surroundings)),
+        streets=_encoded(roads.street_names(network, bounds)),
     )
 
 

@@ -14,19 +14,25 @@ from scipy.sparse.linalg import cg
 
 from georepair._types import Floats, Ints
 from georepair.roads import RoadNetwork
-from georepair.roads.geometry import Plane
-from georepair.travel.areas import LARGEST_TERM, TERMS_A_CELL, AreaSpeeds, Grid, cells_of, key_of
+from georepair.travel.areas import (
+    LARGEST_TERM,
+    TERMS_A_CELL,
+    AreaSpeeds,
+    busy_cells,
+    cells_of,
+    key_of,
+)
 from georepair.travel.fitting.profile import Trial, fit_profile, pull
 from georepair.travel.fitting.sample import FOLDS, Sample
 from georepair.travel.fitting.tail import slow_pull
 
-_CELL_METRES, _MOST_CELLS = 500.0, 1500
+_MOST_CELLS = 1500
 _CELLS_ACROSS_A_DISTRICT = 4
 _FEWEST_TRIPS_A_CELL = 5
 # How large each of a cell's four terms is expected to be: its own, its district's, the city's.
 _PRIORS = ((0.12, 0.08, 0.08, 0.12), (0.15, 0.08, 0.08, 0.15), (0.2, 0.15, 0.15, 0.2))
 # The ridge for the slow trips. Their votes are noisier, and what they mend is smaller.
-_SLOW_RIDGE = 4.5 / 0.4**2
+_SLOW_RIDGE, _SLOW_SCORE = 25.0, 1.8
 _TURNS = 3
 
 
@@ -40,10 +46,10 @@ class AreaFit:
 
 def fit_areas(sample: Sample, terms: Trial, network: RoadNetwork, links: Any) -> AreaFit | None:
     """`links` holds each trip's minutes on each link. None if no cell has enough trips."""
-    grid, keys, trips, design = _cells_driven(network, links)
+    grid, keys, minutes = busy_cells(network, links, _FEWEST_TRIPS_A_CELL, _MOST_CELLS)
     if not len(keys):
         return None
-    basis = _basis(keys)
+    trips, design, basis = np.diff(minutes.indptr), grid.pieces(network).design(keys), _basis(keys)
     weights = np.zeros(basis.shape[1])
     for _ in range(_TURNS):  # Gauss-Newton, since minutes add up and their logarithms do not
         factor = np.exp(design @ (basis @ weights))
@@ -59,6 +65,10 @@ def fit_areas(sample: Sample, terms: Trial, network: RoadNetwork, links: Any) ->
         weights = equations.solve(target)
 
     votes = slow_pull(target - jacobian @ (basis @ weights))
+    if profile.by_length:
+        # A slower route counts as a longer trip, whose narrower spread takes back some of the move.
+        narrowing = profile.by_length.spread_power * np.median(sigma) * _SLOW_SCORE
+        votes /= np.clip(1 + narrowing / slope, 0.5, 2)
 
     def cell_terms(without: int | None) -> Floats:
         own = equations.solve(target, 1, without) + equations.solve(votes, _SLOW_RIDGE, without)
@@ -73,21 +83,6 @@ def fit_areas(sample: Sample, terms: Trial, network: RoadNetwork, links: Any) ->
         cells=tuple((*where, through, *own) for where, through, own in cells),
     )
     return AreaFit(speeds, [np.exp(design @ cell_terms(fold)) for fold in range(FOLDS)])
-
-
-def _cells_driven(network: RoadNetwork, links: Any) -> tuple[Grid, Ints, Ints, Any]:
-    """The grid, the cells that enough trips pass, their trips, and the links' terms in them."""
-    centre = network._model.plane
-    grid = Grid(Plane(round(centre.lon, 4), round(centre.lat, 4)), _CELL_METRES)
-    while True:
-        pieces = grid.pieces(network)
-        keys, cell = np.unique(pieces.key, return_inverse=True)
-        passed = links @ sparse.csr_array((np.ones(len(cell)), (pieces.link, cell)))
-        trips = np.bincount(passed.indices, minlength=len(keys))
-        kept = trips >= _FEWEST_TRIPS_A_CELL
-        if kept.sum() <= _MOST_CELLS:
-            return grid, keys[kept], trips[kept], pieces.design(keys[kept]) if kept.any() else None
-        grid = grid._replace(metres=grid.metres * 1.5)
 
 
 def _basis(keys: Ints) -> Any:

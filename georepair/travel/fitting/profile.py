@@ -25,6 +25,8 @@ _TURNS = 5
 # How far log times are expected to vary: by hour, between kinds of day, and in one hour alone.
 _BY_HOUR, _BY_KIND_OF_DAY, _BY_OWN_HOUR = 0.25, 0.12, 0.03
 _SPREAD_VARIES_LESS = 0.5
+# What one trip tells of a log spread: 4 / 5 if it were normal, and less with a heavy tail.
+_SPREAD_INFORMATION = 0.5
 _DAWN = 5
 
 
@@ -99,12 +101,18 @@ def fit_profile(sample: Sample, by_length: bool, hours: Hours) -> Profile:
         fitted = centre[slot] + slowdown_power * length
         target = fitted + sigma * pull((ratio - fitted) / sigma)
         centre, slowdown_power = _smoothed(target, sigma**-2, sample, length, prior)
-        squares = pull((ratio - centre[slot] - slowdown_power * length) / sigma) ** 2
+        # Plans rest on slow trips, so the spread is that of the slower half.
+        residual = pull((ratio - centre[slot] - slowdown_power * length) / sigma)
+        squares = 2 * np.maximum(residual, 0) ** 2
         # The overall scale is set exactly, since a step of scoring overshoots when it is far out.
         scale = max(squares.mean(), 1e-12)
         target = np.log(sigma * scale**0.5) + (squares / scale - 1) / 2
         log_sigma, spread_power = _smoothed(
-            target, np.ones(len(slot)), sample, length, _SPREAD_VARIES_LESS**2 * prior
+            target,
+            np.full(len(slot), _SPREAD_INFORMATION),
+            sample,
+            length,
+            _SPREAD_VARIES_LESS**2 * prior,
         )
         log_sigma = log_sigma.clip(*np.log(_SIGMAS))
     terms = LengthTerms(

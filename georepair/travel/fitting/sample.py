@@ -28,12 +28,7 @@ class Sample:
 
     @classmethod
     def of(cls, routed: Floats, minutes: Floats, hour: Floats, day: Floats, seed: int) -> "Sample":
-        """Trips of one day share its weather, so whole days are held out where there are enough."""
-        dated = np.isfinite(day)
-        days, number = np.unique(day[dated], return_inverse=True)
-        block = np.arange(len(day))
-        if len(days) >= _FEWEST_DAYS and np.bincount(number).max() < len(day) / FOLDS:
-            block[dated], block[~dated] = number, len(days) + np.arange((~dated).sum())
+        block = blocks_of(day)
         # Every run of five blocks has one in each fold, which spreads the seasons evenly.
         runs = np.tile(np.arange(FOLDS), (block.max() // FOLDS + 1, 1))
         fold = np.random.default_rng(seed).permuted(runs, axis=1).ravel()[block]
@@ -63,6 +58,15 @@ class Sample:
         trips = np.bincount(self.slot, minlength=SLOTS)
         known = trips[:HOURS_A_WEEK] + np.tile(trips[HOURS_A_WEEK:-1], len(DAYS)) / len(DAYS)
         return known if known.any() else np.full(HOURS_A_WEEK, len(self) / HOURS_A_WEEK)
+
+
+def blocks_of(day: Floats) -> Ints:
+    """Trips of one day share its weather, so they count as one block where days are enough."""
+    dated, block = np.isfinite(day), np.arange(len(day))
+    days, number = np.unique(day[dated], return_inverse=True)
+    if len(days) >= _FEWEST_DAYS and np.bincount(number).max() < len(day) / FOLDS:
+        block[dated], block[~dated] = number, len(days) + np.arange((~dated).sum())
+    return block
 
 
 def weekday_of(day: Floats) -> Floats:

@@ -8,11 +8,13 @@ from georepair.model.trip_shape import KNOTS, line_through
 from georepair.travel.fitting.profile import pull
 from georepair.travel.fitting.sample import FOLDS, Sample
 
-# The tail starts at the farthest of these scores that has enough trips beyond it.
-_TAIL_SCORES, _ENOUGH_BEYOND = (1.0, 1.5, 2.0), 250
+# The normal scores between which the tail is Pareto. Past one trip in 750, the slowest are mostly
+# vans that stood waiting, which would make every short trip look risky; so it goes on straight.
+_TAIL_START, _TAIL_END = 1.5, 3.0
 _FEWEST_TRIPS = 500
 # The Pareto index is drawn towards 0, an exponential tail: a few wild trips would else decide it.
-_INDEXES, _INDEX_PRIOR = np.linspace(-0.25, 0.25, 50), 0.04
+_INDEXES, _INDEX_PRIOR = np.linspace(-0.25, 0.25, 50), 0.03
+_RAMP = (0.88, 0.99)
 _RISES = (0.02, 4.9)
 # Plans rest on chances of lateness near this.
 _PLANNED_CHANCE = 0.002
@@ -36,13 +38,9 @@ def choose_tail(sample: Sample, residual: Floats) -> tuple[Floats, Floats]:
     return fit(residual), scores
 
 
-def is_normal(knots: Floats | tuple[float, ...]) -> bool:
-    return bool(np.ptp(np.diff(knots)) < 1e-3)
-
-
 def tail_error(knots: Floats, trips: int) -> float:
     """The standard error of the residual that plans rest on, if the tail were exponential."""
-    start = _tail_score(trips)
+    start = _TAIL_START
     decades = np.log(ndtr(-start) / _PLANNED_CHANCE)
     scale = np.ptp(np.interp([start, -ndtri(_PLANNED_CHANCE)], KNOTS, knots)) / decades
     return float(scale * np.sqrt((1 + decades**2) / (trips * ndtr(-start))))
@@ -54,24 +52,17 @@ def _normal(residual: Floats) -> Floats:
 
 
 def _from_data(residual: Floats) -> Floats:
-    start = _tail_score(len(residual))
     knots = np.quantile(residual, ndtr(KNOTS))
-    beyond = start < KNOTS
-    knots[beyond] = _pareto(residual, start)
-    knots[beyond[::-1]] = -_pareto(-residual, start)[::-1]
+    beyond = KNOTS > _TAIL_START
+    knots[beyond], knots[beyond[::-1]] = _pareto(residual), -_pareto(-residual)[::-1]
     # Durations in whole minutes can tie, and the knots have to rise.
     risen = np.append(0, np.diff(knots).clip(*_RISES).cumsum())
     return risen + np.median(knots) - np.median(risen)
 
 
-def _tail_score(trips: int) -> float:
-    filled = [score for score in _TAIL_SCORES if trips * ndtr(-score) >= _ENOUGH_BEYOND]
-    return max(filled, default=_TAIL_SCORES[0])
-
-
-def _pareto(residual: Floats, start: float) -> Floats:
-    """The residuals at the knots beyond the score `start`, by maximum a posteriori on a grid."""
-    threshold = np.quantile(residual, ndtr(start))
+def _pareto(residual: Floats) -> Floats:
+    """The residuals at the knots of the upper tail, by maximum a posteriori on a grid."""
+    threshold = np.quantile(residual, ndtr(_TAIL_START))
     excess = residual[residual >= threshold] - threshold
     mean = max(excess.mean(), 1e-6)
     index, scale = _INDEXES[:, None], mean * (1 - _INDEXES[:, None])
@@ -79,15 +70,16 @@ def _pareto(residual: Floats, start: float) -> Floats:
     losses = (np.log(scale) + (1 + 1 / index) * np.log(inside)).sum(axis=1)
     losses[(inside <= 1e-9).any(axis=1)] = np.inf
     best = _INDEXES[np.argmin(losses + (_INDEXES / _INDEX_PRIOR) ** 2 / 2)]
-    rarer = ndtr(-start) / ndtr(-KNOTS[start < KNOTS])
-    return threshold + mean * (1 - best) * (rarer**best - 1) / best
+    scores = KNOTS[KNOTS > _TAIL_START]
+    fitted = scores[scores <= _TAIL_END]
+    rarer = ndtr(-_TAIL_START) / ndtr(-fitted)
+    return line_through(scores, fitted, threshold + mean * (1 - best) * (rarer**best - 1) / best)
 
 
 def slow_pull(residual: Floats) -> Floats:
     """Each trip's vote on how far the slow trips' residuals should move: 0 on average.
 
-    It is a ramp across the slowest sixth, so it follows the 95th percentile with less noise.
+    It is a ramp across the slowest eighth, so it follows the 95th percentile with less noise.
     """
-    low, high = np.quantile(residual, [0.84, 0.98])
-    ramp = residual.clip(low, high)
-    return (ramp - ramp.mean()) / 0.14
+    ramp = residual.clip(*np.quantile(residual, _RAMP))
+    return (ramp - ramp.mean()) / (_RAMP[1] - _RAMP[0])
