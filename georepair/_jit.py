@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,17 +14,25 @@ from numba.extending import is_jitted
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def jit(function: Function) -> Function:
+def jit(function: Function, **options: Any) -> Function:
     """Compile at the first call, to code that releases the GIL and is kept on disk if it can be.
 
     Dividing by zero gives infinity, as in numpy, which spares a test in every inner loop.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         function.__qualname__ += f"_{_fingerprint(function)}"
         return cast(Function, numba.njit(cache=True, **options)(function))
     except (RuntimeError, OSError):  # no source to go by, or no writable folder for the cache
         return cast(Function, numba.njit(**options)(function))
+
+
+def jit_in_place(function: Function) -> Function:
+    """`jit` for a heuristic's kernel that makes no array and meets no NaN.
+
+    It counts no references, and may sum in any order.
+    """
+    return jit(function, _nrt=False, forceinline=True, fastmath={"nsz", "nnan", "reassoc"})
 
 
 @contextmanager
@@ -35,6 +43,30 @@ def giving_up_when(should_stop: Callable[[], bool]) -> Iterator[None]:
     """
     with suppress(_GaveUpError), event.install_listener("numba:compile", _Watch(should_stop)):
         yield
+
+
+def while_compiling(
+    condition: Callable[[], AbstractContextManager[None]],
+) -> AbstractContextManager[Any]:
+    """Within the block, enter `condition` whenever a thread compiles, loads or waits to."""
+    return cast(
+        AbstractContextManager[Any], event.install_listener("numba:compiler_lock", _Span(condition))
+    )
+
+
+class _Span(event.Listener):
+    def __init__(self, condition: Callable[[], AbstractContextManager[None]]) -> None:
+        self._condition = condition
+        self._entered: dict[int, list[AbstractContextManager[None]]] = {}
+
+    def on_start(self, _started: Any) -> None:
+        entered = self._entered.setdefault(threading.get_ident(), [])
+        entered.append(self._condition())
+        entered[-1].__enter__()
+
+    def on_end(self, _ended: Any) -> None:
+        if entered := self._entered.get(threading.get_ident()):  # or it began before the block
+            entered.pop().__exit__(None, None, None)
 
 
 class _GaveUpError(BaseException):

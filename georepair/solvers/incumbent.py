@@ -2,15 +2,17 @@
 
 import math
 import threading
-import time
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from georepair._types import Bools, Floats, Ints
+from georepair._types import Bools, Ints
 from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Step
+from georepair.solvers.costs import cost_step
+from georepair.solvers.stopwatch import Stopwatch
 
 PROOF_TOLERANCE = {"cost": 1e-9, "lateness": 1e-6}
 """A bound within this share of a plan's value proves it."""
@@ -39,19 +41,6 @@ class CheckedPlan(NamedTuple):
     @property
     def _rank(self) -> tuple[float, float, float]:
         return self.value, self.cost, self.lateness
-
-
-def cost_step(cost: Floats) -> float:
-    """The largest amount that every cost is a whole multiple of, or 0 where none is evident."""
-    positive = np.unique(cost[cost > 0])
-    if len(positive) == 0:
-        return 0.0
-    for unit in (positive[0], 1.0, 1e-2, 1e-4):
-        multiples = positive / unit
-        whole = np.rint(multiples)
-        if whole[-1] < 2**40 and np.all(np.abs(multiples - whole) <= 1e-14 * multiples):
-            return float(unit * np.gcd.reduce(whole.astype(np.int64)))
-    return 0.0
 
 
 def checked_plan(problem: Problem, is_open: Bools, pairs: Ints | None = None) -> CheckedPlan | None:
@@ -83,16 +72,23 @@ class Incumbent:
         self._halts: list[Reason] = []
         self._gap = gap
         self._time_limit = time_limit
-        self._started = time.perf_counter()
+        self._relay: Callable[[Incumbent], None] = lambda _: None
+        self._is_needless: Callable[[], bool] = lambda: False
+        self.stopwatch = Stopwatch()
         self._lock = threading.Lock()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return self.stopwatch.seconds
 
     @property
     def seconds_left(self) -> float:
         return max(0.0, self._time_limit - self.seconds)
+
+    @property
+    def seconds_to_search(self) -> float:
+        """What is left, less a moment for tidying the plan."""
+        return self.seconds_left - min(TIDYING_SHARE * self._time_limit, 1.0)
 
     @property
     def halted_by(self) -> Reason | None:
@@ -117,7 +113,14 @@ class Incumbent:
         return self.cutoff_under(self.value)
 
     def cutoff_under(self, value: float) -> float:
-        return min(value * (1 - self.tolerance), value * (1 + self.tolerance) - self.step)
+        slack = self._slack(value)
+        return min(value - slack, value + slack - self.step)
+
+    def _slack(self, value: float) -> float:
+        """What counts as no difference: never so much as a step, however large the value."""
+        if math.isinf(value):
+            return 0.0
+        return min(value * self.tolerance, self.step / 4 or math.inf)
 
     @property
     def is_proven(self) -> bool:
@@ -125,7 +128,7 @@ class Incumbent:
         return self.proves(self.bound, self.value)
 
     def proves(self, bound: float, value: float) -> bool:
-        return bound + NOTHING >= value * (1 - self.tolerance)
+        return bound + NOTHING >= value - self._slack(value)
 
     @property
     def is_within_gap(self) -> bool:
@@ -137,19 +140,29 @@ class Incumbent:
 
     def is_out_of_time(self) -> bool:
         """Whether the search must end, to leave a moment for tidying its plan."""
-        return self.is_halted() or self.seconds_left < min(TIDYING_SHARE * self._time_limit, 1.0)
+        return self.is_halted() or self.seconds_to_search < 0
 
     def is_done(self) -> bool:
         """Whether the search for a better plan or a higher bound is over."""
-        return self.is_out_of_time() or self.is_proven or self.is_within_gap
+        return self.is_out_of_time() or self.is_proven or self.is_within_gap or self._is_needless()
 
     def halt(self, reason: Reason) -> None:
         self._halts.append(reason)
 
-    def beside(self, problem: Problem) -> "Incumbent":
-        """An empty one for another problem, which runs on this one's clock and halts with it."""
-        other = Incumbent(problem, time_limit=self._time_limit, gap=self._gap, step=self.step)
-        other._started, other._halts = self._started, self._halts
+    def beside(
+        self,
+        problem: Problem,
+        relay: Callable[["Incumbent"], None] = lambda _: None,
+        is_needless: Callable[[], bool] = lambda: False,
+    ) -> "Incumbent":
+        """An empty one for another problem, which runs on this one's clock and ends with it.
+
+        `relay` hears of its every plan and bound.
+        """
+        step = cost_step(problem.cost) if problem.objective == "cost" else 0.0
+        other = Incumbent(problem, time_limit=self._time_limit, gap=0.0, step=step)
+        other.stopwatch, other._halts, other._relay = self.stopwatch, self._halts, relay
+        other._is_needless = lambda: self.is_done() or is_needless()
         return other
 
     def offer(self, is_open: Bools, pairs: Ints | None = None) -> None:
@@ -161,16 +174,18 @@ class Incumbent:
             if plan is not None and plan.beats(self.plan):
                 self.plan = plan
                 self._note()
+        self._relay(self)
 
     def raise_bound(self, bound: float) -> None:
         """Take a bound on the value of any plan better than the best one."""
         if self.step > 0 and math.isfinite(bound):
-            steps = math.ceil(bound * (1 - self.tolerance) / self.step)
-            bound = max(steps * self.step, bound * (1 - self.tolerance))
+            bound -= self._slack(abs(bound))
+            bound = max(math.ceil(bound / self.step) * self.step, bound)
         with self._lock:
             if min(bound, self.value) > self.bound:
                 self.bound = min(bound, self.value)
                 self._note()
+        self._relay(self)
 
     def _note(self) -> None:
         value = None if self.plan is None else self.plan.value

@@ -15,9 +15,11 @@ from georepair.model.problem import Limit, Problem
 from georepair.model.solution import Solution, Step
 from georepair.solvers.auto.stages import stages
 from georepair.solvers.capacity.stages import solve_with_capacity
-from georepair.solvers.incumbent import CheckedPlan, Incumbent, Reason, cost_step
+from georepair.solvers.costs import cost_step
+from georepair.solvers.incumbent import CheckedPlan, Incumbent, Reason
 from georepair.solvers.mip.branch_and_cut import limits_of, solve_model
 from georepair.solvers.mip.formulation import AssignmentMip
+from georepair.solvers.near_ties import solve_in_two_goes, split_costs
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
 
@@ -93,11 +95,15 @@ def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> No
     problem = incumbent.problem
     if options.solver == "paper":
         _run_paper(incumbent, options)
+    elif problem.objective == "cost" and (costs := split_costs(problem)):
+        solve_in_two_goes(incumbent, costs, lambda part, start: _run(part, options, start), start)
     elif problem.survive_loss:
         from georepair.solvers.loss.search import search_surviving_loss
 
         search_surviving_loss(incumbent, options)
-    elif options.solver == "mip" or problem.limits or problem.objective == "lateness":
+    elif options.solver == "mip" or (
+        problem.has_capacity and (problem.limits or problem.objective == "lateness")
+    ):
         incumbent.offer(incumbent.is_open)
         solve_model(AssignmentMip(incumbent.problem), incumbent, limits_of(options))
     elif incumbent.problem.has_capacity:
@@ -150,6 +156,8 @@ def _supervise(
 
 
 def _progress_line(incumbent: Incumbent) -> str:
+    if incumbent.stopwatch.seconds_paused > PROGRESS_SECONDS:
+        return "Preparing the solver, off the time limit. A first run has to compile it"
     if incumbent.plan is None:
         return f"Solving, {incumbent.seconds:.0f} s: looking for a first plan"
     depots, value, bound = incumbent.plan.is_open.sum(), incumbent.value, incumbent.bound

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georepair._types import Floats, Ints
+from georepair._types import Bools, Floats, Ints
+from georepair.model.check import CAPACITY_SLACK
 from georepair.model.problem import Problem
+from georepair.solvers.costs import cost_step
 
 Index = NDArray[np.uint32]  # unsigned, so that compiled code need not test for negative indices
 Status = NDArray[np.int8]
@@ -21,12 +23,23 @@ ROUNDING_MARGIN = 1e-12
 """Bounds and budgets give way by this share of their terms, for what summing them rounds off."""
 
 
+class LatenessPenalty(NamedTuple):
+    """What a unit of lateness earns below the budget, and what it costs above."""
+
+    below: float
+    above: float
+
+
+STRICT = LatenessPenalty(0.0, np.inf)
+
+
 class Cover(NamedTuple):
     """Each row needs `need` open depots among its pairs, and is as late as the best of them.
 
     A site is a row that needs one. With backup, a second row for it needs two and is never late.
     The pairs of a row are `start[row]:start[row + 1]`, least late first. Depots that are already
-    settled cost `fixed_cost`, and leave each row no later than its `fallback`.
+    settled cost `fixed_cost`, and leave each row no later than its `fallback`. Each limit has a
+    row of `weights`, and the open depots' must fit in its `room`.
     """
 
     cost: Floats
@@ -37,61 +50,111 @@ class Cover(NamedTuple):
     late: Floats
     budget: float
     fixed_cost: float
+    weights: Floats
+    room: Floats
+    penalty: LatenessPenalty
+    late_unit: float
 
 
 class PairsByDepot(NamedTuple):
     """A cover's pairs again, by depot."""
 
     start: Index
-    row: Ints
+    row: Index
     late: Floats
 
 
-def late_shares(problem: Problem) -> Floats:
-    """What each pair adds to its site's least lateness, as a share of the budget left to spend.
+def late_unit(problem: Problem, most_late: float) -> float:
+    """How much later than it must be a plan may be, widened by a few bits against rounding."""
+    least = math.fsum(problem.pair_lateness[problem.site_start[:-1]])
+    if math.isinf(most_late):
+        most_late = math.fsum(problem.pair_lateness[problem.site_start[1:] - 1])
+    return max(most_late - least + 1e-15 * most_late, 1e-200)
 
-    The budget is widened by a few bits, so that no rounding here can exclude a feasible plan.
-    """
+
+def late_shares(problem: Problem, unit: float) -> Floats:
+    """What each pair adds to its site's least lateness, in that unit. Over 1 rules it out."""
     least = problem.pair_lateness[problem.site_start[:-1]]
-    spare = problem.late_budget - math.fsum(least) + 1e-15 * problem.late_budget
-    extra = problem.pair_lateness - least[problem.pair_site]
-    return np.minimum(extra / max(spare, 1e-200), 2.0)
+    return np.minimum((problem.pair_lateness - least[problem.pair_site]) / unit, 2.0)
 
 
-def cover_of(problem: Problem) -> Cover:
-    """Rearrange the problem, capacities aside, without the pairs that alone break the budget.
+def cover_of(problem: Problem, best_value: float = math.inf) -> Cover:
+    """Rearrange the problem, capacities aside, without the pairs that alone are too late.
 
-    A required depot's cost is fixed, so it costs nothing here. What costs nothing may stay open.
+    A required depot's cost is fixed, so it costs nothing here. Where the least lateness is sought,
+    no depot costs anything and lateness has a flat price, so that a plan's value is its lateness.
     """
-    late, row, depot = late_shares(problem), problem.pair_site, problem.pair_depot
+    seeks_cost = problem.objective == "cost"
+    unit = late_unit(problem, problem.late_budget if seeks_cost else best_value)
+    late, row, depot = late_shares(problem, unit), problem.pair_site, problem.pair_depot
     need = np.ones(problem.n_sites, dtype=np.int32)
     if problem.backup:
         late, row = np.append(late, 0 * late), np.append(row, row + problem.n_sites)
         depot, need = np.tile(depot, 2), np.append(need, 2 * need)
     kept = late <= 1
+    weights = limit_shares(problem)
+    unavoidable = problem.pair_lateness[problem.site_start[:-1]]
     return Cover(
-        cost=np.where(problem.required, 0.0, problem.cost),
+        cost=np.where(problem.required, 0.0, problem.cost * seeks_cost),
         need=need,
         fallback=np.full(len(need), UNSERVED),
         start=starts(row[kept], len(need)),
         depot=depot[kept].astype(np.uint32),
         late=late[kept],
-        budget=1 + ROUNDING_MARGIN,
-        fixed_cost=math.fsum(problem.cost[problem.required]),
+        budget=1 + ROUNDING_MARGIN if seeks_cost else 0.0,
+        fixed_cost=math.fsum(problem.cost[problem.required] if seeks_cost else unavoidable),
+        weights=weights,
+        room=np.full(len(weights), 1 + ROUNDING_MARGIN),
+        penalty=STRICT if seeks_cost else LatenessPenalty(unit, unit),
+        late_unit=unit,
     )
 
 
-def columns_of(cover: Cover) -> PairsByDepot:
-    order = np.argsort(cover.depot, kind="stable")
-    return PairsByDepot(
-        starts(cover.depot, len(cover.cost)), owners(cover.start)[order], cover.late[order]
+def limit_shares(problem: Problem) -> Floats:
+    """For each limit that can bind, each depot's share of the room that the required ones leave."""
+    shares = []
+    for weights, most in problem.limits:
+        optional = np.where(problem.required, 0.0, weights)
+        room = most * (CAPACITY_SLACK + 1e-15) - math.fsum(weights[problem.required])
+        if math.fsum(optional) > room:
+            if step := cost_step(optional):
+                room = min(room, step * math.floor(room / step + 1e-3) * (1 + 1e-13))
+            shares.append(np.minimum(optional / max(room, 1e-200), 2.0))
+    return np.reshape(shares, (len(shares), problem.n_candidates))
+
+
+def is_gratis(cover: Cover) -> Bools:
+    """The depots that cost nothing and take no room, and so may as well be open."""
+    return (cover.cost == 0) & ~cover.weights.any(axis=0)
+
+
+def at_flat_prices(cover: Cover, limit_price: Floats, late_price: float) -> Cover:
+    """A relaxation: the limits and the budget are paid for instead of kept."""
+    return cover._replace(
+        cost=charges(cover, limit_price),
+        fixed_cost=cover.fixed_cost - float((limit_price * cover.room).sum()) * (1 + 1e-12),
+        weights=cover.weights[:0],
+        room=cover.room[:0],
+        penalty=LatenessPenalty(late_price, late_price),
     )
 
 
-def typical_cost(cover: Cover, openness: Floats) -> float:
+def charges(cover: Cover, limit_price: Floats) -> Floats:
+    """Each depot's cost, with the price of the room that it takes."""
+    return cover.cost + (limit_price[:, None] * cover.weights).sum(axis=0)
+
+
+def columns_of(cover: Cover, least_late_first: bool = False) -> PairsByDepot:
+    depot = cover.depot.astype(np.min_scalar_type(len(cover.cost)))  # narrow keys sort by radix
+    order = np.lexsort((cover.late, depot) if least_late_first else (depot,))
+    row = owners(cover.start).astype(np.uint32)
+    return PairsByDepot(starts(cover.depot, len(cover.cost)), row[order], cover.late[order])
+
+
+def typical_cost(cost: Floats, openness: Floats) -> float:
     """The mean cost of the paid depots in a fractional plan. It sets the scale of penalties."""
-    weight = (openness + 1e-12) * (cover.cost > 0)
-    return float((weight * cover.cost).sum() / weight.sum())
+    weight = (openness + 1e-12) * (cost > 0)
+    return float((weight * cost).sum() / weight.sum()) if weight.any() else 0.0
 
 
 def starts(group: Ints, count: int) -> Index:

@@ -1,6 +1,5 @@
 """The compiled search: rounds in which two lanes improve the plan and raise the bound."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Literal
@@ -8,18 +7,13 @@ from typing import Literal
 import numpy as np
 
 from georepair.solvers.auto.bounds.decomposition import RegionDecomposition
-from georepair.solvers.auto.bounds.primal_dual import STRICT, AscentEffort
-from georepair.solvers.auto.bounds.volume import VolumeAscent
-from georepair.solvers.auto.cover import FREE, Cover, typical_cost
-from georepair.solvers.auto.heuristics.dive import dive
-from georepair.solvers.auto.heuristics.lns import NeighbourhoodSearch
-from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, BranchAndBound, PruningRule
-from georepair.solvers.auto.tree.node import TreeNode, bound_node, first_status
+from georepair.solvers.auto.bounds.root import PACES, Root
+from georepair.solvers.auto.cover import FREE, Cover
+from georepair.solvers.auto.heuristics.annealing import SwapSearch
+from georepair.solvers.auto.tree.branch_and_bound import BranchAndBound, PruningRule
 from georepair.solvers.incumbent import Incumbent, checked_plan
 from georepair.solvers.lanes import Job, run_jobs
 from georepair.solvers.options import SolverOptions
-
-ROOT_PACES = (0.06, 0.03, 0.015, 0.008, 0.004, 0.002)
 
 FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
 """Rounds start short, so that an easy proof is not kept waiting by the other lane."""
@@ -27,61 +21,45 @@ FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
 HOPELESS_DEPOTS = 4
 """One tree will not close a gap that is worth more than this many depots."""
 
-Task = Literal["tree", "windows", "regions"]
+Task = Literal["tree", "regions", "swaps", "more swaps"]
 
 
-def search(
-    cover: Cover, relaxation: VolumeAscent, incumbent: Incumbent, options: SolverOptions
-) -> Iterator[None]:
-    """Finish the relaxation, round it, and then search, with a pause after each round."""
-    price = np.append(relaxation.row_price, relaxation.late_price)
-    root = TreeNode(first_status(cover), price, relaxation.openness.copy(), cover.cost.copy())
-    bound = relaxation.bound
-    for pace in ROOT_PACES:
-        bound = max(bound, _climb(cover, root, pace, incumbent))
-        if incumbent.is_done():
-            return
-    incumbent.offer(dive(cover, root, incumbent.is_done))
+def search(cover: Cover, incumbent: Incumbent, options: SolverOptions) -> Iterator[None]:
+    """Solve the relaxation and then search, with a pause after each round."""
+    root = Root(cover, incumbent.is_open)
+    root.climb(incumbent)
     if incumbent.is_done():
         return
-    rounds = _Rounds(cover, root, bound, incumbent, options)
+    rounds = _Rounds(root, incumbent, options)
     while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
         rounds.run_one()
         yield
 
 
-def _climb(cover: Cover, root: TreeNode, pace: float, incumbent: Incumbent) -> float:
-    effort = AscentEffort(iterations=200, stall=-math.inf, pace=pace)
-    bound, _ = bound_node(cover, STRICT, root, incumbent.cutoff, effort, NEGLIGIBLE)
-    incumbent.raise_bound(bound)
-    return bound
-
-
 class _Rounds:
     """Lanes share nothing within a round, and count work instead of time, so runs repeat."""
 
-    def __init__(
-        self,
-        cover: Cover,
-        root: TreeNode,
-        root_bound: float,
-        incumbent: Incumbent,
-        options: SolverOptions,
-    ) -> None:
-        self._cover, self._root, self._root_bound = cover, root, root_bound
-        self._incumbent, self._threads = incumbent, options.threads
+    def __init__(self, root: Root, incumbent: Incumbent, options: SolverOptions) -> None:
+        self._root, self._incumbent, self._threads = root, incumbent, options.threads
+        self._is_coarse = incumbent.step > 0.3 * root.typical and root.cover.cost.any()
+        first, second = np.random.default_rng([options.seed, incumbent.iteration]).spawn(2)
+        self._swaps = {
+            "swaps": SwapSearch(root, incumbent, first, undercuts=self._is_coarse),
+            "more swaps": SwapSearch(root, incumbent, second, undercuts=False),
+        }
         self._tree = self._plant()
-        self._windows = NeighbourhoodSearch(cover, root, incumbent, options.seed)
-        self._regions = RegionDecomposition(cover, root, incumbent)
-        self._hopeless_gap = HOPELESS_DEPOTS * typical_cost(cover, root.openness)
+        self._regions = RegionDecomposition(root, incumbent)
         self._work = FIRST_ROUND_WORK
-        self._last_gain = 0
+        self._turn = self._last_gain = 0
 
     def run_one(self) -> None:
         incumbent, tasks = self._incumbent, self._tasks()
-        cost = incumbent.value
+        value = incumbent.value
         twins = [self._tree.split()] if tasks.count("tree") == 2 else []
-        jobs: list[Job] = self._windows.jobs(tasks.count("windows"), self._work)
+        searches = [self._swaps[task] for task in tasks if task in self._swaps]
+        for swaps in searches:
+            swaps.prepare()
+        jobs: list[Job] = [partial(swaps.run, self._work) for swaps in searches]
         if "tree" in tasks:
             trees = [self._tree, *twins]
             jobs += [partial(tree.run, self._work, incumbent.is_out_of_time) for tree in trees]
@@ -90,42 +68,47 @@ class _Rounds:
         run_jobs(jobs, self._threads)
 
         incumbent.iteration += 1
-        self._windows.merge()
+        self._turn += 1
+        for swaps in searches:
+            for is_open in swaps.best[-2:]:
+                incumbent.offer(is_open)
+            swaps.best.clear()
         if "regions" in tasks:
             self._regions.merge()
         for twin in twins:
             self._tree.join(twin)
         self._merge_tree()
-        if incumbent.value < cost:
-            self._last_gain = incumbent.iteration
+        if incumbent.value < value:
+            self._last_gain = self._turn
         self._work = min(1.3 * self._work, ROUND_WORK)
 
     def _tasks(self) -> tuple[Task, Task]:
         """Give the lanes to what is paying, and the rest a turn now and then."""
-        turn, regions = self._incumbent.iteration, self._regions
-        gap = max(self._incumbent.cutoff - self._root_bound, 1e-300)
-        gap_closed = (self._tree.bound - self._root_bound) / gap
+        turn, regions, root = self._turn, self._regions, self._root
+        gap = max(self._incumbent.cutoff - root.bound, 1e-300)
+        gap_closed = (self._tree.bound - root.bound) / gap
         is_improving = turn <= 1.5 * self._last_gain + 3
         is_opening = self._work < ROUND_WORK
-        if turn % 3 and is_improving and gap_closed < (0.03 if is_opening else 0.3):
-            return "windows", "windows"
+        if self._is_coarse and turn % 3 and gap_closed < (0.3 if is_improving else 0.1):
+            return "swaps", "more swaps"
         if not regions.is_exhausted:
             regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
-            if gap > self._hopeless_gap or (not is_opening and regions_lead != (turn % 8 == 0)):
-                return "regions", "windows"
-        if turn % 4 and gap_closed > 0.5 and not is_improving:
+            is_hopeless = gap > HOPELESS_DEPOTS * root.typical
+            if (is_hopeless and turn > 2) or (not is_opening and regions_lead != (turn % 8 == 0)):
+                return "regions", "swaps"
+        if turn % 4 and gap_closed > 0.3 and not is_improving:
             return "tree", "tree"
-        return "tree", "windows"
+        return "tree", "swaps"
 
     def _plant(self) -> BranchAndBound:
-        incumbent = self._incumbent
+        incumbent, root = self._incumbent, self._root
         goal = PruningRule(
-            STRICT,
+            root.node_effort(),
             incumbent.cutoff_under,
             accepts=lambda is_open: checked_plan(incumbent.problem, is_open) is not None,
-            negligible=NEGLIGIBLE,
+            negligible=root.negligible,
         )
-        return BranchAndBound(self._cover, self._root, incumbent.value, goal)
+        return BranchAndBound(root.cover, root.node, incumbent.value, goal)
 
     def _merge_tree(self) -> None:
         """Swap news with the incumbent. Start again if it rules out half of the depots."""
@@ -134,9 +117,8 @@ class _Rounds:
             incumbent.offer(tree.best)
         tree.beat(incumbent.value)
         incumbent.raise_bound(tree.bound)
-        in_play = (root.status == FREE) & (
-            self._root_bound + np.abs(root.reduced) <= incumbent.cutoff
-        )
+        is_close = root.bound + np.abs(root.node.reduced) <= incumbent.cutoff
+        in_play = (root.node.status == FREE) & is_close
         if not incumbent.is_done() and in_play.sum() < tree.n_free / 2:
-            _climb(self._cover, root, ROOT_PACES[-1], incumbent)
+            root.climb(incumbent, PACES[-2:])
             self._tree = self._plant()

@@ -1,72 +1,111 @@
 """The default solver's stages, capacities aside. Each runs only if those before it left a gap."""
 
+import math
+from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from georepair._types import Ints
+from georepair.model.problem import Limit
 from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
 from georepair.solvers.auto.bounds.volume import VolumeAscent
-from georepair.solvers.auto.cover import Cover, cover_of
+from georepair.solvers.auto.cover import Cover, cover_of, is_gratis
 from georepair.solvers.auto.heuristics.greedy import less_late, repaired
 from georepair.solvers.auto.heuristics.tabu import TabuSearch
+from georepair.solvers.compiling import SMALL, off_the_clock
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.mip.branch_and_cut import PROOF_ONLY, solve_model
 from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.options import SolverOptions
 
-SMALL = 2**15
-"""Up to this many sites times candidates, a problem is first tried without the compiler."""
-
 FEW_PAIRS = 1500
 """HiGHS finishes a small problem that has this few pairs left sooner than numba would compile."""
+
+OUTGROWN = 0.3
+"""Lateness can fall by many powers of ten. At this share of its unit, a search starts again."""
 
 
 def stages(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> Iterator[None]:
     """Improve the incumbent, with a pause after each stage and each round of search."""
     problem = incumbent.problem
-    incumbent.offer(np.ones(problem.n_candidates, dtype=bool))
     cover = cover_of(problem)
     incumbent.raise_bound(cover.fixed_cost)
+    incumbent.offer(np.ones(problem.n_candidates, dtype=bool))
     if start is not None:
         incumbent.offer(repaired(cover, np.isin(np.arange(problem.n_candidates), start)))
     incumbent.offer(repaired(cover, problem.required))
+    if incumbent.plan is None:
+        _get_within_limits(incumbent, options, start)
     yield
-    if not incumbent.is_done():
-        yield from _search(cover, incumbent, options)
-    incumbent.offer(less_late(cover, incumbent.is_open, incumbent.is_halted))
+    if incumbent.plan is None:
+        return
+    while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
+        if problem.objective == "lateness":
+            cover = cover_of(problem, incumbent.value)
+        for _ in _search(cover, incumbent, options):
+            yield
+            if incumbent.value - cover.fixed_cost < OUTGROWN * cover.penalty.below:
+                break
+    if problem.objective == "cost":
+        incumbent.offer(less_late(cover, incumbent.is_open, incumbent.is_halted))
+    elif not incumbent.is_halted():
+        _economise(incumbent)
     yield
+
+
+def _get_within_limits(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
+    """Take the first limit's weights as costs, until a plan keeps it or a bound exceeds it."""
+    problem = incumbent.problem
+    (weights, most), *others = problem.limits
+
+    def relay(news: Incumbent) -> None:
+        if news.plan is not None:
+            incumbent.offer(news.plan.is_open)
+        if news.bound > most * (1 + 1e-9) or (news.plan is not None and news.is_proven):
+            incumbent.raise_bound(math.inf if incumbent.plan is None else 0.0)
+
+    posed = replace(problem, cost=weights, objective="cost", limits=tuple[Limit, ...](others))
+    search = incumbent.beside(posed, relay, lambda: incumbent.plan is not None)
+    deque(stages(search, options, start), maxlen=0)
+
+
+def _economise(incumbent: Incumbent) -> None:
+    """Try for a cheaper plan that is no later."""
+    problem = incumbent.problem
+    cover = cover_of(replace(problem, objective="cost", late_budget=incumbent.value * (1 + 1e-8)))
+    incumbent.offer(repaired(cover, incumbent.is_open))
+    if incumbent.value <= cover_of(problem).fixed_cost:  # no site could be less late
+        incumbent.offer(repaired(cover, problem.required))
 
 
 def _search(cover: Cover, incumbent: Incumbent, options: SolverOptions) -> Iterator[None]:
-    relaxation = VolumeAscent(cover)
-    if incumbent.problem.n_sites * incumbent.problem.n_candidates <= SMALL:
-        _search_without_compiler(cover, relaxation, incumbent, options.seed)
-    else:  # a start for the compiled ascent, and a bound in case the compiler takes all the time
-        _climb(relaxation, incumbent, min(150, int(3e7 / len(cover.late))))
-    yield
+    if is_gratis(cover).all():
+        incumbent.raise_bound(math.inf)
+    elif incumbent.problem.n_sites * incumbent.problem.n_candidates <= SMALL:
+        yield from _search_without_compiler(cover, incumbent, options.seed)
     if incumbent.is_done():
         return
-    from georepair._jit import giving_up_when  # imports numba
-    from georepair.solvers.auto.rounds import search
+    with off_the_clock(incumbent):
+        from georepair.solvers.auto.rounds import search
 
-    with giving_up_when(incumbent.is_halted):
-        yield from search(cover, relaxation, incumbent, options)
+        yield from search(cover, incumbent, options)
 
 
-def _search_without_compiler(
-    cover: Cover, relaxation: VolumeAscent, incumbent: Incumbent, seed: int
-) -> None:
-    problem = incumbent.problem
+def _search_without_compiler(cover: Cover, incumbent: Incumbent, seed: int) -> Iterator[None]:
+    problem, relaxation = incumbent.problem, VolumeAscent(cover)
     _climb(relaxation, incumbent, 300)
     swaps = TabuSearch(cover, relaxation, incumbent.is_open, seed)
     for stage in range(12):
         # Swaps are worth keeping up while one more success would meet the rounded bound.
-        if not problem.backup and (
-            stage < 1 or incumbent.cutoff < incumbent.bound + incumbent.step / 2
-        ):
+        is_near = incumbent.cutoff < incumbent.bound + incumbent.step / 2
+        if not problem.backup and (stage < 1 or is_near):
             swaps.run(80, incumbent)
         _climb(relaxation, incumbent, 100)
+        if stage == 0:
+            incumbent.offer(repaired(cover, relaxation.openness > 0.5))
+            yield
     is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)
     if not incumbent.is_done() and is_usable.sum() <= FEW_PAIRS:
         solve_model(

@@ -6,7 +6,7 @@ import numpy as np
 
 from georepair._types import Bools
 from georepair.model.check import CAPACITY_SLACK
-from georepair.solvers.auto.cover import late_shares, starts
+from georepair.solvers.auto.cover import late_shares, late_unit, starts
 from georepair.solvers.capacity.moves import Allocation, CapacitatedProblem, CoolingStage, sweep
 from georepair.solvers.incumbent import CheckedPlan, Incumbent, checked_plan
 
@@ -37,7 +37,7 @@ class Annealer:
             site_start=problem.site_start.astype(np.int64),
             pair_site=problem.pair_site.astype(np.int64),
             pair_depot=problem.pair_depot.astype(np.int64),
-            pair_late=late_shares(problem),
+            pair_late=late_shares(problem, late_unit(problem, problem.late_budget)),
             depot_start=starts(problem.pair_depot, problem.n_candidates).astype(np.int64),
             depot_pair=np.argsort(problem.pair_depot, kind="stable"),
         )

@@ -7,7 +7,7 @@ import numpy as np
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import CAPACITY_SLACK
 from georepair.model.problem import Problem
-from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, late_shares, owners
+from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, late_shares, late_unit, owners
 from georepair.solvers.incumbent import CheckedPlan, checked_plan
 
 
@@ -15,7 +15,7 @@ def fitted_plan(problem: Problem, is_open: Bools) -> CheckedPlan | None:
     """Fit the sites into these depots, and open more for those that find no room."""
     if plan := checked_plan(problem, is_open):
         return plan
-    late = late_shares(problem)
+    late = late_shares(problem, late_unit(problem, problem.late_budget))
     for ceiling in (1.0, 30 / problem.n_sites, 5 / problem.n_sites, 1 / problem.n_sites):
         opened, pairs = _fit(problem, is_open, late <= ceiling)
         if plan := checked_plan(problem, opened, pairs):

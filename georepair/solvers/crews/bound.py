@@ -15,9 +15,9 @@ from georepair._types import Bools, Floats, Ints
 from georepair.model.queueing.calls import MINUTES_A_YEAR, Arrivals, year_of
 from georepair.model.queueing.simulation import with_doubt
 from georepair.model.queueing.verdict import exact_interval
+from georepair.solvers.costs import cost_step
 from georepair.solvers.crews.problem import ROUNDING, CrewProblem
 from georepair.solvers.crews.trials import BOUND, Trials
-from georepair.solvers.incumbent import cost_step
 
 _CALLS, _CALLS_A_BATCH = 2e6, 2e5
 _STEPS = 120

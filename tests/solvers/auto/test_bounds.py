@@ -10,23 +10,21 @@ from hypothesis import strategies as st
 
 from georepair.solvers import solve_problem
 from georepair.solvers.auto.bounds import decomposition
-from georepair.solvers.auto.bounds.primal_dual import STRICT, AscentEffort
 from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
+from georepair.solvers.auto.bounds.root import Root
 from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, cover_of
-from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, BranchAndBound, PruningRule
+from georepair.solvers.auto.tree.branch_and_bound import BranchAndBound, PruningRule
 from georepair.solvers.auto.tree.node import (
-    TreeNode,
     bound_node,
-    first_status,
+    first_node,
     restrict,
     rounded_value,
 )
 from georepair.solvers.capacity.knapsack import Knapsacks, bulk_bound
-from georepair.solvers.incumbent import Incumbent, checked_plan, cost_step
+from georepair.solvers.costs import cost_step
+from georepair.solvers.incumbent import Incumbent, checked_plan
 from tests.solvers.cases import feasible_plans, feasible_tiny, optimum, scattered, with_capacity
-
-EFFORT = AscentEffort(iterations=400, stall=-math.inf, pace=0.03)
 
 
 def incumbent_of(problem):
@@ -35,9 +33,11 @@ def incumbent_of(problem):
     return incumbent
 
 
-def cold_node(cover):
-    n_depots = len(cover.cost)
-    return TreeNode(first_status(cover), np.zeros(len(cover.need) + 1), *np.zeros((2, n_depots)))
+def root_of(problem):
+    """Climbed with no plan worth knowing, so that nothing is ruled out by one."""
+    root = Root(cover_of(problem), np.ones(problem.n_candidates, dtype=bool))
+    root.climb(Incumbent(problem, time_limit=600, gap=0, step=0))
+    return root
 
 
 def plans_with_free_depots_open(problem, cover):
@@ -48,14 +48,14 @@ def plans_with_free_depots_open(problem, cover):
 def test_dropping_pairs_beyond_the_budget_loses_no_plan(problem):
     cover = cover_of(problem)
     for cost, _, is_open in feasible_plans(problem):
-        assert rounded_value(cover, STRICT, 1.0 * is_open)[0] == pytest.approx(cost, rel=1e-12)
+        assert rounded_value(cover, 1.0 * is_open)[0] == pytest.approx(cost, rel=1e-12)
 
 
 @given(feasible_tiny(), st.randoms(use_true_random=False))
 def test_shrinking_keeps_every_plan_that_agrees_with_the_settled_depots(problem, random):
     cover = cover_of(problem)
     plans = plans_with_free_depots_open(problem, cover)
-    node = cold_node(cover)
+    node = first_node(cover)
     is_settled = np.array([random.random() < 0.4 for _ in cover.cost])
     example = random.choice(plans)[2]
     node.status[is_settled] = np.where(example, OPEN, CLOSED)[is_settled]
@@ -63,16 +63,17 @@ def test_shrinking_keeps_every_plan_that_agrees_with_the_settled_depots(problem,
     for cost, _, is_open in plans:
         if (is_open == example)[is_settled].all():
             assert is_open[is_forced].all()
-            value, _ = rounded_value(part.cover, STRICT, 1.0 * is_open[part.depots])
+            value, _ = rounded_value(part.cover, 1.0 * is_open[part.depots])
             assert part.cover.fixed_cost <= value <= cost * (1 + 1e-12)
 
 
 @given(feasible_tiny(), st.sampled_from([1.0, 1.05, 2.0]))
 def test_fixing_by_reduced_cost_keeps_every_plan_within_the_cutoff(problem, slack):
     cover = cover_of(problem)
-    best, node = optimum(problem), cold_node(cover)
+    best, root = optimum(problem), Root(cover, np.ones(problem.n_candidates, dtype=bool))
+    node = root.node
     cutoff = best * slack * (1 + 1e-12)
-    bound, _ = bound_node(cover, STRICT, node, cutoff, EFFORT, NEGLIGIBLE)
+    bound, _ = bound_node(cover, node, cutoff, root.node_effort(), root.negligible)
     assert bound <= best * (1 + 1e-12)
     for cost, _, is_open in plans_with_free_depots_open(problem, cover):
         if cost <= cutoff:
@@ -109,10 +110,8 @@ def test_rounding_a_bound_never_passes_the_optimum(problem, share):
 
 @given(feasible_tiny())
 def test_regions_bound_the_optimum_however_small_they_are(problem):
-    cover, incumbent = cover_of(problem), incumbent_of(problem)
-    node = cold_node(cover)
-    bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    regions = decomposition.RegionDecomposition(cover, node, incumbent)
+    incumbent = incumbent_of(problem)
+    regions = decomposition.RegionDecomposition(root_of(problem), incumbent)
     regions.passes = -5  # so that the first regions hold a row or two
     while not regions.is_exhausted:
         regions.job(1e7)()
@@ -131,28 +130,26 @@ def test_cost_step(costs, step):
 @pytest.fixture(scope="module")
 def solved():
     problem = scattered(260, seed=3)
-    cover, best = cover_of(problem), solve_problem(problem).cost
-    node = cold_node(cover)
-    for _ in range(3):
-        bound, _ = bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    return problem, cover, node, bound, best
+    return problem, root_of(problem), solve_problem(problem).cost
 
 
 def test_both_ascents_come_near_the_optimum_and_rule_out_much(solved):
-    problem, cover, node, bound, best = solved
+    problem, root, best = solved
+    cover, node, bound = root.cover, root.node, root.bound
     relaxation = VolumeAscent(cover)
     relaxation.climb(1000, 1.2 * best)
     assert 0.97 * best < relaxation.bound < best
     assert bound == pytest.approx(relaxation.bound, rel=3e-3)
     assert usable_pairs(problem, relaxation, bound + 5).mean() < 0.7
     node = node.copy()
-    bound_node(cover, STRICT, node, bound + 5, EFFORT, NEGLIGIBLE)
+    bound_node(cover, node, bound + 5, root.node_effort(), root.negligible)
     assert (node.status == FREE).mean() < 0.7
 
 
 def test_regions_raise_the_lagrangian_bound(solved):
-    problem, cover, node, bound, best = solved
-    regions = decomposition.RegionDecomposition(cover, node, incumbent_of(problem))
+    problem, root, best = solved
+    bound = root.bound
+    regions = decomposition.RegionDecomposition(root, incumbent_of(problem))
     while not regions.is_exhausted:
         regions.job(1e8)()
         regions.merge()
@@ -161,10 +158,8 @@ def test_regions_raise_the_lagrangian_bound(solved):
 
 def test_regions_alone_prove_a_problem_that_falls_apart():
     problem = replace(scattered(300, side_km=220), late_budget=1e3)
-    cover, incumbent = cover_of(problem), incumbent_of(problem)
-    node = cold_node(cover)
-    bound_node(cover, STRICT, node, math.inf, EFFORT, NEGLIGIBLE)
-    regions = decomposition.RegionDecomposition(cover, node, incumbent)
+    incumbent = incumbent_of(problem)
+    regions = decomposition.RegionDecomposition(root_of(problem), incumbent)
     while not regions.is_exhausted:
         regions.job(1e8)()
         regions.merge()
@@ -173,12 +168,15 @@ def test_regions_alone_prove_a_problem_that_falls_apart():
 
 
 def test_a_tree_that_is_split_and_joined_loses_no_node(solved):
-    problem, cover, node, _, best = solved
+    problem, root, best = solved
     incumbent = incumbent_of(problem)
     goal = PruningRule(
-        STRICT, incumbent.cutoff_under, lambda plan: bool(checked_plan(problem, plan)), 1e-7
+        root.node_effort(),
+        incumbent.cutoff_under,
+        lambda plan: bool(checked_plan(problem, plan)),
+        1e-7,
     )
-    tree, rounds = BranchAndBound(cover, node, 1.02 * best, goal), 0
+    tree, rounds = BranchAndBound(root.cover, root.node, 1.02 * best, goal), 0
     while not tree.is_finished:
         assert min(tree.bound, tree.value) <= best + 1e-6
         twin = tree.split()
@@ -191,7 +189,8 @@ def test_a_tree_that_is_split_and_joined_loses_no_node(solved):
 
 
 def test_knapsacks_raise_the_bound_where_capacity_binds(solved):
-    problem, cover, _, bound, best = solved
+    problem, root, best = solved
+    cover, bound = root.cover, root.bound
     problem = with_capacity(problem, 22)
     relaxation = VolumeAscent(cover, Knapsacks(problem, cover))
     relaxation.climb(600, 1.5 * best)

@@ -1,6 +1,6 @@
 """Split the rows into regions and solve each alone, for a bound above the Lagrangian one.
 
-Lateness is charged at a flat price, and a depot that serves several regions shares its cost among
+Lateness and limits have flat prices, and a depot that serves several regions shares its cost among
 them. Any plan then pays at least each region's optimum, whatever the price and the shares are.
 Shares in proportion to what the rows pay keep all of the Lagrangian bound, and each region's tree
 adds to it. Where the problem falls apart of itself, the regions' plans make up the best plan.
@@ -15,10 +15,10 @@ import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.auto.adjacency import Adjacency
-from georepair.solvers.auto.bounds.primal_dual import LatenessPenalty
-from georepair.solvers.auto.cover import Cover, gather, owners, starts
-from georepair.solvers.auto.tree.branch_and_bound import NEGLIGIBLE, BranchAndBound, PruningRule
-from georepair.solvers.auto.tree.node import TreeNode, first_status, restrict, rounded_value
+from georepair.solvers.auto.bounds.root import Root
+from georepair.solvers.auto.cover import at_flat_prices, gather, owners, starts
+from georepair.solvers.auto.tree.branch_and_bound import BranchAndBound, PruningRule
+from georepair.solvers.auto.tree.node import first_node, restrict, rounded_value
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.lanes import Job
 
@@ -38,14 +38,17 @@ class _Region(NamedTuple):
 class RegionDecomposition:
     """Makes pass after pass with larger regions. `bound` is the best that a pass has reached."""
 
-    def __init__(self, cover: Cover, root: TreeNode, incumbent: Incumbent) -> None:
+    def __init__(self, root: Root, incumbent: Incumbent) -> None:
         self.bound = -math.inf
         self.passes = 0
         self._incumbent = incumbent
-        unsettled = root._replace(status=first_status(cover))
+        self._late_price = float(root.node.price[-1])
+        cover = at_flat_prices(root.cover, root.node.limit_price, self._late_price)
+        unsettled = root.node._replace(status=first_node(cover).status, limit_price=cover.room)
+        self._effort, self._negligible = root.node_effort(), root.negligible
+        self._is_priced = self._late_price > 0 or bool(root.node.limit_price.any())
         part, self._root, self._settled_open = restrict(cover, unsettled)
         self._cover, self._depots = part.cover, part.depots
-        self._late_price = float(root.price[-1])
         self._regions: list[_Region] = []
         self._waiting: deque[Ints] = deque()
         self._is_last_pass = False
@@ -125,8 +128,8 @@ class RegionDecomposition:
         pairs, position = gather(whole.start, rows)
         depots, depot = np.unique(whole.depot[pairs], return_inverse=True)
         share = np.bincount(depot, self._pair_share[pairs])
-        is_apart = self._late_price == 0 and share.min() > 1 - 1e-12
-        cover = Cover(
+        is_apart = not self._is_priced and share.min() > 1 - 1e-12
+        cover = whole._replace(
             cost=whole.cost[depots] * (1.0 if is_apart else share),
             need=whole.need[rows],
             fallback=whole.fallback[rows],
@@ -135,16 +138,21 @@ class RegionDecomposition:
             late=whole.late[pairs],
             budget=0.0,
             fixed_cost=0.0,
+            weights=np.empty((0, len(depots))),
         )
         price = np.append(root.price[rows], self._late_price)
-        node = TreeNode(root.status[depots], price, root.openness[depots], root.reduced[depots])
-        penalty = LatenessPenalty(self._late_price, self._late_price)
+        node = first_node(cover)._replace(
+            price=price, openness=root.openness[depots], reduced=root.reduced[depots]
+        )
         # Only a region that pays whole costs and nothing else may round its bound.
         cutoff_under = (
             self._incumbent.cutoff_under if is_apart else lambda value: value * (1 - 1e-12)
         )
-        value, _ = rounded_value(cover, penalty, is_open[depots].astype(float))
+        value, _ = rounded_value(cover, is_open[depots].astype(float))
         tree = BranchAndBound(
-            cover, node, value, PruningRule(penalty, cutoff_under, lambda _: True, NEGLIGIBLE)
+            cover,
+            node,
+            value,
+            PruningRule(self._effort, cutoff_under, lambda _: True, self._negligible),
         )
         return _Region(tree, depots, is_open[depots])

@@ -1,9 +1,9 @@
 """Compiled: climb the Lagrangian bound by primal-dual steps.
 
-Each row and the budget get a price. A depot's reduced cost is its cost less what its rows would
-pay it, and any prices give a valid bound. Beside the prices moves `openness`, a fractional plan.
-Unlike a subgradient it does not jump, so prices that are right already stay put, and a node of the
-tree pays only for the corner that its branching disturbed.
+Rows, limits and the budget get prices. A depot's reduced cost is its charge less what its rows
+would pay it, and any prices give a valid bound. Beside the prices moves `openness`, a fractional
+plan. Unlike a subgradient it does not jump, so prices that are right already stay put, and a node
+of the tree pays only for the corner that its branching disturbed.
 """
 
 from typing import NamedTuple
@@ -20,103 +20,126 @@ LAP = 20
 LATE_PACE = 0.03
 
 
-class LatenessPenalty(NamedTuple):
-    """What a unit of lateness earns below the budget, and what it costs above."""
-
-    below: float
-    above: float
-
-
-STRICT = LatenessPenalty(0.0, np.inf)
-
-
 class Iterate(NamedTuple):
     """Where an ascent starts, and is left. `price` holds the rows', then that of lateness."""
 
     price: Floats
+    limit_price: Floats
     openness: Floats
 
 
 class AscentEffort(NamedTuple):
     """An ascent ends at `iterations`, or when a lap gains under `stall` of the way to the cutoff.
 
-    A higher `pace` moves the prices faster and the openness slower.
+    A higher `pace` moves the prices faster and the openness slower. In sizing the steps, no depot
+    counts as cheaper than `least_charge`.
     """
 
     iterations: int
     stall: float
     pace: float
+    least_charge: float
+    tune: Floats
+
+
+class _Steps(NamedTuple):
+    row: Floats
+    limit: Floats
+    depot: Floats
 
 
 @jit
 def ascend(
-    cover: Cover,
-    penalty: LatenessPenalty,
-    iterate: Iterate,
-    cutoff: float,
-    effort: AscentEffort,
-    best_reduced: Floats,
+    cover: Cover, iterate: Iterate, cutoff: float, effort: AscentEffort, best_reduced: Floats
 ) -> tuple[float, int]:
     """The best bound met and the iterations used. Its reduced costs go into `best_reduced`."""
-    price, openness = iterate
-    row_step, depot_step = np.empty(len(cover.need)), np.empty(len(openness))
-    reduced, ahead = np.empty(len(openness)), np.empty(len(openness))
+    price, limit_price, openness = iterate
+    n_depots = len(openness)
+    steps = _Steps(np.empty(len(cover.need)), np.empty(len(cover.room)), np.empty(n_depots))
+    reduced, ahead = np.empty(n_depots), np.empty(n_depots)
     cheapest = np.inf
-    for depot in range(len(openness)):
+    for depot in range(n_depots):
         ahead[depot], cheapest = openness[depot], min(cheapest, cover.cost[depot])
-    price[-1] = min(max(price[-1], penalty.below), penalty.above)
+    cheapest = max(cheapest, effort.least_charge)
+    price[-1] = min(max(price[-1], cover.penalty.below), cover.penalty.above)
     best = last_lap = -np.inf
     for iteration in range(effort.iterations):
         if iteration % LAP == 0:
             if iteration > LAP and best - last_lap < effort.stall * (cutoff - best):
                 return best, iteration
             last_lap = best
-            _choose_steps(cover, iterate, effort.pace, row_step, depot_step)
-        late_price = price[-1]
-        for depot in range(len(openness)):
+            _choose_steps(cover, iterate, effort, steps)
+        late_price, rent = price[-1], 0.0
+        for depot in range(n_depots):
             reduced[depot] = cover.cost[depot]
-        paid, lateness = _move_prices(cover, price, row_step, ahead, reduced)
-        bound = cover.fixed_cost + paid - late_price * cover.budget
-        bound -= ROUNDING_MARGIN * (paid + late_price)
-        for depot in range(len(openness)):
+        for limit in range(len(cover.room)):
+            excess = -cover.room[limit]
+            for depot in range(n_depots):
+                excess += cover.weights[limit, depot] * ahead[depot]
+            moved = limit_price[limit] = max(limit_price[limit] + steps.limit[limit] * excess, 0.0)
+            rent += moved * cover.room[limit]
+            for depot in range(n_depots):
+                reduced[depot] += moved * cover.weights[limit, depot]
+        paid, lateness = _move_prices(cover, price, steps.row, ahead, reduced)
+        bound = cover.fixed_cost + paid - rent - late_price * cover.budget
+        bound -= ROUNDING_MARGIN * (paid + rent + late_price)
+        for depot in range(n_depots):
             bound += min(reduced[depot], 0.0)
-            moved = min(max(openness[depot] - depot_step[depot] * reduced[depot], 0.0), 1.0)
+            moved = min(max(openness[depot] - steps.depot[depot] * reduced[depot], 0.0), 1.0)
             ahead[depot], openness[depot] = 2 * moved - openness[depot], moved
         if bound > best:
             best = bound
-            for depot in range(len(openness)):
+            for depot in range(n_depots):
                 best_reduced[depot] = reduced[depot]
             if best > cutoff:
                 return best, iteration + 1
         excess = (lateness - cover.budget) / max(lateness, abs(cover.budget), 1e-12)
-        late_price += LATE_PACE * (late_price + cheapest) * excess
-        price[-1] = min(max(late_price, penalty.below), penalty.above)
+        late_price += effort.tune[0] * (late_price + cheapest) * excess
+        price[-1] = min(max(late_price, cover.penalty.below), cover.penalty.above)
     return best, effort.iterations
 
 
 @jit
-def _choose_steps(
-    cover: Cover, iterate: Iterate, pace: float, row_step: Floats, depot_step: Floats
-) -> None:
+def _choose_steps(cover: Cover, iterate: Iterate, effort: AscentEffort, steps: _Steps) -> None:
     """Give depots that are in play longer steps.
 
     The steps are stable for any positive activities and row weights, so long as a row's step is
     its weight over its depots' activities, and a depot's is its activity over its rows' weights.
+    A limit is one more row. Pairs far too late for their row's price play no part.
     """
-    activity = np.empty(len(depot_step))
+    activity, charge = np.empty(len(steps.depot)), np.empty(len(steps.depot))
     for depot in range(len(activity)):
-        activity[depot], depot_step[depot] = min(iterate.openness[depot], 0.3) + 0.03, 0.0
-    for row in range(len(row_step)):
-        total, cheapest = 0.0, np.inf
-        for pair in range(cover.start[row], cover.start[row + 1]):
+        activity[depot] = min(iterate.openness[depot], 0.3) + effort.tune[3]
+        charge[depot] = cover.cost[depot]
+        for limit in range(len(cover.room)):
+            charge[depot] += iterate.limit_price[limit] * cover.weights[limit, depot]
+        charge[depot] = max(charge[depot], effort.least_charge)
+        steps.depot[depot] = 0.1 * effort.pace * charge[depot]
+    for row in range(len(steps.row)):
+        total, cheapest, first, end = 0.0, np.inf, cover.start[row], cover.start[row + 1]
+        for pair in range(first, end):
+            reach = effort.tune[2] * iterate.price[row] + effort.tune[4] * effort.pace * cheapest
+            if iterate.price[-1] * cover.late[pair] > reach:
+                end = pair
+                break
             total += activity[cover.depot[pair]]
-            cheapest = min(cheapest, cover.cost[cover.depot[pair]])
-        weight = pace * max(cheapest, 0.5 * iterate.price[row])
-        row_step[row] = weight / total
-        for pair in range(cover.start[row], cover.start[row + 1]):
-            depot_step[cover.depot[pair]] += weight
+            cheapest = min(cheapest, charge[cover.depot[pair]])
+        weight = effort.pace * max(cheapest, 0.5 * iterate.price[row])
+        steps.row[row] = weight / max(total, 0.1)
+        for pair in range(first, end):
+            steps.depot[cover.depot[pair]] += weight
+    for limit in range(len(cover.room)):
+        total, usual = 0.0, 0.0
+        for depot in range(len(activity)):
+            total += cover.weights[limit, depot] * activity[depot]
+            usual += activity[depot] * steps.depot[depot] * (cover.weights[limit, depot] > 0)
+        total = max(total, 1e-9)
+        weight = effort.tune[1] * usual / total
+        steps.limit[limit] = weight / total
+        for depot in range(len(activity)):
+            steps.depot[depot] += weight * cover.weights[limit, depot]
     for depot in range(len(activity)):
-        depot_step[depot] = activity[depot] / depot_step[depot]
+        steps.depot[depot] = activity[depot] / steps.depot[depot]
 
 
 @jit

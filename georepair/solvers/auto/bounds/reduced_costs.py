@@ -12,12 +12,12 @@ from georepair.solvers.incumbent import CheckedPlan
 def usable_pairs(
     problem: Problem, relaxation: VolumeAscent, cutoff: float, start: CheckedPlan | None = None
 ) -> Bools:
-    """The pairs that a plan of cost `cutoff` or less might use, and those of `start`.
+    """The pairs that a plan worth `cutoff` or less might use, and those of `start`.
 
     Using a pair adds to the bound what its depot's reduced cost is above zero, and what its priced
     lateness is above its site's price.
     """
-    late = late_shares(problem)
+    late = late_shares(problem, relaxation.late_unit)
     overrun = relaxation.late_price * late - relaxation.row_price[problem.pair_site]
     extra = np.maximum(relaxation.reduced_cost[problem.pair_depot], 0) + np.maximum(overrun, 0)
     is_usable = (late <= 1) & (relaxation.bound + extra <= cutoff)

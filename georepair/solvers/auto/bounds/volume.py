@@ -1,7 +1,7 @@
 """The Lagrangian bound in plain numpy, climbed by the volume algorithm.
 
-Every row and the late budget get a price. The candidates then decide alone: each opens if what its
-rows would pay it exceeds its cost. Any prices of zero or more give a valid bound.
+Rows, limits and the late budget get prices. The candidates then decide alone: each opens if what
+its rows would pay it exceeds its charge. Any prices of zero or more give a valid bound.
 """
 
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Floats, Ints
-from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, owners
+from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, charges, owners
 
 PATIENCE = 10
 LEAST_PACE = 2e-4
@@ -27,21 +27,29 @@ class VolumeAscent:
 
     def __init__(self, cover: Cover, ration: Ration | None = None) -> None:
         self._cover, self._ration = cover, ration
+        self.late_unit = cover.late_unit
         self._row, self._depot = owners(cover.start), cover.depot.astype(np.intp)
+        n_rows, n_limits = len(cover.need), len(cover.room)
+        limit_price = np.full(n_limits, 0.5 * cover.penalty.below / max(n_limits, 1))
         reach = np.bincount(self._depot, minlength=len(cover.cost))
-        row_price = np.minimum.reduceat(
-            cover.cost[self._depot] / reach[self._depot], cover.start[:-1]
-        )
-        self._price = np.append(row_price, 0.2 * row_price.sum() * cover.late.any())
-        # The budget concerns every row, so its price must move farther.
-        self._stride = np.append(np.ones(len(row_price)), max(1, len(row_price) / 50))
+        even_share = charges(cover, limit_price)[self._depot] / reach[self._depot]
+        row_price = np.minimum.reduceat(even_share, cover.start[:-1])
+        late_price = cover.penalty.below or 0.2 * row_price.sum() * cover.late.any()
+        self._price = np.concatenate([row_price, limit_price, [late_price]])
+        # The limits and the budget concern every row, so their prices must move farther.
+        late_stride = 0 if cover.penalty.below else max(1, n_rows / 50)
+        self._stride = np.concatenate([np.ones(n_rows), np.full(n_limits, n_rows), [late_stride]])
         self._pace, self._stalled = 0.3, 0
         self.bound, self.reduced_cost, self._direction = self._evaluate(self._price)
         self.openness = (self.reduced_cost < 0).astype(float)
 
     @property
     def row_price(self) -> Floats:
-        return self._price[:-1]
+        return self._price[: len(self._cover.need)]
+
+    @property
+    def limit_price(self) -> Floats:
+        return self._price[len(self._cover.need) : -1]
 
     @property
     def late_price(self) -> float:
@@ -51,9 +59,9 @@ class VolumeAscent:
     def has_converged(self) -> bool:
         return self._pace < LEAST_PACE
 
-    def climb(self, iterations: int, best_cost: float) -> None:
+    def climb(self, iterations: int, best_value: float) -> None:
         """Step along an average of recent subgradients, and move only where the bound rises."""
-        shortfall = 0.1 * (best_cost - self._cover.fixed_cost)
+        shortfall = 0.1 * (best_value - self._cover.fixed_cost)
         for _ in range(iterations):
             direction = np.where(self._price > 0, self._direction, np.maximum(self._direction, 0))
             step = direction * self._stride
@@ -85,13 +93,17 @@ class VolumeAscent:
             share, earnings = np.ones(len(paying)), np.bincount(payee, payment, len(cover.cost))
         else:
             share, earnings = self._ration(paying, payment)
-        reduced = cover.cost - earnings
+        limit_price = price[len(cover.need) : -1]
+        reduced = charges(cover, limit_price) - earnings
         share *= (reduced < 0)[payee]
         served = np.bincount(self._row[paying], share, len(cover.need))
-        slope = np.append(cover.need - served, _dot(cover.late[paying], share) - cover.budget)
-        paid = _dot(price[:-1], cover.need)
-        bound = cover.fixed_cost + paid + np.minimum(reduced, 0).sum() - price[-1] * cover.budget
-        return float(bound - ROUNDING_MARGIN * (paid + price[-1])), reduced, slope
+        taken = cover.weights[:, reduced < 0].sum(axis=1)
+        late = _dot(cover.late[paying], share)
+        slope = np.concatenate([cover.need - served, taken - cover.room, [late - cover.budget]])
+        paid, rent = _dot(price[: len(cover.need)], cover.need), _dot(limit_price, cover.room)
+        bound = cover.fixed_cost + paid + np.minimum(reduced, 0).sum()
+        bound -= rent + price[-1] * cover.budget
+        return float(bound - ROUNDING_MARGIN * (paid + rent + price[-1])), reduced, slope
 
     def _blend(self, slope: Floats, reduced: Floats) -> None:
         """Mix the new subgradient in with about the weight that makes the average shortest."""

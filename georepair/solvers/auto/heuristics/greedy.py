@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers.auto.cover import Cover, columns_of, gather, owners
+from georepair.solvers.auto.cover import Cover, columns_of, gather, is_gratis, owners
 
 TOO_LATE = 2.0
 """Stands for the lateness of a row that lacks a depot."""
@@ -23,7 +23,10 @@ class _OpenDepots:
 
     def __init__(self, cover: Cover, is_open: Bools) -> None:
         self.cover, self.columns = cover, columns_of(cover)
-        self.is_open = is_open | (cover.cost == 0)
+        self.is_paid = ~is_gratis(cover)
+        self.is_open = is_open | ~self.is_paid
+        load = cover.weights.sum(axis=0)
+        self.price = cover.cost + load * (cover.cost.mean() or 1.0)
         self.count, self.late = self._survey(np.arange(len(cover.need)))
         self.total = float(self.late.sum())
 
@@ -47,9 +50,14 @@ class _OpenDepots:
         self._update(rows, count, late)
 
     def close(self, depot: int) -> None:
-        rows, _ = self.pairs_of(depot)
+        rows, late = self.pairs_of(depot)
         self.is_open[depot] = False
-        self._update(rows, *self._survey(rows))
+        self.count[rows] -= 1
+        served = rows[late <= self.late[rows]]
+        self._update(served, *self._survey(served))
+
+    def room_left(self) -> Floats:
+        return self.cover.room - self.cover.weights[:, self.is_open].sum(axis=1)
 
     def _update(self, rows: Ints, count: Ints, late: Floats) -> None:
         self.total += float((late - self.late[rows]).sum())
@@ -59,13 +67,17 @@ class _OpenDepots:
 def repaired(cover: Cover, is_open: Bools) -> Bools:
     """Open the depots that help most for their cost until the plan holds, then close spare ones."""
     layout = _OpenDepots(cover, is_open)
+    if cover.penalty.below > 0:  # any lateness counts, so the limits are the end
+        _close_until_within_limits(layout)
+        _open_greedily(layout, TOO_LATE, 0.0)
+        return layout.is_open
     for ceiling in (min(FAIR_SHARES / len(layout.late), TOO_LATE), TOO_LATE):
-        _open_greedily(layout, ceiling)
+        _open_greedily(layout, ceiling, WITHIN_BUDGET)
     _close_spare(layout)
     return layout.is_open
 
 
-def _open_greedily(layout: _OpenDepots, ceiling: float) -> None:
+def _open_greedily(layout: _OpenDepots, ceiling: float, enough: float) -> None:
     """Lateness counts only up to `ceiling`, which makes the depots spread out evenly."""
     cover = layout.cover
 
@@ -76,21 +88,39 @@ def _open_greedily(layout: _OpenDepots, ceiling: float) -> None:
     gain = np.bincount(owners(layout.columns.start), every_gain, len(cover.cost))
     useful = np.flatnonzero((gain > 0) & ~layout.is_open)
     # Gains only shrink as depots open, so a stale one that is still the best after a check wins.
-    heap = sorted(zip((-gain[useful] / cover.cost[useful]).tolist(), useful.tolist(), strict=True))
-    while heap and layout.total > WITHIN_BUDGET:
+    heap = sorted(
+        zip((-gain[useful] / layout.price[useful]).tolist(), useful.tolist(), strict=True)
+    )
+    room = layout.room_left()
+    while heap and layout.total > enough:
         _, depot = heapq.heappop(heap)
-        key = -float(gains(*layout.pairs_of(depot)).sum() / cover.cost[depot])
+        if len(room) and (cover.weights[:, depot] > room).any():
+            continue
+        key = -float(gains(*layout.pairs_of(depot)).sum() / layout.price[depot])
         if key < 0 and heap and key > 0.98 * heap[0][0]:
             heapq.heappush(heap, (key, depot))
         elif key < 0:
             layout.open(depot)
+            room = room - cover.weights[:, depot]
+
+
+def _close_until_within_limits(layout: _OpenDepots) -> None:
+    """Those that serve the fewest rows go first."""
+    cover, columns = layout.cover, layout.columns
+    served = np.bincount(
+        owners(columns.start), columns.late <= layout.late[columns.row], len(cover.cost)
+    )
+    paid = np.flatnonzero(layout.is_open & layout.is_paid)
+    for depot in paid[np.argsort(served[paid], kind="stable")]:
+        if cover.weights[layout.room_left() < 0, depot].any():
+            layout.close(depot)
 
 
 def _close_spare(layout: _OpenDepots) -> None:
     """From the dearest down, close each depot that the plan can do without."""
     cover = layout.cover
-    paid = np.flatnonzero(layout.is_open & (cover.cost > 0))
-    for depot in paid[np.argsort(-cover.cost[paid], kind="stable")]:
+    paid = np.flatnonzero(layout.is_open & layout.is_paid)
+    for depot in paid[np.argsort(-layout.price[paid], kind="stable")]:
         rows, _ = layout.pairs_of(depot)
         if (layout.count[rows] > cover.need[rows]).all():
             layout.close(depot)
@@ -104,7 +134,7 @@ def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> 
     has_moved = True
     while has_moved:
         has_moved = False
-        for depot in np.flatnonzero(layout.is_open & (cover.cost > 0)).tolist():
+        for depot in np.flatnonzero(layout.is_open & layout.is_paid).tolist():
             if should_stop():
                 return layout.is_open
             successor = _replace(layout, depot)
@@ -114,9 +144,13 @@ def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> 
 
 def _replace(layout: _OpenDepots, depot: int) -> int:
     cover = layout.cover
-    rows, _ = layout.pairs_of(depot)
+    rows, late = layout.pairs_of(depot)
+    rows = rows[(late <= layout.late[rows]) & (late > 0)]
+    pairs, position = gather(cover.start, rows)
     is_rival = np.zeros(len(cover.cost), dtype=bool)
-    is_rival[cover.depot[gather(cover.start, rows)[0]]] = True
+    is_rival[cover.depot[pairs[cover.late[pairs] < layout.late[rows][position]]]] = True
+    room = layout.room_left() + cover.weights[:, depot]
+    is_rival &= (cover.weights <= room[:, None]).all(axis=0)
     rivals = np.flatnonzero(is_rival & ~layout.is_open & (cover.cost <= cover.cost[depot]))
     if len(rivals) == 0:
         return depot

@@ -9,7 +9,7 @@ import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.auto.bounds.volume import VolumeAscent
-from georepair.solvers.auto.cover import Cover, owners, typical_cost
+from georepair.solvers.auto.cover import Cover, charges, is_gratis, owners, typical_cost
 from georepair.solvers.incumbent import Incumbent
 
 WEIGHT_GROWTH = 1.1
@@ -23,25 +23,26 @@ class TabuSearch:
     """Weighs every swap, opening and closing at once. Each row must need exactly one depot."""
 
     def __init__(self, cover: Cover, relaxation: VolumeAscent, is_open: Bools, seed: int) -> None:
-        self._cost, self._fixed_cost = cover.cost, cover.fixed_cost
+        self._cover, self._cost = cover, cover.cost
         self._random = np.random.default_rng(seed)
-        self._is_open = is_open | (cover.cost == 0)
-        typical = typical_cost(cover, relaxation.openness)
+        self._is_open = is_open | is_gratis(cover)
+        typical = typical_cost(charges(cover, relaxation.limit_price), relaxation.openness)
         is_promising = self._is_open | (relaxation.reduced_cost <= PROMISING * typical)
         kept = is_promising[cover.depot]
         self._row, self._late = owners(cover.start)[kept], cover.late[kept]
         self._depot = cover.depot[kept].astype(np.intp)
         self._least_weight = relaxation.row_price + 0.1 * typical
         self._weight = self._least_weight.copy()
-        self._late_price = max(relaxation.late_price, 0.1 * typical)
-        self._frozen_until = np.where(is_promising & (cover.cost > 0), 0, np.inf)
+        self._late_price = cover.penalty.below or max(relaxation.late_price, 0.1 * typical)
+        self._frozen_until = np.where(is_promising & ~is_gratis(cover), 0, np.inf)
         self._moves = 0
 
     def run(self, moves: int, incumbent: Incumbent) -> None:
         for _ in range(moves):
             best, second, owner = self._two_best()
-            cost = self._fixed_cost + self._cost[self._is_open].sum()
-            if cost <= incumbent.cutoff and best.sum() <= 1:
+            cost = self._cover.fixed_cost + self._cost[self._is_open].sum()
+            late = best.sum()
+            if late <= 1 and cost + self._cover.penalty.below * late <= incumbent.cutoff:
                 incumbent.offer(self._is_open)
             if incumbent.is_done():
                 return
@@ -66,7 +67,8 @@ class TabuSearch:
         penalty = np.minimum(self._late_price * best, self._weight)
         relaxed = np.maximum(self._weight * WEIGHT_DECAY, self._least_weight)
         self._weight = np.where(penalty < self._weight, relaxed, self._weight * WEIGHT_GROWTH)
-        self._late_price *= 1 + PRICE_PACE * (1 if penalty.sum() > self._late_price else -1)
+        if self._cover.penalty.below == 0:
+            self._late_price *= 1 + PRICE_PACE * (1 if penalty.sum() > self._late_price else -1)
 
     def _move(self, best: Floats, second: Floats, owner: Ints, allowance: float) -> None:
         """Make the best move that adds at most `allowance` to the cost."""
@@ -91,6 +93,9 @@ class TabuSearch:
         table += np.bincount(self._depot, gain, n_depots + 1) - spent
         table += (saved - np.bincount(slot, fallback - now, len(saved)))[:, None]
         table[spent > (saved + allowance)[:, None]] = -np.inf
+        for weights, room in zip(self._cover.weights, self._cover.room, strict=True):
+            freed = np.append(weights[opened], 0) + room - weights[opened].sum()
+            table[np.append(weights, 0) > freed[:, None]] = -np.inf
         table[-1, -1] = -np.inf
         closing, opening = divmod(int(table.argmax()), n_depots + 1)
         if table[closing, opening] == -np.inf:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georepair._types import Bools
-from georepair.solvers.auto.bounds.primal_dual import AscentEffort, LatenessPenalty
+from georepair.solvers.auto.bounds.primal_dual import AscentEffort
 from georepair.solvers.auto.cover import CLOSED, OPEN, UNSERVED, Cover
 from georepair.solvers.auto.tree.node import (
     TreeNode,
@@ -19,15 +19,11 @@ from georepair.solvers.auto.tree.node import (
     rounded_value,
 )
 
-NODE_EFFORT = AscentEffort(iterations=300, stall=0.03, pace=0.05)
 NODE_WORK = 30_000
 """The interpreter's share of a node, in the unit of work: one visit to a pair."""
 
 HEAP_BYTES = 150e6
 """Past this much memory, a tree goes on depth first."""
-
-NEGLIGIBLE = 1e-7
-"""Lateness that a tree which seeks a proof leaves out of its bounds."""
 
 
 class PruningRule(NamedTuple):
@@ -37,7 +33,7 @@ class PruningRule(NamedTuple):
     value. `accepts` is the last word on a plan that seems feasible here.
     """
 
-    penalty: LatenessPenalty
+    effort: AscentEffort
     cutoff_under: Callable[[float], float]
     accepts: Callable[[Bools], bool]
     negligible: float
@@ -137,14 +133,12 @@ class BranchAndBound:
     def _visit(self, node: TreeNode, parent_bound: float) -> tuple[float, list[_WaitingNode]]:
         """Bound a node and try its rounded plan. The list holds it if it is worth branching."""
         goal = self._goal
-        bound, work = bound_node(
-            self._cover, goal.penalty, node, self._cutoff, NODE_EFFORT, goal.negligible
-        )
+        bound, work = bound_node(self._cover, node, self._cutoff, goal.effort, goal.negligible)
         bound = max(bound, parent_bound)
         self.nodes += 2
         self.work += work + NODE_WORK
         if bound <= self._cutoff:
-            value, _ = rounded_value(self._cover, goal.penalty, node.openness)
+            value, _ = rounded_value(self._cover, node.openness)
             if value <= self._cutoff:
                 is_open = self._settled_open.copy()
                 is_open[self._depots] = node.openness > 0.5

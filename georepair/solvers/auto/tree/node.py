@@ -1,80 +1,87 @@
 """Compiled: bound one node of the tree, settle what its reduced costs allow, and pick a branch."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Bools, Floats
-from georepair.solvers.auto.bounds.primal_dual import AscentEffort, Iterate, LatenessPenalty, ascend
-from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Status
-from georepair.solvers.auto.tree.presolve import Subcover, shrink
+from georepair.solvers.auto.bounds.primal_dual import AscentEffort, Iterate, ascend
+from georepair.solvers.auto.cover import (
+    CLOSED,
+    FREE,
+    OPEN,
+    UNSERVED,
+    Cover,
+    LatenessPenalty,
+    is_gratis,
+)
+from georepair.solvers.auto.tree.presolve import Subcover, TreeNode, shrink
 
 ROW_WORK = 6
 """Work is counted in visits to a pair. A row takes about as long as this many."""
 
 
-class TreeNode(NamedTuple):
-    """Which depots are settled, with the prices, openness and reduced costs last seen there."""
-
-    status: Status
-    price: Floats
-    openness: Floats
-    reduced: Floats
-
-    def copy(self) -> "TreeNode":
-        return TreeNode(
-            self.status.copy(), self.price.copy(), self.openness.copy(), self.reduced.copy()
-        )
+DEPTH = 2.5
+"""A bound looks along each row until it has passed this much openness."""
 
 
-def first_status(cover: Cover) -> Status:
-    """Nothing is settled yet, but that a depot which costs nothing may as well be open."""
-    return np.where(cover.cost == 0, OPEN, FREE).astype(np.int8)
+def first_node(cover: Cover) -> TreeNode:
+    """Nothing is priced or settled yet, but that a gratis depot may as well be open."""
+    n_rows, is_open = len(cover.need), is_gratis(cover)
+    return TreeNode(
+        status=np.where(is_open, OPEN, FREE).astype(np.int8),
+        end=np.zeros(n_rows, np.uint32),
+        price=np.zeros(n_rows + 1),
+        limit_price=np.zeros(len(cover.room)),
+        openness=is_open.astype(float),
+        reduced=cover.cost.copy(),
+    )
 
 
-def restrict(cover: Cover, node: TreeNode) -> tuple[Subcover, TreeNode, Bools]:
+def restrict(
+    cover: Cover, node: TreeNode, depth: float = np.inf
+) -> tuple[Subcover, TreeNode, Bools]:
     """What a node leaves undecided, a first node for that, and the depots that it has opened."""
-    status = node.status.copy()
-    part = shrink(cover, status, 0.0)
+    node = node._replace(status=node.status.copy())
+    part = shrink(cover, node, 0.0, depth)
+    is_idle = np.bincount(part.cover.depot, minlength=len(part.depots)) == 0
+    if is_idle.any() and part.cover.budget > -UNSERVED:
+        node.status[part.depots[is_idle]] = CLOSED
+        part = shrink(cover, node, 0.0, depth)
     price = np.maximum(node.price[part.rows] - node.price[-1] * part.shift, 0)
     root = TreeNode(
-        status[part.depots],
+        node.status[part.depots],
+        np.zeros(len(part.rows), np.uint32),
         np.append(price, node.price[-1]),
+        node.limit_price.copy(),
         node.openness[part.depots],
         node.reduced[part.depots],
     )
-    return part, root, status == OPEN
+    return part, root, node.status == OPEN
 
 
 @jit
 def bound_node(
-    cover: Cover,
-    penalty: LatenessPenalty,
-    node: TreeNode,
-    cutoff: float,
-    effort: AscentEffort,
-    negligible: float,
+    cover: Cover, node: TreeNode, cutoff: float, effort: AscentEffort, negligible: float
 ) -> tuple[float, int]:
     """Bound the plans of a node, and count the work. Settle depots as `cutoff` demands.
 
-    Afterwards a depot has an openness of 1 if it is open, and 0 if it is closed or of no use.
+    Afterwards a depot has an openness of 1 if it is open, and 0 if it is closed.
     """
-    part = shrink(cover, node.status, negligible)
+    part = shrink(cover, node, negligible, DEPTH)
     rest, late_price = part.cover, node.price[-1]
-    if rest.budget == -UNSERVED or (rest.budget < 0 and penalty.above == np.inf):
-        return np.inf, len(cover.late)
-    iterate = Iterate(np.empty(len(part.rows) + 1), np.empty(len(part.depots)))
+    if rest.budget == -UNSERVED or (rest.budget < 0 and cover.penalty.above == np.inf):
+        return np.inf, len(cover.need)
+    iterate = Iterate(np.empty(len(part.rows) + 1), node.limit_price, np.empty(len(part.depots)))
     iterate.price[-1] = late_price
     for row, source in enumerate(part.rows):
         iterate.price[row] = max(node.price[source] - late_price * part.shift[row], 0.0)
     for depot, source in enumerate(part.depots):
-        iterate.openness[depot] = node.openness[source]
+        iterate.openness[depot] = node.openness[source] * (len(part.rows) > 0)
 
     reduced = np.zeros(len(part.depots))
-    bound, iterations = rest.fixed_cost + charge(penalty, -rest.budget), 0
+    bound, iterations = rest.fixed_cost + charge(cover.penalty, -rest.budget), 0
     if len(part.rows) and bound <= cutoff:
-        bound, iterations = ascend(rest, penalty, iterate, cutoff, effort, reduced)
+        bound, iterations = ascend(rest, iterate, cutoff, effort, reduced)
 
     late_price = node.price[-1] = iterate.price[-1]
     for row, source in enumerate(part.rows):
@@ -86,7 +93,9 @@ def bound_node(
         if bound + abs(reduced[depot]) > cutoff:
             node.status[source] = CLOSED if reduced[depot] > 0 else OPEN
             node.openness[source] = node.status[source] == OPEN
-    return bound, len(cover.late) + (iterations + 2) * (len(rest.late) + ROW_WORK * len(part.rows))
+    return bound, ROW_WORK * len(cover.need) + (iterations + 6) * (
+        len(rest.late) + ROW_WORK * len(part.rows)
+    )
 
 
 @jit
@@ -96,7 +105,7 @@ def charge(penalty: LatenessPenalty, excess: float) -> float:
 
 
 @jit
-def rounded_value(cover: Cover, penalty: LatenessPenalty, openness: Floats) -> tuple[float, float]:
+def rounded_value(cover: Cover, openness: Floats) -> tuple[float, float]:
     """The cost with the penalty, and the lateness, of the depots that are over half open."""
     cost, lateness = cover.fixed_cost, 0.0
     for row in range(len(cover.need)):
@@ -109,10 +118,16 @@ def rounded_value(cover: Cover, penalty: LatenessPenalty, openness: Floats) -> t
         if late == UNSERVED:
             return np.inf, np.inf
         lateness += late
+    for limit in range(len(cover.room)):
+        used = 0.0
+        for depot in range(len(openness)):
+            used += cover.weights[limit, depot] * (openness[depot] > 0.5)
+        if used > cover.room[limit]:
+            return np.inf, np.inf
     for depot in range(len(openness)):
         if openness[depot] > 0.5:
             cost += cover.cost[depot]
-    return cost + charge(penalty, lateness - cover.budget), lateness
+    return cost + charge(cover.penalty, lateness - cover.budget), lateness
 
 
 @jit
@@ -127,7 +142,7 @@ def choose_branch(node: TreeNode, gain: Floats, trials: Floats) -> int:
         if node.status[depot] == FREE:
             score = 1.0
             for side in range(2):
-                usual = (gain[side, -1] + 1e-30) / (trials[side, -1] + 1)
+                usual = (gain[side, -1] + 1e-300) / (trials[side, -1] + 1)
                 rate = (gain[side, depot] / usual + 0.1) / (trials[side, depot] + 0.1)
                 score *= rate * abs(side - node.openness[depot]) + 1e-4
             if score > best_score:

@@ -6,7 +6,24 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Floats
-from georepair.solvers.auto.cover import FREE, OPEN, UNSERVED, Cover, Index, Status
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Index, Status
+
+
+class TreeNode(NamedTuple):
+    """Which depots are settled, with the prices, openness and reduced costs last seen there.
+
+    A row with an `end` must be served by a pair before that one. Zero is no end.
+    """
+
+    status: Status
+    end: Index
+    price: Floats
+    limit_price: Floats
+    openness: Floats
+    reduced: Floats
+
+    def copy(self) -> "TreeNode":
+        return TreeNode(*map(np.ndarray.copy, self))
 
 
 class Subcover(NamedTuple):
@@ -22,14 +39,17 @@ class Subcover(NamedTuple):
 
 
 @jit
-def shrink(whole: Cover, status: Status, negligible: float) -> Subcover:
+def shrink(whole: Cover, node: TreeNode, negligible: float, depth: float) -> Subcover:
     """Keep the free depots, and the rows that they can make less late by more than `negligible`.
 
-    A depot that some row cannot do without is opened in `status`. If a row cannot be served at
-    all, the budget comes out negative.
+    A depot that some row cannot do without is opened in the node, and one that no longer fits a
+    limit is closed. If no plan is left, the budget comes out as -UNSERVED.
+
+    A row ends once it has passed `depth` of openness and what its price can pay for. It then falls
+    back on the next pair's lateness, free of charge, which can only lower a bound.
     """
-    n_rows, n_pairs = len(whole.need), len(whole.late)
-    room = Cover(
+    status, n_rows, n_pairs = node.status, len(whole.need), len(whole.late)
+    space = Cover(
         np.empty(len(status)),
         np.empty(n_rows, np.int32),
         np.empty(n_rows),
@@ -38,81 +58,104 @@ def shrink(whole: Cover, status: Status, negligible: float) -> Subcover:
         np.empty(n_pairs),
         0.0,
         0.0,
+        whole.weights,
+        np.empty(len(whole.room)),
+        whole.penalty,
+        whole.late_unit,
     )
     part = Subcover(
-        room, np.empty(n_rows, np.uint32), np.empty(len(status), np.uint32), np.empty(n_rows)
+        space, np.empty(n_rows, np.uint32), np.empty(len(status), np.uint32), np.empty(n_rows)
     )
     budget, has_opened = 0.0, True
     while has_opened:
-        n_rows, budget, has_opened = _copy_rows(whole, status, negligible, part)
-    n_pairs = room.start[n_rows]
-    n_depots = _renumber(whole, room.depot[:n_pairs], part)
-    fixed_cost = whole.fixed_cost
+        n_rows, budget, has_opened = 0, -UNSERVED, False
+        if _fit_limits(whole, status, space.room):
+            n_rows, budget, has_opened = _copy_rows(whole, node, negligible, depth, part)
+    n_pairs, n_depots, fixed_cost = space.start[n_rows], 0, whole.fixed_cost
+    number = np.empty(len(status), np.uint32)
     for depot in range(len(status)):
         if status[depot] == OPEN:
             fixed_cost += whole.cost[depot]
+        elif status[depot] == FREE:
+            number[depot], part.depots[n_depots] = n_depots, depot
+            space.cost[n_depots] = whole.cost[depot]
+            n_depots += 1
+    for pair in range(n_pairs):
+        space.depot[pair] = number[space.depot[pair]]
+    weights = np.empty((len(whole.room), n_depots))
+    for limit in range(len(whole.room)):
+        for depot in range(n_depots):
+            weights[limit, depot] = whole.weights[limit, part.depots[depot]]
     cover = Cover(
-        room.cost[:n_depots],
-        room.need[:n_rows],
-        room.fallback[:n_rows],
-        room.start[: n_rows + 1],
-        room.depot[:n_pairs],
-        room.late[:n_pairs],
+        space.cost[:n_depots],
+        space.need[:n_rows],
+        space.fallback[:n_rows],
+        space.start[: n_rows + 1],
+        space.depot[:n_pairs],
+        space.late[:n_pairs],
         budget,
         fixed_cost,
+        weights,
+        space.room,
+        whole.penalty,
+        whole.late_unit,
     )
     return Subcover(cover, part.rows[:n_rows], part.depots[:n_depots], part.shift[:n_rows])
 
 
 @jit
+def _fit_limits(whole: Cover, status: Status, room: Floats) -> bool:
+    for limit in range(len(room)):
+        room[limit] = whole.room[limit]
+        for depot in range(len(status)):
+            room[limit] -= whole.weights[limit, depot] * (status[depot] == OPEN)
+        if room[limit] < 0:
+            return False
+        for depot in range(len(status)):
+            if status[depot] == FREE and whole.weights[limit, depot] > room[limit]:
+                status[depot] = CLOSED
+    return True
+
+
+@jit
 def _copy_rows(
-    whole: Cover, status: Status, negligible: float, part: Subcover
+    whole: Cover, node: TreeNode, negligible: float, depth: float, part: Subcover
 ) -> tuple[int, float, bool]:
-    room = part.cover
+    space, status = part.cover, node.status
     n_rows, end, budget, has_opened = 0, 0, whole.budget, False
     for row in range(len(whole.need)):
         need, fallback, first = whole.need[row], whole.fallback[row], end
-        for pair in range(whole.start[row], whole.start[row + 1]):
+        stop, passed = whole.start[row + 1], 0.0
+        if node.end[row]:
+            stop, fallback = node.end[row], UNSERVED
+        for pair in range(whole.start[row], stop):
             depot = whole.depot[pair]
             if status[depot] == OPEN:
                 if need == 1:
                     fallback = whole.late[pair]
                     break
                 need -= 1
-            room.depot[end], room.late[end] = depot, whole.late[pair]
+            if passed > depth and node.price[-1] * whole.late[pair] > 1.2 * node.price[row]:
+                fallback = whole.late[pair]
+                break
+            space.depot[end], space.late[end] = depot, whole.late[pair]
             end += status[depot] == FREE
+            passed += node.openness[depot]
         if fallback == UNSERVED and end - first <= need:
             if end - first < need:
                 return 0, -UNSERVED, False
             for kept in range(first, end):
-                status[room.depot[kept]] = OPEN
+                status[space.depot[kept]] = OPEN
             has_opened = True
-        least = room.late[first] if end > first else fallback
+        least = space.late[first] if end > first else fallback
         budget -= least
         if fallback - least <= negligible:
             end = first
             continue
         for kept in range(first, end):
-            room.late[kept] -= least
-        room.need[n_rows], room.start[n_rows + 1] = need, end
-        room.fallback[n_rows] = fallback if fallback == UNSERVED else fallback - least
+            space.late[kept] -= least
+        space.need[n_rows], space.start[n_rows + 1] = need, end
+        space.fallback[n_rows] = fallback if fallback == UNSERVED else fallback - least
         part.rows[n_rows], part.shift[n_rows] = row, least
         n_rows += 1
     return n_rows, budget, has_opened
-
-
-@jit
-def _renumber(whole: Cover, pair_depot: Index, part: Subcover) -> int:
-    """Number the depots that still have a pair from zero, and count them."""
-    number = np.zeros(len(whole.cost), np.uint32)
-    for depot in pair_depot:
-        number[depot] = 1
-    count = 0
-    for depot in range(len(number)):
-        if number[depot]:
-            number[depot], part.depots[count] = count, depot
-            part.cover.cost[count] = whole.cost[depot]
-            count += 1
-    for pair in range(len(pair_depot)):
-        pair_depot[pair] = number[pair_depot[pair]]
-    return count

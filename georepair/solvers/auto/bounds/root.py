@@ -1,0 +1,73 @@
+"""The relaxation of the whole problem, whose prices every compiled search starts from."""
+
+import math
+
+import numpy as np
+
+from georepair._types import Bools, Floats
+from georepair.model.problem import first_usable
+from georepair.solvers.auto.bounds.primal_dual import AscentEffort
+from georepair.solvers.auto.cover import Cover, charges, is_gratis, owners, typical_cost
+from georepair.solvers.auto.tree.node import bound_node, first_node
+from georepair.solvers.incumbent import Incumbent
+
+PACES = (0.3, 0.3, 0.15, 0.08, 0.04, 0.02)
+"""In multiples of the depots for each row that pays, which is about a price's share of a cost."""
+
+NODE_PACE, NODE_STALL = 0.2, 0.03
+TUNE = np.array([0.03, 0.2, 1.3, 0.03, 0.5])
+
+
+class Root:
+    """`negligible` is the lateness of a row that a tree which seeks a proof may leave out."""
+
+    def __init__(self, cover: Cover, is_open: Bools) -> None:
+        """Start from the prices at which one more depot would just pay, in this feasible plan."""
+        self.cover, self.bound = cover, -math.inf
+        self.negligible = 1e-8 / len(cover.need) if cover.penalty.below else 1e-7
+        node = self.node = first_node(cover)
+        is_open = is_open | is_gratis(cover)
+        node.openness[:] = is_open
+        late = cover.late[first_usable(cover.start, is_open[cover.depot])]
+        saving = np.maximum(late[owners(cover.start)] - cover.late, 0)
+        gain = np.bincount(cover.depot, saving, len(cover.cost))
+        load = cover.weights.sum(axis=0) if cover.penalty.below else cover.cost
+        typical_gain = max((gain[load > 0] / load[load > 0]).max(initial=0.0), 1e-300)
+        if cover.penalty.below:
+            node.price[-1] = cover.penalty.below
+            node.limit_price[:] = cover.penalty.below * max(typical_gain, 1e-3)
+        elif cover.late.any():
+            node.price[-1] = min(1 / typical_gain, 3 * cover.cost[is_open].sum())
+        share = 0.5 * self.charge[is_open].sum() / len(late)
+        node.price[:-1] = node.price[-1] * late + share
+        self._least_charge = 0.01 * self.typical or 1e-300
+
+    @property
+    def charge(self) -> Floats:
+        return charges(self.cover, self.node.limit_price)
+
+    @property
+    def typical(self) -> float:
+        """What a depot is worth, which sets the scale of penalties and temperatures."""
+        return typical_cost(self.charge, self.node.openness)
+
+    def node_effort(self) -> AscentEffort:
+        return self._effort(300, NODE_STALL, NODE_PACE)
+
+    def _effort(self, iterations: int, stall: float, pace: float) -> AscentEffort:
+        price = self.node.price[:-1] / max(self.node.price.max(), 1e-300) + 1e-30
+        n_paying = price.sum() ** 2 / (price * price).sum()
+        n_depots = max(self.node.openness[self.charge > 0].sum(), 1.0)
+        share = float(min(n_depots / n_paying, 0.5))
+        return AscentEffort(iterations, stall, pace * share, self._least_charge, TUNE)
+
+    def climb(self, incumbent: Incumbent, paces: tuple[float, ...] = PACES) -> None:
+        for pace in paces:
+            if incumbent.is_done():
+                return
+            effort = self._effort(200, -math.inf, pace)
+            bound, _ = bound_node(self.cover, self.node, incumbent.cutoff, effort, self.negligible)
+            self.bound = max(self.bound, bound)
+            incumbent.raise_bound(bound)
+            if incumbent.plan is not None:
+                incumbent.offer(self.node.openness > 0.5)

@@ -1,0 +1,18 @@
+"""Figures that come in whole steps let a bound round up."""
+
+import numpy as np
+
+from georepair._types import Floats
+
+
+def cost_step(cost: Floats) -> float:
+    """The largest amount that every cost is a whole multiple of, or 0 where none is evident."""
+    positive = np.unique(cost[cost > 0])
+    if len(positive) == 0:
+        return 0.0
+    for unit in (positive[0], 1.0, 1e-2, 1e-4):
+        multiples = positive / unit
+        whole = np.rint(multiples)
+        if whole[-1] < 2**40 and np.all(np.abs(multiples - whole) <= 1e-14 * multiples):
+            return float(unit * np.gcd.reduce(whole.astype(np.int64)))
+    return 0.0
