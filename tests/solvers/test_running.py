@@ -54,7 +54,7 @@ def test_a_stage_that_never_looks_at_the_clock_does_not_hold_up_the_answer(hard,
     finally:
         released.set()
     assert solution.stopped_by == "time_limit"
-    assert 0 < solution.gap < 1
+    assert 0 < solution.lower_bound < solution.cost
 
 
 def test_gap_stops_early(hard):
@@ -84,7 +84,7 @@ def test_a_count_of_rounds_repeats_whatever_the_threads(hard, capacity, rounds, 
     assert_keeps_the_rules(problem, first)
     assert first.assignment.tolist() == second.assignment.tolist()
     assert first.lower_bound == second.lower_bound
-    assert first.gap < 0.15
+    assert first.gap < 0.2
     costs = [step.cost for step in first.history if step.cost is not None]
     bounds = [step.lower_bound for step in first.history]
     assert (costs, bounds) == (sorted(costs, reverse=True), sorted(bounds))

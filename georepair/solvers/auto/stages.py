@@ -85,6 +85,8 @@ def _search(cover: Cover, incumbent: Incumbent, options: SolverOptions) -> Itera
         incumbent.raise_bound(math.inf)
     elif incumbent.problem.n_sites * incumbent.problem.n_candidates <= SMALL:
         yield from _search_without_compiler(cover, incumbent, options.seed)
+    else:  # some bound, in case the run ends before the compiler does
+        incumbent.raise_bound(VolumeAscent(cover).bound)
     if incumbent.is_done():
         return
     with off_the_clock(incumbent):

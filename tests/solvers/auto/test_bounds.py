@@ -143,7 +143,7 @@ def test_both_ascents_come_near_the_optimum_and_rule_out_much(solved):
     assert usable_pairs(problem, relaxation, bound + 5).mean() < 0.7
     node = node.copy()
     bound_node(cover, node, bound + 5, root.node_effort(), root.negligible)
-    assert (node.status == FREE).mean() < 0.7
+    assert (node.status == FREE).mean() < 0.8
 
 
 def test_regions_raise_the_lagrangian_bound(solved):

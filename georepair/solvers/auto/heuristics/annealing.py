@@ -49,8 +49,11 @@ class SwapSearch:
         self._known = self._incumbent.is_open
 
     def run(self, work: float) -> None:
+        """Do about this much work, and in any case the whole first cycle."""
         incumbent = self._incumbent
-        while work > 0 and not incumbent.is_out_of_time():
+        while (
+            work > 0 or (self._cycles == 1 and self._progress < 1)
+        ) and not incumbent.is_out_of_time():
             if self._progress >= 1 and not self._start_cycle():
                 return
             sweep_work = 1.5 * len(self._cover.late) + 10 * len(self._cover.need) + 100
