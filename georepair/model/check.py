@@ -81,7 +81,7 @@ def require_feasible(problem: Problem) -> None:
     verdict = with_everything_open(problem)
     if out_of_reach := len(np.union1d(verdict.uncovered, verdict.without_backup)):
         raise InfeasibleError(f"Too few candidates cover {count(out_of_reach, 'site')}.")
-    if problem.objective == "cost" and not (verdict.within_budget and verdict.survives_loss):
+    if not verdict.survives_loss or (problem.objective == "cost" and not verdict.within_budget):
         raise InfeasibleError("The yearly promise fails even with every candidate open.")
     if not keeps_limits(problem, problem.required):
         raise InfeasibleError("The required depots alone exceed the limit on depots or their cost.")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from georepair._types import Bools, Floats
+from georepair._types import Bools, Floats, Ints
 from georepair.model.problem import Problem, first_usable
 
 
@@ -12,14 +12,20 @@ def lateness_after_loss(problem: Problem, is_open: Bools) -> Floats:
     """By candidate, the expected late arrivals without it. Infinite if a site is left uncovered."""
     usable = is_open[problem.pair_depot]
     first = first_usable(problem.site_start, usable)
-    if (first < 0).any():
+    served, usual = first >= 0, _lateness(problem, first)
+    if np.isinf(usual).any():
         return np.full(problem.n_candidates, np.inf)
-    usable[first] = False
-    lateness = np.append(problem.pair_lateness, np.inf)
-    added = lateness[first_usable(problem.site_start, usable)] - lateness[first]
-    by_depot = np.bincount(problem.pair_depot[first], added, problem.n_candidates)
-    return math.fsum(lateness[first].tolist()) + by_depot
+    usable[first[served]] = False
+    added = _lateness(problem, first_usable(problem.site_start, usable)) - usual
+    by_depot = np.bincount(problem.pair_depot[first[served]], added[served], problem.n_candidates)
+    return math.fsum(usual.tolist()) + by_depot
 
 
 def survives_loss(problem: Problem, is_open: Bools) -> bool:
     return bool(lateness_after_loss(problem, is_open).max() <= problem.late_budget)
+
+
+def _lateness(problem: Problem, pairs: Ints) -> Floats:
+    lateness = np.where(np.isnan(problem.lateness_beyond), np.inf, problem.lateness_beyond)
+    lateness[pairs >= 0] = problem.pair_lateness[pairs[pairs >= 0]]
+    return lateness

@@ -69,7 +69,7 @@ def _refuse_what_the_paper_lacks(problem: Problem) -> None:
 
 def _in_standard_form(problem: Problem) -> Problem:
     """Every site needs a pair: what lies beyond its list becomes a free depot, two with backup."""
-    if problem.objective == "lateness":
+    if problem.objective == "lateness" and not problem.survive_loss:
         problem = replace(problem, late_budget=math.inf)
     if problem.p_late_beyond is None:
         return problem
@@ -100,7 +100,7 @@ def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> No
     elif problem.survive_loss:
         from georepair.solvers.loss.search import search_surviving_loss
 
-        search_surviving_loss(incumbent, options)
+        search_surviving_loss(incumbent, options, start)
     elif options.solver == "mip" or (
         problem.has_capacity and (problem.limits or problem.objective == "lateness")
     ):

@@ -9,10 +9,10 @@ from georepair._types import Bools, Floats, Ints
 from georepair.solvers.loss.network import LossNetwork
 
 
-class Cover(NamedTuple):
-    """Open depots with each site's two best pairs among them. `totals` is lateness and cost.
+class OpenDepots(NamedTuple):
+    """A plan, with each site's two best pairs in it. The first `size[0]` of `depots` are open.
 
-    `added[k]` is what losing k would add to the lateness. The first `size[0]` of `depots` are open.
+    `added[k]` is what losing k would add to `lateness[0]`.
     """
 
     is_open: Bools
@@ -21,93 +21,103 @@ class Cover(NamedTuple):
     first: Ints
     second: Ints
     added: Floats
-    totals: Floats
+    lateness: Floats
 
 
-def empty_cover(net: LossNetwork) -> Cover:
-    m, nobody = len(net.cost), net.site_start[1:] - 1
-    totals = np.array([net.lateness[nobody].sum(), 0.0])
-    lists = (np.zeros(m, np.int64), np.zeros(1, np.int64), nobody.copy(), nobody.copy())
-    return Cover(np.zeros(m + 1, bool), *lists, np.zeros(m + 1), totals)
+def open_depots(net: LossNetwork, is_open: Bools) -> OpenDepots:
+    m, nobody = len(is_open), net.site_start[1:] - 1
+    lists = np.zeros(m, np.int64), np.zeros(1, np.int64), nobody.copy(), nobody.copy()
+    lateness = net.lateness[nobody].sum(keepdims=True)
+    plan = OpenDepots(np.zeros(m + 1, bool), *lists, np.zeros(m + 1), lateness)
+    for candidate in np.flatnonzero(is_open).tolist():
+        _toggle(net, plan, candidate)
+    return plan
 
 
 @jit
-def toggle(net: LossNetwork, cover: Cover, candidate: int) -> None:
-    opens = not cover.is_open[candidate]
-    cover.is_open[candidate] = opens
-    cover.totals[1] += net.cost[candidate] if opens else -net.cost[candidate]
+def _toggle(net: LossNetwork, plan: OpenDepots, candidate: int) -> None:
+    opens = not plan.is_open[candidate]
+    plan.is_open[candidate] = opens
     if opens:
-        cover.depots[cover.size[0]] = candidate
-        cover.size[0] += 1
+        plan.depots[plan.size[0]] = candidate
+        plan.size[0] += 1
     else:
-        cover.size[0] -= 1
-        for slot in range(cover.size[0]):
-            if cover.depots[slot] == candidate:
-                cover.depots[slot] = cover.depots[cover.size[0]]
+        plan.size[0] -= 1
+        for slot in range(plan.size[0]):
+            if plan.depots[slot] == candidate:
+                plan.depots[slot] = plan.depots[plan.size[0]]
     for entry in range(net.depot_start[candidate], net.depot_start[candidate + 1]):
         pair, site = net.depot_pair[entry], net.depot_site[entry]
-        first, second = cover.first[site], cover.second[site]
+        first, second = plan.first[site], plan.second[site]
         if pair > second:
             continue
-        cover.added[net.depot[first]] -= net.lateness[second] - net.lateness[first]
-        cover.totals[0] -= net.lateness[first]
+        plan.added[net.depot[first]] -= net.lateness[second] - net.lateness[first]
+        plan.lateness[0] -= net.lateness[first]
         if opens:
             first, second = min(pair, first), max(pair, first)
         else:
             first, last = second if pair == first else first, net.site_start[site + 1] - 1
             second = min(second + 1, last)
-            while second < last and not cover.is_open[net.depot[second]]:
+            while second < last and not plan.is_open[net.depot[second]]:
                 second += 1
-        cover.first[site], cover.second[site] = first, second
-        cover.added[net.depot[first]] += net.lateness[second] - net.lateness[first]
-        cover.totals[0] += net.lateness[first]
+        plan.first[site], plan.second[site] = first, second
+        plan.added[net.depot[first]] += net.lateness[second] - net.lateness[first]
+        plan.lateness[0] += net.lateness[first]
 
 
 @jit
-def _strain(net: LossNetwork, cover: Cover, most_cost: float) -> float:
-    """Zero where every loss is survived within the cost and the limits. The late budget is 1."""
-    strain = max(0.0, cover.totals[1] - most_cost) * net.cost_weight
-    strain += 2 * max(0.0, cover.totals[0] - 1)
-    room = max(0.0, 1 - cover.totals[0])
-    for slot in range(cover.size[0]):
-        strain += np.log1p(max(0.0, cover.added[cover.depots[slot]] - room))
-    for limit in range(len(net.most)):
+def _strain(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
+    """Zero where every loss is survived within the caps. The late budget is 1."""
+    size, lateness = plan.size[0], plan.lateness[0]
+    strain = 2 * max(0.0, lateness - 1)
+    if lateness > caps[-1]:
+        strain += 1 - caps[-1] / lateness
+    room = max(0.0, 1 - lateness)
+    for slot in range(size):
+        if plan.added[plan.depots[slot]] > room:
+            strain += np.log1p(plan.added[plan.depots[slot]] - room)
+    for row in range(len(net.weights)):
         used = 0.0
-        for slot in range(cover.size[0]):
-            used += net.weights[limit, cover.depots[slot]]
-        strain += max(0.0, used - net.most[limit]) * net.limit_weight[limit]
+        for slot in range(size):
+            used += net.weights[row, plan.depots[slot]]
+        if used > caps[row]:  # one depot too many strains as much as several broken losses
+            strain += 4 * size * (1 - caps[row] / used)
     return strain
 
 
 @jit
-def anneal(net: LossNetwork, cover: Cover, most_cost: float, heat: float, draws: Floats) -> bool:
-    """Try a move for each row of `draws`, uniform numbers. True once nothing is strained."""
-    strain = _strain(net, cover, most_cost)
-    for kind, which, where, how_near, luck in draws:
-        if strain == 0:
-            return True
-        closing = cover.depots[int(which * cover.size[0])] if cover.size[0] else -1
-        opening = int(where * len(net.cost))
+def anneal(net: LossNetwork, plan: OpenDepots, caps: Floats, heat: float, draws: Floats) -> int:
+    """Try a move for each row of `draws`, five uniform numbers, until nothing is strained.
+
+    Returns how many rows that took, or 0 if they ran out.
+    """
+    strain = _strain(net, plan, caps)
+    for move in range(len(draws)):
+        kind, which, where = draws[move, 0], draws[move, 1], draws[move, 2]
+        closing = plan.depots[int(which * plan.size[0])] if plan.size[0] else -1
+        opening = int(where * len(net.fixed))
         if kind < 0.85 and closing >= 0 and net.depot_start[closing + 1] > net.depot_start[closing]:
             # One of the best candidates of a site near the closing depot.
             begin, end = net.depot_start[closing], net.depot_start[closing + 1]
             site = net.depot_site[begin + int(where**3 * (end - begin))]
             begin, end = net.site_start[site], net.site_start[site + 1] - 1
-            opening = net.depot[begin + int(how_near**4 * (end - begin))]
+            opening = net.depot[begin + int(draws[move, 3] ** 4 * (end - begin))]
         if kind > 0.97:
             opening = -1
         elif kind > 0.94:
             closing = -1
-        if (opening >= 0 and cover.is_open[opening]) or (closing >= 0 and net.required[closing]):
+        if (opening >= 0 and plan.is_open[opening]) or (closing >= 0 and net.fixed[closing]):
             continue
         for candidate in (opening, closing):
             if candidate >= 0:
-                toggle(net, cover, candidate)
-        after = _strain(net, cover, most_cost)
-        if after <= strain - heat * np.log(luck):
+                _toggle(net, plan, candidate)
+        after = _strain(net, plan, caps)
+        if after == 0:
+            return move + 1
+        if after <= strain - heat * np.log(draws[move, 4]):
             strain = after
             continue
         for candidate in (closing, opening):
             if candidate >= 0:
-                toggle(net, cover, candidate)
-    return strain == 0
+                _toggle(net, plan, candidate)
+    return 0

@@ -8,14 +8,21 @@ from georepair._ragged import offsets_of
 from georepair._types import Bools, Floats, Ints
 from georepair.model.problem import Problem
 
-# A site with no depot counts as this many budgets, which breaks the promise by itself.
-UNCOVERED = 1.25
+UNCOVERED = 1.05
+"""A site with no depot counts as this many budgets, which breaks the promise by itself."""
+
+ROUNDING = 1e-11
+"""The share by which every cap is loosened, so that no plan which meets one exactly is lost."""
+
+Pairs = tuple[Ints, Ints, Floats]
+"""`site_start`, `depot` and `lateness`, without the closed candidates."""
 
 
 class LossNetwork(NamedTuple):
     """Each site's pairs end with one from nobody, the candidate after the last.
 
     A candidate's entries in `depot_pair` and `depot_site` start with the sites that it suits best.
+    `weights` has a row for each limit, and a last one for the cost. `fixed` depots are always open.
     """
 
     site_start: Ints
@@ -24,43 +31,46 @@ class LossNetwork(NamedTuple):
     depot_start: Ints
     depot_pair: Ints
     depot_site: Ints
-    cost: Floats
-    required: Bools
     weights: Floats
-    most: Floats
-    cost_weight: float
-    limit_weight: Floats
+    fixed: Bools
 
 
 def loss_network(problem: Problem) -> LossNetwork:
-    m, lateness = problem.n_candidates, problem.pair_lateness / problem.late_budget
-    kept = np.flatnonzero(lateness <= 1 + 1e-9)
-    site, depot = (
-        problem.pair_site[kept].astype(np.int64),
-        problem.pair_depot[kept].astype(np.int64),
-    )
+    m = problem.n_candidates
+    kept = np.flatnonzero(problem.pair_lateness <= problem.late_budget)
+    site, depot = (ids[kept].astype(np.int64) for ids in (problem.pair_site, problem.pair_depot))
     counts = np.bincount(site, minlength=problem.n_sites)
     site_start, pair = offsets_of(counts + 1), np.arange(len(kept)) + site
-    every_depot, every_lateness = np.full(site_start[-1], m), np.full(site_start[-1], UNCOVERED)
-    every_depot[pair], every_lateness[pair] = depot, lateness[kept]
+    every_depot, lateness = np.full(site_start[-1], m), np.full(site_start[-1], UNCOVERED)
+    every_depot[pair], lateness[pair] = (
+        depot,
+        problem.pair_lateness[kept] / (problem.late_budget or 1),
+    )
     order = np.lexsort((pair - site_start[site], depot))
-    weights = np.array([limit.weights for limit in problem.limits], float).reshape(-1, m)
+    weights = np.array([*(limit.weights for limit in problem.limits), problem.cost], float)
+    # One more depot never harms, so those that count against nothing may as well be open.
+    counted = weights if problem.objective == "cost" else weights[:-1]
     return LossNetwork(
         site_start=site_start,
         depot=every_depot,
-        lateness=every_lateness,
+        lateness=lateness,
         depot_start=offsets_of(np.bincount(depot, minlength=m)),
         depot_pair=pair[order],
         depot_site=site[order],
-        cost=np.array(problem.cost, float),
-        required=np.array(problem.required),
         weights=weights,
-        most=np.array([limit.most for limit in problem.limits], float),
-        cost_weight=_weight(problem.cost),
-        limit_weight=np.array([_weight(row) for row in weights]),
+        fixed=problem.required | ~counted.any(axis=0),
     )
 
 
-def _weight(amounts: Floats) -> float:
-    """One depot too many strains as much as several broken losses."""
-    return 4 / float(np.median(amounts[amounts > 0])) if amounts.any() else 0.0
+def caps_of(problem: Problem, *, cost: float = np.inf, lateness: float = np.inf) -> Floats:
+    """The most that a plan may have of each row of `weights`, and then of lateness."""
+    caps = [*(limit.most for limit in problem.limits), cost, lateness / (problem.late_budget or 1)]
+    return np.array(caps) * (1 + ROUNDING)
+
+
+def extremes(net: LossNetwork) -> tuple[Floats, Floats]:
+    """The least and most of each row of `weights`, by the number of depots that are not fixed."""
+    fixed = net.weights[:, net.fixed].sum(axis=1, keepdims=True)
+    rising = np.sort(net.weights[:, ~net.fixed])
+    least, most = (np.hstack([fixed, free]).cumsum(axis=1) for free in (rising, rising[:, ::-1]))
+    return least, most

@@ -1,63 +1,115 @@
-"""Annealing finds plans. HiGHS, on cuts that are added as its plans fail, gives the bound."""
+"""Annealing finds plans, and trees rule out ever higher values until the best plan is proven."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from georepair._types import Bools, Floats
-from georepair.model.losses import lateness_after_loss
+from georepair._jit import giving_up_when
+from georepair._types import Floats, Ints
 from georepair.solvers.incumbent import Incumbent
-from georepair.solvers.loss.annealing import anneal, empty_cover
-from georepair.solvers.loss.network import loss_network
-from georepair.solvers.mip.highs import LinearModel, MipProgress, run_highs
+from georepair.solvers.loss.annealing import OpenDepots, anneal, open_depots
+from georepair.solvers.loss.network import LossNetwork, caps_of, extremes, loss_network
+from georepair.solvers.loss.tree import explore
 from georepair.solvers.options import SolverOptions
 
+HEATS = np.geomspace(0.2, 0.006, 20).tolist()
+MOVES_PER_CANDIDATE = 10
+ROUND_STEPS = 500
 
-def search_surviving_loss(incumbent: Incumbent, options: SolverOptions) -> None:
+CLOSE = 0.95
+"""With the bound at this share of the best value, a proof is worth half of the effort."""
+
+
+def search_surviving_loss(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
+    """Work in rounds, which count steps and not time, so that a run repeats."""
     problem, random = incumbent.problem, np.random.default_rng(options.seed)
-    incumbent.offer(incumbent.is_open)
     net = loss_network(problem)
-    cover = empty_cover(net)
-    for step in range(max(40, problem.n_sites // 4)):
-        heat = 0.2 * 0.03 ** (step % 20 / 19)
-        while not incumbent.is_done() and anneal(
-            net, cover, min(incumbent.cutoff, 1e300), heat, random.random((2000, 5))
-        ):
-            before = incumbent.cost
-            incumbent.offer(cover.is_open[:-1] | problem.required)
-            if incumbent.cost == before:
-                break
-    m = problem.n_candidates
-    rows = [
-        np.bincount(problem.pair_depot[problem.pair_site == j], minlength=m) / 2
-        for j in range(problem.n_sites)
-    ]
-    least = [1.0] * len(rows) + [-limit.most for limit in problem.limits]
-    rows += [-limit.weights for limit in problem.limits]
-    while not incumbent.is_done():
-        matrix, reports = csr_array(np.array(rows)), list[MipProgress]()
-        model = LinearModel(
-            problem.cost,
-            1.0 * problem.required,
-            np.ones(m),
-            np.ones(m, bool),
-            np.array(least),
-            np.full(len(rows), np.inf),
-            matrix.indptr,
-            matrix.indices,
-            matrix.data,
-        )
-        run_highs(model, None, {}, on_report=reports.append, should_stop=incumbent.is_done)
-        incumbent.raise_bound(reports[-1].bound)
-        if not reports[-1].solved or reports[-1].values is None:
-            return
-        is_open = reports[-1].values > 0.5
+    first = net.fixed | np.isin(np.arange(problem.n_candidates), [] if start is None else start)
+    for is_open in (incumbent.is_open, net.fixed, first):
         incumbent.offer(is_open)
-        for lost in np.flatnonzero(
-            is_open & (lateness_after_loss(problem, is_open) > problem.late_budget)
-        ):
-            rows.append(_two_more(is_open, lost))
-            least.append(1.0)
+    with giving_up_when(incumbent.is_halted):
+        plan, improved = open_depots(net, first), 0
+        proof = _rule_out(incumbent, net, math.inf)
+        ladder = _climb(incumbent, net, proof)
+        while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
+            incumbent.iteration += 1
+            before = incumbent.value
+            if incumbent.iteration <= improved + 3 or incumbent.iteration % 3 == 0:
+                _cool(incumbent, net, plan, random)
+            for tree in [ladder, proof] if incumbent.bound >= CLOSE * incumbent.value else [ladder]:
+                steps = 0
+                while steps < ROUND_STEPS and not incumbent.is_done():
+                    steps += next(tree, ROUND_STEPS)
+            if incumbent.value < before:
+                improved = incumbent.iteration
+        if incumbent.plan is not None and problem.objective == "cost":
+            _cool(incumbent, net, open_depots(net, incumbent.is_open), random, polish=True)
 
 
-def _two_more(is_open: Bools, lost: int) -> Floats:
-    return (~is_open | (np.arange(len(is_open)) == lost)) / 2
+def _caps(incumbent: Incumbent, aim: float = math.inf) -> Floats:
+    """What a plan must keep within to beat both the best one and `aim`."""
+    cutoff = incumbent.cutoff_under(min(aim, incumbent.value))
+    return caps_of(incumbent.problem, **{incumbent.problem.objective: cutoff})
+
+
+def _cool(
+    incumbent: Incumbent,
+    net: LossNetwork,
+    plan: OpenDepots,
+    random: np.random.Generator,
+    *,
+    polish: bool = False,
+) -> None:
+    """Anneal once from hot to cold, for a better plan or, to `polish`, a less late one as cheap."""
+    for heat in HEATS:
+        draws = random.random((MOVES_PER_CANDIDATE * len(net.fixed), 5))
+        while not (incumbent.is_halted() if polish else incumbent.is_done()):
+            caps, best = _caps(incumbent), incumbent.plan
+            if polish and best is not None:
+                caps = caps_of(incumbent.problem, cost=best.cost, lateness=0.999 * best.lateness)
+            used = anneal(net, plan, caps, heat, draws)
+            if used:
+                incumbent.offer(plan.is_open[:-1])
+            if incumbent.plan is best:
+                break
+            draws = draws[used:]
+
+
+def _rule_out(incumbent: Incumbent, net: LossNetwork, aim: float) -> Iterator[int]:
+    """Raise the bound to `aim`, or to the best plan's value. Yields each node's steps."""
+    caps, seeks_cost = _caps(incumbent, aim), incumbent.problem.objective == "cost"
+    for steps, is_open in explore(net, caps, lambda: incumbent.bound * seeks_cost):
+        if is_open is not None:
+            incumbent.offer(is_open)
+        yield steps + 1
+        caps[:] = _caps(incumbent, aim)
+    incumbent.raise_bound(math.inf if aim >= incumbent.value else aim * (1 - incumbent.tolerance))
+
+
+def _climb(incumbent: Incumbent, net: LossNetwork, proof: Iterator[int]) -> Iterator[int]:
+    """Rule out ever higher values, in shorter strides whenever one takes too long."""
+    (*_, least), (*_, most) = extremes(net)
+    stride, spent, step = math.inf, 0, incumbent.step
+
+    def aim_of(stride: float) -> float:
+        aim = incumbent.bound + stride
+        if step > 0:
+            aim = step * max(math.floor(aim / step), round(incumbent.bound / step) + 1)
+        if incumbent.problem.objective == "cost":  # skip what no number of depots can cost
+            aim = max(aim, least[min(np.searchsorted(most, aim), len(most) - 1)])
+        return float(aim)
+
+    while True:
+        stride = min(stride, (incumbent.value - incumbent.bound) / 2)
+        if incumbent.plan is None or (aim := aim_of(stride)) > incumbent.cutoff:
+            yield next(proof, ROUND_STEPS)
+            continue
+        patience = ROUND_STEPS + 1.5 * spent if aim_of(stride / 2) < aim else math.inf
+        for steps in _rule_out(incumbent, net, aim):
+            spent += steps
+            yield steps
+            if spent > patience:
+                stride /= 2
+                break
+        yield 1

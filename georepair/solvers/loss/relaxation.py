@@ -1,0 +1,222 @@
+"""Look for a weighted sum of the rules that every plan of a node breaks. Compiled.
+
+A fractional plan and the weights play against each other, both by multiplicative steps. Each step
+yields a cut, and a running mean of the cuts is the proof.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from georepair._jit import jit
+from georepair._types import Floats, Ints
+from georepair.solvers.loss.network import UNCOVERED, LossNetwork, Pairs
+from georepair.solvers.loss.tangent import add_tangent
+
+MARGIN = 1e-8
+"""A cut must be broken by more than this, which is far above its rounding error."""
+
+FIRST_PACE = 0.3
+FEWEST_STEPS = 4
+
+
+class Node(NamedTuple):
+    """The plans with `count[z]` depots in each zone z. A candidate of `zone` -1 is closed.
+
+    In every such plan that keeps the rules, the depots' entries in `cut` add up to its last or
+    more. The rest is where the search left off: a fractional plan, a weight for each cap and then
+    for each zone's losses, and a price on each site's need for two depots.
+    """
+
+    zone: Ints
+    count: Ints
+    cut: Floats
+    share: Floats
+    weight: Floats
+    price: Floats
+
+
+@jit
+def _pairs_left(net: LossNetwork, zone: Ints) -> Pairs:
+    site_start, kept = np.zeros(len(net.site_start), np.int64), 0
+    depot, lateness = np.zeros(len(net.depot), np.int64), np.zeros(len(net.depot))
+    for site in range(len(site_start) - 1):
+        for pair in range(net.site_start[site], net.site_start[site + 1]):
+            depot[kept], lateness[kept] = net.depot[pair], net.lateness[pair]
+            kept += depot[kept] == len(zone) or zone[depot[kept]] >= 0
+        site_start[site + 1] = kept
+    return site_start, depot, lateness
+
+
+@jit
+def _shortfall(count: Ints, members: Ints, starts: Ints, cut: Floats, least: Floats) -> float:
+    """By how much the best plan breaks the cut. `least` gets the least entry it uses, by zone."""
+    shortfall, best = cut[-1], np.zeros(len(cut))
+    for own in range(len(count)):
+        last = count[own] - 1
+        for slot in range(last + 1):
+            best[slot] = -np.inf
+        for member in range(starts[own], starts[own + 1]):
+            candidate = members[member]
+            if cut[candidate] > best[last]:
+                slot = last
+                while slot > 0 and best[slot - 1] < cut[candidate]:
+                    best[slot] = best[slot - 1]
+                    slot -= 1
+                best[slot] = cut[candidate]
+        least[own] = best[last]
+        for slot in range(last + 1):
+            shortfall -= best[slot]
+    return shortfall
+
+
+@jit
+def _move_shares(share: Floats, members: Ints, count: int, cut: Floats, pace: float) -> None:
+    """Shift a zone's shares towards the larger entries of the cut, and fit them to its count."""
+    mean = spread = free = 0.0
+    for candidate in members:
+        mean += share[candidate] * cut[candidate] / count
+    for candidate in members:
+        spread += share[candidate] * abs(cut[candidate] - mean) / count
+    for candidate in members:
+        lead = min(max((cut[candidate] - mean) / (spread + 0.03), -1.5), 1.5)
+        share[candidate] = max(share[candidate] * np.exp(pace * lead), 0.08 * count / len(members))
+        free += share[candidate]
+    scale = count / free
+    for _ in range(3 if count > 1 else 0):  # no share may pass 1
+        free, full = 1e-12, 0
+        for candidate in members:
+            if share[candidate] * scale >= 1:
+                full += 1
+            else:
+                free += share[candidate]
+        scale = max(scale, (count - full) / free)
+    for candidate in members:
+        share[candidate] = min(share[candidate] * scale, 1.0)
+
+
+@jit
+def _move_weights(
+    weight: Floats, price: Floats, units: Floats, excess: Floats, pace: float
+) -> None:
+    """Shift the weights towards the rules that are most broken, and keep their sum."""
+    whole = 0.0
+    for rule in range(len(weight)):
+        weight[rule] *= np.exp(5 * pace * min(max(excess[rule], -0.5), 0.5))
+        is_idle = rule < len(units) and units[rule] == 0
+        weight[rule] = 0.0 if is_idle else max(weight[rule], 0.1 / len(weight))
+        whole += weight[rule]
+    for site in range(len(price)):
+        whole += 0.1 * price[site]
+    for site in range(len(price)):
+        price[site] /= whole
+    for rule in range(len(weight)):
+        weight[rule] /= whole
+
+
+@jit
+def _add_backups(pairs: Pairs, share: Floats, price: Floats, pace: float, cut: Floats) -> float:
+    """Reprice each site's need for two depots, and add it to the cut. Returns the most lacking."""
+    site_start, depot, _ = pairs
+    lacking = 0.0
+    for site in range(len(price)):
+        mass, begin, end = 0.0, site_start[site], site_start[site + 1] - 1
+        for pair in range(begin, end):
+            mass += share[depot[pair]]
+            if mass > 2 and price[site] == 0:
+                break
+        lacking = max(lacking, 2 - mass)
+        price[site] = max(0.0, price[site] + 0.02 * pace * (2 - mass))
+        if price[site] > 0:
+            cut[-1] += 2 * price[site]
+            for pair in range(begin, end):
+                cut[depot[pair]] += price[site]
+    return lacking
+
+
+@jit
+def _add_lateness(pairs: Pairs, share: Floats, unit: float, weight: float, cut: Floats) -> float:
+    """Add the tangent to the lateness without a loss, which is returned, in units of its cap."""
+    site_start, depot, lateness = pairs
+    used = 0.0
+    for site in range(len(site_start) - 1):
+        last, mass = site_start[site], 0.0
+        while last < site_start[site + 1] - 1 and lateness[last] * unit < UNCOVERED:
+            mass += share[depot[last]]
+            if mass >= 1:
+                break
+            last += 1
+        price = min(lateness[last] * unit, UNCOVERED)
+        used += price
+        cut[-1] += weight * price
+        for pair in range(site_start[site], last):
+            used -= share[depot[pair]] * (price - lateness[pair] * unit)
+            cut[depot[pair]] += weight * (price - lateness[pair] * unit)
+    return used
+
+
+@jit
+def refute(
+    net: LossNetwork,
+    caps: Floats,
+    units: Floats,
+    node: Node,
+    members: Ints,
+    starts: Ints,
+    most_steps: int,
+) -> tuple[bool, int]:
+    """Whether the node holds no surviving plan within the caps, and the steps that were taken.
+
+    If it may, the candidates that no such plan uses are closed. `members[starts[z]:]` begins with
+    zone z's candidates. `units` scale the excess over each cap, and are 0 where it cannot bind.
+    """
+    zone, count, mean_cut, share, weight, price = node
+    m, n_zones, n_caps = len(zone), len(count), len(caps)
+    pairs, least, chance = _pairs_left(net, zone), np.zeros(n_zones), np.zeros(n_zones)
+    excess, trend = np.zeros(len(weight)), np.zeros(len(weight))
+    cut, mixed = np.zeros(m + 1), np.zeros(m + 1)
+    shortfall, steps, pace = _shortfall(count, members, starts, mean_cut, least), 0, 0.0
+    while shortfall <= MARGIN and steps < most_steps:
+        for own in range(n_zones):
+            _move_shares(share, members[starts[own] : starts[own + 1]], count[own], cut, pace)
+        _move_weights(weight, price, units, excess, pace)
+        pace, steps = FIRST_PACE / (1 + steps / 10), steps + 1
+
+        cut, added = np.zeros(m + 1), np.zeros(n_zones)
+        for own in range(n_zones):
+            chance[own] = weight[n_caps + own] / count[own]
+        usual = add_tangent(pairs, zone, count, chance, share, cut, added)
+        for own in range(n_zones):
+            excess[n_caps + own] = usual + added[own] / count[own] - 1
+        for rule in range(n_caps):
+            used = 0.0
+            if units[rule] == 0:
+                excess[rule] = -1.0
+                continue
+            if rule == n_caps - 1:
+                used = _add_lateness(pairs, share, units[rule], weight[rule], cut)
+            else:
+                for candidate in members:
+                    used += units[rule] * net.weights[rule, candidate] * share[candidate]
+                    cut[candidate] -= weight[rule] * units[rule] * net.weights[rule, candidate]
+            cut[-1] -= weight[rule] * units[rule] * caps[rule]
+            excess[rule] = used - units[rule] * caps[rule]
+        worst = _add_backups(pairs, share, price, pace, cut) - 0.05
+
+        before, part = shortfall, 0.3
+        while shortfall <= before and part > 0.04:  # the first part that helps, or else the last
+            for entry in range(m + 1):
+                mixed[entry] = mean_cut[entry] + part * (cut[entry] - mean_cut[entry])
+            shortfall, part = _shortfall(count, members, starts, mixed, least), 0.4 * part
+        for entry in range(m + 1):
+            mean_cut[entry] = mixed[entry]
+
+        for rule in range(len(weight)):
+            trend[rule] += (excess[rule] - trend[rule]) * max(1 / steps, 0.3)
+            worst = max(worst, trend[rule])
+        if steps >= FEWEST_STEPS and worst < 0:  # the fractional plan keeps every rule
+            break
+    for candidate in members:
+        if shortfall + least[zone[candidate]] - mean_cut[candidate] > MARGIN:
+            zone[candidate] = -1
+    return shortfall > MARGIN, steps

@@ -1,0 +1,112 @@
+"""Branch on how many depots each zone has, until every plan within the caps is found or refuted."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from georepair._ragged import offsets_of
+from georepair._types import Bools, Floats, Ints
+from georepair.solvers.incumbent import NOTHING
+from georepair.solvers.loss.network import ROUNDING, LossNetwork, extremes
+from georepair.solvers.loss.relaxation import Node, refute
+
+ROOT_STEPS, NODE_STEPS = 300, 40
+
+
+def explore(
+    net: LossNetwork, caps: Floats, floor: Callable[[], float] = lambda: 0.0
+) -> Iterator[tuple[int, Bools | None]]:
+    """After each node, the steps it took, and its plan if it holds just one.
+
+    Every surviving plan within `caps` comes up, unless it costs less than `floor()`. The caller
+    may lower the caps on the way.
+    """
+    n_fixed, (least, most), root = int(net.fixed.sum()), extremes(net), None
+    for extra in reversed(range(max(2 - n_fixed, 0), least.shape[1])):
+        if most[-1, extra] * (1 + ROUNDING) < floor() or (least[:, extra] > caps[:-1]).any():
+            continue
+        root = _root(net, extra, len(caps), root)
+        stack, steps, places = [root], ROOT_STEPS, None
+        while stack and (least[:, extra] <= caps[:-1]).all():
+            node = stack.pop()
+            units = _units(caps, least[:, extra], most[:, extra])
+            is_refuted, taken = refute(net, caps, units, node, *_members(node), steps)
+            steps, is_left = NODE_STEPS, node.zone >= 0
+            is_plan = not is_refuted and is_left.sum() == n_fixed + extra
+            yield taken, is_left if is_plan else None
+            if not (is_refuted or is_plan):
+                places = _places(net, n_fixed + extra) if places is None else places
+                stack += _children(node, *_halves(node, places))
+
+
+def _root(net: LossNetwork, extra: int, n_caps: int, larger: Node | None) -> Node:
+    """A zone for each fixed depot, and one for the rest. A cut for more depots holds for fewer."""
+    m, n_fixed = len(net.fixed), int(net.fixed.sum())
+    zone = np.where(net.fixed, net.fixed.cumsum() - 1, n_fixed if extra else -1)
+    count = np.bincount(zone[zone >= 0]).clip(max=max(extra, 1))
+    weight = np.append(np.full(n_caps, 0.2), count / count.sum())
+    if larger is None:
+        cut = np.append(np.zeros(m), -1.0)
+        return Node(zone, count, cut, np.ones(m), weight, np.zeros(len(net.site_start) - 1))
+    return Node(zone, count, larger.cut, larger.share, weight, larger.price)
+
+
+def _units(caps: Floats, least: Floats, most: Floats) -> Floats:
+    """One over the room under each cap, so that nearly tied costs weigh as much as any others."""
+    room = np.append(np.maximum(caps[:-1] - least, 1e-9 * most), max(caps[-1], NOTHING))
+    return np.divide(1, room, out=np.zeros(len(caps)), where=caps < np.append(most, 1))
+
+
+def _members(node: Node) -> tuple[Ints, Ints]:
+    left = np.flatnonzero(node.zone >= 0)
+    zone = node.zone[left]
+    return left[np.argsort(zone, kind="stable")], offsets_of(np.bincount(zone))
+
+
+def _places(net: LossNetwork, n_depots: int) -> Floats:
+    """A point for each candidate. Those that rank high for the same sites lie close together."""
+    m, n = len(net.fixed), len(net.site_start) - 1
+    rank = net.depot_pair - net.site_start[net.depot_site]
+    nearness = csr_array((np.exp(-rank * n_depots / m), net.depot_site, net.depot_start), (m, n))
+    axes = np.random.default_rng(0).normal(size=(n, 2 + n_depots // 2))
+    for _ in range(2):  # towards the main axes of `nearness`
+        axes = np.linalg.qr(nearness.T @ (nearness @ axes))[0]
+    return np.asarray(nearness @ axes)
+
+
+def _halves(node: Node, places: Floats) -> tuple[Ints, Ints]:
+    """The zone whose shares are the most scattered, parted across its longest axis."""
+    members, starts = _members(node)
+    mass, zone = node.share[members] + 0.02, node.zone[members]
+    sums = np.add.reduceat(mass[:, None] * places[members], starts[:-1])
+    offset = places[members] - (sums / np.bincount(zone, mass)[:, None])[zone]
+    scatter = mass * (offset**2).sum(axis=1)
+    score = np.bincount(zone, scatter)
+    inside = zone == np.argmax(np.where(np.diff(starts) > 1, score, -1))
+    members, mass, offset = members[inside], mass[inside], offset[inside]
+    along = offset @ offset[np.argmax(scatter[inside])]
+    for _ in range(3):
+        along = offset @ ((mass * along) @ offset)
+    order = np.argsort(along, kind="stable")
+    before, moment = mass[order].cumsum()[:-1], (mass * along)[order].cumsum()[:-1]
+    size = 1 + np.argmax(moment**2 / (before * (mass.sum() - before)))
+    return members[order[:size]], members[order[size:]]
+
+
+def _children(node: Node, left: Ints, right: Ints) -> Iterator[Node]:
+    """A node for each way to share the zone's depots between its halves, the likeliest last."""
+    own, n_zones = node.zone[left[0]], len(node.count)
+    whole, expected = node.count[own], node.share[left].sum()
+    counts = range(max(0, whole - len(right)), min(whole, len(left)) + 1)
+    for on_left in sorted(counts, key=lambda count: -abs(count - expected)):
+        zone, count, weight = node.zone.copy(), node.count, node.weight.copy()
+        if on_left in (0, whole):
+            zone[right if on_left else left] = -1
+        else:
+            zone[right], count = n_zones, np.append(count, whole - on_left)
+            count[own] = on_left
+            each = weight[own - n_zones] / whole
+            weight[own - n_zones] = each * on_left
+            weight = np.append(weight, each * (whole - on_left))
+        yield Node(zone, count, node.cut.copy(), node.share.copy(), weight, node.price.copy())
