@@ -10,7 +10,7 @@ from georepair._types import Bools, Floats
 from georepair.inputs import Sites
 
 
-def place_fields(places: Sites, index: int) -> dict[str, Any]:
+def place_fields(places: Sites, index: int | np.integer) -> dict[str, Any]:
     """The id, name and position that every record of a place begins with."""
     return {
         "id": places.ids[index],
@@ -20,7 +20,7 @@ def place_fields(places: Sites, index: int) -> dict[str, Any]:
     }
 
 
-def place_label(places: Sites, index: int) -> str:
+def place_label(places: Sites, index: int | np.integer) -> str:
     return label(places.names[index], places.ids[index])
 
 

@@ -61,7 +61,8 @@ class RunLog:
         # What a saved plan lent is among the settings, so the result stands without that plan.
         given = {name: value for name, value in options.given.items() if name != "like"}
         settings, subject = _storable(given), _storable(options.subject)
-        in_force, changes, warnings = settings | _storable(resolved), [], list(self.warnings)
+        in_force, warnings = settings | _storable(resolved), list(self.warnings)
+        changes: list[str] = []
         if self.earlier is not None:
             changes += changed_settings(self.earlier, in_force, self.inputs, options.command)
             warnings += [

@@ -1,7 +1,6 @@
 """Score a set of depots on a study's travel times, whether or not they cover."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,7 +9,7 @@ import numpy as np
 
 from georepair._arrays import mask_of
 from georepair._types import Bools, Floats, Ints
-from georepair.errors import InfeasibleError
+from georepair.errors import InfeasibleError, UndecidedError
 from georepair.model.check import Verdict, check
 from georepair.model.margins import Responses
 from georepair.model.problem import Problem, best_first, first_usable
@@ -89,6 +88,7 @@ class Outcome:
     trips: Ints
     verdict: Verdict
     score: Score
+    is_undecided: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +135,11 @@ class Scorer:
         if search is not None and only_overloaded and not outcome.verdict.meets_service:
             fixed = replace(self.study.parameters, required=is_open, forbidden=~is_open)
             problem = replace(fixed.problem(self.pairs), limits=(), objective="cost")
-            with suppress(InfeasibleError):
+            try:
                 found = solve_problem(problem, replace(search, solver="auto"))
-                return self.assigned(is_open, uninterrupted(found).assignment)
+            except InfeasibleError as error:
+                return replace(outcome, is_undecided=isinstance(error, UndecidedError))
+            return self.assigned(is_open, uninterrupted(found).assignment)
         return outcome
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from georepair import roads
 from georepair._arrays import mask_of
@@ -21,7 +22,7 @@ from georepair.study.questions.clock import Clock
 from georepair.study.scoring import Scorer, scorer_for
 from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource, join, select
 
-Figures = TypeVar("Figures", bound=np.ndarray)
+Figure = TypeVar("Figure", bound=np.generic)
 
 
 class Case(NamedTuple):
@@ -55,11 +56,11 @@ class Study:
         """The largest case, whose trips and routes a plan shows."""
         return max(self.cases, key=lambda case: case.share).study
 
-    def by_case(self, figures: Figures) -> Figures:
+    def by_case(self, figures: NDArray[Figure]) -> NDArray[Figure]:
         """Figures by site, with a row for each case."""
         return figures.reshape(len(self.cases), -1)
 
-    def in_usual(self, figures: Figures) -> Figures:
+    def in_usual(self, figures: NDArray[Figure]) -> NDArray[Figure]:
         return self.by_case(figures)[np.argmax([case.share for case in self.cases])]
 
     def weighted(self, figures: Floats) -> Floats:

@@ -106,7 +106,7 @@ def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:
         parameters.deadline,
         np.minimum(study.weighted(ranking.p_late[outcome.trips]), 1),
     )
-    covered, sites = study.by_case(covers[outcome.trips]).all(axis=0), study.usual.sites
+    covered, sites = np.logical_and.reduce(study.by_case(covers[outcome.trips])), study.usual.sites
     return tuple(
         ServedSite(
             **place_fields(sites, site),
@@ -143,6 +143,8 @@ def _breaches(study: Study, outcome: Outcome, depots: Sequence[Depot]) -> tuple[
             f"expected, so the chance of at most {service.max_late} is "
             f"{percent(score.p_within_max_late)}, not {percent(service.confidence)}."
         )
+    if outcome.is_undecided:
+        breaches.append("An assignment that fits may exist: the search for one ran out of time.")
     if not (breaches or verdict.survives_loss):
         worst = max(depots, key=lambda depot: depot.if_lost._harm)
         breaches.append(

@@ -24,7 +24,7 @@ def substitutes(scorer: Scorer, outcome: Outcome) -> Iterator[tuple[Substitute, 
     study, parameters = scorer.study, scorer.study.parameters
     swaps, depots = _Swaps(scorer, outcome), np.flatnonzero(outcome.is_open)
     needs_scoring = parameters.service.survive_loss or np.isfinite(parameters.capacity).any()
-    for depot in depots:
+    for depot in depots.tolist():
         late = swaps.lateness(depot)
         able = np.flatnonzero(late <= parameters.service.late_budget)
         if needs_scoring:
@@ -77,7 +77,7 @@ class _Swaps:
     def _saved(self, pairs: Ints, against: Floats) -> Floats:
         site = self.pairs.destination[pairs]
         saving = self.rate[site] * np.maximum(against[site] - self.chance[pairs], 0)
-        return np.bincount(self.pairs.origin[pairs], saving, len(self.is_open))
+        return np.bincount(self.pairs.origin[pairs], saving, len(self.is_open)).astype(float)
 
     def lateness(self, depot: int) -> Floats:
         """By candidate, with it in the depot's place. Infinite where a site would lack cover."""

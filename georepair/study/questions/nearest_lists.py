@@ -82,7 +82,7 @@ def _first_reach(study: "Study", clock: Clock) -> Floats:
 def _listed(study: "Study", reach: Floats, without_route: float, clock: Clock) -> Problem:
     parameters = study.parameters
     problem = parameters.problem(study.pairs_within(reach, clock.progress))
-    ends = Pairs(np.zeros(len(reach), int), study.all_sites, reach)
+    ends = Pairs(np.zeros(len(reach), np.int32), study.all_sites.astype(np.int32), reach)
     charge = np.where(np.isinf(reach), without_route, parameters.trips(ends)[1])
     charge[parameters.on_time > 0] = np.nan
     return problem if np.isnan(charge).all() else replace(problem, p_late_beyond=charge)

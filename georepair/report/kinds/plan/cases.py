@@ -31,6 +31,10 @@ def table(plan: Plan) -> PageTable:
         late = case.share * case.score.expected_late
         return Cell(late_count(late), late)
 
+    of_plain: list[ColumnOf[ScoredCase]] = [
+        ColumnOf("Plain plan: on time", lambda case: on_time(case.plain)),
+        ColumnOf("Plain plan: uncovered", lambda case: _uncovered(case.plain)),
+    ]
     columns, cells = grid(
         plan.cases,
         [
@@ -40,8 +44,7 @@ def table(plan: Plan) -> PageTable:
             ColumnOf("Uncovered", lambda case: _uncovered(case.score)),
             ColumnOf("Adds late a year", added),
             ColumnOf("A whole year of it", lambda c: chance_cell(c.score.p_within_max_late)),
-            plan.plain and ColumnOf("Plain plan: on time", lambda case: on_time(case.plain)),
-            plan.plain and ColumnOf("Plain plan: uncovered", lambda case: _uncovered(case.plain)),
+            *(of_plain if plan.plain else ()),
         ],
     )
     return PageTable(
