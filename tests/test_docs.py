@@ -1,3 +1,4 @@
+import os
 import re
 import shlex
 import shutil
@@ -5,12 +6,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import georepair
 from docs import build
 from georepair.cli import main
 from georepair.cli.flags import COMMANDS
+from georepair.report.browser import find_chromium
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,9 +46,28 @@ def test_python_examples_run(code, in_a_copy_of_the_city):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("code", examples("sh"))
-def test_command_examples_run(code, in_a_copy_of_the_city):
+def write_trips(path, seed):
+    """The guide's reader brings their own. These take about twice their routed time."""
+    city, random = georepair.manhattan(), np.random.default_rng(seed)
+    minutes = georepair.travel_matrix(city.sites, roads=city.roads).minutes
+    places = pd.read_csv(city.sites)[["lon", "lat"]].to_numpy()
+    start, end = random.integers(len(places), size=(2, 400))
+    trips = pd.DataFrame(np.hstack([places[start], places[end]]))
+    trips.columns = ["pickup_lon", "pickup_lat", "dropoff_lon", "dropoff_lat"]
+    trips["minutes"] = minutes[start, end] * random.lognormal(0.7, 0.3, len(trips))
+    trips.to_csv(path, index=False)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```sh" in text_of(page)], ids=lambda page: page.stem
+)
+def test_a_pages_commands_run_in_order(page, in_a_copy_of_the_city):
+    code = "".join(re.findall(r"(?ms)^```sh\n(.*?)^```", text_of(page)))
+    for seed, name in enumerate(re.findall(r"[\w-]*trips\.csv", code)):
+        write_trips(name, seed)
     for line in code.replace("\\\n", "").splitlines():
+        if line.endswith(".pdf") and not (find_chromium() or os.environ.get("CI")):
+            pytest.skip("the PDF needs Chromium")
         program, *arguments = shlex.split(line, comments=True)
         assert (program, main(arguments)) == ("georepair", 0), line
 

@@ -1,1 +1,1 @@
-"""The service level, the problem and the exact check. No geography, files or printing."""
+"""The promise, the problem and the exact check. No geography, files or printing."""
