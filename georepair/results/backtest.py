@@ -39,7 +39,7 @@ class GroupCheck:
 class AreaCheck(Place):
     """The trips that end around a point, or those that pass through a square of the map.
 
-    `slowdown` is their time over that on empty roads.
+    `slowdown` is their typical time over that on empty roads.
     """
 
     slowdown: float

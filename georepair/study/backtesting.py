@@ -103,7 +103,7 @@ class Predicted:
         for number, part in enumerate(sorted(parts, key=lambda p: -np.median(flat[p, 1])), 1):
             middle = part[np.linalg.norm(flat[part] - np.median(flat[part], 0), axis=1).argmin()]
             street = model.streets.names[model.links.name[ends.link[middle]]]
-            name = f"Around {street}" if street else f"Area {number}"
+            name = f"Near {street}" if street else f"Area {number}"
             areas.append(self._area(str(number), name, ends.sites[middle], part, None))
         return tuple(areas)
 

@@ -101,13 +101,14 @@ def _storable(value: Any) -> Any:
         return value.item() if isinstance(value, np.generic) else value
     if isinstance(value, Mapping):
         return {str(key): _storable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple) and all(np.isscalar(own) or _is_case(own) for own in value):
+    if isinstance(value, list | tuple) and all(map(_is_listable, value)):
         return [_storable(item) for item in value]
     return plain(value) if isinstance(value, PaperParameters) else IN_MEMORY
 
 
-def _is_case(value: Any) -> bool:
-    return isinstance(value, Mapping) and "share" in value
+def _is_listable(value: Any) -> bool:
+    is_case = isinstance(value, Mapping) and "share" in value
+    return is_case or np.isscalar(value) or _is_existing_path(value)
 
 
 def _word(value: Any) -> str:

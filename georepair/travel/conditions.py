@@ -98,8 +98,8 @@ class Conditions:
             return TripTimes.lognormal(minutes * self.slowdown, self.cv or 0.0)
         median, spread = minutes * self.slowdown, np.ones(())
         if (terms := self.traffic.profile[0]) is not None:
-            length = terms.relative(minutes)
-            median, spread = median * length**terms.slowdown_power, length**terms.spread_power
+            slower, spread = terms.factors(minutes)
+            median = median * slower
         if self._fitted_shape is not None:
             times = TripTimes.shaped(median, spread, self._fitted_shape)
         else:

@@ -21,8 +21,8 @@ class LengthTerms:
     """How traffic changes with a trip's routed minutes.
 
     With x = minutes / `reference_minutes`, the median slowdown is multiplied by
-    x ** `slowdown_power`, and the spread of log times by x ** `spread_power`. Minutes are first
-    held within the observed range, so nothing is extrapolated.
+    x ** (`slowdown_power` + `bend` * log x), and the spread of log times by x ** `spread_power`.
+    Minutes are first held within the observed range, so nothing is extrapolated.
     """
 
     reference_minutes: float
@@ -30,17 +30,18 @@ class LengthTerms:
     longest_minutes: float
     slowdown_power: float
     spread_power: float
+    bend: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 < self.shortest_minutes <= self.reference_minutes <= self.longest_minutes:
             raise InputError("The shortest, reference and longest minutes must be in rising order")
-        if max(abs(self.slowdown_power), abs(self.spread_power)) >= 1:
-            raise InputError("The powers must lie between -1 and 1")
+        if max(abs(self.slowdown_power), abs(self.spread_power), abs(self.bend)) >= 1:
+            raise InputError("The powers and the bend must lie between -1 and 1")
 
-    def relative(self, minutes: Floats) -> Floats:
-        return (
-            np.clip(minutes, self.shortest_minutes, self.longest_minutes) / self.reference_minutes
-        )
+    def factors(self, minutes: Floats) -> tuple[Floats, Floats]:
+        """On the median slowdown, and on the spread."""
+        x = np.clip(minutes, self.shortest_minutes, self.longest_minutes) / self.reference_minutes
+        return x ** (self.slowdown_power + self.bend * np.log(x)), x**self.spread_power
 
 
 @dataclass(frozen=True, kw_only=True)

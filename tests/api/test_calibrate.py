@@ -4,6 +4,8 @@ import pytest
 
 import georepair
 from georepair import InputError
+from georepair.roads import snap
+from georepair.roads import trips as route
 from tests.town import town_sites
 
 
@@ -64,3 +66,28 @@ def test_a_fit_from_another_city_is_doubted(town):
 def test_too_few_trips_are_refused_with_the_reasons(town, trips):
     with pytest.raises(InputError, match=r"(?s)0 usable trips.*off the road network"):
         georepair.calibrate(trips.assign(to_lat=1), roads=town)
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("miles", 1609.344), ("kilometres", 1000), ("metres", 1)]
+)
+def test_the_odometer_shows_its_unit_and_the_junk_but_slow_trips_stay(town, trips, unit, metres):
+    log = trips[:400].copy()
+    starts, ends = (snap(town, log[f"{side}_lon"], log[f"{side}_lat"]) for side in ("from", "to"))
+    log["odometer"] = route(town, starts, ends)[1] / metres
+    log.loc[:9, "odometer"] *= 2.5
+    log.loc[10:14, "odometer"] *= 0.01
+    log.loc[15:17, "minutes"] /= 40
+    log.loc[20:39, "minutes"] *= 2.5
+    fit = georepair.calibrate(log, roads=town)
+    assert fit.skipped == {
+        "a detour, by the odometer": 10,
+        "an odometer short of the straight line": 5,
+        "a clock that shows an impossible speed": 3,
+    }
+    assert any(f"are in {unit}," in line for line in fit.provenance.assumptions)
+
+
+def test_a_distance_that_is_no_odometer_is_not_used(town, trips):
+    fit = georepair.calibrate(trips[:400].assign(distance=4.0), roads=town)
+    assert fit.skipped == {} and "odometer follows the routes in no unit" in str(fit)

@@ -29,10 +29,27 @@ def test_hours(text, hours):
     assert [np.flatnonzero(day).tolist() for day in parse_hours(text)] == [hours] * 7
 
 
-@pytest.mark.parametrize("text", ["8", "8-8", "8:30-9", "7-25", "morning", ""])
+@pytest.mark.parametrize(
+    "text", ["8", "8-8", "8:30-9", "7-25", "morning", "", "mon-", "mo 8-9", "8-19x"]
+)
 def test_unclear_hours_are_refused(text):
     with pytest.raises(InputError, match="--hours"):
         parse_hours(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("mon-tue 8-10", [8, 9, 32, 33]),
+        ("8-9 Monday", [8]),
+        ("sun 23-1", [0, 167]),
+        ("sat-mon 0-1", [0, 120, 144]),
+        ("mon,wed 1-2,4-5; weekend 9-10", [1, 4, 49, 52, 129, 153]),
+        ("tue", list(range(24, 48))),
+    ],
+)
+def test_days(text, hours):
+    assert np.flatnonzero(parse_hours(text)).tolist() == hours
 
 
 def day_and_night():
@@ -50,6 +67,11 @@ def test_a_period_mixes_its_hours():
 def test_hours_need_a_fit_that_has_them():
     with pytest.raises(InputError, match="does not vary with the time of day"):
         period_level(Traffic(slowdown=2, cv=0.3), "8-19")
+
+
+def test_days_need_a_fit_that_knows_them():
+    with pytest.raises(InputError, match="does not tell the days"):
+        period_level(day_and_night(), "mon-fri 8-19")
 
 
 def test_slowdown_multiplies_a_fit_and_cv_replaces_its_own():

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from georepair._types import Floats
+from georepair._types import Floats, Ints
 from georepair.model.trip_shape import HOURS_A_WEEK
 from georepair.travel.fitting.sample import FOLDS, SLOTS, Sample
 from georepair.travel.hours import HOURS_A_DAY
@@ -20,11 +20,12 @@ Hours = Literal["alike", "of the day", "of the week"]
 # No trip pulls harder than one this many deviations out. The tail is fitted to the rest of it.
 _MOST_PULL = 4.0
 _SIGMAS = (1e-3, 2.5)
-_MOST_POWER = 0.9
+# Of a power and of a bend. The limits keep a longer route from becoming a quicker trip.
+_SLOPE_PRIORS, _MOST_SLOPES = np.array([0.3, 0.03]), np.array([0.7, 0.05])
 _TURNS = 5
 # How far log times are expected to vary: by hour, between kinds of day, and in one hour alone.
 _BY_HOUR, _BY_KIND_OF_DAY, _BY_OWN_HOUR = 0.25, 0.12, 0.03
-_SPREAD_VARIES_LESS = 0.5
+_SPREAD_PRIOR = 0.5**2  # a log spread varies half as much
 # What one trip tells of a log spread: 4 / 5 if it were normal, and less with a heavy tail.
 _SPREAD_INFORMATION = 0.5
 _DAWN = 5
@@ -42,8 +43,8 @@ class Profile:
         centre, sigma = self.centre[sample.slot], self.sigma[sample.slot]
         if (terms := self.by_length) is None:
             return centre, sigma
-        length = terms.relative(sample.routed)
-        return centre + terms.slowdown_power * np.log(length), sigma * length**terms.spread_power
+        slower, wider = terms.factors(sample.routed)
+        return centre + np.log(slower), sigma * wider
 
 
 class Trial(NamedTuple):
@@ -93,60 +94,51 @@ def fit_profile(sample: Sample, by_length: bool, hours: Hours) -> Profile:
     shortest, reference, longest = np.quantile(sample.routed, [0.005, 0.5, 0.995]).tolist()
     length = np.log(np.clip(sample.routed, shortest, longest) / reference) * by_length
     ratio, slot, prior = sample.log_ratio, sample.slot, _covariance(hours)
-    centre, log_sigma = np.full(SLOTS, np.median(ratio)), np.zeros(SLOTS)
-    log_sigma += np.log(np.clip(1.25 * np.abs(ratio - centre[0]).mean(), *_SIGMAS))
-    slowdown_power = spread_power = 0.0
+    lengths = np.array([length, length**2])
+    centre, slopes, spread_power = np.full(SLOTS, np.median(ratio)), np.zeros(2), 0.0
+    log_sigma = np.full(SLOTS, np.log(np.clip(1.25 * np.abs(ratio - centre[0]).mean(), *_SIGMAS)))
     for _ in range(_TURNS):
         sigma = np.exp(log_sigma[slot] + spread_power * length)
-        fitted = centre[slot] + slowdown_power * length
+        fitted = centre[slot] + slopes @ lengths
         target = fitted + sigma * pull((ratio - fitted) / sigma)
-        centre, slowdown_power = _smoothed(target, sigma**-2, sample, length, prior)
+        centre, slopes = _smoothed(target, sigma**-2, slot, lengths, prior)
         # Plans rest on slow trips, so the spread is that of the slower half.
-        residual = pull((ratio - centre[slot] - slowdown_power * length) / sigma)
-        squares = 2 * np.maximum(residual, 0) ** 2
+        squares = 2 * np.maximum(pull((ratio - centre[slot] - slopes @ lengths) / sigma), 0) ** 2
         # The overall scale is set exactly, since a step of scoring overshoots when it is far out.
         scale = max(squares.mean(), 1e-12)
         target = np.log(sigma * scale**0.5) + (squares / scale - 1) / 2
-        log_sigma, spread_power = _smoothed(
-            target,
-            np.full(len(slot), _SPREAD_INFORMATION),
-            sample,
-            length,
-            _SPREAD_VARIES_LESS**2 * prior,
-        )
-        log_sigma = log_sigma.clip(*np.log(_SIGMAS))
+        weight = np.full(len(slot), _SPREAD_INFORMATION)
+        log_sigma, powers = _smoothed(target, weight, slot, lengths[:1], _SPREAD_PRIOR * prior)
+        log_sigma, spread_power = log_sigma.clip(*np.log(_SIGMAS)), float(powers[0])
     terms = LengthTerms(
         reference_minutes=reference,
         shortest_minutes=shortest,
         longest_minutes=longest,
-        slowdown_power=slowdown_power,
+        slowdown_power=float(slopes[0]),
         spread_power=spread_power,
+        bend=float(slopes[1]),
     )
     return Profile(centre, np.exp(log_sigma), terms if length.any() else None)
 
 
 def _smoothed(
-    target: Floats, weight: Floats, sample: Sample, length: Floats, prior: Floats
-) -> tuple[Floats, float]:
-    """A level for each slot and a slope in `length`, by generalised least squares."""
-    total, lengths, targets = (
-        np.bincount(sample.slot, weight * values, SLOTS) for values in (1, length, target)
-    )
-    # With the slots' own effects eliminated, two unknowns remain: the mean and the slope.
-    sums = np.column_stack([total, lengths, targets])
-    effects = np.zeros_like(sums)
+    target: Floats, weight: Floats, slot: Ints, lengths: Floats, prior: Floats
+) -> tuple[Floats, Floats]:
+    """A level for each slot and a slope for each row of `lengths`, by generalised least squares."""
+    rows = np.array([np.ones(len(slot)), *lengths, target])
+    sums = np.column_stack([np.bincount(slot, weight * row, SLOTS) for row in rows])
+    # With the slots' own effects eliminated, only the mean and the slopes remain unknown.
+    total, effects = sums[:, 0], np.zeros_like(sums)
     if prior.any():
         effects = np.linalg.solve(np.eye(SLOTS) + prior * total, prior @ sums)
-    weighted = weight * length
-    plain = [sums.sum(axis=0), [lengths.sum(), weighted @ length + 1e-6, weighted @ target]]
-    normal = np.array(plain) - sums[:, :2].T @ effects
-    slope = float(
-        np.clip(np.linalg.solve(normal[:, :2], normal[:, 2])[1], -_MOST_POWER, _MOST_POWER)
-    )
-    mean = (normal[0, 2] - slope * normal[0, 1]) / normal[0, 0]
-    levels = mean + effects @ [-mean, -slope, 1]
+    normal = ((weight * rows) @ rows.T - sums.T @ effects)[:-1]
+    ridge = np.diag(np.append(0, _SLOPE_PRIORS[: len(lengths)] ** -2))
+    slopes = np.linalg.solve(normal[:, :-1] + ridge, normal[:, -1])[1:]
+    slopes = slopes.clip(-_MOST_SLOPES[: len(slopes)], _MOST_SLOPES[: len(slopes)])
+    mean = (normal[0, -1] - normal[0, 1:-1] @ slopes) / normal[0, 0]
+    levels = mean + effects @ [-mean, *-slopes, 1]
     levels[-1] = levels[-1] if total[-1] else np.average(levels, weights=total)
-    return levels, slope
+    return levels, slopes
 
 
 @cache

@@ -51,6 +51,7 @@ def content(test: Backtest) -> Content:
             KeyFigure("Slow trips took", f"{overall.slow_ratio:.2f}×", "their predicted time"),
         ],
         scene=scene(test),
+        charts_first=True,
         map_intro=f"Each square is {distance(test.square_metres)} wide, and shows the trips whose "
         "routes pass through it. Squares with few trips are left out.",
         charts=[

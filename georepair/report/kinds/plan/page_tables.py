@@ -14,6 +14,7 @@ from georepair.report.cells import (
     risk_cell,
 )
 from georepair.report.colours import depot_badges
+from georepair.report.kinds.plan import traffic
 from georepair.report.kinds.plan.baselines import change_of
 from georepair.report.kinds.plan.view import losses
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid, place_cell
@@ -57,6 +58,7 @@ def _site_columns(plan: Plan) -> list[ColumnOf[ServedSite] | None]:
         ColumnOf("Mean time", lambda s: minutes_cell(s.minutes)),
         ColumnOf("Deadline", lambda s: Cell(f"{amount(s.deadline)} min", s.deadline)),
         ColumnOf("Failures a year", lambda s: Cell(rate(s.rate), s.rate)),
+        traffic.site_column(plan),
         ColumnOf("Backup depot", lambda s: backups.get(s.backup, Cell("none", math.inf))),
     ]
 

@@ -2,7 +2,7 @@
 
 from georepair._text import amount, count, percent, series
 from georepair.report.kind import TextTable
-from georepair.report.kinds.plan import baselines, cases, crews, deadlines
+from georepair.report.kinds.plan import baselines, cases, crews, deadlines, traffic
 from georepair.report.kinds.plan.headline import headline
 from georepair.report.phrases import InFigures, fares, limits, named, yearly
 from georepair.results.plan import Plan
@@ -25,7 +25,7 @@ def sentences(plan: Plan) -> list[str]:
     ]
     if plan.expected_late <= plan.late_budget and not plan.staffing:
         lines.append(InFigures(_good_year(plan)))
-    lines += [*crews.sentences(plan), _worst_site(plan)]
+    lines += [*traffic.sentences(plan), *crews.sentences(plan), _worst_site(plan)]
     if not plan.staffing:
         lines.append(InFigures(_headroom(plan)))
     if plan.meets_service and len(plan.depots) > 1:
