@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from georepair._jit import jit
 from georepair._types import Floats, Ints
 from georepair.model.failures import FailurePattern
 from georepair.model.trip_shape import HOURS_A_WEEK, TripShape
@@ -15,7 +16,7 @@ DAYS_A_YEAR = 365
 MINUTES_A_DAY = 24 * 60
 MINUTES_A_WEEK = HOURS_A_WEEK * 60
 MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY
-_HOUR_EDGES = 60.0 * np.arange(HOURS_A_WEEK + 1)
+_GUESSES = 4096  # equal parts of a week's calls, for each of which the first hour is looked up
 
 
 class Arrivals(NamedTuple):
@@ -103,10 +104,14 @@ class Workload:
         return by_hour * (1 + pattern.day_cv**2) * (1 + pattern.drift_cv**2)
 
     def draw(self, years: int, random: np.random.Generator) -> Arrivals:
-        minute = self._minutes(years, random)
-        size = len(minute)
-        repair = self.repair_minutes[random.integers(len(self.repair_minutes), size=size)]
-        hour = hour_of(minute) if self._hours is None else self._hours.draw(size, random)
+        minute, hour = self._times(years, random)
+        size, repairs = len(minute), self.repair_minutes
+        if len(repairs) > 1:
+            repair = repairs[random.integers(len(repairs), size=size)]
+        else:
+            repair = np.full(size, repairs[0])
+        if self._hours is not None:
+            hour = self._hours.draw(size, random)
         score = trip_scores(minute, self.correlation, random)
         return Arrivals(minute, self._sites.draw(size, random), hour, score, repair)
 
@@ -118,33 +123,61 @@ class Workload:
     def _hours(self) -> Lottery | None:
         return None if self.traffic_hours is None else Lottery(self.traffic_hours)
 
-    def _minutes(self, years: int, random: np.random.Generator) -> Floats:
+    def _times(self, years: int, random: np.random.Generator) -> tuple[Floats, Ints]:
         """A Poisson process on a clock that runs as fast as calls come, read back in minutes."""
         pattern = self.pattern
-        by_hour = np.append(0, np.cumsum(pattern.hour_shares))
-        by_hour /= by_hour[-1]
         steps_a_year = DAYS_A_YEAR if pattern.day_cv else 1
-        edges = np.arange(years * steps_a_year + 1) * (MINUTES_A_YEAR / steps_a_year)
-        week, within = np.divmod(edges, MINUTES_A_WEEK)
-        usual_weeks = week + np.interp(within, _HOUR_EDGES, by_hour)
+        by_hour, usual_weeks = _calendar(pattern.hour_shares, years, steps_a_year)
         factor = np.repeat(gamma_factors(pattern.drift_cv, years, random), steps_a_year)
         factor *= gamma_factors(pattern.day_cv, len(factor), random)
-        clock = np.append(0, np.cumsum(np.diff(usual_weeks) * factor))
-
-        size = random.poisson(clock[-1] * self.calls_a_year * MINUTES_A_WEEK / MINUTES_A_YEAR)
-        spaced = np.cumsum(random.standard_exponential(size + 1))
-        weeks = spaced[:-1] * (clock[-1] / spaced[-1])
-        if pattern.day_cv or pattern.drift_cv:
-            weeks = np.interp(weeks, clock, usual_weeks)
-        if not np.ptp(pattern.hour_shares):
-            return weeks * MINUTES_A_WEEK
-        week = np.floor(weeks)
-        return week * MINUTES_A_WEEK + np.interp(weeks - week, by_hour, _HOUR_EDGES)
+        weeks = float((np.diff(usual_weeks) * factor).sum())
+        size = random.poisson(weeks * self.calls_a_year * MINUTES_A_WEEK / MINUTES_A_YEAR)
+        gaps = random.standard_exponential(size + 1)
+        gaps *= weeks / gaps.sum()
+        return _read_clock(gaps[:-1], factor, usual_weeks, by_hour)
 
 
-def hour_of(minute: Floats) -> Ints:
-    hours = (minute / 60).astype(np.int64)
-    return hours - hours // HOURS_A_WEEK * HOURS_A_WEEK  # numpy's % is several times slower
+@lru_cache(maxsize=8)
+def _calendar(
+    hour_shares: tuple[float, ...], years: int, steps_a_year: int
+) -> tuple[Floats, Floats]:
+    """The usual weeks' worth of calls before each hour of a week, and before each step."""
+    by_hour = np.append(0, np.cumsum(hour_shares))
+    by_hour /= by_hour[-1]
+    edges = np.arange(years * steps_a_year + 1) * (MINUTES_A_YEAR / steps_a_year)
+    week, within = np.divmod(edges, MINUTES_A_WEEK)
+    return by_hour, week + np.interp(within, 60.0 * np.arange(HOURS_A_WEEK + 1), by_hour)
+
+
+@jit
+def _read_clock(
+    gaps: Floats, factor: Floats, usual_weeks: Floats, by_hour: Floats
+) -> tuple[Floats, Ints]:
+    """Each call's minute and hour of the week, where a step's calls come `factor` times as fast."""
+    first_guess = np.empty(_GUESSES, np.int64)
+    hour = 0
+    for guess in range(_GUESSES):
+        while by_hour[hour + 1] <= guess / _GUESSES:
+            hour += 1
+        first_guess[guess] = hour
+    minutes, hours = np.empty(len(gaps)), np.empty(len(gaps), np.int64)
+    step, into_step = 0, 0.0
+    length = (usual_weeks[1] - usual_weeks[0]) * factor[0]
+    for call in range(len(gaps)):
+        into_step += gaps[call]
+        while into_step >= length and step + 1 < len(factor):
+            into_step -= length
+            step += 1
+            length = (usual_weeks[step + 1] - usual_weeks[step]) * factor[step]
+        weeks = usual_weeks[step] + into_step / max(factor[step], 1e-300)
+        weeks = min(weeks, usual_weeks[step + 1])
+        week = int(weeks)
+        hour = first_guess[int((weeks - week) * _GUESSES)]
+        while by_hour[hour + 1] <= weeks - week:
+            hour += 1
+        within = (weeks - week - by_hour[hour]) / (by_hour[hour + 1] - by_hour[hour])
+        minutes[call], hours[call] = week * MINUTES_A_WEEK + 60 * (hour + within), hour
+    return minutes, hours
 
 
 def year_of(minute: Floats, years: int) -> Ints:

@@ -21,7 +21,7 @@ from georepair.model.queueing.calls import (
 from georepair.model.queueing.fleet import Fleet
 from georepair.model.service import Service
 
-_CALLS_A_BATCH = 100_000
+_CALLS_A_BATCH = 50_000
 _MOST_YEARS_A_BATCH = 2_000
 _MOST_CALLS_A_YEAR = 2e7
 # Errors are read from the spread between batches.

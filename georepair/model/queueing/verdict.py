@@ -16,7 +16,7 @@ from georepair.model.service import Service, keeps_site_promise
 
 # The chance that an interval misses the truth.
 MISS = 0.05
-_MOST_CALLS = 120e6
+_MOST_CALLS = 100e6
 _CALLS_FOR_HOURS = 5e9
 # Years are counted in the bad ones that the promise would allow among them.
 _LEAST_BAD_YEARS, _USUAL_BAD_YEARS, _MOST_BAD_YEARS = 30, 100, 4000

@@ -72,6 +72,9 @@ class Guide:
                 break
         return best if best.any() else None
 
+    def lateness(self, crews: Ints) -> float:
+        return float(self.problem.workload.rate @ self._p_late(crews, self._pressure))
+
     def is_new(self, crews: Ints) -> bool:
         return int(self._marks @ crews) not in self._tried
 

@@ -25,7 +25,8 @@ _TOLERANCE = PROOF_TOLERANCE["cost"]
 _LANES = 2
 _PATIENCE = 8  # rounds without a better plan
 _VERDICTS = 4
-_MOVES_A_DEPOT = 12  # times the square root of the candidates
+_MOVES_A_DEPOT = 30  # times the square root of the candidates
+_WORTH_A_REHEARSAL = 0.03  # the share of late arrivals that a plan of the same cost must save
 _CALLS_TO_COMPARE = 1e6
 
 
@@ -251,9 +252,12 @@ class _Search:
 
     def _try(self, crews: Ints) -> None:
         problem, cost = self.problem, self.problem.cost_of(crews)
-        is_beaten = self._least_cost and self._has_plan() and cost > self.best.cost
-        if is_beaten or not (self.guide.is_new(crews) and problem.permits(crews)):
+        if not (self.guide.is_new(crews) and problem.permits(crews)):
             return
+        if self._least_cost and self._has_plan() and cost >= self.best.cost:
+            gain = 1 - self.guide.lateness(crews) / (self.guide.lateness(self.best.crews) or 1)
+            if cost > self.best.cost or gain < _WORTH_A_REHEARSAL:
+                return
         fleet = problem.fleet_of(crews)
         if self._least_cost:
             rehearsal = self.trials.rehearse(fleet)

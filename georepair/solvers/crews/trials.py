@@ -1,5 +1,6 @@
 """Simulations of one plan: rehearsals, which the search may see, and the verdict, which not."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ from georepair.model.service import Service
 # Each use of random numbers has a stream of its own, whatever the seed.
 REHEARSAL, VERDICT, WHAT_IF, BOUND, SEARCH, SIMULATE, REPLAY = range(1, 8)
 _FIRST_CALLS, _FIRST_YEARS = 150_000, 64
-_LONGEST_REHEARSAL = 1 / 6  # of the longest verdict
-_CLEAR = 2.5  # standard errors
+_LONGEST_REHEARSAL = 1 / 8  # of the longest verdict
+# Standard errors. Giving up on a good plan costs less than a verdict on a bad one.
+_CLEAR, _HOPELESS = 2.0, 1.0
 
 
 class Rehearsal(NamedTuple):
@@ -71,18 +73,19 @@ class Trials:
     def read(self, played: Evidence) -> Rehearsal:
         aim = provable(self.service, self.most_years)
         aim = replace(aim, confidence=1 - (1 - aim.confidence) / self.caution)
-        budgets = [played.fitted(aim, errors).late_budget for errors in (0, -_CLEAR, _CLEAR)]
+        budget, *budgets = (played.fitted(aim, errors).late_budget for errors in (0, -1, 1))
         late, late_error, errors = played.expected_late, played.errors[-1], played.errors[:-1]
+        late_error = math.hypot(late_error, max(abs(other - budget) for other in budgets))
         in_verdict = errors * np.sqrt(played.tally.years / self.most_years)
         most = 1 - self.on_time - 3.5 * in_verdict * self.caution
         room = np.where(self.on_time > 0, most - played.p_late, np.inf)
         fails = (
-            late - _CLEAR * late_error > max(budgets)
-            or (room < -2 * _CLEAR * errors).any()
+            late - _HOPELESS * late_error > budget
+            or (room < -(_CLEAR + _HOPELESS) * errors).any()
             or not played.is_sound
         )
-        holds = late + _CLEAR * late_error <= min(budgets) and (room >= _CLEAR * errors).all()
-        return Rehearsal(played, budgets[0], most, bool(fails or holds))
+        holds = late + _CLEAR * late_error <= budget and (room >= _CLEAR * errors).all()
+        return Rehearsal(played, budget, most, bool(fails or holds))
 
     def judge(
         self, rehearsal: Rehearsal, attempt: int | None = None, progress: Progress = silent

@@ -86,7 +86,7 @@ def score_crews(
 
 
 def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) -> CrewProblem:
-    own, workload = study.parameters, terms.workload(study)
+    own, workload = study.parameters, _workload(study, terms)
     hope = float(own.on_time[own.on_time > 0].min(initial=_LEAST_HOPE))
     limit, allowed = own.reach(hope), own.deadline - own.service.delay
     pairs = study.pairs(limit, progress)
@@ -118,14 +118,19 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
         fleet_of=lambda crews: fleet_in(
             study, np.flatnonzero(crews), crews[crews > 0], terms.dispatch
         ),
-        limits=getattr(own, "limits", ()),
+        limits=own.limits,
         budget=math.inf if own.budget is None else own.budget,
         objective=own.objective,
     )
 
 
 def _trials(study: Study, terms: CrewTerms, seed: int) -> Trials:
-    return Trials(terms.workload(study), study.parameters.service, study.parameters.on_time, seed)
+    return Trials(_workload(study, terms), study.parameters.service, study.parameters.on_time, seed)
+
+
+def _workload(study: Study, terms: CrewTerms) -> Workload:
+    own = study.parameters
+    return Workload.of(own.rate, terms.repair_minutes, own.failures, own.conditions.shape)
 
 
 def _fastest_hours(times: TripTimes, workload: Workload) -> list[int]:

@@ -11,7 +11,6 @@ from georepair.model.queueing.calls import (
     MINUTES_A_WEEK,
     Arrivals,
     Workload,
-    hour_of,
     trip_scores,
 )
 from georepair.model.queueing.dispatch import HELPED, LATE, WAITED
@@ -42,9 +41,10 @@ def replay(
         )
         order = np.argsort(minute, kind="stable")
         minute, site = minute[order], calls.site[order].astype(np.int64)
+        hour = (minute % MINUTES_A_WEEK // 60).astype(np.int64)
         scores = trip_scores(minute, workload.correlation, random)
         late, counts = play_calls(
-            Arrivals(minute, site, hour_of(minute), scores, repair[order]), NO_PROBES
+            Arrivals(minute, site, hour, scores, repair[order]), NO_PROBES
         )
         late_by_run[run] = late.sum()
         late_by_call[order] += late / runs

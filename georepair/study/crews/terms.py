@@ -9,7 +9,6 @@ from georepair._text import amount, series
 from georepair._types import Ints
 from georepair.errors import InputError
 from georepair.model.failures import FailurePattern
-from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.fleet import DISPATCH_RULES, Dispatch
 from georepair.options.groups import MOST_CREWS
 from georepair.options.run import OPTIONS, Options
@@ -37,10 +36,6 @@ class CrewTerms:
     @property
     def settings(self) -> dict[str, Any]:
         return {"crew_cost": self.crew_cost, "dispatch": self.dispatch}
-
-    def workload(self, study: Study) -> Workload:
-        own = study.parameters
-        return Workload.of(own.rate, self.repair_minutes, own.failures, own.conditions.shape)
 
     def crews_at(self, study: Study, depots: Ints) -> Ints:
         """The crews that these depots have, as their file gives them."""
