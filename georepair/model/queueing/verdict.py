@@ -129,11 +129,13 @@ class Evidence:
         """
         late = self.tally.late_by_year
         mean, variance = float(late.mean()), float(late.var())
-        if not mean:
+        if not variance:
             return service
         ratio = variance / mean
         error = ratio * math.sqrt(2 / len(late) + 2 * max(ratio - 0.9, 0.1) / late.sum())
-        bunching = max(ratio + errors * error - 1 - service.year_cv**2 * mean, 0)
+        # Drawn towards none, as far as few years leave it in doubt.
+        bunching = max(ratio - 1 - service.year_cv**2 * mean, 0)
+        bunching = max(bunching**3 / (bunching**2 + 4 * error**2) + errors * error, 0)
         square = service.year_cv**2 + bunching / max(self.expected_late, service.late_budget)
         return replace(service, year_cv=min(math.sqrt(square), 100))
 

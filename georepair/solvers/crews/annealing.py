@@ -17,11 +17,15 @@ from georepair.solvers.crews.approximation import (
     add_depot,
     estimate,
     nearest_depots,
+    work,
 )
+from georepair.solvers.crews.screening import screen
 
 DRAWS_A_MOVE = 6
 # The energy of breaking a limit, which no gain in service outweighs.
 _FORBIDDING = 1e4
+# Screening pays with many sites, and holds while depots have this little work each.
+_SITES_TO_SCREEN, _BUSY_TO_SCREEN = 300, 0.25
 
 
 class Choices(NamedTuple):
@@ -78,7 +82,7 @@ def anneal(
     depots = np.flatnonzero(crews)
     nearest = nearest_depots(reach, depots, n_sites)
     widened = nearest.copy()
-    energy = np.inf
+    energy, present, load = np.inf, crews[depots], np.ones(1)
     for move in range(len(draws)):
         source, taken, target, given = 0, 0, depots[0], 0  # first, score the plan as it is
         if move:
@@ -96,23 +100,30 @@ def anneal(
         crews[target] += given
         staff = crews[slots]
         cost, excess, mark = _account(choices, slots, staff)
-        bar = energy - temperature * math.log(draws[move, 0])
-        if excess == 0 or _FORBIDDING * excess < bar + 100:
+        # What the service's part of the energy must stay under for the move to be taken.
+        price = goal.cost_price * math.log(cost + 1e-300) + _FORBIDDING * excess
+        bar = energy - temperature * math.log(draws[move, 0]) - price
+        is_hopeful = bar > 0 or excess == 0
+        if is_hopeful and n_sites > _SITES_TO_SCREEN and load.sum() < _BUSY_TO_SCREEN * len(load):
+            screen(reach, nearest, load, present, staff, target, p_late, trial_p_late)
+            is_hopeful = _score(goal, nearest[:0], staff, trial_p_late, 0.0)[1] < bar
+        if is_hopeful:
             if is_new:
                 _copy(nearest, widened)
                 add_depot(reach, target, len(depots), widened)
             lists = widened if is_new else nearest
             overload = estimate(demand, lists, staff, trial_p_late)
             shortfall, trial = _score(goal, lists, staff, trial_p_late, overload)
-            trial += goal.cost_price * math.log(cost + 1e-300) + _FORBIDDING * excess
             if excess == 0:
-                _keep_if_best(goal, shortfall, cost, trial, mark, crews, best, best_rank)
+                _keep_if_best(goal, shortfall, cost, trial + price, mark, crews, best, best_rank)
             if trial < bar:
-                energy = trial
-                p_late, trial_p_late = trial_p_late, p_late
+                energy, p_late, trial_p_late = trial + price, trial_p_late, p_late
                 if is_new or (taken and crews[source] == 0):
                     depots = np.flatnonzero(crews)
                     nearest = nearest_depots(reach, depots, n_sites)
+                present = crews[depots]
+                if not demand.own_depot_only:
+                    load = work(demand, nearest, present)[0][:-1]
                 continue
         crews[source] += taken
         crews[target] -= given
@@ -185,13 +196,16 @@ def _account(choices: Choices, depots: Ints, crews: Ints) -> tuple[float, float,
 def _score(
     goal: Goal, nearest: Floats, crews: Ints, p_late: Floats, overload: float
 ) -> tuple[float, float]:
-    """By how much the plan misses what it must keep, and its energy apart from its cost."""
+    """By how much the plan misses what it must keep, and its energy apart from its cost.
+
+    Without `nearest`, backups are not looked for.
+    """
     lateness, faults = 0.0, 0.0
     for site in range(len(p_late)):
         lateness += goal.weight[site] * p_late[site]
         if p_late[site] > goal.most_p_late[site]:
             faults += 0.5 + math.log(p_late[site] / goal.most_p_late[site])
-        if goal.backup_p_late[site] < 1:
+        if goal.backup_p_late[site] < 1 and len(nearest):
             covering = 0
             for place in range(DEPTH):
                 slot = int(nearest[site, place, SLOT])

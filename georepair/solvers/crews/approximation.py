@@ -73,7 +73,7 @@ def estimate(demand: Demand, nearest: Floats, crews: Ints, p_late: Floats) -> fl
 
     `crews` is by slot, and a slot without any is passed over.
     """
-    own, passed_on = _work(demand, nearest, crews)
+    own, passed_on = work(demand, nearest, crews)
     pace, load, all_crews = demand.pace.sum(), own.sum(), crews.sum()
     decay = demand.wait_decay * pace / max(load, 1e-300)  # a minute, for each spare crew
     if demand.own_depot_only:
@@ -126,7 +126,7 @@ def estimate(demand: Demand, nearest: Floats, crews: Ints, p_late: Floats) -> fl
 
 
 @jit
-def _work(demand: Demand, nearest: Floats, crews: Ints) -> tuple[Floats, Floats]:
+def work(demand: Demand, nearest: Floats, crews: Ints) -> tuple[Floats, Floats]:
     """The crews' worth of work that each depot has first, and would pass on to each other one.
 
     The last entry of the first array is the work of sites that no depot reaches.
@@ -158,13 +158,13 @@ def _offered(own: Floats, passed_on: Floats, crews: Ints) -> Floats:
         full = erlang_b(crews[slot], own[slot])
         for other in range(len(crews)):
             offered[other] += full * passed_on[slot, other]
-    work = min(own.sum(), 0.98 * crews.sum())
+    to_do = min(own.sum(), 0.98 * crews.sum())
     for _ in range(3):
         done = 1e-300
         for slot in range(len(crews)):
             done += offered[slot] * (1 - erlang_b(crews[slot], offered[slot]))
         for slot in range(len(crews)):
-            offered[slot] *= min(work / done, 2.0)
+            offered[slot] *= min(to_do / done, 2.0)
     return offered
 
 

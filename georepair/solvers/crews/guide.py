@@ -16,6 +16,7 @@ from georepair.solvers.crews.problem import ROUNDING, CrewProblem
 # Where crews have no cost to limit them, each must save this share of the expected late arrivals
 # and the late budget together.
 WORTH_OF_A_CREW = 0.01
+_MEMORY = 6  # simulations
 _TEMPERATURES = 40
 _HOTTEST, _COLDEST = 0.5, 0.01  # divided by the number of depots
 
@@ -28,6 +29,7 @@ class Guide:
         self._most_p_late = 1 - problem.on_time
         self._pressure = problem.workload.crowding
         self._tried: list[int] = []
+        self._budgets: list[tuple[float, int]] = []
         self._marks = np.random.default_rng(0).integers(2**40, size=len(problem.cost))
         order = np.lexsort((problem.pair_minutes, problem.pair_depot))
         self._reach = Reach(
@@ -87,7 +89,9 @@ class Guide:
         rate, crowding = self.problem.workload.rate, self.problem.workload.crowding
         if played.swamped.any() or not late_budget / 10 < played.expected_late:
             return
-        self.late_budget = late_budget
+        self._budgets.append((late_budget, played.tally.years))
+        budgets, years = zip(*self._budgets[-_MEMORY:], strict=True)
+        self.late_budget = float(np.average(budgets, weights=years))
         low, high = crowding / 1.5, crowding * 1.5
         for _ in range(12):
             self._pressure = math.sqrt(low * high)
