@@ -13,7 +13,9 @@ MINUTES_A_YEAR = 365 * 24 * 60
 
 def p_late(minutes, allowed, cv):
     sigma = math.sqrt(math.log(1 + cv**2))
-    return stats.lognorm(sigma, scale=np.maximum(minutes, 1e-12) * math.exp(-(sigma**2) / 2)).sf(allowed)
+    return stats.lognorm(sigma, scale=np.maximum(minutes, 1e-12) * math.exp(-(sigma**2) / 2)).sf(
+        allowed
+    )
 
 
 def by_events(calls, minutes, crews, deadline, delay=0.0, dispatch="nearest"):
@@ -80,7 +82,9 @@ def hypercube(minutes, crews, rate, repair, chance):
             flow[here, number[*state[:k], state[k] + 1, *state[k + 1 :]]] += rate[site]
         for k, out in enumerate(state):
             if out:
-                flow[here, number[*state[:k], out - 1, *state[k + 1 :]]] += out * MINUTES_A_YEAR / repair
+                flow[here, number[*state[:k], out - 1, *state[k + 1 :]]] += (
+                    out * MINUTES_A_YEAR / repair
+                )
     balance = np.vstack([(flow - np.diag(flow.sum(axis=1))).T, np.ones(len(states))])
     steady = np.linalg.lstsq(balance, np.append(np.zeros(len(states)), 1), rcond=None)[0]
     return steady @ late

@@ -70,6 +70,12 @@ def simulate(
     if not isinstance(plan, Plan):
         path, plan = plan, load_plan(plan)
         log.record_file("plan", path)
+    if plan.cases:
+        raise InputError(
+            "simulate does not work with a plan made for [[case]] tables, whose trips are those of "
+            "its largest case alone. Score its depots in one case's settings with `georepair "
+            "evaluate --depots plan.json`, and simulate that plan."
+        )
     _check_log_options(options)
     roster = Roster([site.id for site in plan.sites], [site.name for site in plan.sites])
     calls = None if replay is None else read_log(log, options, replay, roster)

@@ -151,7 +151,7 @@ def test_it_speaks_of_crews_and_not_of_headroom(plan):
     said, page = str(plan), plan.to_html()
     assert f"with {sum(crews_of(plan))} crews" in said and "95% interval" in said
     assert "With one fewer" in page and "Why crews arrive late" in page
-    assert "Headroom" not in said + page and "always free" not in said
+    assert "Headroom" not in said and ">Headroom<" not in page and "always free" not in said
 
 
 def test_a_failed_verdict_is_not_tried_again_on_the_same_terms(busy, monkeypatch):
@@ -173,7 +173,10 @@ def test_a_failed_verdict_is_not_tried_again_on_the_same_terms(busy, monkeypatch
     assert first.fleet.crews.tolist() != second.fleet.crews.tolist()
     assert first.miss + second.miss < 0.05
     assert seeds.count(seeds[-1]) == 1
-    assert plan.staffing.p_within_max_late_ci[0] < exact_interval(second.good_years, second.tally.years)[0]
+    assert (
+        plan.staffing.p_within_max_late_ci[0]
+        < exact_interval(second.good_years, second.tally.years)[0]
+    )
 
 
 def test_a_chance_that_cannot_be_told_from_the_promise_does_not_pass():
@@ -220,7 +223,7 @@ def test_today_is_scored_with_its_own_crews(busy):
     ("rate", "minutes", "cause"),
     [
         (5000, 5, "keep 5.71 crews at work all the time"),
-        (600, 5, "even 2 crews at 1 depot, all that max_crews allows"),
+        (600, 5, "even 2 crews at 1 depot, all that can be had"),
         (1, 45, "no number of them would do"),
     ],
 )

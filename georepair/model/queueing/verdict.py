@@ -121,6 +121,14 @@ class Evidence:
         yearly = self.interval[0] >= self.service.confidence
         return yearly and bool(self.covered.all()) and self.is_sound
 
+    @property
+    def plainly_fails(self) -> bool:
+        """Whether it breaks a promise beyond any doubt of sampling."""
+        highest = exact_interval(self.good_years, self.tally.years, 1e-4)[1]
+        lowest = self.p_late - 5 * self.errors[:-1]
+        is_kept = keeps_site_promise(lowest, self.on_time).all()
+        return highest < self.service.confidence or not (is_kept and self.is_sound)
+
     def fitted(self, service: Service, errors: float = 0.0) -> Service:
         """`service` with years as uneven as these, moved by so many standard errors.
 

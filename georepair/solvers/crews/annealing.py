@@ -43,6 +43,7 @@ class Choices(NamedTuple):
     crew_weights: Floats
     most: Floats
     marks: Ints
+    today: Ints
 
 
 class Goal(NamedTuple):
@@ -102,7 +103,7 @@ def anneal(
         cost, excess, mark = _account(choices, slots, staff)
         # What the service's part of the energy must stay under for the move to be taken.
         price = goal.cost_price * math.log(cost + 1e-300) + _FORBIDDING * excess
-        bar = energy - temperature * math.log(draws[move, 0]) - price
+        bar = energy - temperature * math.log(1 - draws[move, 0]) - price
         is_hopeful = bar > 0 or excess == 0
         if is_hopeful and n_sites > _SITES_TO_SCREEN and load.sum() < _BUSY_TO_SCREEN * len(load):
             screen(reach, nearest, load, present, staff, target, p_late, trial_p_late)
@@ -133,10 +134,14 @@ def anneal(
 def _propose(
     reach: Reach, choices: Choices, depots: Ints, crews: Ints, p_late: Floats, draws: Floats
 ) -> tuple[int, int, int, int]:
-    """A depot and the crews that it loses, and a candidate and the crews that it gains."""
+    """A depot and the crews that it loses, and a candidate and the crews that it gains.
+
+    By `kind`, in rising order: a whole depot moves, or one crew does; one is hired; one goes to
+    another open depot; one is let go; a depot closes.
+    """
     kind, source = draws[1], depots[int(draws[2] * len(depots))]
     first, pairs = reach.start[source], reach.start[source + 1] - reach.start[source]
-    if kind < 0.6 and pairs:  # a place near the depot
+    if (kind < 0.5 or 0.54 <= kind < 0.6) and pairs:  # a place near the depot
         site = reach.site[first + _early(pairs, draws[3])]
     else:  # a place near a site that is served badly
         site = int(draws[3] * len(p_late))
@@ -145,13 +150,15 @@ def _propose(
             site = other if p_late[other] > p_late[site] else site
     first, pairs = choices.site_start[site], choices.site_start[site + 1] - choices.site_start[site]
     target = choices.candidate[first + _early(pairs, draws[4])] if pairs else source
+    if kind < 0.1 and len(choices.today):
+        target = choices.today[int(draws[4] * len(choices.today))]
     taken, given = crews[source], crews[source]
     if kind >= 0.82:
         target = depots[int(draws[4] * len(depots))]
-    if 0.55 <= kind < 0.6 or 0.64 <= kind < 0.93:
-        taken, given = (0 if 0.78 <= kind < 0.85 else 1), 1
-    elif kind >= 0.94:
+    if kind >= 0.94:
         taken, given = (1 if kind < 0.99 else taken), 0
+    elif kind >= 0.54:
+        taken, given = (0 if 0.78 <= kind < 0.85 else 1), 1
     taken = min(taken, crews[source] - choices.required[source])
     given = min(given, choices.max_crews[target] - crews[target])
     is_last = len(depots) == 1 and taken == crews[source] and given == 0

@@ -19,14 +19,14 @@ from georepair.solvers.costs import cost_step
 from georepair.solvers.crews.problem import ROUNDING, CrewProblem
 from georepair.solvers.crews.trials import BOUND, Trials
 
-_CALLS, _CALLS_A_BATCH = 2e6, 2e5
+_CALLS, _CALLS_A_BATCH = 2e6, 1e5
 _STEPS = 120
 _ANCHORS = 10
 # The chance that sampling rules out a number of crews that would do, and its normal score.
 _MISTAKE, _ERRORS = 1e-6, 5.0
 
 
-class Relaxation:
+class CrewRelaxation:
     """`usual_depots` is about as many as a good plan has."""
 
     def __init__(self, problem: CrewProblem, trials: Trials, usual_depots: int) -> None:
@@ -36,7 +36,7 @@ class Relaxation:
         self._p_late = least_lateness(problem, usual_depots) / max(calls_a_year, 1e-300)
         # Only then does every call in hand hold a crew, as long as any is free.
         self._is_pooled = problem.dispatch == "nearest" and problem.has_every_route
-        random, years = np.random.default_rng(self._seed), trials.years_of(_CALLS)
+        random, years = np.random.default_rng(self._seed), trials.years_to_measure(_CALLS)
         span = int(np.clip(_CALLS_A_BATCH / max(calls_a_year, 1), 1, years))
         parts = [
             self._count(problem.workload.draw(span, random), span) for _ in range(years // span)

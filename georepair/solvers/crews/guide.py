@@ -1,12 +1,13 @@
 """Proposes plans by annealing, and corrects its approximation by what simulation finds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from georepair._ragged import offsets_of
 from georepair._types import Floats, Ints
+from georepair.model.problem import Limit
 from georepair.model.queueing.calls import MINUTES_A_YEAR
 from georepair.model.queueing.verdict import Evidence
 from georepair.solvers.crews.annealing import DRAWS_A_MOVE, Choices, Goal, anneal
@@ -17,8 +18,8 @@ from georepair.solvers.crews.problem import ROUNDING, CrewProblem
 # and the late budget together.
 WORTH_OF_A_CREW = 0.01
 _MEMORY = 6  # simulations
-_TEMPERATURES = 40
-_HOTTEST, _COLDEST = 0.5, 0.01  # divided by the number of depots
+_TEMPERATURES, _MOVES_BETWEEN_CLOCKS = 30, 300
+_HOTTEST, _COLDEST = 1.0, 0.01  # divided by the number of depots
 
 
 class Guide:
@@ -59,18 +60,22 @@ class Guide:
         most_cost: float,
         moves: int,
         random: np.random.Generator,
-        should_stop: Callable[[], bool],
+        hurry: Callable[[], float],
+        limits: Sequence[Limit] = (),
     ) -> Ints | None:
-        """The best new plan that annealing from `start` meets within the limits and that cost."""
+        """The best new plan that annealing from `start` meets within the limits and that cost.
+
+        It cools as the moves are used up, or as `hurry` nears 1 if that is sooner.
+        """
         crews, best, rank = start.copy(), np.zeros_like(start), np.full(3, np.inf)
-        given = self._reach, self._demand(self._pressure), self._choices(most_cost)
-        goal = self._goal(start)
-        hottest = _HOTTEST * 0.2 ** random.random()
-        for heat in np.geomspace(hottest, _COLDEST, _TEMPERATURES):
-            draws = 1 - random.random((2 + moves // _TEMPERATURES, DRAWS_A_MOVE))
-            draws[:, 1:] = 1 - draws[:, 1:]
-            anneal(*given, goal, heat / np.count_nonzero(crews), draws, crews, best, rank)
-            if should_stop() and best.any():
+        given = self._reach, self._demand(self._pressure), self._choices(most_cost, limits)
+        goal, hottest = self._goal(start), _HOTTEST * 0.1 ** random.random()
+        batch = 2 + min(moves // _TEMPERATURES, _MOVES_BETWEEN_CLOCKS)
+        for done in range(0, moves + 1, batch):
+            cooled = max(done / (moves + 1), hurry())
+            heat = hottest * (_COLDEST / hottest) ** min(cooled, 1) / np.count_nonzero(crews)
+            anneal(*given, goal, heat, random.random((batch, DRAWS_A_MOVE)), crews, best, rank)
+            if cooled >= 1:
                 break
         return best if best.any() else None
 
@@ -123,8 +128,8 @@ class Guide:
             problem.dispatch == "own",
         )
 
-    def _choices(self, most_cost: float) -> Choices:
-        problem, limits = self.problem, self.problem.limits
+    def _choices(self, most_cost: float, more: Sequence[Limit]) -> Choices:
+        problem, limits = self.problem, (*self.problem.limits, *more)
         most = [min(most_cost, problem.budget), *(limit.most for limit in limits)]
         return Choices(
             problem.site_start,
@@ -135,6 +140,7 @@ class Guide:
             np.array([problem.crew_cost, *[0.0] * len(limits)], dtype=float),
             np.array(most, dtype=float) * ROUNDING,
             self._marks,
+            np.flatnonzero(~problem.is_new & problem.is_new.any()),
         )
 
     def _goal(self, start: Ints) -> Goal:

@@ -29,13 +29,15 @@ class CrewProblem:
     `pair_least_p_late`, and a trip that is left out with at least `least_p_late_beyond`.
 
     Every plan keeps the `limits`, and costs at most `budget`. With the objective "lateness" the
-    yearly promise is no constraint.
+    yearly promise is no constraint. Among the cheapest plans, one with few depots that `is_new`
+    marks is preferred.
     """
 
     cost: Floats
     crew_cost: float
     required: Bools
     max_crews: Ints
+    is_new: Bools
     site_start: Ints
     pair_depot: Ints
     pair_minutes: Floats

@@ -1,20 +1,20 @@
-"""Rounds of annealing, each tested by a rehearsal, and then the verdict on the best plan."""
+"""Rounds of annealing, each tested by a rehearsal."""
 
 import math
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from georepair._types import Ints, Progress, silent
-from georepair.errors import InfeasibleError
-from georepair.model.queueing.calls import MINUTES_A_YEAR
+from georepair._types import Ints, Progress
+from georepair.model.problem import Limit
 from georepair.model.queueing.verdict import Evidence
 from georepair.model.solution import Step
-from georepair.solvers.crews.bound import Relaxation
+from georepair.solvers.crews.bound import CrewRelaxation
 from georepair.solvers.crews.guide import Guide
 from georepair.solvers.crews.problem import CrewProblem
 from georepair.solvers.crews.trials import SEARCH, Rehearsal, Trials
@@ -24,268 +24,216 @@ from georepair.solvers.options import SolverOptions
 _TOLERANCE = PROOF_TOLERANCE["cost"]
 _LANES = 2
 _PATIENCE = 8  # rounds without a better plan
-_VERDICTS = 4
 _MOVES_A_DEPOT = 30  # times the square root of the candidates
-_WORTH_A_REHEARSAL = 0.03  # the share of late arrivals that a plan of the same cost must save
-_CALLS_TO_COMPARE = 1e6
+# By the approximation, the share of late arrivals that a plan of the same cost must save to be
+# rehearsed, and that a rival for the fewest may add.
+_WORTH_A_REHEARSAL = 0.03
+_TO_SPARE_MOVES = 0.2  # of the time limit
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CrewSolution:
-    """`crews` is by candidate. Where no plan was found, they are the nearest miss.
-
-    `bound` is on the cost or on the late arrivals, whichever was to be least.
-    """
-
-    crews: Ints
-    verdict: Evidence
-    bound: float
-    stopped_by: Reason
-    solve_seconds: float
-    history: tuple[Step, ...]
-
-
-class _Tried(NamedTuple):
+class Tried(NamedTuple):
     crews: Ints
     cost: float
     rehearsal: Rehearsal
 
 
-def solve_crews(
-    problem: CrewProblem,
-    options: SolverOptions,
-    *,
-    start: Ints,
-    free_bound: float = 0.0,
-    seconds_spent: float = 0.0,
-    progress: Progress = silent,
-) -> CrewSolution:
-    """Search from the depots in `start`. No depots with a crew each cost under `free_bound`.
-
-    Ctrl-C ends the search, and the best plan so far goes to its verdict.
-    """
-    search = _Search(problem, options, free_bound, seconds_spent, progress)
-    search.begin(_staffed(problem, start))
-    if problem.objective == "lateness":
-        if not search.is_acceptable(search.best) and search.stopped_by != "interrupt":
-            search.guide.minds_sites = False
-            search.run(search.best.crews, least_rounds=2)
-        return search.solution(search.trials.judge(search.best.rehearsal, progress=progress))
-    for attempt in range(_VERDICTS):
-        best = search.best
-        if best.rehearsal.is_clear and not best.rehearsal.passes:
-            return search.solution(best.rehearsal.played)
-        verdict = search.trials.judge(best.rehearsal, attempt, progress)
-        if verdict.passes or not search.is_acceptable(best) or attempt + 1 == _VERDICTS:
-            break
-        search.overrule(verdict)
-        search.run(best.crews, least_rounds=2)
-    return search.solution(verdict)
-
-
-def _staffed(problem: CrewProblem, depots: Ints) -> Ints:
-    """Enough crews at these depots for the work of their own sites, and some to spare."""
-    crews = np.zeros(len(problem.cost), dtype=np.int64)
-    crews[depots] = 1
-    fleet, workload = problem.fleet_of(crews), problem.workload
-    served = np.flatnonzero(fleet.own_trips >= 0)
-    trips = fleet.own_trips[served]
-    work = workload.rate[served] * (problem.minutes_off_the_road + 2 * fleet.times.mean[trips])
-    load = np.bincount(fleet.depot[trips], work, len(depots)) * workload.crowding / MINUTES_A_YEAR
-    crews[depots] = np.ceil(load + 2 * np.sqrt(load)).clip(1, problem.max_crews[depots])
-    while crews.max() > 1 and problem.cost_of(crews) > problem.budget:
-        crews[crews.argmax()] -= 1
-    return crews
-
-
-class _Search:
+class CrewSearch:
     def __init__(
-        self,
-        problem: CrewProblem,
-        options: SolverOptions,
-        free_bound: float,
-        seconds_spent: float,
-        progress: Progress,
+        self, problem: CrewProblem, options: SolverOptions, free_bound: float, progress: Progress
     ) -> None:
-        self.problem, self.options, self.progress = problem, options, progress
+        self.problem, self._options, self._progress = problem, options, progress
         self.trials = Trials(problem.workload, problem.service, problem.on_time, options.seed)
         self.guide = Guide(problem, problem.service.late_budget)
-        self.stopped_by: Reason = "iterations"
         self._least_cost = problem.objective == "cost"
-        self._bound = free_bound if self._least_cost else 0.0
-        self._is_bounded = False
-        self._tried: list[_Tried] = []
-        self._history: list[Step] = []
-        self._rounds = 0
-        self._began = time.perf_counter() - seconds_spent
-        self._halt = threading.Event()
+        self.bound, self._is_bounded = free_bound * self._least_cost, False
+        self.stopped_by: Reason = "iterations"
+        self.history: list[Step] = []
+        self.rounds, self.searched_seconds = 0, 0.0
+        self._tried: list[Tried] = []
+        self._began, self._halt = time.perf_counter(), threading.Event()
+        self._time_limit = options.time_limit * (1 - _TO_SPARE_MOVES * self._spares_moves)
 
     @property
-    def seconds(self) -> float:
-        return time.perf_counter() - self._began
-
-    @property
-    def best(self) -> _Tried:
-        if not self._tried:
-            raise InfeasibleError("No depots with crews were found within the limits. Widen them.")
+    def best(self) -> Tried:
         return min(self._tried, key=self._rank)
 
-    def is_acceptable(self, tried: _Tried) -> bool:
-        rehearsal = tried.rehearsal
-        return rehearsal.passes if self._least_cost else rehearsal.covers
+    @property
+    def has_plan(self) -> bool:
+        return not self._least_cost or self.is_acceptable(self.best)
 
-    def begin(self, start: Ints) -> None:
+    def is_acceptable(self, tried: Tried) -> bool:
+        return tried.rehearsal.passes if self._least_cost else tried.rehearsal.covers
+
+    def begin(self, start: Ints, seconds_spent: float) -> None:
         """The first steps may have to compile their kernels, which is not time spent searching."""
-        seconds = self.seconds
-        self.progress("Choosing crews: looking for a first plan")
-        self.guide.propose(start, math.inf, 0, np.random.default_rng(0), lambda: True)
-        self._try(start)
-        self._began = time.perf_counter() - seconds
-        self._history = [step._replace(seconds=seconds) for step in self._history]
-        self.run(start)
+        self._progress("Choosing crews: looking for a first plan")
+        self.guide.propose(start, math.inf, 0, np.random.default_rng(0), lambda: 1.0)
+        self._rehearse(start)
+        self._began = time.perf_counter() - seconds_spent
+        self.history = [step._replace(seconds=seconds_spent) for step in self.history]
+        self.run()
 
-    def run(self, start: Ints, least_rounds: int = 0) -> None:
+    def run(self, least_rounds: int = 0) -> None:
         """Search until the rounds stop paying, or a limit is reached."""
+        stale, last_round = 0, self.rounds + least_rounds
         try:
-            stale, last_round = 0, self._rounds + least_rounds
-            while self._reason_to_stop(stale) is None or self._rounds < last_round:
+            while (reason := self._reason_to_stop(stale)) is None or self.rounds < last_round:
                 before = self._standing()
-                self._round(start, stale)
+                self._round(stale)
                 stale = 0 if self._standing() < before else stale + 1
-                start = self.best.crews if self._tried else start
-            self.stopped_by = self._reason_to_stop(stale) or "iterations"
+            self.stopped_by = reason
         except KeyboardInterrupt:
-            if not self._has_plan():
+            if not self.has_plan:
                 raise
             self.stopped_by = "interrupt"
+        self.searched_seconds = self._seconds
+
+    def spare_moves(self) -> None:
+        """Look for a plan as cheap with fewer new depots, by bisection on their number."""
+        if not (self._spares_moves and self.has_plan) or self.stopped_by == "interrupt":
+            return
+        too_few, self._time_limit = -1, self._options.time_limit
+        while too_few + 1 < (moves := self._moves(self.best.crews)):
+            if self._seconds >= self._time_limit:
+                break
+            fewer = (too_few + moves) // 2
+            self._round(2, Limit(self.problem.is_new.astype(float), fewer))
+            too_few = fewer if self._moves(self.best.crews) > fewer else too_few
+        self.searched_seconds = self._seconds
 
     def overrule(self, verdict: Evidence) -> None:
-        """Drop the best plan, which failed its verdict, and ask more of every other."""
+        """Mark the best plan as failed, ask more of every other, and search on."""
         failed = self.best
         self.trials = replace(self.trials, caution=self.trials.caution * 1.25)
+        seen = self.trials.read(verdict)
         self._tried = [
             tried._replace(rehearsal=self.trials.read(tried.rehearsal.played))
             for tried in self._tried
             if tried is not failed
         ]
-        seen = self.trials.read(verdict)
+        self._tried.append(failed._replace(rehearsal=seen._replace(has_failed=True)))
         self.guide.learn(failed.crews, verdict, seen.late_budget, seen.most_p_late)
-        self._history = [step for step in self._history if (step.cost or 0) > failed.cost]
+        self.history = [step for step in self.history if (step.cost or 0) > failed.cost]
+        self.run(least_rounds=2)
 
-    def solution(self, verdict: Evidence) -> CrewSolution:
-        best = self.best
-        value = best.cost if self._least_cost else verdict.expected_late
-        bound = min(self._bound, value)
-        return CrewSolution(
-            crews=best.crews,
-            verdict=verdict,
-            bound=bound,
-            stopped_by=self.stopped_by,
-            solve_seconds=self.seconds,
-            history=(*self._history, Step(self.seconds, self._rounds, bound, value)),
-        )
+    def consider(self, crews: Ints) -> None:
+        """Rehearse a plan, unless it is known, breaks a limit, or could hardly be the best."""
+        if not (self.guide.is_new(crews) and self.problem.permits(crews)):
+            return
+        best, cost, guess = self.best, self.problem.cost_of(crews), self.guide.lateness
+        if self.is_acceptable(best) and not self._least_cost:
+            loss = self._energy(guess(crews), crews) - self._energy(guess(best.crews), best.crews)
+            if loss > _WORTH_A_REHEARSAL:
+                return
+        elif self.is_acceptable(best):
+            own, rival = (cost, self._moves(crews)), (best.cost, self._moves(best.crews))
+            gains = guess(crews) < (1 - _WORTH_A_REHEARSAL) * guess(best.crews)
+            if own > rival or (own == rival and not gains):
+                return
+        self._rehearse(crews)
 
-    def _rank(self, tried: _Tried) -> tuple[bool, float, float]:
-        rehearsal, guide = tried.rehearsal, self.guide
-        late, unacceptable = rehearsal.played.expected_late, not self.is_acceptable(tried)
+    @property
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def _spares_moves(self) -> bool:
+        return self._least_cost and bool(self.problem.is_new.any())
+
+    def _moves(self, crews: Ints) -> int:
+        return int(np.count_nonzero(crews[self.problem.is_new]))
+
+    def _energy(self, late: float, crews: Ints) -> float:
+        return math.log(late + self.guide.ample_lateness) + self.guide.crew_price * crews.sum()
+
+    def _rank(self, tried: Tried) -> tuple[bool, float, float, float]:
+        rehearsal, played = tried.rehearsal, tried.rehearsal.played
+        late, unacceptable = played.expected_late, not self.is_acceptable(tried)
         if not self._least_cost:
-            energy = math.log(late + guide.ample_lateness) + guide.crew_price * tried.crews.sum()
-            return unacceptable, energy, tried.cost
+            return unacceptable, self._energy(late, tried.crews), tried.cost, 0
         if unacceptable:
-            faults = np.maximum(rehearsal.played.p_late - rehearsal.most_p_late, 0).sum()
-            faults += rehearsal.played.without_backup
-            return True, math.log(max(late / rehearsal.late_budget, 1)) + faults, tried.cost
-        return False, tried.cost, late / rehearsal.late_budget
+            faults = np.maximum(played.p_late - rehearsal.most_p_late, 0).sum()
+            faults += played.without_backup + rehearsal.has_failed
+            return True, math.log(max(late / rehearsal.late_budget, 1)) + faults, tried.cost, 0
+        return False, tried.cost, self._moves(tried.crews), late / rehearsal.late_budget
 
     def _standing(self) -> tuple[bool, float]:
         """The best plan's rank, without the gains that are too small to go on searching for."""
-        if not self._tried:
-            return True, math.inf
-        unacceptable, value, _ = self._rank(self.best)
+        unacceptable, value, *_ = self._rank(self.best)
         return unacceptable, value if self._least_cost and not unacceptable else round(value, 2)
 
-    def _has_plan(self) -> bool:
-        return bool(self._tried) and (not self._least_cost or self.is_acceptable(self.best))
-
     def _reason_to_stop(self, stale: int) -> Reason | None:
-        options, has_plan = self.options, self._has_plan()
+        options, has_plan = self._options, self.has_plan
         if self.stopped_by == "interrupt":
             return "interrupt"
         if has_plan and self._least_cost:
-            if self._bound >= self.best.cost * (1 - _TOLERANCE):
+            if self.bound >= self.best.cost * (1 - _TOLERANCE):
                 return "proof"
-            if self.best.cost <= self._bound * (1 + options.gap):
+            if self.best.cost <= self.bound * (1 + options.gap):
                 return "gap"
-        if has_plan and self.seconds >= options.time_limit:
+        # Without a plan there is nothing to hand back, which is worth as much time again.
+        if self._seconds >= self._time_limit * (1 if has_plan else 2):
             return "time_limit"
-        is_spent = has_plan and self._rounds >= (options.max_iterations or math.inf)
+        is_spent = has_plan and self.rounds >= (options.max_iterations or math.inf)
         return "iterations" if is_spent or stale >= _PATIENCE / (1 if has_plan else 2) else None
 
-    def _round(self, start: Ints, stale: int) -> None:
-        self._rounds += 1
-        has_plan = self._has_plan()
-        self.progress(self._progress_line())
+    def _round(self, stale: int, *limits: Limit) -> None:
+        self.rounds += 1
+        best, has_plan, hurry = self.best, self.has_plan, self._hurry()
+        self._progress(self._progress_line())
         self.guide.thrift = 1.0 if has_plan else 0.1**stale
-        size = _MOVES_A_DEPOT * np.count_nonzero(start) * math.sqrt(len(start))
+        size = _MOVES_A_DEPOT * np.count_nonzero(best.crews) * math.sqrt(len(best.crews))
         moves = int(max(size, 300) * min(1 + stale, 4))
-
-        def should_stop() -> bool:
-            return self._halt.is_set() or self.seconds >= self.options.time_limit * (2 - has_plan)
 
         def lane(number: int) -> Ints | None:
             most_cost = math.inf
             if has_plan and self._least_cost:
                 # Now and then a plan of the same cost, as a better place to start from.
-                cheaper = not (number and stale % 4 == 1)
-                most_cost = self.best.cost * (1 - 10 * _TOLERANCE * cheaper)
-            random = np.random.default_rng([self.options.seed, SEARCH, self._rounds, number])
-            return self.guide.propose(start, most_cost, moves, random, should_stop)
+                cheaper = not (limits or (number and stale % 4 == 1))
+                most_cost = best.cost * (1 - 10 * _TOLERANCE * cheaper)
+            random = np.random.default_rng([self._options.seed, SEARCH, self.rounds, number])
+            return self.guide.propose(best.crews, most_cost, moves, random, hurry, limits)
 
-        with ThreadPoolExecutor(self.options.threads or _LANES) as pool:
+        with ThreadPoolExecutor(self._options.threads or _LANES) as pool:
             try:
                 proposals = list(pool.map(lane, range(_LANES)))
             except KeyboardInterrupt:
                 self._halt.set()
                 raise
         for crews in sorted((p for p in proposals if p is not None), key=self.problem.cost_of):
-            self._try(crews)
+            self.consider(crews)
 
-    def _try(self, crews: Ints) -> None:
-        problem, cost = self.problem, self.problem.cost_of(crews)
-        if not (self.guide.is_new(crews) and problem.permits(crews)):
-            return
-        if self._least_cost and self._has_plan() and cost >= self.best.cost:
-            gain = 1 - self.guide.lateness(crews) / (self.guide.lateness(self.best.crews) or 1)
-            if cost > self.best.cost or gain < _WORTH_A_REHEARSAL:
-                return
-        fleet = problem.fleet_of(crews)
-        if self._least_cost:
-            rehearsal = self.trials.rehearse(fleet)
-        else:
-            rehearsal = self.trials.rehearse(fleet, calls=_CALLS_TO_COMPARE)
+    def _hurry(self) -> Callable[[], float]:
+        """A clock for one round, from 0 to 1, that leaves time to learn from it."""
+        began = self._seconds
+        allotted = max((self._time_limit - began) / 2, self._time_limit / 10)
+        return lambda: 1.0 if self._halt.is_set() else (self._seconds - began) / allotted
+
+    def _rehearse(self, crews: Ints) -> None:
+        fleet, cost = self.problem.fleet_of(crews), self.problem.cost_of(crews)
+        rehearsal = self.trials.rehearse(fleet, to_compare=not self._least_cost)
         self.guide.learn(crews, rehearsal.played, rehearsal.late_budget, rehearsal.most_p_late)
-        tried = _Tried(crews, cost, rehearsal)
-        self._tried.append(tried)
-        if self._has_plan() and tried is self.best:
-            self._raise_bound(crews)
+        self._tried.append(tried := Tried(crews, cost, rehearsal))
+        if self.has_plan and tried is self.best:
+            self._raise_bound(tried)
             value = cost if self._least_cost else rehearsal.played.expected_late
-            self._history.append(Step(self.seconds, self._rounds, min(self._bound, value), value))
+            self.history.append(Step(self._seconds, self.rounds, min(self.bound, value), value))
 
-    def _raise_bound(self, crews: Ints) -> None:
+    def _raise_bound(self, first: Tried) -> None:
         """Once, when the first plan shows how many depots are worth a thought."""
-        if self._is_bounded or (self._least_cost and self._bound >= self.problem.cost_of(crews)):
+        if self._is_bounded or (self._least_cost and self.bound >= first.cost):
             return
-        self.progress("Bounding the best possible plan")
-        relaxation = Relaxation(self.problem, self.trials, int(np.count_nonzero(crews)))
+        self._progress("Bounding the best possible plan")
+        relaxation = CrewRelaxation(self.problem, self.trials, int(np.count_nonzero(first.crews)))
         if self._least_cost:
-            self._bound = relaxation.least_cost(self._bound, self.problem.cost_of(crews))
+            self.bound = relaxation.least_cost(self.bound, first.cost)
         else:
-            self._bound = relaxation.least_lateness()
+            self.bound = relaxation.least_lateness()
         self._is_bounded = True
 
     def _progress_line(self) -> str:
-        doing = f"Choosing crews, {self.seconds:.0f} s"
-        if not self._has_plan():
+        doing = f"Choosing crews, {self._seconds:.0f} s"
+        if not self.has_plan:
             return f"{doing}: looking for a first plan"
         crews, cost = self.best.crews, self.best.cost
         return f"{doing}: {crews.sum():,} at {np.count_nonzero(crews):,} depots cost {cost:,.6g}"

@@ -16,6 +16,7 @@ from georepair.model.service import Service
 # Each use of random numbers has a stream of its own, whatever the seed.
 REHEARSAL, VERDICT, WHAT_IF, BOUND, SEARCH, SIMULATE, REPLAY = range(1, 8)
 _FIRST_CALLS, _FIRST_YEARS = 150_000, 64
+_LATE_TO_MEASURE, _CALLS_TO_COMPARE = 3000, 3e6
 _LONGEST_REHEARSAL = 1 / 8  # of the longest verdict
 # Standard errors. Giving up on a good plan costs less than a verdict on a bad one.
 _CLEAR, _HOPELESS = 2.0, 1.0
@@ -28,6 +29,7 @@ class Rehearsal(NamedTuple):
     late_budget: float
     most_p_late: Floats
     is_clear: bool
+    has_failed: bool = False
 
     @property
     def covers(self) -> bool:
@@ -36,7 +38,7 @@ class Rehearsal(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        return self.covers and self.played.expected_late <= self.late_budget
+        return self.covers and self.played.expected_late <= self.late_budget and not self.has_failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,21 +55,23 @@ class Trials:
     def most_years(self) -> int:
         return most_years(self.workload.calls_a_year, self.service)
 
-    def years_of(self, calls: float) -> int:
-        """The years that hold about so many calls, within reason."""
-        years = min(calls / max(self.workload.calls_a_year, 10), self.most_years / 4)
+    def years_to_measure(self, most_calls: float) -> int:
+        """Enough to tell late arrivals near the budget to a per cent or two, if those calls do."""
+        affordable = most_calls / max(self.workload.calls_a_year, 10)
+        years = min(_LATE_TO_MEASURE / self.service.late_budget, affordable, self.most_years / 4)
         return round(max(years, _FIRST_YEARS))
 
-    def rehearse(self, fleet: Fleet, *, calls: float = _FIRST_CALLS) -> Rehearsal:
-        """Play at least so many calls, and more until it is clear whether the fleet will pass."""
-        tally, played, years = None, 0, self.years_of(calls)
+    def rehearse(self, fleet: Fleet, *, to_compare: bool = False) -> Rehearsal:
+        """Play until it is clear whether the fleet will pass, or else the same calls as rivals."""
+        tally, played = None, 0
+        years = self.years_to_measure(_CALLS_TO_COMPARE if to_compare else _FIRST_CALLS)
         while True:
             seed = (self.seed, REHEARSAL, played)
             (more,) = play([fleet], self.workload, self.service, years, seed)
             tally = more if tally is None else tally.followed_by(more)
             rehearsal, played = self.read(self.evidence(fleet, tally)), tally.years
             years = min(3 * played, int(self.most_years * _LONGEST_REHEARSAL) - played)
-            if rehearsal.is_clear or years < played / 4:
+            if to_compare or rehearsal.is_clear or years < played / 4:
                 return rehearsal
 
     def read(self, played: Evidence) -> Rehearsal:

@@ -13,7 +13,7 @@ from georepair.model.queueing.verdict import Evidence
 from georepair.model.trip_times import TripTimes
 from georepair.solvers import SolverOptions
 from georepair.solvers.crews.problem import CrewProblem
-from georepair.solvers.crews.search import CrewSolution, solve_crews
+from georepair.solvers.crews.solve import CrewSolution, solve_crews
 from georepair.solvers.crews.trials import Trials
 from georepair.study.crews.fleets import fleet_in
 from georepair.study.crews.shortfall import check_budget, no_plan, refuse_if_swamped
@@ -103,6 +103,7 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
         crew_cost=terms.crew_cost,
         required=own.required,
         max_crews=max_crews(study),
+        is_new=np.zeros(len(own.cost), dtype=bool) if own.today is None else ~own.today,
         site_start=np.searchsorted(site, np.arange(len(study.sites) + 1)),
         pair_depot=pairs.origin[order].astype(np.int32),
         pair_minutes=times.mean,

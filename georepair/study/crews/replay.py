@@ -43,9 +43,7 @@ def replay(
         minute, site = minute[order], calls.site[order].astype(np.int64)
         hour = (minute % MINUTES_A_WEEK // 60).astype(np.int64)
         scores = trip_scores(minute, workload.correlation, random)
-        late, counts = play_calls(
-            Arrivals(minute, site, hour, scores, repair[order]), NO_PROBES
-        )
+        late, counts = play_calls(Arrivals(minute, site, hour, scores, repair[order]), NO_PROBES)
         late_by_run[run] = late.sum()
         late_by_call[order] += late / runs
         by_site += counts.by_site / runs

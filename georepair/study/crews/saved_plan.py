@@ -95,8 +95,6 @@ def note_conditions(log: RunLog, plan: Plan, fleet: Fleet, tally: Tally) -> None
     )
     log.warnings += made.warnings
     log.credits += made.credits
-    if plan.cases:
-        log.warnings.append("Only the plan's largest case is played, for the whole year.")
     if fleet.always_free:
         return
     log.assumptions.append(how_crews_work(fleet.dispatch))

@@ -10,7 +10,7 @@ from georepair.errors import InfeasibleError, InputError
 from georepair.model.queueing.verdict import Evidence
 from georepair.solvers import UndecidedError
 from georepair.solvers.crews.problem import ROUNDING, CrewProblem
-from georepair.solvers.crews.search import CrewSolution
+from georepair.solvers.crews.solve import CrewSolution
 from georepair.study.crews.terms import CrewTerms
 from georepair.study.places import place_label
 from georepair.study.study import Study
@@ -45,22 +45,21 @@ def no_plan(study: Study, problem: CrewProblem, miss: CrewSolution) -> Infeasibl
     """The error for a search whose best plan fails."""
     crews, verdict, depots = miss.crews, miss.verdict, np.flatnonzero(miss.crews)
     faults = breaches(study, depots, verdict)
-    full = depots[crews[depots] == problem.max_crews[depots]]
+    late = verdict.fleet.own_trips[np.argsort(-verdict.rate * verdict.p_late, kind="stable")]
+    busiest = depots[list(dict.fromkeys(verdict.fleet.depot[late[late >= 0]].tolist()))]
     remedy = "Allow more with --max-late or a longer --deadline, or add candidates."
-    if len(full):
+    if len(full := busiest[crews[busiest] == problem.max_crews[busiest]]):
         names = series([place_label(study.candidates, depot) for depot in full], 3)
         remedy = f"Raise max_crews, which stops the hiring at {names}, or add candidates."
-    elif problem.limits:
+    if miss.stopped_by == "time_limit" and not miss.is_hopeless:
+        remedy = "Raise --time-limit."
+    elif problem.limits and not miss.is_hopeless:
         remedy = "Allow more new depots with --max-new."
-    is_all = bool((crews == problem.max_crews).all()) and problem.dispatch == "nearest"
-    is_certain = is_all and verdict.interval[1] < verdict.service.confidence
     staff = f"{count(int(crews.sum()), 'crew')} at {count(len(depots), 'depot')}"
-    opening = (
-        f"No plan exists: even {staff}, all that max_crews allows, cannot meet the load."
-        if is_certain
-        else f"No plan with crews was found that keeps the promise. The nearest has {staff}."
-    )
-    return (InfeasibleError if is_certain else UndecidedError)(
+    opening = f"No plan with crews was found that keeps the promise. The nearest has {staff}."
+    if miss.is_hopeless:
+        opening = f"No plan exists: even {staff}, all that can be had, cannot meet the load."
+    return (InfeasibleError if miss.is_hopeless else UndecidedError)(
         f"{opening}\n{listing(faults)}\n{remedy}",
         [study.sites.ids[site] for site in np.flatnonzero(~verdict.covered)],
     )

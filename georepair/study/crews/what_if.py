@@ -27,7 +27,7 @@ def crew_changes(staffed: Staffed, progress: Progress) -> list[CrewChanges]:
     crews = fleet.crews.tolist()
     changes = sorted({(d, n) for d, own in enumerate(crews) for n in (own + 1, max(own - 1, 0), 0)})
     fleets = [fleet, *(fleet.with_crews(*change) for change in changes)]
-    years = trials.years_of(min(_CALLS / len(fleets), _CALLS_A_CHANGE))
+    years = trials.years_to_measure(min(_CALLS / len(fleets), _CALLS_A_CHANGE))
     progress("Trying one crew more and one fewer at each depot")
     tallies = play(fleets, trials.workload, trials.service, years, (trials.seed, WHAT_IF))
     before, *after = map(trials.evidence, fleets, tallies)

@@ -62,7 +62,9 @@ def test_a_log_played_by_hand():
     assert counts.by_site[:, dispatch.WAITED].tolist() == [0, 2]
     assert counts.by_site[:, dispatch.HELPED].tolist() == [1, 1]
     assert counts.by_depot[:, dispatch.MINUTES_AWAY].tolist() == [73 + 43 + 13, 89 + 23]
-    assert late_of(replace(fleet, dispatch="own"), calls)[0].tolist() == [0, 1, 0, 0, 1]
+    alone = late_of(replace(fleet, dispatch="own"), calls)[1]
+    assert alone.by_depot[:, dispatch.MINUTES_AWAY].tolist() == [73 + 43 + 13, 23 + 23]
+    assert alone.by_site[:, dispatch.WAITED].tolist() == [1, 1]
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["nearest", "own"]))

@@ -74,8 +74,8 @@ def sentences(plan: Plan) -> list[str]:
         if changes:
             score, depot = min(changes, key=lambda own: own[0]._harm)
             lines.append(
-                f"One crew {words} at {named(depot)}: about {amount(score.expected_late)} late "
-                f"arrivals a year, with {fares(score)}."
+                f"One crew {words} at {named(depot)}: late arrivals go to about "
+                f"{amount(score.expected_late)} a year, with {fares(score)}."
             )
     return lines
 

@@ -9,7 +9,7 @@ from georepair.report.colours import GOOD
 from georepair.report.parts import KeyFigure
 from georepair.results.simulation import Replay, Simulation
 
-_TICKS = 4
+_TICKS = 3
 _DAYS_A_YEAR = 365
 
 
