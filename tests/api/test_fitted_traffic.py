@@ -42,7 +42,9 @@ def test_the_fit_finds_the_slow_zone_and_the_rush_hour(town, fit, later):
     error = np.log(test.to_frame()["p50"] / later["truth"])
     assert np.abs(error).mean() < 0.07
     assert test.overall.finding == "holds"
-    assert [a.check.late_share for a in test.by_area] == pytest.approx([0.05] * 8, abs=0.04)
+    true_share = pd.Series(norm.sf(np.log(test.to_frame()["p95"] / later["truth"]) / SIGMA))
+    for side in ("to_lon", "to_lat"):
+        assert true_share.groupby(later[side]).mean().between(0.035, 0.07).all()
     slowest = max(test.squares, key=lambda square: square.slowdown)
     assert slowest.lon < 10.015 and slowest.lat > 0.013
 
