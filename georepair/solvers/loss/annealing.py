@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georepair._jit import jit
+from georepair._jit import jit_in_place
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.loss.network import LossNetwork
 
@@ -34,7 +34,7 @@ def open_depots(net: LossNetwork, is_open: Bools) -> OpenDepots:
     return plan
 
 
-@jit
+@jit_in_place
 def _toggle(net: LossNetwork, plan: OpenDepots, candidate: int) -> None:
     opens = not plan.is_open[candidate]
     plan.is_open[candidate] = opens
@@ -65,7 +65,7 @@ def _toggle(net: LossNetwork, plan: OpenDepots, candidate: int) -> None:
         plan.lateness[0] += net.lateness[first]
 
 
-@jit
+@jit_in_place
 def _strain(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
     """Zero where every loss is survived within the caps. The late budget is 1."""
     size, lateness = plan.size[0], plan.lateness[0]
@@ -85,7 +85,7 @@ def _strain(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
     return strain
 
 
-@jit
+@jit_in_place
 def anneal(net: LossNetwork, plan: OpenDepots, caps: Floats, heat: float, draws: Floats) -> int:
     """Try a move for each row of `draws`, five uniform numbers, until nothing is strained.
 

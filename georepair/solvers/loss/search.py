@@ -14,11 +14,13 @@ from georepair.solvers.loss.tree import explore
 from georepair.solvers.options import SolverOptions
 
 HEATS = np.geomspace(0.2, 0.006, 20).tolist()
-MOVES_PER_CANDIDATE = 10
 ROUND_STEPS = 500
 
+FULL_ROUND = 16
+"""Rounds grow up to this one, so that a short time limit still gives both a plan and a bound."""
+
 CLOSE = 0.95
-"""With the bound at this share of the best value, a proof is worth half of the effort."""
+"""With the bound at this share of the best value, the effort turns to a proof."""
 
 
 def search_surviving_loss(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
@@ -29,20 +31,18 @@ def search_surviving_loss(incumbent: Incumbent, options: SolverOptions, start: I
     for is_open in (incumbent.is_open, net.fixed, first):
         incumbent.offer(is_open)
     with giving_up_when(incumbent.is_halted):
-        plan, improved = open_depots(net, first), 0
+        plan = open_depots(net, first)
         proof = _rule_out(incumbent, net, math.inf)
         ladder = _climb(incumbent, net, proof)
         while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
             incumbent.iteration += 1
-            before = incumbent.value
-            if incumbent.iteration <= improved + 3 or incumbent.iteration % 3 == 0:
+            is_close = incumbent.bound >= CLOSE * incumbent.cutoff
+            if not is_close or incumbent.iteration % 4 == 0:
                 _cool(incumbent, net, plan, random)
-            for tree in [ladder, proof] if incumbent.bound >= CLOSE * incumbent.value else [ladder]:
-                steps = 0
-                while steps < ROUND_STEPS and not incumbent.is_done():
-                    steps += next(tree, ROUND_STEPS)
-            if incumbent.value < before:
-                improved = incumbent.iteration
+            for tree in [ladder, proof] if is_close else [ladder]:
+                steps = min(ROUND_STEPS, ROUND_STEPS * incumbent.iteration // FULL_ROUND)
+                while steps > 0 and not incumbent.is_done():
+                    steps -= next(tree, ROUND_STEPS)
         if incumbent.plan is not None and problem.objective == "cost":
             _cool(incumbent, net, open_depots(net, incumbent.is_open), random, polish=True)
 
@@ -63,7 +63,7 @@ def _cool(
 ) -> None:
     """Anneal once from hot to cold, for a better plan or, to `polish`, a less late one as cheap."""
     for heat in HEATS:
-        draws = random.random((MOVES_PER_CANDIDATE * len(net.fixed), 5))
+        draws = random.random((min(incumbent.iteration, FULL_ROUND) * len(net.fixed), 5))
         while not (incumbent.is_halted() if polish else incumbent.is_done()):
             caps, best = _caps(incumbent), incumbent.plan
             if polish and best is not None:
