@@ -202,7 +202,7 @@ def _solution(incumbent: Incumbent, options: SolverOptions, n_candidates: int) -
 def _no_plan(problem: Problem, is_proven: bool) -> InfeasibleError:
     rules = ["the depots' capacities"] * problem.has_capacity
     rules += ["the limits on depots"] * bool(problem.limits)
-    fits = "fits " + " and ".join(rules)
+    fits = "fits " + " and ".join(rules) + " and survives any one loss" * problem.survive_loss
     if is_proven:
         return InfeasibleError(f"No plan {fits}. Raise them, or add candidates.")
     return UndecidedError(

@@ -197,6 +197,14 @@ def test_a_plan_that_survives_any_one_loss(seed):
             scored = georepair.evaluate(sites, **slower, slowdown=plan.headroom * factor)
             assert scored.meets_service == holds
             assert bool(scored.breaches) != holds
+    most = 3 + seed % 3
+    if within := [lateness(case, depots) for depots in feasible if len(depots) <= most]:
+        plan = planned(case, survive_loss=True, max_depots=most)
+        assert (opened(plan) in feasible, plan.status) == (True, "optimal")
+        assert plan.expected_late == pytest.approx(min(within))
+    else:
+        with pytest.raises(InfeasibleError, match="survives" if feasible else "No plan"):
+            planned(case, survive_loss=True, max_depots=most)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -250,6 +258,7 @@ RUSH = {"name": "rush", "share": 1}
         ({"max_late": "120%"}, "from 0% to 100%"),
         ({"max_late": 0.03}, "write 3%"),
         ({"max_depots": 1, "solver": "paper"}, "--solver paper does not work with --max-depots"),
+        ({"survive_loss": True, "solver": "mip"}, "--solver mip does not work with --survive-loss"),
         ({"survive_loss": True, "capacity": 9}, "--survive-loss does not work with capacities"),
         ({"cases": [RUSH | {"share": 0.4}]}, r"add up to 0\.4, not 1.*share = 0\.6"),
         ({"cases": [RUSH, RUSH]}, 'Two cases are named "rush"'),

@@ -49,12 +49,12 @@ def refuse_odd_pairs(options: Options) -> None:
     if questions.max_new is not None and questions.today is None:
         raise InputError("max_new (--max-new) counts from today's depots. Add --today FILE.")
     limits = [OPTIONS[name].spelling for name in _LIMITS if name in options.given]
-    if str(options.search.solver).strip().lower() == "paper":
+    solver = str(options.search.solver).strip().lower()
+    if solver == "paper":
         for flag in [*limits, *["--survive-loss"] * questions.survive_loss]:
             raise refusal("--solver paper", flag, "Use --solver auto.")
-    for flag in limits if questions.survive_loss else ():
-        if flag != "--max-new":
-            raise refusal("--survive-loss", flag, "Leave it out to see what surviving costs.")
+    if solver == "mip" and questions.survive_loss:
+        raise refusal("--solver mip", "--survive-loss", "Use --solver auto.")
 
 
 def refusal(one: str, other: str, remedy: str) -> InputError:

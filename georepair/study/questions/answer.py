@@ -24,9 +24,10 @@ _TO_SPARE_MOVES = 0.2
 
 
 def answer(study: "Study", clock: Clock, start: Ints | None, *, explain: bool) -> Solution:
-    if study.parameters.objective == "lateness":
+    is_limited = study.parameters.objective == "lateness"
+    if is_limited and not study.parameters.service.survive_loss:
         solution = _best_service(study, clock, start)
-    elif study.parameters.today is None:
+    elif is_limited or study.parameters.today is None:
         solution = solve_on_lists(study, clock, start, explain=explain)
     else:
         solution = _least_cost_from_today(study, clock, explain)

@@ -124,7 +124,7 @@ def test_the_tree_loses_no_surviving_plan(seed):
 
 
 def test_a_count_of_rounds_repeats_and_its_bound_is_useful(town):
-    first, again = (solve_problem(town, SolverOptions(max_iterations=2)) for _ in range(2))
+    first, again = (solve_problem(town, SolverOptions(max_iterations=6)) for _ in range(2))
     assert_keeps_the_rules(town, first)
     assert (first.stopped_by, first.status) == ("iterations", "feasible")
     assert (first.depots.tolist(), first.lower_bound) == (again.depots.tolist(), again.lower_bound)

@@ -37,7 +37,10 @@ def _best_service(plan: Plan) -> str:
         against = f", against {percent(plan._on_time_share(plan.today.score.expected_late))} today"
     verdict = "That keeps" if plan.meets_service else "That falls short of"
     over = f" over {count(len(plan.cases), 'case')}" * bool(plan.cases)
-    return f"{lead}{_action(plan)} to reach {_calls(plan)}{over}{against}. {verdict} the promise"
+    loss = ", even after losing any one depot" * plan.service.survive_loss
+    return (
+        f"{lead}{_action(plan)} to reach {_calls(plan)}{over}{against}. {verdict} the promise{loss}"
+    )
 
 
 def _depots(plan: Plan) -> str:
