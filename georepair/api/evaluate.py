@@ -119,7 +119,7 @@ def evaluate(
         plain, opened = _study_with_depots(reader)
         study = with_cases(reader, plain)
     note_defaults(reader, plain)
-    if staffed := answer_with_crews(reader, study, search, opened):
+    if staffed := answer_with_crews(reader, study, plain, search, opened):
         return staffed
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     options.progress("Scoring the depots")
@@ -129,7 +129,7 @@ def evaluate(
     addition = best_addition(scorer, outcome, search)
     provenance = reader.log.provenance(options, settings_of(options, plain.parameters))
     scored = describe(scorer, outcome, provenance, base_map(study.usual))
-    scored = with_answers(with_trips(scored, study.usual, opened), scorer, outcome, search)
+    scored = with_answers(with_trips(scored, study, opened), scorer, outcome, search)
     return replace(scored, best_addition=addition, _what_if=tabulate(study, options.progress))
 
 

@@ -116,7 +116,7 @@ def plan_for(options: Options) -> Plan:
         plain = open_study(reader)
         note_defaults(reader, plain)
         study = with_cases(reader, plain)
-        if staffed := answer_with_crews(reader, study, search):
+        if staffed := answer_with_crews(reader, study, plain, search):
             return staffed
         solution, plain_depots = solve_beside_plain(study, plain, search, options.progress)
     options.progress("Checking the plan and tracing its routes")
@@ -125,6 +125,6 @@ def plan_for(options: Options) -> Plan:
     scorer, outcome = scored_solution(study, solution)
     found = with_proof(describe(scorer, outcome, provenance, base_map(study.usual)), solution)
     found = with_answers(
-        with_trips(found, study.usual, solution.depots), scorer, outcome, search, plain_depots
+        with_trips(found, study, solution.depots), scorer, outcome, search, plain_depots
     )
     return replace(found, _what_if=tabulate(study, options.progress))

@@ -70,12 +70,6 @@ def simulate(
     if not isinstance(plan, Plan):
         path, plan = plan, load_plan(plan)
         log.record_file("plan", path)
-    if plan.cases:
-        raise InputError(
-            "simulate does not work with a plan made for [[case]] tables, whose trips are those of "
-            "its largest case alone. Score its depots in one case's settings with `georepair "
-            "evaluate --depots plan.json`, and simulate that plan."
-        )
     _check_log_options(options)
     roster = Roster([site.id for site in plan.sites], [site.name for site in plan.sites])
     calls = None if replay is None else read_log(log, options, replay, roster)
@@ -84,13 +78,17 @@ def simulate(
     rule = dispatch_of(options, plan.staffing.dispatch if plan.staffing else "own")
     if staff is None and "dispatch" in options.given:
         log.warnings.append("--dispatch has no effect while crews are always free. Add --crews N.")
-    fleet, rate = fleet_of(plan, staff, rule), np.array([site.rate for site in plan.sites], float)
-    workload = Workload.of(rate, repairs, plan.failures, plan.trip_shape, correlation)
+    fleet, workload = (
+        fleet_of(plan, staff, rule),
+        saved_plan.workload_of(plan, repairs, correlation),
+    )
     years = _years(plan, options, workload)
     tally = saved_plan.play_plan(plan, fleet, workload, years, seed, options.progress)
     saved_plan.note_conditions(log, plan, fleet, tally)
     own_repairs = "repair_minutes" not in options.given
-    replayed = calls and replay_calls(calls, fleet, workload, seed, log, own_repairs=own_repairs)
+    replayed = calls and replay_calls(
+        calls, saved_plan.case_shares(plan), fleet, workload, seed, log, own_repairs=own_repairs
+    )
 
     settings: dict[str, Any] = {"years": years, "correlation": correlation, "seed": seed}
     provenance = log.provenance(replace(options, given=settings | dict(options.given)), {})
@@ -115,7 +113,7 @@ def simulate(
         replay=replayed or None,
         seed=seed,
         sites=saved_plan.simulated_sites(plan, tally),
-        depots=saved_plan.simulated_depots(plan, staff, tally),
+        depots=saved_plan.simulated_depots(plan, fleet, tally),
         plan=plan,
         provenance=replace(
             provenance, _input_paths=provenance._input_paths + plan.provenance._input_paths

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from georepair._types import Floats, Ints
-from georepair.model.trip_times import TripTimes
+from georepair.errors import InputError
+from georepair.model.trip_times import TripTable, TripTimes
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,19 @@ class TripsByCase:
 
     def p_late(self, allowed: ArrayLike) -> Floats:
         return self._gathered(lambda times, own: times.p_late(own), allowed)
+
+    def table(self) -> TripTable:
+        """The cases may weigh the hours differently, but must agree on what each hour does."""
+        tables = [part.table() for part in self.parts]
+        if any(not all(map(np.array_equal, own[2:], tables[0][2:])) for own in tables):
+            raise InputError(
+                "A [[case]] with its own times cannot be simulated beside a traffic fit with "
+                "areas, as crews and `simulate` would need. Give --cv, or leave that case out."
+            )
+        return tables[0]._replace(
+            median=self._gathered(lambda times, _: times.table().median),
+            spread=self._gathered(lambda times, _: times.table().spread),
+        )
 
     def _gathered(
         self, answer: Callable[[TripTimes, Floats], Floats], by_trip: ArrayLike = 0.0

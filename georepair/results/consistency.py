@@ -116,7 +116,7 @@ def _damaged_map(plan: Plan) -> Iterator[str]:
 
 
 def _odd_crews(plan: Plan) -> Iterator[str]:
-    if plan._trips and not plan._trips.fits(len(plan.sites), len(plan.depots)):
+    if plan._trips and not plan._trips.fits(len(plan.sites), len(plan.depots), len(plan.cases)):
         yield "its trips do not fit its sites and depots"
     if plan._trips and max(plan._trips.cv, default=0) > HUGE:
         yield "trips.cv is out of range"

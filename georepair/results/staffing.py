@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from georepair.model.trip_shape import TripShape
+
 
 @dataclass(frozen=True, kw_only=True)
 class Staffing:
@@ -35,15 +37,18 @@ class NearestTrips:
     """Each site's trips from the nearest open depots, best first and one site after another.
 
     `per_site` counts them. `depot` is a position among the plan's depots, and `minutes` a mean.
+    With cases, the sites come once for each, and `shapes` holds each case's `trip_shape`.
     """
 
     per_site: tuple[int, ...]
     depot: tuple[int, ...]
     minutes: tuple[float, ...]
     cv: tuple[float, ...]
+    shapes: tuple[TripShape | None, ...] = ()
 
-    def fits(self, sites: int, depots: int) -> bool:
+    def fits(self, sites: int, depots: int, cases: int) -> bool:
         lengths = {sum(self.per_site), len(self.depot), len(self.minutes), len(self.cv)}
         least = min((*self.per_site, *self.depot, *self.minutes, *self.cv), default=0)
         most = max(self.depot, default=0)
-        return len(self.per_site) == sites and len(lengths) == 1 and least >= 0 and most < depots
+        blocks = (len(self.shapes), len(self.per_site)) == (cases, sites * max(cases, 1))
+        return blocks and len(lengths) == 1 and least >= 0 and most < depots

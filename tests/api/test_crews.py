@@ -114,7 +114,7 @@ def test_its_figures_add_up_and_the_bound_counts_the_load(plan):
     out = sum(depot.crews * depot.busy_share for depot in plan.depots)
     assert out == pytest.approx(work / oracle.MINUTES_A_YEAR, rel=0.02)
     assert plan.lower_bound > 2 * (1 + 3)  # what free crews would need
-    assert (plan.headroom, plan.best_addition, plan.depots[0].substitutes) == (None, None, None)
+    assert (plan.headroom, plan.best_addition) == (None, None)
 
 
 def test_one_crew_more_or_fewer_is_what_evaluate_finds(busy, plan):
@@ -309,3 +309,45 @@ def test_a_logs_repair_times_bring_crews_into_a_plan():
     assert played.mean_late == pytest.approx(logged.expected_late, rel=0.06)
     assert georepair.evaluate(**given, failures=fit, free_crews=True).staffing is None
     assert georepair.evaluate(**given, failures=fit, repair_minutes=9).staffing.repair_minutes == 9
+
+
+def test_substitutes_keep_the_promise_with_the_depots_crews():
+    minutes = [[5, 8], [6, 9], [16, 17], [5, 8]]
+    given = inputs(minutes, [150, 150], max_crews=[9, 9, 9, 1]) | PROMISE | {"max_late": 6}
+    given |= {"repair_minutes": REPAIR, "crews": 3}
+    (depot,) = georepair.evaluate(**given, depots=["d0"]).depots
+    assert [place.id for place in depot.substitutes] == ["d1"]
+    moved = georepair.evaluate(**given, depots=["d1"])
+    assert moved.meets_service and not georepair.evaluate(**given, depots=["d2"]).meets_service
+    assert depot.substitutes[0].expected_late == pytest.approx(moved.expected_late, rel=0.05)
+
+
+def test_cases_are_played_as_sites_of_their_own(busy, tmp_path):
+    cases = [{"name": "calm", "share": 0.75}, {"name": "snow", "share": 0.25, "slowdown": 1.6}]
+    plan = georepair.plan(**busy | {"max_late": 10}, cases=cases)
+    minutes, rate = busy["times"].to_numpy(), busy["sites"]["rate"].to_numpy()
+    doubled = inputs(np.hstack([minutes, 1.6 * minutes]), [*(0.75 * rate), *(0.25 * rate)])
+    depots = pd.DataFrame([(d.id, d.crews) for d in plan.depots], columns=["id", "crews"])
+    spelt_out = georepair.evaluate(**busy | doubled, depots=depots)
+    assert plan.meets_service and plan.cost >= plan.plain.cost
+    assert plan.expected_late == pytest.approx(spelt_out.expected_late, rel=0.05)
+    calm, snow = (case.score.expected_late for case in plan.cases)
+    assert plan.expected_late == pytest.approx(0.75 * calm + 0.25 * snow, rel=0.08)
+    plan.save(tmp_path)
+    log = pd.DataFrame({"site": ["s0", "s2"], "time": ["2024-03-05 08:00", "2024-04-05 08:00"]})
+    played = georepair.simulate(tmp_path / "plan.json", years=1000, replay=log)
+    assert played.mean_late == pytest.approx(plan.expected_late, rel=0.06)
+    assert len(played.sites) == len(played.replay.late_by_site) == 3 and "Cases" in played.to_html()
+
+
+def test_a_case_is_played_in_its_own_hours():
+    city = georepair.manhattan()
+    cases = [
+        {"name": "night", "share": 0.9, "hours": "1-5"},
+        {"name": "day", "share": 0.1, "hours": "9-18"},
+    ]
+    given = inputs([[9]], [100]) | {"traffic": city.traffic, "depots": ["d0"], "cases": cases}
+    free = georepair.evaluate(**given)
+    assert georepair.simulate(free, years=5000).mean_late == pytest.approx(
+        free.expected_late, rel=0.05
+    )

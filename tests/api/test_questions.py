@@ -267,7 +267,6 @@ RUSH = {"name": "rush", "share": 1}
         ({"cases": [RUSH | {"slowdown": -2}]}, 'In the case "rush": slowdown'),
         ({"cases": [RUSH | {"hours": "8-10"}]}, 'In the case "rush".*--traffic'),
         ({"cases": [RUSH | {"closures": "x.geojson"}]}, 'In the case "rush".*--roads'),
-        ({"cases": [RUSH], "repair_minutes": 60}, r"--repair-minutes.*\[\[case\]\]"),
         ({"cases": RUSH}, "a list of tables"),
     ],
 )

@@ -22,7 +22,8 @@ _GUESSES = 4096  # equal parts of a week's calls, for each of which the first ho
 class Arrivals(NamedTuple):
     """Calls in the order that they come, `minute`s after a Monday's midnight.
 
-    A call's trip meets the traffic of `hour` of the week, and has the standard normal `score`.
+    A call's trip meets the traffic of `hour` of the week, which has a row for each case, and has
+    the standard normal `score`.
     """
 
     minute: Floats
@@ -61,14 +62,15 @@ class Lottery:
 class Workload:
     """The calls that crews must answer. `rate` is by site, and `repair_minutes` equally likely.
 
-    `traffic_hours` weighs the hours whose traffic a trip meets, where that is not the hour of its
-    call. `correlation` is that of the trips of one day.
+    The sites are in equal blocks, one for each case. For each, `traffic_hours` weighs the hours
+    whose traffic a trip meets, or is None where that is its call's hour.
+    `correlation` is that of the trips of one day.
     """
 
     rate: Floats
     repair_minutes: Floats
     pattern: FailurePattern = field(default_factory=FailurePattern)
-    traffic_hours: Floats | None = None
+    traffic_hours: tuple[Floats | None, ...] = (None,)
     correlation: float = 0.0
 
     @classmethod
@@ -77,18 +79,22 @@ class Workload:
         rate: Floats,
         repair_minutes: Sequence[float],
         pattern: FailurePattern | None,
-        shape: TripShape | None,
+        shapes: Sequence[TripShape | None],
         correlation: float = 0.0,
     ) -> Self:
         """Calls come in the log's hours, or evenly. Trips meet the hours that were planned for."""
-        pattern, planned = pattern or FailurePattern(), shape and shape.tables.share
-        if planned is not None and np.allclose(planned, pattern.hour_shares, rtol=2e-3, atol=0):
-            planned = None
+        pattern = pattern or FailurePattern()
+
+        def planned(shape: TripShape | None) -> Floats | None:
+            if shape is None or np.allclose(shape.tables.share, pattern.hour_shares, 2e-3, 0):
+                return None
+            return shape.tables.share
+
         return cls(
             rate=rate,
             repair_minutes=np.array(repair_minutes, dtype=float),
             pattern=pattern,
-            traffic_hours=planned,
+            traffic_hours=tuple(map(planned, shapes)),
             correlation=correlation,
         )
 
@@ -110,8 +116,8 @@ class Workload:
             repair = repairs[random.integers(len(repairs), size=size)]
         else:
             repair = np.full(size, repairs[0])
-        if self._hours is not None:
-            hour = self._hours.draw(size, random)
+        rows = [hour if own is None else own.draw(size, random) for own in self._hours]
+        hour = np.stack(rows) if len(rows) > 1 else rows[0][np.newaxis]
         score = trip_scores(minute, self.correlation, random)
         return Arrivals(minute, self._sites.draw(size, random), hour, score, repair)
 
@@ -120,8 +126,8 @@ class Workload:
         return Lottery(self.rate)
 
     @cached_property
-    def _hours(self) -> Lottery | None:
-        return None if self.traffic_hours is None else Lottery(self.traffic_hours)
+    def _hours(self) -> list[Lottery | None]:
+        return [None if own is None else Lottery(own) for own in self.traffic_hours]
 
     def _times(self, years: int, random: np.random.Generator) -> tuple[Floats, Ints]:
         """A Poisson process on a clock that runs as fast as calls come, read back in minutes."""

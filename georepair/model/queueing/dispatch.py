@@ -47,9 +47,8 @@ def dispatch(arrays: FleetArrays, calls: Arrivals, probes: Ints, counts: Counts)
     crew_back = np.zeros(crew_start[-1])
     first_back = np.zeros(len(crew_start) - 1)  # each depot's least `crew_back`
     late = np.ones(len(calls.minute), dtype=np.bool_)
-    turn = 0
+    turn, block = 0, len(allowed) // len(calls.hour)
     for call, now in enumerate(calls.minute):
-        hour = calls.hour[call]
         if len(probes):
             site = probes[turn]
             turn = turn + 1 if turn + 1 < len(probes) else 0
@@ -57,7 +56,7 @@ def dispatch(arrays: FleetArrays, calls: Arrivals, probes: Ints, counts: Counts)
             own, end = site_start[site], site_start[site + 1]
             if own < end and first_back[depot[own]] > now:
                 trip = _choose(depot, first_back, own, end, now)
-                wait = first_back[depot[trip]] - now
+                wait, hour = first_back[depot[trip]] - now, calls.hour[site // block, call]
                 unhindered = trip_p_late(trips, trip, hour, allowed[site])
                 by_probe[site, FROM_AFAR] += unhindered - trip_p_late(
                     trips, own, hour, allowed[site]
@@ -73,6 +72,7 @@ def dispatch(arrays: FleetArrays, calls: Arrivals, probes: Ints, counts: Counts)
             trip = _choose(depot, first_back, own, end, now)
             home = depot[trip]
             wait = max(first_back[home] - now, 0.0)
+            hour = calls.hour[site // block if block < len(allowed) else 0, call]
             minutes = trip_minutes(trips, trip, hour, calls.score[call])
             away = delay + 2 * minutes + calls.repair[call]
             late[call] = minutes > allowed[site] - wait

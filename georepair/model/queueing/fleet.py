@@ -9,7 +9,7 @@ import numpy as np
 from georepair._ragged import offsets_of, owners
 from georepair._types import Bools, Floats, Ints
 from georepair.model.service import keeps_site_promise
-from georepair.model.trip_times import TripTimes
+from georepair.model.trips_by_case import AnyTripTimes
 
 Dispatch = Literal["nearest", "own"]
 DISPATCH_RULES = get_args(Dispatch)
@@ -25,7 +25,7 @@ class Fleet:
 
     site_start: Ints
     depot: Ints
-    times: TripTimes
+    times: AnyTripTimes
     p_late: Floats
     allowed: Floats
     delay: float
@@ -51,6 +51,11 @@ class Fleet:
     @property
     def p_late_if_free(self) -> Floats:
         return np.append(self.p_late, 1.0)[self.own_trips]
+
+    def by_depot(self, by_site: Floats) -> Floats:
+        """Add up a figure over the sites that call on each depot first."""
+        depot = np.append(self.depot, len(self.crews))[self.own_trips]
+        return np.bincount(depot, by_site, len(self.crews))[: len(self.crews)]
 
     def without_backup(self, on_time: Floats) -> Bools:
         """The sites with a promise that fewer than two depots with crews cover."""

@@ -9,14 +9,15 @@ from georepair._ragged import offsets_of
 from georepair._types import Floats, Ints
 from georepair.model.problem import Limit
 from georepair.model.queueing.calls import MINUTES_A_YEAR
-from georepair.model.queueing.verdict import Evidence
 from georepair.solvers.crews.annealing import DRAWS_A_MOVE, Choices, Goal, anneal
 from georepair.solvers.crews.approximation import Demand, Reach, estimate, nearest_depots
 from georepair.solvers.crews.problem import ROUNDING, CrewProblem
+from georepair.solvers.crews.trials import Rehearsal
 
 # Where crews have no cost to limit them, each must save this share of the expected late arrivals
 # and the late budget together.
 WORTH_OF_A_CREW = 0.01
+_SITES_NEARBY, _PLACES_NEARBY, _FAR_OFF = 30, 100, 1.25
 _MEMORY = 6  # simulations
 _TEMPERATURES, _MOVES_BETWEEN_CLOCKS = 30, 300
 _HOTTEST, _COLDEST = 1.0, 0.01  # divided by the number of depots
@@ -85,11 +86,31 @@ class Guide:
     def is_new(self, crews: Ints) -> bool:
         return int(self._marks @ crews) not in self._tried
 
-    def learn(self, crews: Ints, played: Evidence, late_budget: float, most_p_late: Floats) -> None:
-        """Make the approximation agree with a simulation of these crews.
+    def likeliest_substitutes(self, crews: Ints, depot: int) -> list[int]:
+        """Closed candidates near the depot that might take its crews, the most hopeful first."""
+        problem, reach, nearby = self.problem, self._reach, [np.empty(0, np.int32)]
+        for site in reach.site[reach.start[depot] : reach.start[depot + 1]][:_SITES_NEARBY]:
+            nearby.append(
+                problem.pair_depot[problem.site_start[site] : problem.site_start[site + 1]]
+            )
+        # By their rank among a site's candidates, so that the depot's nearest sites all count.
+        rank = np.concatenate([np.arange(len(own)) for own in nearby])
+        places = np.concatenate(nearby)[np.argsort(rank, kind="stable")]
+        places = places[(crews[places] == 0) & (problem.max_crews[places] >= crews[depot])]
+        strain = {}
+        for place in list(dict.fromkeys(places.tolist()))[:_PLACES_NEARBY]:
+            swapped = crews.copy()
+            swapped[[depot, place]] = 0, crews[depot]
+            p_late = self._p_late(swapped, self._pressure)
+            by_site = (p_late / self._most_p_late)[problem.on_time > 0].max(initial=0)
+            strain[place] = problem.workload.rate @ p_late / self.late_budget * max(by_site, 1)
+        return sorted(
+            (place for place in strain if strain[place] < _FAR_OFF), key=strain.__getitem__
+        )
 
-        `late_budget` and `most_p_late` are what a plan like this must stay within to pass.
-        """
+    def learn(self, crews: Ints, rehearsal: Rehearsal) -> None:
+        """Make the approximation agree with a simulation of these crews."""
+        played, late_budget, most_p_late, *_ = rehearsal
         self._tried.append(int(self._marks @ crews))
         rate, crowding = self.problem.workload.rate, self.problem.workload.crowding
         if played.swamped.any() or not late_budget / 10 < played.expected_late:

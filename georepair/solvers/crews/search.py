@@ -112,7 +112,7 @@ class CrewSearch:
             if tried is not failed
         ]
         self._tried.append(failed._replace(rehearsal=seen._replace(has_failed=True)))
-        self.guide.learn(failed.crews, verdict, seen.late_budget, seen.most_p_late)
+        self.guide.learn(failed.crews, seen)
         self.history = [step for step in self.history if (step.cost or 0) > failed.cost]
         self.run(least_rounds=2)
 
@@ -212,7 +212,7 @@ class CrewSearch:
     def _rehearse(self, crews: Ints) -> None:
         fleet, cost = self.problem.fleet_of(crews), self.problem.cost_of(crews)
         rehearsal = self.trials.rehearse(fleet, to_compare=not self._least_cost)
-        self.guide.learn(crews, rehearsal.played, rehearsal.late_budget, rehearsal.most_p_late)
+        self.guide.learn(crews, rehearsal)
         self._tried.append(tried := Tried(crews, cost, rehearsal))
         if self.has_plan and tried is self.best:
             self._raise_bound(tried)

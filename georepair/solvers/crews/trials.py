@@ -55,11 +55,11 @@ class Trials:
     def most_years(self) -> int:
         return most_years(self.workload.calls_a_year, self.service)
 
-    def years_to_measure(self, most_calls: float) -> int:
+    def years_to_measure(self, most_calls: float, least: int = _FIRST_YEARS) -> int:
         """Enough to tell late arrivals near the budget to a per cent or two, if those calls do."""
         affordable = most_calls / max(self.workload.calls_a_year, 10)
         years = min(_LATE_TO_MEASURE / self.service.late_budget, affordable, self.most_years / 4)
-        return round(max(years, _FIRST_YEARS))
+        return round(max(years, least))
 
     def rehearse(self, fleet: Fleet, *, to_compare: bool = False) -> Rehearsal:
         """Play until it is clear whether the fleet will pass, or else the same calls as rivals."""

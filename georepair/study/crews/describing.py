@@ -5,33 +5,43 @@ from dataclasses import replace
 import numpy as np
 
 from georepair._arrays import finite, mask_of
-from georepair._types import Floats, Progress, silent
+from georepair._types import Ints, Progress, silent
 from georepair.model.queueing.dispatch import CALLS, FROM_WAITING, HELPED, WAITED
+from georepair.options.cases import CASE_SETTINGS
 from georepair.results.base import Geometry, Provenance
-from georepair.results.plan import Baseline, Depot, Limits, Place, Plan, Score
+from georepair.results.plan import Baseline, Depot, Limits, Place, Plan, Score, ScoredCase
 from georepair.results.staffing import Staffing
 from georepair.solvers.crews.guide import WORTH_OF_A_CREW
 from georepair.solvers.incumbent import PROOF_TOLERANCE
-from georepair.study.crews.fleets import depot_numbers, depots_a_site, stored_trips
-from georepair.study.crews.planning import Staffed, score_crews
+from georepair.study.crews.fleets import depots_a_site, stored_trips
+from georepair.study.crews.planning import Staffed, estimate_crews, score_crews
 from georepair.study.crews.shortfall import breaches
 from georepair.study.crews.terms import max_crews
-from georepair.study.crews.what_if import crew_changes
+from georepair.study.crews.what_if import crew_changes, crew_substitutes, swaps_a_depot
 from georepair.study.describing.plan import describe
 from georepair.study.places import place_fields
 
 
 def describe_crews(
-    staffed: Staffed, provenance: Provenance, ground: Geometry, progress: Progress = silent
+    staffed: Staffed,
+    provenance: Provenance,
+    ground: Geometry,
+    progress: Progress = silent,
+    plain: Staffed | None = None,
 ) -> Plan:
-    """Nothing in it rests on crews being free: it has no headroom, substitutes or addition."""
+    """Nothing in it rests on crews being free: it has no headroom or best addition.
+
+    `plain` is the plan that would do without the study's cases.
+    """
     study, verdict, size = staffed.study, staffed.verdict, len(staffed.study.candidates)
     fleet, scorer = verdict.fleet, study.scorer(staffed.depots[verdict.fleet.crews > 0])
     is_open = mask_of(staffed.depots, size)
     plan = describe(scorer, scorer.at_best(is_open), _noted(staffed, provenance), ground)
-    own, covered = study.parameters, verdict.covered
+    own, p_late = study.parameters, np.minimum(study.weighted(verdict.p_late), 1)
+    covered = study.by_case(verdict.covered).all(axis=0)
     limits = Limits(max_depots=own.max_depots, budget=own.budget, max_new=own.max_new)
-    score = _score(staffed)
+    score, terms = _score(staffed), staffed.terms
+    today = None if own.today is None else np.flatnonzero(own.today)
     plan = replace(
         plan,
         cost=staffed.cost,
@@ -42,13 +52,15 @@ def describe_crews(
         breaches=tuple(breaches(study, staffed.depots, verdict)),
         depots=_depots(staffed, plan, progress),
         sites=tuple(
-            replace(site, p_late=float(verdict.p_late[index]), covered=bool(covered[index]))
+            replace(site, p_late=float(p_late[index]), covered=bool(covered[index]))
             for index, site in enumerate(plan.sites)
         ),
         limits=None if limits == Limits() else limits,
-        today=_today(staffed, progress),
+        today=None if today is None else _baseline(staffed, today, terms.crews_at(study, today)),
+        plain=plain and _baseline(staffed, plain.depots, plain.verdict.fleet.crews),
+        cases=_cases(staffed, provenance, plain),
         staffing=_staffing(staffed),
-        _trips=stored_trips(fleet),
+        _trips=stored_trips(study, fleet),
     )
     return _with_search(plan, staffed)
 
@@ -59,7 +71,7 @@ def _score(staffed: Staffed) -> Score:
         meets_service=verdict.passes,
         expected_late=verdict.expected_late,
         p_within_max_late=verdict.chance,
-        uncovered=tuple(staffed.study.sites.ids[site] for site in np.flatnonzero(~verdict.covered)),
+        uncovered=staffed.study.site_ids(np.flatnonzero(~verdict.covered)),
     )
 
 
@@ -84,11 +96,8 @@ def _with_search(plan: Plan, staffed: Staffed) -> Plan:
 
 def _depots(staffed: Staffed, plan: Plan, progress: Progress) -> tuple[Depot, ...]:
     verdict, crews = staffed.verdict, staffed.verdict.fleet.crews
-    most = max_crews(staffed.study)[staffed.depots]
-
-    def by_depot(by_site: Floats) -> Floats:
-        return np.bincount(depot_numbers(plan), by_site, len(crews))
-
+    most, by_depot = max_crews(staffed.study)[staffed.depots], verdict.fleet.by_depot
+    substitutes = crew_substitutes(staffed, progress)
     late, busy = by_depot(verdict.rate * verdict.p_late), verdict.tally.busy_share(crews)
     calls, helped = (by_depot(verdict.tally.by_site[:, column]) for column in (CALLS, HELPED))
     return tuple(
@@ -101,6 +110,7 @@ def _depots(staffed: Staffed, plan: Plan, progress: Progress) -> tuple[Depot, ..
             one_more=changes.one_more if crews[index] < most[index] else None,
             one_fewer=changes.one_fewer,
             if_lost=changes.if_lost,
+            substitutes=substitutes[index],
         )
         for index, (depot, changes) in enumerate(
             zip(plan.depots, crew_changes(staffed, progress), strict=True)
@@ -130,18 +140,32 @@ def _staffing(staffed: Staffed) -> Staffing:
     )
 
 
-def _today(staffed: Staffed, progress: Progress) -> Baseline | None:
+def _baseline(staffed: Staffed, depots: Ints, crews: Ints) -> Baseline:
     study = staffed.study
-    if study.parameters.today is None:
-        return None
-    depots = np.flatnonzero(study.parameters.today)
-    today = score_crews(study, staffed.terms, depots, staffed.trials.seed, progress)
+    other = score_crews(study, staffed.terms, depots, crews, staffed.trials.seed)
     return Baseline(
         depots=tuple(Place(**place_fields(study.candidates, depot)) for depot in depots),
-        cost=today.cost,
-        score=_score(today),
-        p_late=tuple(today.verdict.p_late.tolist()),
-        crews=tuple(today.verdict.fleet.crews.tolist()),
+        cost=other.cost,
+        score=_score(other),
+        p_late=tuple(np.minimum(study.weighted(other.verdict.p_late), 1).tolist()),
+        crews=tuple(crews.tolist()),
+    )
+
+
+def _cases(
+    staffed: Staffed, provenance: Provenance, plain: Staffed | None
+) -> tuple[ScoredCase, ...]:
+    return tuple(
+        ScoredCase(
+            name=name,
+            share=share,
+            settings={key: table[key] for key in CASE_SETTINGS if table.get(key) is not None},
+            score=estimate_crews(study, staffed),
+            plain=plain and estimate_crews(study, plain),
+        )
+        for (name, share, study), table in zip(
+            staffed.study.stacked, provenance.settings.get("cases", ()), strict=True
+        )
     )
 
 
@@ -149,6 +173,11 @@ def _noted(staffed: Staffed, provenance: Provenance) -> Provenance:
     own, notes = staffed.study.parameters, []
     if len(staffed.depots) > (most := depots_a_site(len(own.rate))):
         notes.append(f"A site calls on its {most} nearest depots, and no others.")
+    if swaps := swaps_a_depot(staffed):
+        notes.append(
+            f"A substitute takes over a depot's crews. At most the {swaps} likeliest of each were "
+            "simulated, and briefly: `evaluate` gives a full verdict."
+        )
     is_unbounded = own.budget is None or not staffed.terms.crew_cost
     if staffed.solution and own.objective == "lateness" and is_unbounded:
         notes.append(

@@ -9,6 +9,7 @@ from georepair._types import Ints
 from georepair.errors import InputError
 from georepair.model.queueing.fleet import Dispatch, Fleet
 from georepair.model.trip_times import TripTimes
+from georepair.model.trips_by_case import AnyTripTimes, TripsByCase
 from georepair.results.plan import Plan
 from georepair.results.staffing import NearestTrips
 from georepair.study.scoring import rank
@@ -26,7 +27,7 @@ def depots_a_site(sites: int) -> int:
 
 def fleet_in(study: Study, depots: Ints, crews: Ints, dispatch: Dispatch = "nearest") -> Fleet:
     """`depots` are candidates in rising order, and `crews` theirs."""
-    parameters, most = study.parameters, depots_a_site(len(study.sites))
+    parameters, most = study.parameters, depots_a_site(len(study.sites)) + int((crews == 0).sum())
     first_limit = np.inf if len(depots) <= most else 2 * parameters.reach(0.5)
     pairs = nearest_pairs(
         study.source, depots, study.all_sites, at_least=most, first_limit=first_limit
@@ -46,7 +47,7 @@ def fleet_in(study: Study, depots: Ints, crews: Ints, dispatch: Dispatch = "near
     )
 
 
-def stored_trips(fleet: Fleet) -> NearestTrips:
+def stored_trips(study: Study, fleet: Fleet) -> NearestTrips:
     # Rounded down, so that a certain trip that just meets its deadline still does.
     minutes = np.minimum(np.floor(fleet.times.mean * _MILLIONTHS) / _MILLIONTHS, fleet.times.mean)
     return NearestTrips(
@@ -54,18 +55,20 @@ def stored_trips(fleet: Fleet) -> NearestTrips:
         depot=tuple(fleet.depot.tolist()),
         minutes=tuple(minutes.tolist()),
         cv=tuple(fleet.times.cv.round(6).tolist()),
+        shapes=tuple(own.shape for own in study.parameters.by_case),
     )
 
 
 def with_trips(plan: Plan, study: Study, depots: Ints) -> Plan:
     """A plan made for free crews, with what `simulate` needs to send the nearest one."""
-    fleet = fleet_in(study.usual, depots, np.ones(len(depots), dtype=np.int64))
-    return replace(plan, _trips=stored_trips(fleet))
+    fleet = fleet_in(study, depots, np.ones(len(depots), dtype=np.int64))
+    return replace(plan, _trips=stored_trips(study, fleet))
 
 
 def fleet_of(plan: Plan, crews: Ints | None, dispatch: Dispatch) -> Fleet:
     """A saved plan's depots with these crews, or with crews that are always free."""
-    if dispatch == "nearest" and crews is not None and len(plan.depots) > 1:
+    times: AnyTripTimes
+    if plan.cases or (dispatch == "nearest" and crews is not None and len(plan.depots) > 1):
         if (trips := plan._trips) is None:
             raise InputError(
                 "--dispatch nearest needs every depot's trip to every site, and this plan holds "
@@ -73,12 +76,16 @@ def fleet_of(plan: Plan, crews: Ints | None, dispatch: Dispatch) -> Fleet:
                 "`georepair evaluate --like plan.json`, and simulate the plan.json that it writes."
             )
         per_site, depot = np.array(trips.per_site), np.array(trips.depot, dtype=np.int64)
-        times = TripTimes(np.array(trips.minutes), np.array(trips.cv), plan.trip_shape)
+        times = _stored_times(plan, trips)
     else:
         per_site = np.array([s.depot is not None and s.minutes is not None for s in plan.sites])
         served = np.flatnonzero(per_site)
-        depot, times = depot_numbers(plan)[served], plan._trip_times().take(served)
-    allowed = np.array([site.deadline for site in plan.sites]) - plan.service.delay
+        number: dict[str | None, int] = {own.id: index for index, own in enumerate(plan.depots)}
+        depot, times = (
+            np.array([number[plan.sites[site].depot] for site in served], dtype=np.int64),
+            plan._trip_times().take(served),
+        )
+    allowed = np.tile([s.deadline for s in plan.sites], len(plan.cases) or 1) - plan.service.delay
     return Fleet(
         site_start=offsets_of(per_site),
         depot=depot,
@@ -92,7 +99,10 @@ def fleet_of(plan: Plan, crews: Ints | None, dispatch: Dispatch) -> Fleet:
     )
 
 
-def depot_numbers(plan: Plan) -> Ints:
-    """Each site's depot by position. Sites without one share a number after the last."""
-    number = {depot.id: index for index, depot in enumerate(plan.depots)}
-    return np.array([number.get(site.depot or "", len(number)) for site in plan.sites])
+def _stored_times(plan: Plan, trips: NearestTrips) -> AnyTripTimes:
+    minutes, cv = np.array(trips.minutes, dtype=float), np.array(trips.cv, dtype=float)
+    if not plan.cases:
+        return TripTimes(minutes, cv, plan.trip_shape)
+    case = owners(offsets_of(np.array(trips.per_site))) // len(plan.sites)
+    parts = tuple(TripTimes(minutes, cv, shape) for shape in trips.shapes)
+    return TripsByCase(parts, case, np.arange(len(case)))

@@ -7,10 +7,12 @@ import numpy as np
 
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InfeasibleError
+from georepair.model.failures import FailurePattern
 from georepair.model.problem import best_first
 from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.verdict import Evidence
 from georepair.model.trip_times import TripTimes
+from georepair.results.plan import Score
 from georepair.solvers import SolverOptions
 from georepair.solvers.crews.problem import CrewProblem
 from georepair.solvers.crews.solve import CrewSolution, solve_crews
@@ -38,6 +40,7 @@ class Staffed:
     depots: Ints
     verdict: Evidence
     solution: CrewSolution | None = None
+    problem: CrewProblem | None = None
 
     @property
     def cost(self) -> float:
@@ -72,17 +75,37 @@ def plan_crews(
     )
     if own.objective == "cost" and not solution.verdict.passes:
         raise no_plan(study, problem, solution)
-    return Staffed(study, terms, trials, np.flatnonzero(solution.crews), solution.verdict, solution)
+    return Staffed(
+        study, terms, trials, np.flatnonzero(solution.crews), solution.verdict, solution, problem
+    )
 
 
 def score_crews(
-    study: Study, terms: CrewTerms, depots: Ints, seed: int = 0, progress: Progress = silent
+    study: Study,
+    terms: CrewTerms,
+    depots: Ints,
+    crews: Ints,
+    seed: int = 0,
+    progress: Progress = silent,
 ) -> Staffed:
-    """Judge these depots with the crews that their file gives them."""
     trials = _trials(study, terms, seed)
-    fleet = fleet_in(study, depots, terms.crews_at(study, depots), terms.dispatch)
+    fleet = fleet_in(study, depots, crews, terms.dispatch)
     verdict = trials.judge(trials.rehearse(fleet), progress=progress)
     return Staffed(study, terms, trials, depots, verdict)
+
+
+def estimate_crews(study: Study, staffed: Staffed) -> Score:
+    """How these depots and crews would fare in another study, by a short simulation."""
+    trials, terms = _trials(study, staffed.terms, staffed.trials.seed), staffed.terms
+    fleet = fleet_in(study, staffed.depots, staffed.verdict.fleet.crews, terms.dispatch)
+    rehearsal = trials.rehearse(fleet, to_compare=True)
+    played = rehearsal.played
+    return Score(
+        meets_service=rehearsal.passes,
+        expected_late=played.expected_late,
+        p_within_max_late=played.fitted(trials.service).p_within_max_late(played.expected_late),
+        uncovered=study.site_ids(np.flatnonzero(played.p_late > 1 - played.on_time)),
+    )
 
 
 def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) -> CrewProblem:
@@ -94,7 +117,10 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
     order = best_first(pairs.origin, pairs.destination, times.mean, p_late)
     site, times, p_late = pairs.destination[order], times.take(order), p_late[order]
     least, least_beyond = p_late, 1 - hope
-    if hours := _fastest_hours(times, workload):
+    if not isinstance(times, TripTimes):
+        if workload.pattern != FailurePattern() and own.conditions.shape:
+            least, least_beyond = 0 * p_late, 0.0  # with cases, the hours' best is not worked out
+    elif hours := _fastest_hours(times, workload):
         least = _least_p_late(times, allowed[site], hours)
         farthest = own.conditions.apply(np.array([limit]))
         least_beyond = float(_least_p_late(farthest, allowed.max(keepdims=True), hours)[0])
@@ -115,7 +141,7 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
         workload=workload,
         service=own.service,
         dispatch=terms.dispatch,
-        has_every_route=_has_every_route(study),
+        has_every_route=all(_has_every_route(case.study) for case in study.cases),
         fleet_of=lambda crews: fleet_in(
             study, np.flatnonzero(crews), crews[crews > 0], terms.dispatch
         ),
@@ -131,12 +157,17 @@ def _trials(study: Study, terms: CrewTerms, seed: int) -> Trials:
 
 def _workload(study: Study, terms: CrewTerms) -> Workload:
     own = study.parameters
-    return Workload.of(own.rate, terms.repair_minutes, own.failures, own.conditions.shape)
+    return Workload.of(
+        own.rate,
+        terms.repair_minutes,
+        own.failures,
+        [part.shape for part in own.by_case or [own.conditions]],
+    )
 
 
 def _fastest_hours(times: TripTimes, workload: Workload) -> list[int]:
     """Where calls and traffic share a clock: the hours in which some quantile is at its least."""
-    if times.shape is None or workload.traffic_hours is not None:
+    if times.shape is None or workload.traffic_hours[0] is not None:
         return []
     shape, used = times.shape.tables, np.flatnonzero(times.shape.tables.share)
     quantiles = shape.shift[used] + np.outer(np.linspace(-5, 5, 101), shape.widening[used])

@@ -10,6 +10,7 @@ from georepair.model.queueing.calls import (
     MINUTES_A_DAY,
     MINUTES_A_WEEK,
     Arrivals,
+    Lottery,
     Workload,
     trip_scores,
 )
@@ -24,29 +25,42 @@ _CALLS, _LEAST_RUNS, _MOST_RUNS = 5e6, 40, 4000
 
 
 def replay(
-    calls: Calls, fleet: Fleet, workload: Workload, seed: int, log: RunLog, *, own_repairs: bool
+    calls: Calls,
+    shares: Floats,
+    fleet: Fleet,
+    workload: Workload,
+    seed: int,
+    log: RunLog,
+    *,
+    own_repairs: bool,
 ) -> Replay:
-    """The log gives the sites, the times and, with `own_repairs`, the repairs. Trips are drawn."""
+    """The log gives the sites, the times and, with `own_repairs`, the repairs. Trips are drawn.
+
+    So is each call's case, by their `shares`.
+    """
     logged = calls.repair_minutes if own_repairs else np.full(len(calls), np.nan)
     _note(log, calls, logged, fleet)
     runs = int(np.clip(_CALLS / len(calls), _LEAST_RUNS, _MOST_RUNS))
     random, play_calls = np.random.default_rng([seed, REPLAY]), player(fleet)
     week = (calls.minutes // MINUTES_A_WEEK).astype(np.int64)
     late_by_run, late_by_call = np.zeros(runs), np.zeros(len(calls))
-    by_site = np.zeros((len(fleet.allowed), 4))
+    by_site, cases = np.zeros((len(fleet.allowed) // len(shares), 4)), Lottery(shares)
     for run in range(runs):
         minute = calls.minutes + ~calls.has_hour * MINUTES_A_DAY * random.random(len(calls))
         repair = np.where(
             np.isnan(logged), random.choice(workload.repair_minutes, len(calls)), logged
         )
         order = np.argsort(minute, kind="stable")
-        minute, site = minute[order], calls.site[order].astype(np.int64)
-        hour = (minute % MINUTES_A_WEEK // 60).astype(np.int64)
+        minute, site = (
+            minute[order],
+            calls.site[order] + len(by_site) * cases.draw(len(calls), random),
+        )
+        hour = np.tile((minute % MINUTES_A_WEEK // 60).astype(np.int64), (len(shares), 1))
         scores = trip_scores(minute, workload.correlation, random)
         late, counts = play_calls(Arrivals(minute, site, hour, scores, repair[order]), NO_PROBES)
         late_by_run[run] = late.sum()
         late_by_call[order] += late / runs
-        by_site += counts.by_site / runs
+        by_site += counts.by_site.reshape(-1, *by_site.shape).sum(axis=0) / runs
     fewest, most = np.quantile(late_by_run, [0.05, 0.95], method="inverted_cdf")
     return Replay(
         calls=len(calls),

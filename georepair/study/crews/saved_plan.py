@@ -1,5 +1,6 @@
 """Play years against a saved plan, and read the tally."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from georepair._text import series
-from georepair._types import Ints, Progress
+from georepair._types import Floats, Progress
 from georepair.errors import InputError
 from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.dispatch import CALLS, HELPED, LATE, WAITED
@@ -16,13 +17,22 @@ from georepair.model.queueing.simulation import Tally, play
 from georepair.results.plan import Place, Plan
 from georepair.results.simulation import SimulatedDepot, SimulatedSite
 from georepair.solvers.crews.trials import SIMULATE
-from georepair.study.crews.fleets import depot_numbers
-from georepair.study.crews.terms import how_crews_work
+from georepair.study.crews.terms import CASES_AT_RANDOM, how_crews_work
 from georepair.study.provenance import TRY_SIMULATE, RunLog
 
 _MOST_FAILURES = 1e11
 # The chance of naming any site that in truth keeps its promise.
 _FALSE_ALARM = 0.01
+
+
+def workload_of(plan: Plan, repair_minutes: Sequence[float], correlation: float) -> Workload:
+    rate = np.outer(case_shares(plan), [site.rate for site in plan.sites]).ravel()
+    shapes = plan._trips.shapes if plan._trips and plan.cases else [plan.trip_shape]
+    return Workload.of(rate, repair_minutes, plan.failures, shapes, correlation)
+
+
+def case_shares(plan: Plan) -> Floats:
+    return np.array([case.share for case in plan.cases] or [1.0])
 
 
 def play_plan(
@@ -49,11 +59,13 @@ def sites_below_promise(plan: Plan, tally: Tally) -> tuple[str, ...]:
     usual = plan.service.on_time
     on_time = np.array([usual if site.on_time is None else site.on_time for site in plan.sites])
     late, calls = (tally.by_site[:, column].astype(np.int64) for column in (LATE, CALLS))
-    below = np.flatnonzero(bdtrc(late - 1, calls, 1 - on_time) < _FALSE_ALARM / len(plan.sites))
-    return tuple(plan.sites[site].id for site in below)
+    as_bad_by_chance = bdtrc(late - 1, calls, 1 - np.resize(on_time, len(calls)))
+    below = np.flatnonzero(as_bad_by_chance < _FALSE_ALARM / len(calls)) % len(plan.sites)
+    return tuple(plan.sites[site].id for site in np.unique(below))
 
 
 def simulated_sites(plan: Plan, tally: Tally) -> tuple[SimulatedSite, ...]:
+    by_site = tally.by_site.reshape(len(case_shares(plan)), len(plan.sites), -1).sum(axis=0)
     return tuple(
         SimulatedSite(
             **_place(site),
@@ -61,13 +73,13 @@ def simulated_sites(plan: Plan, tally: Tally) -> tuple[SimulatedSite, ...]:
             failures=int(counts[CALLS]),
             late_share=float(counts[LATE] / counts[CALLS]) if counts[CALLS] else None,
         )
-        for site, counts in zip(plan.sites, tally.by_site, strict=True)
+        for site, counts in zip(plan.sites, by_site, strict=True)
     )
 
 
-def simulated_depots(plan: Plan, crews: Ints | None, tally: Tally) -> tuple[SimulatedDepot, ...]:
-    counts = np.zeros((len(plan.depots) + 1, tally.by_site.shape[1]))
-    np.add.at(counts, depot_numbers(plan), tally.by_site)
+def simulated_depots(plan: Plan, fleet: Fleet, tally: Tally) -> tuple[SimulatedDepot, ...]:
+    counts = np.column_stack([fleet.by_depot(column) for column in tally.by_site.T])
+    crews = None if fleet.always_free else fleet.crews
     calls = np.maximum(counts[:, CALLS], 1)
     busy = None if crews is None else np.minimum(tally.busy_share(crews), 1)
     return tuple(
@@ -95,6 +107,7 @@ def note_conditions(log: RunLog, plan: Plan, fleet: Fleet, tally: Tally) -> None
     )
     log.warnings += made.warnings
     log.credits += made.credits
+    log.assumptions += [CASES_AT_RANDOM] * bool(plan.cases)
     if fleet.always_free:
         return
     log.assumptions.append(how_crews_work(fleet.dispatch))

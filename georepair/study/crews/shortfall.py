@@ -37,7 +37,7 @@ def refuse_if_swamped(study: Study, problem: CrewProblem) -> None:
             f"{amount(problem.minutes_off_the_road)} minutes each keep "
             f"{amount(problem.least_load)} crews at work all the time, before any driving, and "
             f"the candidates can hold {most:,}. Raise max_crews, or add candidates.",
-            study.sites.ids,
+            study.usual.sites.ids,
         )
 
 
@@ -61,7 +61,7 @@ def no_plan(study: Study, problem: CrewProblem, miss: CrewSolution) -> Infeasibl
         opening = f"No plan exists: even {staff}, all that can be had, cannot meet the load."
     return (InfeasibleError if miss.is_hopeless else UndecidedError)(
         f"{opening}\n{listing(faults)}\n{remedy}",
-        [study.sites.ids[site] for site in np.flatnonzero(~verdict.covered)],
+        study.site_ids(np.flatnonzero(~verdict.covered)),
     )
 
 
@@ -73,9 +73,10 @@ def breaches(study: Study, depots: Ints, verdict: Evidence) -> list[str]:
     if len(sites := np.flatnonzero(~verdict.covered)):
         sites = sites[np.argsort(-verdict.p_late[sites], kind="stable")]
         names = series([place_label(study.sites, site) for site in sites], 3)
-        verb = "is" if len(sites) == 1 else "are"
+        number = len(study.site_ids(sites))
+        verb = "is" if number == 1 else "are"
         lines.append(
-            f"{count(len(sites), 'site')} {verb} not reached in time often enough, waiting "
+            f"{count(number, 'site')} {verb} not reached in time often enough, waiting "
             f"counted: {names}."
         )
     if verdict.without_backup:

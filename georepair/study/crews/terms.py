@@ -17,6 +17,7 @@ from georepair.study.places import filled, place_label
 from georepair.study.study import Study
 
 _NEED_REPAIR_TIMES = ("crew_cost", "dispatch", "crews")
+CASES_AT_RANDOM = "Each call falls in a case by its share, so a case has no busy spell of its own."
 _RULES = {
     "nearest": "A call takes the free crew least likely to be late, from any depot, or else waits "
     "its turn for the first one back.",
@@ -90,6 +91,7 @@ def crew_terms(reader: Reader, study: Study) -> CrewTerms | None:
         crews=chosen.crews or 1,
     )
     log.assumptions.append(how_crews_work(terms.dispatch))
+    log.assumptions += [CASES_AT_RANDOM] * bool(study.stacked)
     if "crew_cost" not in given:
         log.assumptions.append(f"A crew costs {amount(terms.crew_cost)}; --crew-cost changes that.")
     if logged and repair is not logged:
@@ -123,7 +125,6 @@ def _refuse_odd_pairs(options: Options, study: Study) -> None:
             "--capacity or a capacity column",
             "Cap a depot by max_crews instead (--column capacity= ignores the column)",
         ),
-        (study.stacked, "[[case]]", "Plan for the worst case alone"),
         (study.parameters.service.survive_loss, "--survive-loss", "Use --backup"),
     ):
         if applies:

@@ -37,7 +37,7 @@ def fleet_of(minutes, crews, deadline, cv=0.0, delay=0.0, rule="nearest"):
 
 def late_of(fleet, calls):
     minute, site, repair = (np.array([call[k] for call in calls], dtype=float) for k in range(3))
-    arrivals = Arrivals(minute, site.astype(int), 0 * site.astype(int), 0 * minute, repair)
+    arrivals = Arrivals(minute, site.astype(int), np.zeros((1, len(site)), int), 0 * minute, repair)
     return player(fleet)(arrivals, NO_PROBES)
 
 
@@ -117,7 +117,7 @@ def test_calls_follow_the_hours_and_the_bunching():
     calls = workload.draw(1000, np.random.default_rng(0))
     assert (np.diff(calls.minute) >= 0).all()
     assert (calls.hour == calls.minute // 60 % 168).all()
-    assert np.bincount(calls.hour) / len(calls.hour) == pytest.approx(shares, abs=0.005)
+    assert np.bincount(calls.hour[0]) / len(calls.site) == pytest.approx(shares, abs=0.005)
     assert np.bincount(calls.site) / 1000 == pytest.approx([300, 0, 100], rel=0.015)
     day = (calls.minute // 1440).astype(int)
     mondays = np.bincount(day)[::7]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from georepair._text import amount, count, percent, series
 from georepair.report.conditions import FREE_CREWS, Condition, closures, hours, present, traffic
 from georepair.report.kind import TextTable
+from georepair.report.kinds.plan import cases
 from georepair.report.kinds.plan.crews import at_work
 from georepair.report.kinds.simulation import replay
 from georepair.report.phrases import InFigures, named, yearly
@@ -62,6 +63,7 @@ def conditions(simulation: Simulation) -> list[Condition]:
         hours(made),
         _crews(simulation),
         closures(made, simulation.plan.geometry),
+        cases.condition(simulation.plan),
         _bad_days(simulation),
     )
 
