@@ -1,6 +1,5 @@
 """The report's what-if: its size, its cost to a run, its error, and how quickly a change paints."""
 
-import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, Page
 
 import georepair
 from benchmarks.common import DATA, print_table
@@ -22,7 +21,7 @@ from georepair.study.study import Study
 from maps.chromium import chromium
 
 SET_SIZES = (1, 2, 3, 5, 10, 20, 30, 50, 100, 140)
-# In this order on a fresh page, so that the first pays for unpacking.
+# In this order, on a fresh page.
 ACTIONS = {
     "First change": """one('.what-if-depots [aria-label^="Close"]').click()""",
     "Close": """one('.what-if-depots [aria-label^="Close"]').click()""",
@@ -46,17 +45,29 @@ def cities() -> Iterator[tuple[str, dict[str, Any]]]:
     yield "Porto Alegre", dict(files, slowdown=2, deadline=15, rate=1, max_late=5, time_limit=10)
 
 
-def paint_times(browser: Browser, report: Path) -> list[float]:
+def timed(page: Page, action: str) -> tuple[float, float]:
+    """Milliseconds to the painted frame, and of those the CPU time of the page's main thread."""
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+    painted = milliseconds(page, action)
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    session.detach()
+    return painted, 1000 * next(own["value"] for own in metrics if own["name"] == "TaskDuration")
+
+
+def paint_times(browser: Browser, report: Path) -> list[str]:
     runs = []
     for _ in range(REPEATS):
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         page.goto(report.as_uri())
         page.locator(".map-frame").scroll_into_view_if_needed()
         page.evaluate(PAINTED)
-        page.wait_for_timeout(1000)  # No reader clicks sooner.
-        runs.append([milliseconds(page, action) for action in ACTIONS.values()])
+        for action in ACTIONS.values():
+            page.wait_for_timeout(1000)  # A reader looks before the next click.
+            runs.append(timed(page, action))
         page.close()
-    return [statistics.median(column) for column in zip(*runs, strict=True)]
+    medians = np.median(np.reshape(runs, (REPEATS, len(ACTIONS), 2)), axis=0)
+    return [f"{painted:,.0f} ({cpu:,.0f}) ms" for painted, cpu in medians]
 
 
 def worst_errors(browser: Browser, report: Path, study: Study) -> list[str]:
@@ -90,7 +101,7 @@ def main() -> None:
             megabytes = [f"{size / 1e6:.2f} MB" for size in (report.stat().st_size, without)]
             errors = worst_errors(browser, report, study)
             sizes.append([name, *megabytes, f"{seconds:.1f} s", *errors])
-            speeds.append([name, *(f"{value:,.0f} ms" for value in paint_times(browser, report))])
+            speeds.append([name, *paint_times(browser, report)])
     errors = ["Worst error: late a year", "Good year", "Sites misjudged"]
     print_table(["Plan", "Report", "Without its tables", "CPU to build them", *errors], sizes)
     print()

@@ -1,6 +1,8 @@
 // Draws a scene (see scene.py) on the Leaflet map that folium made, and keeps its state.
 // It returns the handles by which what_if.js changes the depots.
 
+const NAMES_LATER_MS = 250;
+
 function drawScene(map, scene) {
   const isPlaced = (place) => place.lon !== undefined;
   const prepare = (view) => ({
@@ -37,7 +39,7 @@ function drawScene(map, scene) {
     isHidden: (depot) => Boolean(look.spotlight) && !look.spotlight.depots.includes(depot),
   };
   const colourings = () => [view.hasTerritories && "Depot", view.risks.length && "Risk", view.baseline && "Change"].filter(Boolean);
-  let view, drawn, editor, preferred;
+  let view, drawn, editor, preferred, naming, isEditing;
   let onMap = [];
 
   function switchable() {
@@ -68,6 +70,7 @@ function drawScene(map, scene) {
     look.showsNames = isOn.Names;
     restyle();
     onMap = wanted.map((layer) => layer.addTo(map));
+    if (view.has_cells) drawn.sites.raise();
     offers.raise();
     arrange();
     fillPanel();
@@ -75,8 +78,18 @@ function drawScene(map, scene) {
 
   function arrange() {
     drawn.depots.arrange(look);
-    placeNames.arrange([...(isOn.Sites && !view.square_metres ? view.dots : []), ...(look.offer?.places.filter(isPlaced) ?? [])]);
+    const name = () => placeNames.arrange([...(isOn.Sites && !view.square_metres ? view.dots : []), ...(look.offer?.places.filter(isPlaced) ?? [])]);
+    clearTimeout(naming);
+    if (isEditing) naming = setTimeout(name, NAMES_LATER_MS);
+    else name();
   }
+
+  // The reader waits for the effect of an edit, and not for the streets' names to make way for it.
+  const editing = (edit) => (given) => {
+    isEditing = true;
+    edit(given);
+    isEditing = false;
+  };
 
   function fillPanel() {
     const switches = switchable().map(([name]) => layerSwitch(name, isOn[name], (checked) => {
@@ -108,12 +121,12 @@ function drawScene(map, scene) {
   function showView(index, keepsSite = true) {
     view = views[index];
     if (!drawings.has(view)) {
-      const [coverage, routes, sites, depots] =
-        [view.has_cells ? drawCells : drawCoverage, drawRoutes, view.square_metres ? drawSquares : drawSites, drawDepots]
-          .map((draw) => draw(stage, view));
+      const [coverage, routes, depots] = [view.has_cells ? drawCells : drawCoverage, drawRoutes, drawDepots].map((draw) => draw(stage, view));
+      const sites = index < scene.views.length ? (view.square_metres ? drawSquares : drawSites)(stage, view) : drawings.get(views[0]).sites;
       drawings.set(view, { coverage, routes, sites, depots });
     }
     drawn = drawings.get(view);
+    drawn.sites.use?.(view);
     pick({ dot: view.dots.find((dot) => keepsSite && dot.id === look.dot?.id) });
   }
 
@@ -197,7 +210,7 @@ function drawScene(map, scene) {
   return {
     planView: views[0],
     show: showById,
-    showOffer,
+    showOffer: editing(showOffer),
     reveal: panel.reveal,
     prepareCells: () => cellsOf(stage, views[0]),
     setEditor(given) {
@@ -206,9 +219,9 @@ function drawScene(map, scene) {
       fillPanel();
     },
     // The reader's own depots are one more view, for as long as they differ from the plan's.
-    showChanged(changed) {
+    showChanged: editing((changed) => {
       views.splice(scene.views.length, 1, ...(changed ? [prepare(changed)] : []));
       showView(changed ? views.length - 1 : 0, false);
-    },
+    }),
   };
 }

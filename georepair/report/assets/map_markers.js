@@ -8,10 +8,10 @@ const PREFIXES = { new: "New: ", moved: "Moved: ", closed: "Closed: " };
 const prefixOf = (pin) => (pin.suggested ? "Add: " : pin.prefix ?? PREFIXES[pin.change] ?? "");
 
 // A failed site differs in shape as well as in colour.
-const CrossedMarker = L.CircleMarker.extend({
+const SiteMarker = L.CircleMarker.extend({
   _updatePath() {
     L.CircleMarker.prototype._updatePath.call(this);
-    if (!this._renderer._drawing || this._empty()) return;
+    if (!this.options.dot.failed || !this._renderer._drawing || this._empty()) return;
     const context = this._renderer._ctx;
     const { x, y } = this._point;
     const arm = this._radius * 0.4;
@@ -25,13 +25,12 @@ const CrossedMarker = L.CircleMarker.extend({
   },
 });
 
+// Making markers is slow, so a what-if draws its sites with the plan's, through `use`.
 function drawSites({ map, canvases, locate, pick }, view) {
-  const colours = new Map(view.pins.map((pin) => [pin.id, pin.badges[0].colour]));
   const urgency = (dot) => (dot.failed ? 10 : 0) + (dot.risk ?? 0);
-  const markers = [...view.dots].sort((a, b) => urgency(a) - urgency(b)).map((dot) => {
-    const options = { renderer: canvases.sites, bubblingMouseEvents: false, dot };
-    return new (dot.failed ? CrossedMarker : L.CircleMarker)(locate(dot), options);
-  });
+  const order = [...view.dots.keys()].sort((a, b) => urgency(view.dots[a]) - urgency(view.dots[b]));
+  const markers = order.map((index) => new SiteMarker(locate(view.dots[index]), { renderer: canvases.sites, bubblingMouseEvents: false }));
+  let colours;
   const layer = L.featureGroup(markers)
     .on("click", (event) => pick({ dot: event.propagatedFrom.options.dot }))
     .bindTooltip((marker) => nameElement(marker.options.dot), { direction: "top", offset: [0, -6] });
@@ -56,6 +55,14 @@ function drawSites({ map, canvases, locate, pick }, view) {
   return {
     layer,
     picked: L.layerGroup([ring]),
+    use({ pins, dots }) {
+      colours = new Map(pins.map((pin) => [pin.id, pin.badges[0].colour]));
+      markers.forEach((marker, place) => { marker.options.dot = dots[order[place]]; });
+    },
+    raise() {
+      const urgent = markers.filter(({ options }) => urgency(options.dot) > 2);
+      urgent.sort((a, b) => urgency(a.options.dot) - urgency(b.options.dot)).forEach((marker) => marker.bringToFront());
+    },
     restyle(look) {
       const size = Math.min(8, 4.2 * crowding * Math.max(1, swelling(map)));
       for (const marker of markers) {
