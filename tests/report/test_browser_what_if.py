@@ -5,6 +5,7 @@ from contextlib import chdir
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pandas as pd
 import pytest
@@ -168,9 +169,8 @@ def test_awkward_ids_pass_through_the_address_and_the_file_to_the_command_given(
         plan = georepair.evaluate("sites.csv", depots=["last"], **TOWN)
         plan.save(".")
         page = show(plan)
-        for _ in awkward:
-            press(page, "Open a depot")
-            page.locator(".what-if-card li button").first.click()
+        page.goto(f"{page.url}#{urlencode({'open': awkward}, doseq=True)}")
+        page.locator(".what-if-figures").wait_for()
         press(page, "Close Last")
         page.reload()
         _, command = saved(page, tmp_path)
@@ -287,7 +287,7 @@ def test_todays_depots_are_kept_new_or_closed_and_sites_gain_or_lose(show):
     legend = page.inner_text(".map-panel")
     assert f"Sites that gain: {sum(move <= -0.001 for move in moves)}\n" in legend
     assert f"Sites that lose: {sum(move >= 0.001 for move in moves)}\n" in legend
-    page.get_by_role("button", name="Today", exact=True).click()
+    page.locator(".map-choice").get_by_role("button", name="Today", exact=True).click()
     assert sorted(depot_names(page)) == ["Pump 0-2", "Pump 4-5"]
     press(page, "Start from today")
     assert_shows(page, before, plan)
