@@ -14,7 +14,7 @@ from georepair.roads.routing.trips import fastest_routes
 from georepair.roads.speeds import ACCESS_KPH
 
 # Every start and end joins the graph that is searched, so that more at once slow each search.
-_TRIPS_A_BATCH = 4000
+_TRIPS_A_BATCH = 1500
 
 
 class Driven(NamedTuple):

@@ -12,8 +12,9 @@ from georepair.travel.fitting.sample import FOLDS, Sample
 # vans that stood waiting, which would make every short trip look risky; so it goes on straight.
 _TAIL_START, _TAIL_END = 1.5, 3.0
 _FEWEST_TRIPS = 500
-# The Pareto index is drawn towards 0, an exponential tail: a few wild trips would else decide it.
-_INDEXES, _INDEX_PRIOR = np.linspace(-0.25, 0.25, 50), 0.03
+# A few wild trips would decide the Pareto index, so it is drawn towards a figure between the
+# normal's, near -0.15, and the exponential's 0. Strong evidence, in log-likelihood, sets it free.
+_INDEXES, _USUAL_INDEX, _INDEX_PRIOR, _STRONG = np.linspace(-0.25, 0.4, 100), -0.1, 0.03, 6.0
 _RAMP = (0.88, 0.99)
 _RISES = (0.02, 4.9)
 # Plans rest on chances of lateness near this.
@@ -69,7 +70,8 @@ def _pareto(residual: Floats) -> Floats:
     inside = np.maximum(1 + index * excess / scale, 1e-9)
     losses = (np.log(scale) + (1 + 1 / index) * np.log(inside)).sum(axis=1)
     losses[(inside <= 1e-9).any(axis=1)] = np.inf
-    best = _INDEXES[np.argmin(losses + (_INDEXES / _INDEX_PRIOR) ** 2 / 2)]
+    doubt = np.minimum(((_INDEXES - _USUAL_INDEX) / _INDEX_PRIOR) ** 2 / 2, _STRONG)
+    best = _INDEXES[np.argmin(losses + doubt)]
     scores = KNOTS[KNOTS > _TAIL_START]
     fitted = scores[scores <= _TAIL_END]
     rarer = ndtr(-_TAIL_START) / ndtr(-fitted)
