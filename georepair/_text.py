@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from pathlib import PureWindowsPath
 
 
 def listing(lines: Sequence[str], most: int = 50) -> str:
@@ -55,6 +56,11 @@ def series(items: Sequence[str], most: int = 5) -> str:
 def setting_name(name: str) -> str:
     """'max late' for max_late, 'CV' for cv."""
     return "CV" if name == "cv" else name.replace("_", " ")
+
+
+def file_name(path: str) -> str:
+    """Without its folders, whichever system wrote it: a Windows path splits at either slash."""
+    return PureWindowsPath(path).name or "."
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:

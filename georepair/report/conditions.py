@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from georepair._text import amount, series
-from georepair.report.privacy import file_name, without_folders
+from georepair._text import amount, file_name, series
+from georepair.report.privacy import without_folders
 from georepair.results.base import Geometry, Provenance
 
 

@@ -4,10 +4,10 @@ import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import PureWindowsPath
 from typing import Any
 
 from georepair._files import cache_folder
+from georepair._text import file_name
 from georepair.results.base import Provenance
 
 # The folders before a data file's name, in a sentence. A URL is no match.
@@ -18,11 +18,6 @@ _FOLDERS = re.compile(
     re.IGNORECASE,
 )
 _ABSOLUTE = re.compile(r"(?:[A-Za-z]:|~|\.\.?)?[\\/].*[^\\/].*", re.DOTALL)
-
-
-def file_name(path: str) -> str:
-    # A Windows path splits at either kind of slash.
-    return PureWindowsPath(path).name or "."
 
 
 def without_folders(provenance: Provenance) -> Provenance:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -198,6 +198,9 @@ class Plan(Result):
     cases: tuple[ScoredCase, ...] = ()
     plain: Baseline | None = None
     staffing: Staffing | None = None
+    trip_shape: TripShape | None = None
+    allowance: Allowance | None = None
+    sites_without_trips: tuple[str, ...] = ()
     _trips: NearestTrips | None = None
     # From these tables the report scores other depots. Their layout is not a public interface.
     _what_if: WhatIf | None = None
@@ -206,6 +209,10 @@ class Plan(Result):
     def on_time_share(self) -> float:
         """The share of all calls that are expected to be reached in time."""
         return self._on_time_share(self.expected_late)
+
+    @property
+    def _score(self) -> Score:
+        return Score(**{own.name: getattr(self, own.name) for own in fields(Score)})
 
     @property
     def _site_promises(self) -> list[float]:
@@ -219,10 +226,6 @@ class Plan(Result):
         record["what_if"] = record.pop("_what_if")
         answer = {name: record.pop(name) for name in list(record)[:8]}
         return answer | {"on_time_share": self.on_time_share} | record
-
-    trip_shape: TripShape | None = None
-    allowance: Allowance | None = None
-    sites_without_trips: tuple[str, ...] = ()
 
     @property
     def uncovered(self) -> tuple[str, ...]:

@@ -1,10 +1,9 @@
 """How a run differs from the saved plan that it started from."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import PureWindowsPath
 from typing import Any
 
-from georepair._text import amount, series, setting_name
+from georepair._text import amount, file_name, series, setting_name
 from georepair.options.run import GROUPS, OPTIONS
 from georepair.results.base import InputFile
 from georepair.results.files import SavedRun
@@ -72,4 +71,4 @@ def _text(name: str, value: Any) -> str:
     if isinstance(value, int | float):
         return f"{value:g}" if abs(value) < 1e5 else amount(value)
     is_path = name in OPTIONS and OPTIONS[name].kind == "path"
-    return PureWindowsPath(value).name if is_path else str(value)
+    return file_name(value) if is_path else str(value)

@@ -27,7 +27,7 @@ class Timing(NamedTuple):
     day: Floats
 
 
-class _Clock:
+class _MomentColumns:
     """Reads a table's columns of moments, each once for each order of day and month."""
 
     def __init__(self, table: InputTable, zone: ZoneInfo | None) -> None:
@@ -67,14 +67,14 @@ def read_timing(
     traced: Floats | None,
 ) -> Timing:
     """`traced` are the minutes that GPS traces imply, for a log that states none."""
-    clock = _Clock(columns.table, zone)
+    clock = _MomentColumns(columns.table, zone)
     minutes, is_bare = _read_minutes(columns, clock, unit, decimal, traced)
     return Timing(minutes, is_bare, *_read_start(columns, clock, decimal))
 
 
 def _read_minutes(
     columns: ColumnRoles,
-    clock: _Clock,
+    clock: _MomentColumns,
     unit: str | None,
     decimal: str | None,
     traced: Floats | None,
@@ -125,7 +125,7 @@ def _read_durations(
     return np.where(is_timed == is_known, minutes, math.nan), np.full(len(cells), not is_known)
 
 
-def _minutes_between(clock: _Clock, first: int, last: int) -> Floats:
+def _minutes_between(clock: _MomentColumns, first: int, last: int) -> Floats:
     spans = []
     for day_first in clock.orders(first, last):
         start, end = clock.read(first, day_first), clock.read(last, day_first)
@@ -141,7 +141,9 @@ def _minutes_between(clock: _Clock, first: int, last: int) -> Floats:
     return np.fmin.reduce([np.where(span > 0, span, math.inf) for span in spans], 0)
 
 
-def _read_start(columns: ColumnRoles, clock: _Clock, decimal: str | None) -> tuple[Floats, Floats]:
+def _read_start(
+    columns: ColumnRoles, clock: _MomentColumns, decimal: str | None
+) -> tuple[Floats, Floats]:
     """The local hour, and the day."""
     table = columns.table
     hour, day = np.full((2, len(table)), np.nan)
@@ -167,7 +169,7 @@ def _read_start(columns: ColumnRoles, clock: _Clock, decimal: str | None) -> tup
     return hour, day
 
 
-def _start_column(columns: ColumnRoles, clock: _Clock) -> int | None:
+def _start_column(columns: ColumnRoles, clock: _MomentColumns) -> int | None:
     column = columns.find("start", clock.holds_moments)
     if column is not None or columns.is_ignored("start"):
         return column
@@ -177,7 +179,7 @@ def _start_column(columns: ColumnRoles, clock: _Clock) -> int | None:
     return next(filter(clock.holds_moments, spare), None)
 
 
-def _days(clock: _Clock, column: int, dates: bool) -> Floats:
+def _days(clock: _MomentColumns, column: int, dates: bool) -> Floats:
     day_first, *other = clock.orders(column)
     local = clock.read(column, day_first, dates).local
     if other:

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from georepair._text import listing, series, setting_name
+from georepair._text import file_name, listing, series, setting_name
 from georepair._types import Ints
 from georepair.errors import InputError
 from georepair.inputs import Sites
@@ -136,7 +136,7 @@ def _warn_of_lapsed_settings(reader: Reader, then: Mapping[str, Any], source: st
     names = (*GROUPS["promise"], "slowdown", "rate", "traffic", "hours", "closures")
     names += ("repair_minutes", "crew_cost")
     lapsed = [
-        f"{setting_name(name)} {PureWindowsPath(str(then[name])).name}"
+        f"{setting_name(name)} {file_name(str(then[name]))}"
         for name in names
         if name not in reader.options.given and then.get(name) not in (None, OPTIONS[name].default)
     ]

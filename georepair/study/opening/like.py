@@ -4,13 +4,13 @@ import os
 import shlex
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from georepair._files import bundled_city, sha256_of
-from georepair._text import series
+from georepair._text import file_name, series
 from georepair.errors import InputError
 from georepair.options.cases import CASE_FILES
 from georepair.options.layers import laid_over
@@ -134,7 +134,7 @@ def _located(name: str, value: Any, run: SavedRun, source: Any, role: str = "") 
 
 def _places_for(stored: str, source: Any) -> Iterator[Path]:
     """Where an input may be: where it was, or where it would have moved with the plan."""
-    name = PureWindowsPath(stored).name
+    name = file_name(stored)
     known = source.provenance._input_paths if isinstance(source, Plan) else (Path(source),)
     yield from (path for path in known if path.name == name and isinstance(source, Plan))
     yield Path(stored)

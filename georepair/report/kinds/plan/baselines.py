@@ -75,7 +75,7 @@ def beside_table(plan: Plan) -> PageTable | None:
     own = Baseline(
         depots=plan.depots,
         cost=plan.cost,
-        score=Score(**{name: getattr(plan, name) for name in vars(worst_loss)}),
+        score=plan._score,
         p_late=(),
         worst_loss=worst_loss,
         crews=tuple(depot.crews or 0 for depot in plan.depots),

@@ -1,10 +1,9 @@
 """How a plan fares in each of its cases."""
 
-from georepair._text import amount, count, percent, series
+from georepair._text import amount, count, file_name, percent, series
 from georepair.report.cells import NOTHING, chance_cell, late_count, tone_of
 from georepair.report.conditions import Condition
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid
-from georepair.report.privacy import file_name
 from georepair.results.plan import Plan, Score, ScoredCase
 
 
