@@ -1,7 +1,8 @@
 """Look for a weighted sum of the rules that every plan of a node breaks. Compiled.
 
 A fractional plan and the weights play against each other, both by multiplicative steps. Each step
-yields a cut, and a running mean of the cuts is the proof.
+yields a cut, and a running mean of the cuts is the proof. A node's first step has no pace, and
+revives the shares and weights that its parent let die. No step size bears on a cut's validity.
 """
 
 from typing import NamedTuple
@@ -74,13 +75,14 @@ def _shortfall(count: Ints, members: Ints, starts: Ints, cut: Floats, least: Flo
 def _move_shares(share: Floats, members: Ints, count: int, cut: Floats, pace: float) -> None:
     """Shift a zone's shares towards the larger entries of the cut, and fit them to its count."""
     mean = spread = free = 0.0
+    least = (0.01 if pace else 0.2) * count / len(members)
     for candidate in members:
         mean += share[candidate] * cut[candidate] / count
     for candidate in members:
         spread += share[candidate] * abs(cut[candidate] - mean) / count
     for candidate in members:
         lead = min(max((cut[candidate] - mean) / (spread + 0.03), -1.5), 1.5)
-        share[candidate] = max(share[candidate] * np.exp(pace * lead), 0.08 * count / len(members))
+        share[candidate] = max(share[candidate] * np.exp(pace * lead), least)
         free += share[candidate]
     scale = count / free
     for _ in range(3 if count > 1 else 0):  # no share may pass 1
@@ -100,11 +102,11 @@ def _move_weights(
     weight: Floats, price: Floats, units: Floats, excess: Floats, pace: float
 ) -> None:
     """Shift the weights towards the rules that are most broken, and keep their sum."""
-    whole = 0.0
+    whole, least = 0.0, (0.002 if pace else 0.1) / len(weight)
     for rule in range(len(weight)):
         weight[rule] *= np.exp(5 * pace * min(max(excess[rule], -0.5), 0.5))
         is_idle = rule < len(units) and units[rule] == 0
-        weight[rule] = 0.0 if is_idle else max(weight[rule], 0.1 / len(weight))
+        weight[rule] = 0.0 if is_idle else max(weight[rule], least)
         whole += weight[rule]
     for site in range(len(price)):
         whole += 0.1 * price[site]
@@ -203,8 +205,8 @@ def refute(
             excess[rule] = used - units[rule] * caps[rule]
         worst = _add_backups(pairs, share, price, pace, cut) - 0.05
 
-        before, part = shortfall, 0.3
-        while shortfall <= before and part > 0.04:  # the first part that helps, or else the last
+        before, part = shortfall, 0.2
+        while shortfall <= before and part > 0.03:  # the first part that helps, or else the last
             for entry in range(m + 1):
                 mixed[entry] = mean_cut[entry] + part * (cut[entry] - mean_cut[entry])
             shortfall, part = _shortfall(count, members, starts, mixed, least), 0.4 * part

@@ -11,7 +11,7 @@ from georepair.solvers.incumbent import NOTHING
 from georepair.solvers.loss.network import ROUNDING, LossNetwork, extremes
 from georepair.solvers.loss.relaxation import Node, refute
 
-ROOT_STEPS, NODE_STEPS = 300, 40
+ROOT_STEPS, NODE_STEPS = 300, 30
 
 
 def explore(
