@@ -18,7 +18,7 @@ MARGIN = 1e-8
 """A cut must be broken by more than this, which is far above its rounding error."""
 
 FIRST_PACE = 0.3
-FEWEST_STEPS = 4
+FEWEST_STEPS, MOST_STEPS = 4, 30
 
 
 class Node(NamedTuple):
@@ -128,7 +128,7 @@ def _add_backups(pairs: Pairs, share: Floats, price: Floats, pace: float, cut: F
             if mass > 2 and price[site] == 0:
                 break
         lacking = max(lacking, 2 - mass)
-        price[site] = max(0.0, price[site] + 0.02 * pace * (2 - mass))
+        price[site] = max(0.0, price[site] + 0.5 * pace * (2 - mass))
         if price[site] > 0:
             cut[-1] += 2 * price[site]
             for pair in range(begin, end):
@@ -165,24 +165,26 @@ def refute(
     node: Node,
     members: Ints,
     starts: Ints,
-    most_steps: int,
+    age: int,
 ) -> tuple[bool, int]:
     """Whether the node holds no surviving plan within the caps, and the steps that were taken.
 
     If it may, the candidates that no such plan uses are closed. `members[starts[z]:]` begins with
     zone z's candidates. `units` scale the excess over each cap, and are 0 where it cannot bind.
+    `age` counts the steps of earlier calls on this node.
     """
     zone, count, mean_cut, share, weight, price = node
     m, n_zones, n_caps = len(zone), len(count), len(caps)
     pairs, least, chance = _pairs_left(net, zone), np.zeros(n_zones), np.zeros(n_zones)
     excess, trend = np.zeros(len(weight)), np.zeros(len(weight))
     cut, mixed = np.zeros(m + 1), np.zeros(m + 1)
-    shortfall, steps, pace = _shortfall(count, members, starts, mean_cut, least), 0, 0.0
-    while shortfall <= MARGIN and steps < most_steps:
+    shortfall = _shortfall(count, members, starts, mean_cut, least)
+    steps, pace = 0, FIRST_PACE if age else 0.0
+    while shortfall <= MARGIN and steps < MOST_STEPS:
         for own in range(n_zones):
             _move_shares(share, members[starts[own] : starts[own + 1]], count[own], cut, pace)
         _move_weights(weight, price, units, excess, pace)
-        pace, steps = FIRST_PACE / (1 + steps / 10), steps + 1
+        pace, steps = FIRST_PACE / (1 + (age + steps) / 20), steps + 1
 
         cut, added = np.zeros(m + 1), np.zeros(n_zones)
         for own in range(n_zones):
@@ -205,11 +207,13 @@ def refute(
             excess[rule] = used - units[rule] * caps[rule]
         worst = _add_backups(pairs, share, price, pace, cut) - 0.05
 
-        before, part = shortfall, 0.2
-        while shortfall <= before and part > 0.03:  # the first part that helps, or else the last
+        before, part = shortfall, 0.2 / (1 + (age + steps) / 30)
+        for _ in range(3):  # the first part that helps, or else the last
             for entry in range(m + 1):
                 mixed[entry] = mean_cut[entry] + part * (cut[entry] - mean_cut[entry])
             shortfall, part = _shortfall(count, members, starts, mixed, least), 0.4 * part
+            if shortfall > before:
+                break
         for entry in range(m + 1):
             mean_cut[entry] = mixed[entry]
 

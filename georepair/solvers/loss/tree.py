@@ -9,9 +9,9 @@ from georepair._ragged import offsets_of
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.incumbent import NOTHING
 from georepair.solvers.loss.network import ROUNDING, LossNetwork, extremes
-from georepair.solvers.loss.relaxation import Node, refute
+from georepair.solvers.loss.relaxation import MOST_STEPS, Node, refute
 
-ROOT_STEPS, NODE_STEPS = 300, 30
+ROOT_STEPS = 900
 
 
 def explore(
@@ -27,17 +27,23 @@ def explore(
         if most[-1, extra] * (1 + ROUNDING) < floor() or (least[:, extra] > caps[:-1]).any():
             continue
         root = _root(net, extra, len(caps), root)
-        stack, steps, places = [root], ROOT_STEPS, None
+        stack, places = [(root, 0)], None
         while stack and (least[:, extra] <= caps[:-1]).all():
-            node = stack.pop()
-            units = _units(caps, least[:, extra], most[:, extra])
-            is_refuted, taken = refute(net, caps, units, node, *_members(node), steps)
-            steps, is_left = NODE_STEPS, node.zone >= 0
+            node, age = stack.pop()
+            is_root, units = node is root, _units(caps, least[:, extra], most[:, extra])
+            if is_root:  # its cut must stay true of every candidate, so it closes none
+                node = root._replace(zone=root.zone.copy())
+            is_refuted, steps = refute(net, caps, units, node, *_members(node), age)
+            is_left = node.zone >= 0
             is_plan = not is_refuted and is_left.sum() == n_fixed + extra
-            yield taken, is_left if is_plan else None
-            if not (is_refuted or is_plan):
+            yield steps, is_left if is_plan else None
+            if is_refuted or is_plan:
+                continue
+            if is_root and steps == MOST_STEPS and age < ROOT_STEPS:
+                stack.append((root, age + steps))
+            else:
                 places = _places(net, n_fixed + extra) if places is None else places
-                stack += _children(node, *_halves(node, places))
+                stack += [(child, 0) for child in _children(node, *_halves(node, places))]
 
 
 def _root(net: LossNetwork, extra: int, n_caps: int, larger: Node | None) -> Node:

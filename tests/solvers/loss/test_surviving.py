@@ -12,7 +12,8 @@ from georepair.model.losses import lateness_after_loss
 from georepair.model.problem import Limit
 from georepair.solvers import SolverOptions, solve_problem
 from georepair.solvers.loss import search
-from georepair.solvers.loss.network import caps_of, loss_network
+from georepair.solvers.loss.network import UNCOVERED, caps_of, loss_network
+from georepair.solvers.loss.tangent import add_tangent
 from georepair.solvers.loss.tree import explore
 from tests.solvers.cases import COSTS, assert_keeps_the_rules, scattered
 
@@ -121,6 +122,27 @@ def test_the_tree_loses_no_surviving_plan(seed):
     reached = explore(net, caps_of(problem, **{problem.objective: cap}))
     found = {plan.tobytes() for _, plan in reached if plan is not None}
     assert {plan.tobytes() for plan in plans[values <= cap]} <= found
+
+
+def test_a_tangent_never_exceeds_the_mean_loss_and_meets_it_at_its_own_plan(town):
+    net, random, m = loss_network(town), np.random.default_rng(0), town.n_candidates
+    table = np.full((m + 1, town.n_sites), UNCOVERED)
+    table[net.depot, np.repeat(np.arange(town.n_sites), np.diff(net.site_start))] = net.lateness
+    for trial in range(200):
+        count = random.choice([1, 1, 1, 2, 4], random.integers(2, 15))
+        zone = random.permutation(m) % len(count)
+        chance = random.random(len(count)) ** random.choice([1, 8])
+        depots = np.concatenate(
+            [random.permutation(np.flatnonzero(zone == own))[:n] for own, n in enumerate(count)]
+        )
+        after = [table[depots[depots != lost]].min(axis=0).sum() for lost in depots]
+        excess = chance[zone[depots]] @ (np.array(after) - 1)
+        share = random.random(m) ** 6 if trial % 2 else 1.0 * np.isin(np.arange(m), depots)
+        cut, pairs = np.zeros(m + 1), (net.site_start, net.depot, net.lateness)
+        add_tangent(pairs, zone, count, chance, share, cut, np.zeros(len(count)))
+        assert cut[-1] - cut[depots].sum() <= excess + 1e-9
+        if trial % 2 == 0:
+            assert cut[-1] - cut[depots].sum() == pytest.approx(excess)
 
 
 def test_a_count_of_rounds_repeats_and_its_bound_is_useful(town):
