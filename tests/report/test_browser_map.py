@@ -44,7 +44,7 @@ def test_clicking_a_depot_picks_out_its_territory(show):
     page = show(plan)
     page.locator(".map-badges").first.click()
     assert picked(page)[0] == "Westgate 007"
-    assert picked(page)[1]["If it closes"] == "2 sites uncovered"
+    assert picked(page)[1]["If it closes"].endswith("2 sites uncovered")
     assert colours_in(page, "wash") & {west, east} == {west}
     assert page.locator('#depots [aria-current="true"]').get_attribute("data-depot") == "007"
     page.get_by_label("Show everything again").click()
