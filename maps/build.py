@@ -38,6 +38,7 @@ def photograph(report: Path, picture: Path) -> Path:
         page.locator(".map-options button").first.click()
         page.get_by_role("button", name="Close ").first.click()
         page.mouse.move(0, 0)
+        page.wait_for_timeout(1000)  # Place names make way a moment after a change.
         page.screenshot(path=picture)
     return picture
 
