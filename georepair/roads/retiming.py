@@ -63,6 +63,6 @@ def _drive(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> Driven:
     share = np.abs(np.concatenate([minutes[:0], *(route.end - route.begin for route in routes)]))
     trip = np.repeat(np.arange(size), counts)
     off_roads = np.where(counts, origins.metres + destinations.metres, minutes * ACCESS_KPH / 0.06)
-    metres = np.bincount(trip, share * links.metres[arc // 2], size) + off_roads
+    metres = off_roads + np.bincount(trip, share * links.metres[arc // 2], size).astype(float)
     on_link = (share * links.seconds.ravel()[arc] / 60, arc // 2, offsets_of(counts))
     return Driven(minutes, metres, csr_array(on_link, shape=(size, len(links))))

@@ -88,7 +88,7 @@ class Predicted:
             f"{low / 1000:g} to {high / 1000:g} km" if high < np.inf else f"over {low / 1000:g} km"
             for low, high in pairwise(_LENGTH_METRES)
         ]
-        band = np.digitize(self.observed.metres[self.clean], _LENGTH_METRES) - 1.0
+        band = np.digitize(self.observed.metres[self.clean], _LENGTH_METRES).astype(float) - 1
         return self._grouped(band, labels.__getitem__)
 
     def by_area(self) -> tuple[AreaCheck, ...]:

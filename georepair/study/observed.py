@@ -100,7 +100,8 @@ def _routed(reader: Reader, log: Trips) -> Observed:
     log.skip(np.delete(row, on_roads), "an end is off the road network")
     row, starts, ends = row[on_roads], starts.take(on_roads), ends.take(on_roads)
     if not len(row):
-        return Observed(log, network, row, starts, ends, 0.0 * row, 0.0 * row, None, 0.0 * row)
+        none = np.empty(0)
+        return Observed(log, network, row, starts, ends, none, none, None, none)
     minutes, metres, links = drive(network, starts, ends, reader.options.progress)
     too_short = row[~np.isfinite(minutes) | (metres < _SHORTEST_METRES)]
     log.skip(too_short, f"no route, or one under {_SHORTEST_METRES} m")

@@ -64,7 +64,7 @@ class Conditions:
 
     @cached_property
     def _fitted_shape(self) -> TripShape | None:
-        shape = self.traffic and self.traffic.profile[1]
+        shape = self.traffic.profile[1] if self.traffic else None
         return shape and replace(shape, weight=tuple(self.weight.tolist()))
 
     @property
@@ -123,7 +123,7 @@ class Conditions:
 
     def allowance(self, allowed_minutes: float, on_time: float, share: float) -> Allowance | None:
         """For the fit's doubt, in a plan that lets about this `share` of its calls be late."""
-        doubt = self.traffic and self.traffic.doubt
+        doubt = self.traffic.doubt if self.traffic else None
         if doubt is None or self.cv is not None or allowed_minutes <= 0:
             return None
         reach = self.search_limit(allowed_minutes, max(on_time, 0.01))

@@ -191,3 +191,10 @@ def test_a_closure_applies_on_top_of_the_area_speeds(town, zone, fit):
         for closures in (None, zone)
     )
     assert slowed[4, 5] > 2 * usual[4, 5] and slowed[30, 31] == pytest.approx(usual[30, 31])
+
+
+@pytest.mark.parametrize("dropped", [[], ["start_time"]])
+def test_a_handful_of_trips_can_be_backtested(town, fit, later, dropped):
+    test = georepair.backtest(later[:3].drop(columns=dropped), roads=town, traffic=fit)
+    assert "only a large miss" in test.to_html()
+    assert test.to_frame()["p95"].notna().all()

@@ -95,7 +95,10 @@ def read_trips(
     tables = read_tables(source, reading)
     parts = [_read_part(ColumnRoles(t, overrides), system, unit, decimal, zone) for t in tables]
     trips = Trips(
-        *map(np.concatenate, zip(*(part.columns for part in parts), strict=True)),
+        **{
+            name: np.concatenate([part.columns[name] for part in parts])
+            for name in parts[0].columns
+        },
         files=tuple(TripFile(table.source, table.sha256, len(table)) for table in tables),
         notes=_said_once(tables, [table.notes for table in tables]),
         warnings=_said_once(tables, [table.warnings for table in tables]),
@@ -108,7 +111,7 @@ def read_trips(
 
 
 class _Part(NamedTuple):
-    columns: tuple[NDArray[Any], ...]
+    columns: dict[str, NDArray[Any]]
     example: str
 
 
@@ -133,9 +136,9 @@ def _read_part(
         skipped[~passes] = reason
     fault = next(iter((ways.end.faults | ways.start.faults).values()), None)
     starts, ends = (np.column_stack([side.x, side.y]) for side in (ways.start, ways.end))
-    columns = (timing.minutes, timing.is_bare, ways.odometer, timing.hour, timing.day, skipped)
+    columns = {"starts": starts, "ends": ends, "odometer": ways.odometer, "skipped": skipped}
     example = f" For example, {fault[0]}. {fault[1]}".rstrip() if fault else ""
-    return _Part((starts, ends, *columns), example)
+    return _Part(columns | timing._asdict(), example)
 
 
 def _name_of(files: list[str]) -> str:

@@ -105,15 +105,15 @@ def _along(columns: ColumnRoles, traces: list[Floats], system: System | None) ->
     counts = np.array([len(trace) for trace in traces])
     offsets, fixes = offsets_of(counts), np.concatenate([*traces, np.full((1, 2), np.nan)])
     own = None if table.crs is None else parse_system(table.crs)
+    first, last = (fixes[np.where(counts, fix, -1)] for fix in (offsets[:-1], offsets[1:] - 1))
     start, end = (
-        to_wgs84(table, Positions(*fixes[np.where(counts, fix, -1)].T.copy(), own), system)
-        for fix in (offsets[:-1], offsets[1:] - 1)
+        to_wgs84(table, Positions(at[:, 0], at[:, 1], own), system) for at in (first, last)
     )
     assert start.system is not None
     lon, lat = start.system.to_wgs84(*fixes[:-1].T)
     trace = owners(offsets)
     steps = metres_between(lon[:-1], lat[:-1], lon[1:], lat[1:]) * (trace[1:] == trace[:-1])
-    metres = np.bincount(trace[1:], steps, len(counts)) + 0.0
+    metres = np.bincount(trace[1:], steps, len(counts)).astype(float)
     is_broken = np.zeros(len(counts), dtype=bool)
     if (flag := columns.use("gaps")) is not None:
         is_broken = np.array([fold(cell) in ("true", "1", "yes") for cell in table.raw(flag)])

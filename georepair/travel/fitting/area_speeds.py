@@ -80,7 +80,9 @@ def fit_areas(sample: Sample, terms: Trial, network: RoadNetwork, links: Any) ->
         lon=grid.plane.lon,
         lat=grid.plane.lat,
         metres=grid.metres,
-        cells=tuple((*where, through, *own) for where, through, own in cells),
+        cells=tuple(
+            (east, north, through, a, b, c, d) for (east, north), through, (a, b, c, d) in cells
+        ),
     )
     return AreaFit(speeds, [np.exp(design @ cell_terms(fold)) for fold in range(FOLDS)])
 

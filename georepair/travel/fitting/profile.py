@@ -150,7 +150,7 @@ def _covariance(hours: Hours) -> Floats:
         return np.exp(-apart / 4)
 
     timed, dated = slot < SLOTS - 1, slot < HOURS_A_WEEK
-    covariance = _BY_HOUR**2 * nearness(HOURS_A_DAY) * np.outer(timed, timed)
+    covariance: Floats = _BY_HOUR**2 * nearness(HOURS_A_DAY) * np.outer(timed, timed)
     if hours == "of the week":
         # Monday to Friday are of one kind. The small hours belong to the night before.
         day = (slot - _DAWN) % HOURS_A_WEEK // HOURS_A_DAY
