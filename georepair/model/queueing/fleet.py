@@ -55,7 +55,7 @@ class Fleet:
     def by_depot(self, by_site: Floats) -> Floats:
         """Add up a figure over the sites that call on each depot first."""
         depot = np.append(self.depot, len(self.crews))[self.own_trips]
-        return np.bincount(depot, by_site, len(self.crews))[: len(self.crews)]
+        return np.bincount(depot, by_site, len(self.crews))[: len(self.crews)].astype(float)
 
     def without_backup(self, on_time: Floats) -> Bools:
         """The sites with a promise that fewer than two depots with crews cover."""

@@ -16,12 +16,13 @@ from georepair.model.service import Service, keeps_site_promise
 
 # The chance that an interval misses the truth.
 MISS = 0.05
-_MOST_CALLS = 100e6
+_USUAL_CALLS, _MOST_CALLS = 10e6, 100e6
 _CALLS_FOR_HOURS = 5e9
 # Years are counted in the bad ones that the promise would allow among them.
 _LEAST_BAD_YEARS, _USUAL_BAD_YEARS, _MOST_BAD_YEARS = 30, 100, 4000
 # Standard errors by which a plan must keep the promise for its verdict to be a likely pass.
 _MARGIN = 3.2
+_ERRORS = 2.4
 
 
 def exact_interval(successes: int, trials: int, miss: float = MISS) -> tuple[float, float]:
@@ -151,11 +152,14 @@ class Evidence:
         """How long a fresh simulation of this fleet should be to give a clear verdict."""
         promised = self.service.confidence
         chance = self.fitted(self.service).p_within_max_late(self.expected_late)
-        spread = math.sqrt(promised * (1 - promised))
-        years = (1.5 * _MARGIN * spread / max(abs(chance - promised), 1e-9)) ** 2
+        # So many standard errors for the interval, and as many again for luck.
+        spread = _ERRORS * (math.sqrt(promised * (1 - promised)) + math.sqrt(chance * (1 - chance)))
+        years = (spread / max(abs(chance - promised), 1e-9)) ** 2
         room = np.where(self.on_time > 0, 1 - self.on_time - self.p_late, np.inf)
         if (room >= -_MARGIN * self.errors[:-1]).all():  # no site is plainly late too often
             closest = (self.errors[:-1] / np.maximum(room, 1e-12)).max()
-            years = max(years, self.tally.years * (2 * _MARGIN * closest) ** 2)
-        usual = _USUAL_BAD_YEARS / min(1 - promised, 0.05)
-        return round(min(max(years, usual), most_years(float(self.rate.sum()), self.service)))
+            years = max(years, self.tally.years * (2 * _ERRORS * closest) ** 2)
+        calls, usual = float(self.rate.sum()), _USUAL_BAD_YEARS / min(1 - promised, 0.05)
+        least = usual / 10 if chance > promised else usual / 100
+        usual = max(min(usual, _USUAL_CALLS / max(calls, 1)), least)
+        return round(min(max(years, usual), most_years(calls, self.service)))

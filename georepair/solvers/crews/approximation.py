@@ -21,6 +21,7 @@ NOWHERE = -1
 _OUT_OF_REACH = 2.0
 # A site's list is cut short once the calls that get further are this share of its lateness.
 _NEGLIGIBLE = 0.02
+_CROWDED = 0.25  # the share of the crews that are out
 
 
 class Reach(NamedTuple):
@@ -87,7 +88,11 @@ def estimate(demand: Demand, nearest: Floats, crews: Ints, p_late: Floats) -> fl
         filling[slot] = max(crews[slot], 1) ** (-2 / 3)
         full[slot] = erlang_b(crews[slot], offered[slot])
         n_open += crews[slot] > 0
-    all_out = erlang_c(all_crews, load)
+    # While calls queue, the first crew back goes however far it is, which makes more work.
+    jammed = _jammed_load(demand, nearest, crews) if load > _CROWDED * all_crews else load
+    all_out = erlang_b(all_crews, load + (jammed - load) * min(load / all_crews, 1.0))
+    all_out /= max(1 - jammed / all_crews * (1 - all_out), all_out, 1e-3)
+    fading = decay * load / max(jammed, 1e-300) * max(all_crews - jammed, 0.0)
 
     for site in range(len(p_late)):
         unserved, late, listed, listed_crews = 1.0, 0.0, 0, 0
@@ -118,7 +123,7 @@ def estimate(demand: Demand, nearest: Floats, crews: Ints, p_late: Floats) -> fl
         late = (late + farther * beyond) / (1 - unserved + farther) if unserved < 1 else 1.0
         if all_out > 1e-9 and listed:
             slack = max(demand.allowed[site] - nearest[site, first, MINUTES], 0.0)
-            back_in_time = 1 - math.exp(-decay * max(all_crews - load, 0.0) * slack)
+            back_in_time = 1 - math.exp(-fading * slack)
             in_reach = listed_crews / all_crews if beyond == 1 else 1.0
             late += all_out * (1 - back_in_time * in_reach) * (1 - late)
         p_late[site] = late
@@ -148,6 +153,23 @@ def work(demand: Demand, nearest: Floats, crews: Ints) -> tuple[Floats, Floats]:
         if first == NOWHERE:
             own[-1] += demand.pace[site] * (demand.minutes_off_the_road + 3 * demand.allowed[site])
     return own, passed_on
+
+
+@jit
+def _jammed_load(demand: Demand, nearest: Floats, crews: Ints) -> float:
+    """The crews' worth of work if every call got any crew. Unlisted ones are farther still."""
+    load, all_crews = 0.0, crews.sum()
+    for site in range(len(demand.pace)):
+        minutes, listed, farther = 0.0, 0, 1.5 * demand.allowed[site]
+        for place in range(DEPTH):
+            slot = int(nearest[site, place, SLOT])
+            if slot != NOWHERE:
+                minutes += crews[slot] * nearest[site, place, MINUTES]
+                listed += crews[slot]
+                farther = 1.5 * nearest[site, place, MINUTES] if place == DEPTH - 1 else farther
+        minutes = (minutes + (all_crews - listed) * farther) / all_crews
+        load += demand.pace[site] * (demand.minutes_off_the_road + 2 * minutes)
+    return load
 
 
 @jit

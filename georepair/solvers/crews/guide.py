@@ -63,14 +63,16 @@ class Guide:
         random: np.random.Generator,
         hurry: Callable[[], float],
         limits: Sequence[Limit] = (),
+        doubt: float = 1.0,
     ) -> Ints | None:
         """The best new plan that annealing from `start` meets within the limits and that cost.
 
-        It cools as the moves are used up, or as `hurry` nears 1 if that is sooner.
+        It cools as the moves are used up, or as `hurry` nears 1 if that is sooner. It takes the
+        year's late arrivals to be `doubt` times the approximation's.
         """
         crews, best, rank = start.copy(), np.zeros_like(start), np.full(3, np.inf)
         given = self._reach, self._demand(self._pressure), self._choices(most_cost, limits)
-        goal, hottest = self._goal(start), _HOTTEST * 0.1 ** random.random()
+        goal, hottest = self._goal(start, doubt), _HOTTEST * 0.1 ** random.random()
         batch = 2 + min(moves // _TEMPERATURES, _MOVES_BETWEEN_CLOCKS)
         for done in range(0, moves + 1, batch):
             cooled = max(done / (moves + 1), hurry())
@@ -88,7 +90,8 @@ class Guide:
 
     def likeliest_substitutes(self, crews: Ints, depot: int) -> list[int]:
         """Closed candidates near the depot that might take its crews, the most hopeful first."""
-        problem, reach, nearby = self.problem, self._reach, [np.empty(0, np.int32)]
+        problem, reach = self.problem, self._reach
+        nearby: list[Ints] = [np.empty(0, np.int32)]
         for site in reach.site[reach.start[depot] : reach.start[depot + 1]][:_SITES_NEARBY]:
             nearby.append(
                 problem.pair_depot[problem.site_start[site] : problem.site_start[site + 1]]
@@ -125,7 +128,7 @@ class Guide:
             is_low = rate @ guessed < played.expected_late
             low, high = (self._pressure, high) if is_low else (low, self._pressure)
         # What a change of load cannot explain.
-        self.late_budget *= np.clip(rate @ guessed / played.expected_late, 0.5, 2)
+        self.late_budget *= float(np.clip(rate @ guessed / played.expected_late, 0.5, 2))
         is_close = (played.p_late > most_p_late / 2) & (played.p_late < most_p_late * 2)
         is_close &= self.problem.on_time > 0
         corrected = most_p_late * (guessed / np.maximum(played.p_late, 1e-300)).clip(0.5, 2)
@@ -164,11 +167,11 @@ class Guide:
             np.flatnonzero(~problem.is_new & problem.is_new.any()),
         )
 
-    def _goal(self, start: Ints) -> Goal:
+    def _goal(self, start: Ints, doubt: float) -> Goal:
         problem, least_cost = self.problem, self.problem.objective == "cost"
         is_promised = (problem.on_time > 0) & self.minds_sites
         return Goal(
-            problem.workload.rate / self.ample_lateness,
+            problem.workload.rate * (doubt / self.ample_lateness),
             np.where(is_promised, self._most_p_late, np.inf),
             np.where(is_promised & problem.service.backup, 1 - problem.on_time + 1e-9, 1.0),
             0.05 if least_cost else 1.0,

@@ -28,6 +28,7 @@ _MOVES_A_DEPOT = 30  # times the square root of the candidates
 # By the approximation, the share of late arrivals that a plan of the same cost must save to be
 # rehearsed, and that a rival for the fewest may add.
 _WORTH_A_REHEARSAL = 0.03
+_LEAST_GAIN = 0.005  # of the late arrivals
 _TO_SPARE_MOVES = 0.2  # of the time limit
 
 
@@ -78,9 +79,9 @@ class CrewSearch:
         stale, last_round = 0, self.rounds + least_rounds
         try:
             while (reason := self._reason_to_stop(stale)) is None or self.rounds < last_round:
-                before = self._standing()
+                before = self.best
                 self._round(stale)
-                stale = 0 if self._standing() < before else stale + 1
+                stale = 0 if self._has_gained_on(before) else stale + 1
             self.stopped_by = reason
         except KeyboardInterrupt:
             if not self.has_plan:
@@ -157,10 +158,11 @@ class CrewSearch:
             return True, math.log(max(late / rehearsal.late_budget, 1)) + faults, tried.cost, 0
         return False, tried.cost, self._moves(tried.crews), late / rehearsal.late_budget
 
-    def _standing(self) -> tuple[bool, float]:
-        """The best plan's rank, without the gains that are too small to go on searching for."""
-        unacceptable, value, *_ = self._rank(self.best)
-        return unacceptable, value if self._least_cost and not unacceptable else round(value, 2)
+    def _has_gained_on(self, before: Tried) -> bool:
+        """Whether the best plan is better by enough to go on searching."""
+        was, now = self._rank(before), self._rank(self.best)
+        least = 0.0 if self._least_cost and self.has_plan else _LEAST_GAIN
+        return now[0] < was[0] or now[1] < was[1] - least
 
     def _reason_to_stop(self, stale: int) -> Reason | None:
         options, has_plan = self._options, self.has_plan
@@ -174,8 +176,9 @@ class CrewSearch:
         # Without a plan there is nothing to hand back, which is worth as much time again.
         if self._seconds >= self._time_limit * (1 if has_plan else 2):
             return "time_limit"
+        patience = _PATIENCE if has_plan and self._least_cost else _PATIENCE / 2
         is_spent = has_plan and self.rounds >= (options.max_iterations or math.inf)
-        return "iterations" if is_spent or stale >= _PATIENCE / (1 if has_plan else 2) else None
+        return "iterations" if is_spent or stale >= patience else None
 
     def _round(self, stale: int, *limits: Limit) -> None:
         self.rounds += 1
@@ -191,8 +194,10 @@ class CrewSearch:
                 # Now and then a plan of the same cost, as a better place to start from.
                 cheaper = not (limits or (number and stale % 4 == 1))
                 most_cost = best.cost * (1 - 10 * _TOLERANCE * cheaper)
+            # The second lane doubts the approximation more with each failure, in case it flatters.
+            doubt = 2.0 ** (stale * number * (has_plan and self._least_cost) / 2)
             random = np.random.default_rng([self._options.seed, SEARCH, self.rounds, number])
-            return self.guide.propose(best.crews, most_cost, moves, random, hurry, limits)
+            return self.guide.propose(best.crews, most_cost, moves, random, hurry, limits, doubt)
 
         with ThreadPoolExecutor(self._options.threads or _LANES) as pool:
             try:

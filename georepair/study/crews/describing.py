@@ -38,7 +38,7 @@ def describe_crews(
     is_open = mask_of(staffed.depots, size)
     plan = describe(scorer, scorer.at_best(is_open), _noted(staffed, provenance), ground)
     own, p_late = study.parameters, np.minimum(study.weighted(verdict.p_late), 1)
-    covered = study.by_case(verdict.covered).all(axis=0)
+    covered = np.logical_and.reduce(study.by_case(verdict.covered))
     limits = Limits(max_depots=own.max_depots, budget=own.budget, max_new=own.max_new)
     score, terms = _score(staffed), staffed.terms
     today = None if own.today is None else np.flatnonzero(own.today)
@@ -57,7 +57,7 @@ def describe_crews(
         ),
         limits=None if limits == Limits() else limits,
         today=None if today is None else _baseline(staffed, today, terms.crews_at(study, today)),
-        plain=plain and _baseline(staffed, plain.depots, plain.verdict.fleet.crews),
+        plain=_baseline(staffed, plain.depots, plain.verdict.fleet.crews) if plain else None,
         cases=_cases(staffed, provenance, plain),
         staffing=_staffing(staffed),
         _trips=stored_trips(study, fleet),
@@ -161,7 +161,7 @@ def _cases(
             share=share,
             settings={key: table[key] for key in CASE_SETTINGS if table.get(key) is not None},
             score=estimate_crews(study, staffed),
-            plain=plain and estimate_crews(study, plain),
+            plain=estimate_crews(study, plain) if plain else None,
         )
         for (name, share, study), table in zip(
             staffed.study.stacked, provenance.settings.get("cases", ()), strict=True

@@ -54,7 +54,7 @@ def interval(staffing: Staffing) -> str:
 def sentences(plan: Plan) -> list[str]:
     if (staffing := plan.staffing) is None:
         return []
-    lines = [
+    lines: list[str] = [
         InFigures(
             f"With the waiting counted, the chance of {yearly(plan.service.max_late)} in a year is "
             f"{percent(plan.p_within_max_late)} ({interval(staffing)}, from "
