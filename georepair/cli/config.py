@@ -1,11 +1,12 @@
 """Lay the typed options over those of a config file. See docs/file-formats.md."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from georepair._text import did_you_mean
+from georepair.cli import terminal
 from georepair.cli.flags import COMMANDS, CONFIG, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
@@ -15,7 +16,16 @@ from georepair.options.layers import laid_over
 from georepair.options.option import Option
 from georepair.options.run import GROUPS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# At the top of a file of version 1, each of these serves one command and the others pass over it.
+_SERVES_IN_VERSION_1 = {
+    "max_depots": "sweep",
+    "repair_minutes": "simulate",
+    "crews": "simulate",
+    "duration_unit": "calibrate",
+}
+# A file with one of these was not written for release 1.0.
+_SINCE_VERSION_2 = {"crew_cost", "dispatch", "failures", "today", "max_new", "budget", "case"}
 # A command that passed over one of these would answer another question in silence.
 _FOR_PLAN_ALONE = ("case", "cases", "survive_loss")
 
@@ -24,9 +34,11 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
     """Top-level keys serve every command that takes them, and a [command] table that one alone."""
     path = Path(typed["config"])
     table = read_config(path)
-    if table.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+    version = table.pop("format_version", None)
+    if version not in (None, *range(1, FORMAT_VERSION + 1)):
         raise InputError(
-            f"{path}: this georepair reads format_version {FORMAT_VERSION}. Upgrade georepair."
+            f"{path}: this georepair reads format_version up to {FORMAT_VERSION}. "
+            "Upgrade georepair."
         )
     sections = {
         name: section
@@ -35,12 +47,47 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
     }
     own = _options(command, sections.get(command.name, {}), path, shared=False)
     top = {key: value for key, value in table.items() if key not in sections}
+    if version != FORMAT_VERSION:
+        top = _as_meant(command, top, {*own, *typed}, path, is_version_1=version == 1)
     shared = _options(command, top, path, shared=True)
     if command.name == "simulate" and "replay" not in {*shared, *own, *typed}:
         # With no log to read, these are there for the commands that plan.
         for name in (*GROUPS["logs"], *GROUPS["reading"]):
             shared.pop(name, None)
     return laid_over(laid_over(shared, own), typed)
+
+
+def _as_meant(
+    command: Command,
+    top: Mapping[str, object],
+    above: Collection[str],
+    path: Path,
+    *,
+    is_version_1: bool,
+) -> dict[str, object]:
+    """The top-level keys, without those that a file from release 1.0 holds for another command.
+
+    Where the file states no version and either reading works, the key serves and the run says so.
+    """
+    meant, named = dict(top), {*map(_normal, top), *above}
+    for key, given in top.items():
+        name = _normal(key)
+        first = _SERVES_IN_VERSION_1.get(name, command.name)
+        if first == command.name or name not in _keys(command):
+            continue
+        if name == "duration_unit" and "times" not in _keys(command):
+            continue
+        cannot_serve = (name == "max_depots" and isinstance(given, list)) or (
+            name == "duration_unit" and "times" not in named
+        )
+        if is_version_1 or cannot_serve or name in above:
+            del meant[key]
+        elif _SINCE_VERSION_2.isdisjoint(map(_normal, top)):
+            terminal.warn(
+                f'{path}: `{command.name}` uses "{key}", which release 1.0 kept for `{first}`. '
+                f"Move it under [{first}] or [{command.name}]."
+            )
+    return meant
 
 
 def _keys(command: Command) -> dict[str, Option]:

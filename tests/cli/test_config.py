@@ -60,7 +60,7 @@ def test_paths_start_at_the_files_folder(run):
         ("max-late = 1\nmax_late = 2", "twice"),
         ("[options]\ncv = 1", "[options] is not a command"),
         ("[plan]\nyears = 1", 'no option "years"'),
-        ("format_version = 2", "Upgrade"),
+        ("format_version = 3", "Upgrade"),
         ("cv 0.3", "line 1"),
     ],
 )
@@ -77,3 +77,22 @@ def test_one_file_serves_a_plan_and_its_simulation(run):
     )
     run("plan --config c.toml --out made")
     assert "10 simulated years" in run("simulate made/plan.json --config c.toml").out
+
+
+@pytest.mark.parametrize(
+    ("text", "max_depots", "warns"),
+    [
+        ("format_version = 1\nmax-depots = 1\nrepair-minutes = 60\ncrews = 2", None, False),
+        ("max-depots = [1, 2]\nduration-unit = 'seconds'", None, False),
+        ("max-depots = 1", 1, True),
+        ("max-depots = 1\nbudget = 5", 1, False),
+        ("format_version = 2\nmax-depots = 1", 1, False),
+        ("format_version = 1\n[plan]\nmax-depots = 1", 1, False),
+    ],
+)
+def test_a_key_that_release_1_kept_for_another_command(run, text, max_depots, warns):
+    Path("c.toml").write_text(text)
+    said = run("plan sites.csv --straight-line --speed 20 --config c.toml --out out").err
+    plan = json.loads(Path("out/plan.json").read_text(encoding="utf-8"))
+    assert (plan["settings"].get("max_depots"), plan["staffing"]) == (max_depots, None)
+    assert ("kept for `sweep`" in said) == warns
