@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -26,6 +27,11 @@ def _builtin(value: object) -> object:
 def plain(value: object) -> Any:
     """Dataclasses as dicts and lists."""
     return msgspec.to_builtins(value, enc_hook=_builtin)
+
+
+def fields_of(record: Any) -> dict[str, Any]:
+    """One level of a dataclass. `vars` would lack the fields that an older file left out."""
+    return {own.name: getattr(record, own.name) for own in fields(record)}
 
 
 def dump_record(record: dict[str, Any], version: int) -> str:

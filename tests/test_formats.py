@@ -31,8 +31,19 @@ def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
     assert holds_all_of(json.loads(to_json(plan)), stored)
     page = georepair.write_report(plan, tmp_path / "report.html").read_text(encoding="utf-8")
     assert plan.depots[0].name in page
+    plan.save(tmp_path / "saved")
+    assert georepair.load_plan(tmp_path / "saved" / "plan.json") == plan
     played = georepair.simulate(plan, years=5000)
+    assert played.provenance.settings["repair_minutes"] == 0
     assert played.mean_late == pytest.approx(stored["expected_late"], abs=0.05, rel=0.05)
+
+
+def test_the_frames_of_a_plain_plan_keep_their_columns():
+    stored = json.loads((SAMPLES / "plan-1.json").read_text(encoding="utf-8"))
+    plan = georepair.plan(town_sites(), straight_line=True, speed=20)
+    assert any(depot.substitutes for depot in plan.depots)
+    assert list(plan.depots_frame()) == [*stored["depots"][0], "geometry"]
+    assert list(plan.sites_frame()) == [*stored["sites"][0], "geometry"]
 
 
 def test_a_traffic_file_keeps_its_meaning():

@@ -91,7 +91,8 @@ def simulate(
     )
 
     settings: dict[str, Any] = {"years": years, "correlation": correlation, "seed": seed}
-    provenance = log.provenance(replace(options, given=settings | dict(options.given)), {})
+    defaults = {} if any(repairs) or calls else {"repair_minutes": 0.0}
+    provenance = log.provenance(replace(options, given=settings | dict(options.given)), defaults)
     kept = int((tally.late_by_year <= plan.service.max_late).sum())
     low, high = exact_interval(kept, years)
     mean = float(tally.late_by_year.mean())

@@ -253,7 +253,7 @@ class Plan(Result):
         return TripTimes(np.array(minutes, float), np.array(cv, float), self.trip_shape)
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":
-        return points_frame(self.depots, Depot)
+        return points_frame(self.depots, Depot, without=["substitutes"])
 
     def sites_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.sites, ServedSite)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from georepair._polyline import decode
+from georepair._records import fields_of
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, write_text
 from georepair.report.kinds.plan.tables import (
@@ -52,7 +53,7 @@ def layers_of(plan: Plan) -> list[Layer]:
         ]
 
     routes: list[tuple[Record, Any]] = [
-        ({**vars(site), "site": site.id, "colour": colours.get(site.depot)}, line)
+        ({**fields_of(site), "site": site.id, "colour": colours.get(site.depot)}, line)
         for site in plan.sites
         for line in _lines([plan.geometry.routes.get(site.id, "")])
     ]

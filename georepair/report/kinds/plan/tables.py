@@ -5,6 +5,7 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 
 from georepair._csv import cell_text, own_rows
+from georepair._records import fields_of
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, csv_file, json_file
 from georepair.report.kinds.plan.baselines import change_of
@@ -56,7 +57,7 @@ def depot_records(plan: Plan) -> list[Record]:
     badges = depot_badges(plan)
     return [
         {
-            **vars(depot),
+            **fields_of(depot),
             "uncovered_if_lost": len(depot.if_lost.uncovered),
             "meets_service_if_lost": depot.if_lost.meets_service,
             "change": change_of(plan, depot) or None,
@@ -70,14 +71,14 @@ def site_records(plan: Plan) -> list[Record]:
     names: dict[str | None, str] = {depot.id: depot.name for depot in plan.depots}
     today = plan.today.p_late if plan.today else [None] * len(plan.sites)
     return [
-        {**vars(site), "depot_name": names.get(site.depot), "p_late_today": was}
+        {**fields_of(site), "depot_name": names.get(site.depot), "p_late_today": was}
         for site, was in zip(plan.sites, today, strict=True)
     ]
 
 
 def substitute_records(plan: Plan) -> list[Record]:
     return [
-        {**vars(place), "replaces": depot.id, "rank": rank}
+        {**fields_of(place), "replaces": depot.id, "rank": rank}
         for depot in plan.depots
         for rank, place in enumerate(depot.substitutes or (), 1)
     ]
