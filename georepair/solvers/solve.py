@@ -101,9 +101,7 @@ def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> No
         from georepair.solvers.loss.search import search_surviving_loss
 
         search_surviving_loss(incumbent, options, start)
-    elif options.solver == "mip" or (
-        problem.has_capacity and (problem.limits or problem.objective == "lateness")
-    ):
+    elif options.solver == "mip":
         incumbent.offer(incumbent.is_open)
         solve_model(AssignmentMip(incumbent.problem), incumbent, limits_of(options))
     elif incumbent.problem.has_capacity:
@@ -148,7 +146,9 @@ def _supervise(
                 if incumbent.plan is None:
                     raise
                 incumbent.halt("interrupt")
-        if future.done():
+        if future.done() and isinstance(future.exception(), KeyboardInterrupt) and incumbent.plan:
+            incumbent.halt("interrupt")  # it reached HiGHS's process first
+        elif future.done():
             future.result()
     finally:
         incumbent.halt("iterations" if not incumbent.is_out_of_time() else "time_limit")

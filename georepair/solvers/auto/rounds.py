@@ -70,9 +70,8 @@ class _Rounds:
         incumbent.iteration += 1
         self._turn += 1
         for swaps in searches:
-            for is_open in swaps.best[-2:]:
-                incumbent.offer(is_open)
-            swaps.best.clear()
+            if swaps.value < incumbent.value:
+                incumbent.offer(swaps.best)
         if "regions" in tasks:
             self._regions.merge()
         for twin in twins:
@@ -89,14 +88,14 @@ class _Rounds:
         gap_closed = (self._tree.bound - root.bound) / gap
         is_improving = turn <= 1.5 * self._last_gain + 3
         is_opening = self._work < ROUND_WORK
-        if self._is_coarse and turn % 3 and gap_closed < (0.3 if is_improving else 0.1):
+        if self._is_coarse and turn % (2 if is_improving else 6) == 1:
             return "swaps", "more swaps"
-        if not regions.is_exhausted:
+        if not regions.is_exhausted and gap > 0.7 * root.typical:
             regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
             is_hopeless = gap > HOPELESS_DEPOTS * root.typical
             if (is_hopeless and turn > 2) or (not is_opening and regions_lead != (turn % 8 == 0)):
                 return "regions", "swaps"
-        if turn % 4 and gap_closed > 0.3 and not is_improving:
+        if turn % 4 and not is_improving and (gap_closed > 0.3 or turn > 3 * self._last_gain + 20):
             return "tree", "tree"
         return "tree", "swaps"
 

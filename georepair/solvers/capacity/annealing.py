@@ -6,7 +6,7 @@ import numpy as np
 
 from georepair._types import Bools
 from georepair.model.check import CAPACITY_SLACK
-from georepair.solvers.auto.cover import late_shares, late_unit, starts
+from georepair.solvers.auto.cover import late_shares, late_unit, limit_shares, starts
 from georepair.solvers.capacity.moves import Allocation, CapacitatedProblem, CoolingStage, sweep
 from georepair.solvers.incumbent import CheckedPlan, Incumbent, checked_plan
 
@@ -15,6 +15,8 @@ CHANGES_A_DEPOT = 10
 
 LAST_FINE = 2.0
 """By the end of a cycle, any overload costs this many typical depots."""
+
+LATE_WEIGHT = 2.0
 
 TEMPERATURES = (0.04, 0.008)
 """At the start and the end of a cycle, as shares of a typical depot's cost."""
@@ -30,25 +32,34 @@ class Annealer:
         problem = self._problem = incumbent.problem
         self._incumbent, self._random = incumbent, random
         self.best: CheckedPlan | None = None
+        self._seeks_cost, weights = problem.objective == "cost", limit_shares(problem)
+        unit = late_unit(problem, problem.late_budget)
+        cost = np.where(problem.required, 0.0, problem.cost)
+        if not self._seeks_cost:  # the limits' room stands in for cost, at no more than it is worth
+            cost = (weights.sum(axis=0) + 1e-6) * ~problem.required
         self._network = CapacitatedProblem(
-            cost=np.where(problem.required, 0.0, problem.cost),
+            cost=cost,
             capacity=problem.capacity * CAPACITY_SLACK,
             rate=np.array(problem.rate, dtype=float),
             site_start=problem.site_start.astype(np.int64),
             pair_site=problem.pair_site.astype(np.int64),
             pair_depot=problem.pair_depot.astype(np.int64),
-            pair_late=late_shares(problem, late_unit(problem, problem.late_budget)),
+            pair_late=late_shares(problem, unit),
             depot_start=starts(problem.pair_depot, problem.n_candidates).astype(np.int64),
             depot_pair=np.argsort(problem.pair_depot, kind="stable"),
+            weights=weights,
         )
         is_paid = self._network.cost > 0
-        is_open = is_open | ~is_paid
+        is_open = is_open | (~is_paid & ~weights.any(axis=0))
         pair = problem.best_pairs(is_open).astype(np.int64)
         covering = np.bincount(problem.pair_site[is_open[problem.pair_depot]])
         load = np.bincount(problem.pair_depot[pair], problem.rate, problem.n_candidates)
-        self._state = Allocation(is_open, pair, load.astype(float), covering - 1 - problem.backup)
+        spare, used = covering - 1 - problem.backup, weights[:, is_open].sum(axis=1)
+        undo = np.empty(2 * len(pair), np.int64)
+        self._state = Allocation(is_open, pair, load.astype(float), spare, used, undo)
         self._typical = float(np.median(self._network.cost[is_paid]))
         self._late_price = self._typical
+        self._aim_at(float(self._network.pair_late[pair].sum()))
         self._sweeps, self._cycle = 0, FIRST_CYCLE_SWEEPS
 
     def run(self, work: float) -> None:
@@ -57,6 +68,13 @@ class Annealer:
             self._sweeps += 1
             if self._sweeps == self._cycle:
                 self._sweeps, self._cycle = 0, math.ceil(1.5 * self._cycle)
+                self._aim_at(self._least_late if self.best else 10 * self._aim)
+
+    def _aim_at(self, lateness: float) -> None:
+        """Where the least lateness is sought, price it so that this much outweighs the depots."""
+        self._aim = self._least_late = max(lateness, 1e-200)
+        if not self._seeks_cost:
+            self._late_price = LATE_WEIGHT * self._typical * self._state.is_open.sum() / self._aim
 
     def _sweep(self) -> float:
         """One sweep at the present point of the cycle. Returns its work."""
@@ -78,19 +96,22 @@ class Annealer:
             1 - self._random.random(n_sites),
             1 - self._random.random((n_changes, 4)),
         )
-        is_late = problem.pair_late[state.pair].sum() > 1
-        self._late_price *= 1.03 if is_late else 1 / 1.01
-        self._late_price = min(max(self._late_price, 0.1 * self._typical), 1e6 * self._typical)
+        late = float(problem.pair_late[state.pair].sum())
+        is_late = late > 1
+        if self._seeks_cost:
+            self._late_price *= 1.03 if is_late else 1 / 1.01
+            self._late_price = min(max(self._late_price, 0.1 * self._typical), 1e6 * self._typical)
         if not is_late and (state.load <= problem.capacity).all():
-            self._keep()
+            self._keep(late)
         return len(problem.pair_late) * (1 + 30 * n_changes / len(state.load)) + 1e5
 
-    def _keep(self) -> None:
+    def _keep(self, late: float) -> None:
         state, best = self._state, self.best
-        if best is None or self._problem.cost[state.is_open].sum() <= best.cost:
+        cost = self._problem.cost[state.is_open].sum()
+        if best is None or (cost <= best.cost if self._seeks_cost else late < self._least_late):
             plan = checked_plan(self._problem, state.is_open, state.pair.copy())
             if plan is not None and plan.beats(best):
-                self.best = plan
+                self.best, self._least_late = plan, late
 
 
 def _between(first: float, last: float, progress: float) -> float:

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georepair._jit import jit
+from georepair._jit import jit_in_place
 from georepair._types import Bools, Floats, Ints
 
 
 class CapacitatedProblem(NamedTuple):
-    """The problem, with its pairs also listed by depot. Lateness is in shares of the budget."""
+    """The problem, with its pairs also listed by depot. Lateness is in shares of the budget.
+
+    Each limit has a row of `weights`, which may add up to 1.
+    """
 
     cost: Floats
     capacity: Floats
@@ -24,15 +27,21 @@ class CapacitatedProblem(NamedTuple):
     pair_late: Floats
     depot_start: Ints
     depot_pair: Ints
+    weights: Floats
 
 
 class Allocation(NamedTuple):
-    """`spare` counts the open depots that cover each site beyond those it needs."""
+    """`spare` counts the open depots that cover each site beyond those it needs.
+
+    `used` is how much of each limit is taken, and `undo` is room to note a trial's moves.
+    """
 
     is_open: Bools
     pair: Ints
     load: Floats
     spare: Ints
+    used: Floats
+    undo: Ints
 
 
 class CoolingStage(NamedTuple):
@@ -47,7 +56,7 @@ class CoolingStage(NamedTuple):
     least_fine: float
 
 
-@jit
+@jit_in_place
 def sweep(
     problem: CapacitatedProblem,
     state: Allocation,
@@ -63,8 +72,8 @@ def sweep(
         pair, rise = _best_other(problem, state, stage, site)
         if rise < -stage.temperature * np.log(site_luck[site]):
             _assign(problem, state, pair)
-    undo = np.empty(2 * len(state.pair), np.int64)
-    for luck in depot_luck:
+    for trial in range(len(depot_luck)):
+        luck = depot_luck[trial]
         # A site's own depot may close, and another of its candidates may open.
         site = int((1 - luck[0]) * len(state.pair))
         first, end = problem.site_start[site], problem.site_start[site + 1]
@@ -74,10 +83,10 @@ def sweep(
             closing = -1
         if luck[2] > 0.95 or state.is_open[opening]:
             opening = -1
-        _try_change(problem, state, stage, closing, opening, luck[3], undo)
+        _try_change(problem, state, stage, closing, opening, luck[3])
 
 
-@jit
+@jit_in_place
 def _try_change(
     problem: CapacitatedProblem,
     state: Allocation,
@@ -85,9 +94,12 @@ def _try_change(
     closing: int,
     opening: int,
     luck: float,
-    undo: Ints,
 ) -> None:
     """Close one depot and open another (-1 for none), move sites, and undo it all if it is bad."""
+    for limit in range(len(state.used)):
+        added = problem.weights[limit, opening] * (opening >= 0)
+        if state.used[limit] + added - problem.weights[limit, closing] * (closing >= 0) > 1 + 1e-9:
+            return
     _flip(problem, state, opening)
     rise, n_moved = np.inf, 0
     if _flip(problem, state, closing):
@@ -96,9 +108,8 @@ def _try_change(
             if depot < 0:
                 continue
             rise += problem.cost[depot] if depot == opening else -problem.cost[depot]
-            for pair in problem.depot_pair[
-                problem.depot_start[depot] : problem.depot_start[depot + 1]
-            ]:
+            for index in range(problem.depot_start[depot], problem.depot_start[depot + 1]):
+                pair = problem.depot_pair[index]
                 site = problem.pair_site[pair]
                 held = state.pair[site]
                 if depot == closing and held == pair:
@@ -109,23 +120,25 @@ def _try_change(
                         continue
                 else:
                     continue
-                undo[n_moved] = held
+                state.undo[n_moved] = held
                 n_moved, rise = n_moved + 1, rise + change
                 _assign(problem, state, target)
     if rise > -stage.temperature * np.log(luck):
         for moved in range(n_moved - 1, -1, -1):
-            _assign(problem, state, undo[moved])
+            _assign(problem, state, state.undo[moved])
         _flip(problem, state, closing)
         _flip(problem, state, opening)
 
 
-@jit
+@jit_in_place
 def _flip(problem: CapacitatedProblem, state: Allocation, depot: int) -> bool:
     """Open or close a depot, and say whether its sites still have enough."""
     if depot < 0:
         return True
     state.is_open[depot] = not state.is_open[depot]
     change, least = 1 if state.is_open[depot] else -1, 0
+    for limit in range(len(state.used)):
+        state.used[limit] += change * problem.weights[limit, depot]
     for index in range(problem.depot_start[depot], problem.depot_start[depot + 1]):
         site = problem.pair_site[problem.depot_pair[index]]
         state.spare[site] += change
@@ -133,7 +146,7 @@ def _flip(problem: CapacitatedProblem, state: Allocation, depot: int) -> bool:
     return least >= 0
 
 
-@jit
+@jit_in_place
 def _best_other(
     problem: CapacitatedProblem, state: Allocation, stage: CoolingStage, site: int
 ) -> tuple[int, float]:
@@ -148,7 +161,7 @@ def _best_other(
     return best, least
 
 
-@jit
+@jit_in_place
 def _rise(
     problem: CapacitatedProblem, state: Allocation, stage: CoolingStage, held: int, pair: int
 ) -> float:
@@ -161,12 +174,12 @@ def _rise(
     return stage.late_price * (problem.pair_late[pair] - problem.pair_late[held]) + burden - relief
 
 
-@jit
+@jit_in_place
 def _fine(stage: CoolingStage, excess: float) -> float:
     return stage.least_fine + stage.load_price * excess if excess > 0 else 0.0
 
 
-@jit
+@jit_in_place
 def _assign(problem: CapacitatedProblem, state: Allocation, pair: int) -> None:
     site = problem.pair_site[pair]
     state.load[problem.pair_depot[state.pair[site]]] -= problem.rate[site]

@@ -9,14 +9,15 @@ import numpy as np
 
 from georepair._types import Bools, Ints
 from georepair.model.shortage import find_shortage, oversized_sites
-from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
+from georepair.solvers.auto.bounds.reduced_costs import offers, usable_pairs
 from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import cover_of
 from georepair.solvers.auto.stages import FEW_PAIRS, stages
-from georepair.solvers.capacity.knapsack import Knapsacks, bulk_bound, fitted_plan
+from georepair.solvers.capacity.fitting import bulk_bound, fitted_plan
+from georepair.solvers.compiling import off_the_clock
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.lanes import run_jobs
-from georepair.solvers.mip.branch_and_cut import limits_of, reassign, solve_model
+from georepair.solvers.mip.branch_and_cut import PROOF_ONLY, limits_of, reassign, solve_model
 from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.options import SolverOptions
 
@@ -40,10 +41,11 @@ def solve_with_capacity(incumbent: Incumbent, options: SolverOptions, start: Int
         incumbent.keep(fitted_plan(problem, incumbent.is_open))
     if incumbent.plan is None and (len(oversized_sites(problem)) or find_shortage(problem)):
         incumbent.raise_bound(np.inf)
-    has_choice = problem.cost[~problem.required].any()
+    is_optional = ~problem.required & ((problem.cost > 0) | (problem.objective == "lateness"))
     if not incumbent.is_done():
-        if has_choice and len(problem.pair_depot) > FEW_PAIRS:
-            _anneal(incumbent, options, is_open)
+        if is_optional.any() and len(problem.pair_depot) > FEW_PAIRS:
+            with off_the_clock(incumbent):
+                _anneal(incumbent, options, is_open)
         else:
             solve_model(AssignmentMip(problem), incumbent, limits_of(options))
     reassign(incumbent)
@@ -57,9 +59,9 @@ def _solve_without_capacity(
     relaxed = incumbent.beside(replace(problem, capacity=np.full(problem.n_candidates, np.inf)))
     fitted, does_fit = None, False
     for stage, _ in enumerate(stages(relaxed, options, start)):
-        if relaxed.plan is not fitted:
+        if relaxed.plan is not None and relaxed.plan is not fitted:
             fitted, plan = relaxed.plan, fitted_plan(problem, relaxed.is_open)
-            does_fit = plan is not None and plan.cost <= relaxed.value
+            does_fit = plan is not None and plan.value <= relaxed.value
             incumbent.keep(plan)
         incumbent.raise_bound(relaxed.bound)
         is_idle = stage >= RELAXED_STAGES or relaxed.value < 0.8 * incumbent.bound
@@ -70,31 +72,38 @@ def _solve_without_capacity(
 
 def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> None:
     """Rounds in which one lane anneals, and the other climbs the bound and then anneals too."""
-    from georepair.solvers.capacity.annealing import Annealer  # imports numba
+    from georepair.solvers.capacity.annealing import Annealer
+    from georepair.solvers.capacity.knapsack import Knapsacks
 
     problem = incumbent.problem
-    cover = cover_of(problem)
+    cover = cover_of(problem, incumbent.value)
     relaxation = VolumeAscent(cover, Knapsacks(problem, cover))
     randoms = np.random.default_rng(options.seed).spawn(2)
     annealers = [Annealer(incumbent, is_open, random) for random in randoms]
+    worst = cover.fixed_cost + cover.cost.sum() + cover.penalty.below
     work, last_gain = min(ROUND_WORK, WORK_A_PAIR * len(cover.late)), 0
     while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
-        cost = incumbent.value
+        value = incumbent.value
         jobs = [partial(annealer.run, work) for annealer in annealers]
         if not relaxation.has_converged:
             iterations = 1 + int(work / (30 * len(cover.late) + 1e5))
-            jobs[1] = partial(relaxation.climb, iterations, min(cost, problem.cost.sum()))
+            jobs[1] = partial(relaxation.climb, iterations, min(value, worst))
         run_jobs(jobs, options.threads)
         incumbent.iteration += 1
         for annealer in annealers:
             incumbent.keep(annealer.best)
         incumbent.raise_bound(relaxation.bound)
-        if incumbent.value < cost:
+        if incumbent.value < value:
             last_gain = incumbent.iteration
-        if incumbent.iteration > 2 * last_gain + 20:
+        if incumbent.iteration > (
+            last_gain + 2 if relaxation.has_converged else 2 * last_gain + 60
+        ):
             is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)
             if incumbent.plan is None or is_usable.sum() <= HIGHS_PAIRS:
-                _hand_over(AssignmentMip(problem, is_usable), annealers[0], incumbent, options)
+                formulation = AssignmentMip(problem, is_usable)
+                # With these rows HiGHS starts from this bound, which its own cuts fall short of.
+                formulation.cap_earnings(offers(problem, relaxation), relaxation.earnings)
+                _hand_over(formulation, annealers[0], incumbent, options)
                 return
 
 
@@ -106,7 +115,9 @@ def _hand_over(
 
     def prove() -> None:
         try:
-            solve_model(formulation, incumbent, limits_of(options))
+            solve_model(
+                formulation, incumbent, limits_of(options) | (PROOF_ONLY if incumbent.plan else {})
+            )
         finally:
             has_ended.set()
 

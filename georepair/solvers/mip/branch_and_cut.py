@@ -7,7 +7,7 @@ import numpy as np
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import check
 from georepair.solvers.incumbent import Incumbent
-from georepair.solvers.mip.formulation import AssignmentMip, budget_shares
+from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.mip.highs import LinearModel, MipProgress, Options, run_highs
 from georepair.solvers.options import SolverOptions
 
@@ -72,9 +72,12 @@ def reassign(incumbent: Incumbent) -> None:
     is_usable = plan.is_open[problem.pair_depot]
     formulation = AssignmentMip(problem, is_usable)
     start = formulation.values(plan.is_open, plan.pairs)
+    lateness = problem.pair_lateness[is_usable]
     is_pair = np.arange(len(start)) >= problem.n_candidates
     model = formulation.rows.model(
-        cost=np.append(0.0 * plan.is_open, 1e4 * budget_shares(problem)[is_usable]),
+        cost=np.append(
+            0.0 * plan.is_open, 1e4 * np.minimum(lateness / max(plan.lateness, 1e-200), 2.0)
+        ),
         lower=np.where(is_pair, 0.0, start),
         upper=np.where(is_pair, 1.0, start),
         is_integer=is_pair,

@@ -8,6 +8,7 @@ script, which is why it imports nothing from the package.
 import contextlib
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -19,6 +20,8 @@ from numpy.typing import NDArray
 
 CHILD_PROCESS_ENTRIES = 60_000
 POLL_SECONDS = 0.02
+INTERRUPTED = (-signal.SIGINT, 0xC000013A)
+"""How a child ends that Ctrl-C or Ctrl-Break reached all the same, on POSIX and on Windows."""
 
 Vector = NDArray[np.float64]
 Options = dict[str, bool | int | float | str]
@@ -140,14 +143,15 @@ def _run_in_child(
     on_report: Callable[[MipProgress], None],
     should_stop: Callable[[], bool],
 ) -> None:
-    # -P keeps this folder's modules from shadowing others. A session of its own spares the child
-    # the terminal's Ctrl-C, which is the parent's to handle.
+    # -P keeps this folder's modules from shadowing others. A session of its own, or on Windows a
+    # process group, spares the child the terminal's Ctrl-C, which is the parent's to handle.
     child = subprocess.Popen(
         [sys.executable, "-P", __file__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
     reports: queue.SimpleQueue[MipProgress | None] = queue.SimpleQueue()
     job = (tuple(model), start, options)
@@ -158,7 +162,7 @@ def _run_in_child(
             with contextlib.suppress(queue.Empty):
                 report = reports.get(timeout=POLL_SECONDS)
                 if report is None:
-                    raise RuntimeError("HiGHS ended without an answer. It may be out of memory.")
+                    raise _cause_of_death(child)
                 on_report(report)
                 if report.ended:
                     return
@@ -167,6 +171,15 @@ def _run_in_child(
         relay.join()
         with contextlib.suppress(OSError), child:  # closes the pipes and reaps the child
             pass
+
+
+def _cause_of_death(child: "subprocess.Popen[bytes]") -> BaseException:
+    status = None
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        status = child.wait(timeout=2)
+    if status in INTERRUPTED:
+        return KeyboardInterrupt()
+    return RuntimeError(f"HiGHS ended without an answer (status {status}). Memory may be short.")
 
 
 def _relay(
@@ -188,6 +201,7 @@ def _serve() -> None:
     """The child's side: read one job, write reports, and end as soon as the parent is gone."""
     import os
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # HiGHS may print even when told not to
     sys.path[:] = pickle.load(sys.stdin.buffer)

@@ -21,7 +21,8 @@ from georepair.solvers.auto.tree.node import (
     restrict,
     rounded_value,
 )
-from georepair.solvers.capacity.knapsack import Knapsacks, bulk_bound
+from georepair.solvers.capacity.fitting import bulk_bound
+from georepair.solvers.capacity.knapsack import Knapsacks
 from georepair.solvers.costs import cost_step
 from georepair.solvers.incumbent import Incumbent, checked_plan
 from tests.solvers.cases import feasible_plans, feasible_tiny, optimum, scattered, with_capacity

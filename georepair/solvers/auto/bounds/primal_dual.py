@@ -17,7 +17,8 @@ from georepair.solvers.auto.cover import ROUNDING_MARGIN, UNSERVED, Cover
 LAP = 20
 """Iterations between new step sizes, and between looks at the progress."""
 
-LATE_PACE = 0.03
+LIMIT_WEIGHT = 0.2
+"""A limit's weight on a depot, as a share of what its rows' come to."""
 
 
 class Iterate(NamedTuple):
@@ -32,14 +33,14 @@ class AscentEffort(NamedTuple):
     """An ascent ends at `iterations`, or when a lap gains under `stall` of the way to the cutoff.
 
     A higher `pace` moves the prices faster and the openness slower. In sizing the steps, no depot
-    counts as cheaper than `least_charge`.
+    counts as cheaper than `least_charge`. The price of lateness has a pace of its own.
     """
 
     iterations: int
     stall: float
     pace: float
     least_charge: float
-    tune: Floats
+    late_pace: float
 
 
 class _Steps(NamedTuple):
@@ -94,7 +95,7 @@ def ascend(
             if best > cutoff:
                 return best, iteration + 1
         excess = (lateness - cover.budget) / max(lateness, abs(cover.budget), 1e-12)
-        late_price += effort.tune[0] * (late_price + cheapest) * excess
+        late_price += effort.late_pace * (late_price + cheapest) * excess
         price[-1] = min(max(late_price, cover.penalty.below), cover.penalty.above)
     return best, effort.iterations
 
@@ -109,7 +110,7 @@ def _choose_steps(cover: Cover, iterate: Iterate, effort: AscentEffort, steps: _
     """
     activity, charge = np.empty(len(steps.depot)), np.empty(len(steps.depot))
     for depot in range(len(activity)):
-        activity[depot] = min(iterate.openness[depot], 0.3) + effort.tune[3]
+        activity[depot] = min(iterate.openness[depot], 0.3) + 0.03
         charge[depot] = cover.cost[depot]
         for limit in range(len(cover.room)):
             charge[depot] += iterate.limit_price[limit] * cover.weights[limit, depot]
@@ -118,7 +119,7 @@ def _choose_steps(cover: Cover, iterate: Iterate, effort: AscentEffort, steps: _
     for row in range(len(steps.row)):
         total, cheapest, first, end = 0.0, np.inf, cover.start[row], cover.start[row + 1]
         for pair in range(first, end):
-            reach = effort.tune[2] * iterate.price[row] + effort.tune[4] * effort.pace * cheapest
+            reach = 1.3 * iterate.price[row] + 0.5 * effort.pace * cheapest
             if iterate.price[-1] * cover.late[pair] > reach:
                 end = pair
                 break
@@ -134,7 +135,7 @@ def _choose_steps(cover: Cover, iterate: Iterate, effort: AscentEffort, steps: _
             total += cover.weights[limit, depot] * activity[depot]
             usual += activity[depot] * steps.depot[depot] * (cover.weights[limit, depot] > 0)
         total = max(total, 1e-9)
-        weight = effort.tune[1] * usual / total
+        weight = LIMIT_WEIGHT * usual / total
         steps.limit[limit] = weight / total
         for depot in range(len(activity)):
             steps.depot[depot] += weight * cover.weights[limit, depot]

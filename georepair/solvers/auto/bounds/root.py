@@ -14,8 +14,8 @@ from georepair.solvers.incumbent import Incumbent
 PACES = (0.3, 0.3, 0.15, 0.08, 0.04, 0.02)
 """In multiples of the depots for each row that pays, which is about a price's share of a cost."""
 
-NODE_PACE, NODE_STALL = 0.2, 0.03
-TUNE = np.array([0.03, 0.2, 1.3, 0.03, 0.5])
+NODE_PACE, NODE_STALL = 0.04, 0.03
+LATE_PACE, NODE_LATE_PACE = 0.03, 0.01
 
 
 class Root:
@@ -52,20 +52,20 @@ class Root:
         return typical_cost(self.charge, self.node.openness)
 
     def node_effort(self) -> AscentEffort:
-        return self._effort(300, NODE_STALL, NODE_PACE)
+        return self._effort(300, NODE_STALL, NODE_PACE, NODE_LATE_PACE)
 
-    def _effort(self, iterations: int, stall: float, pace: float) -> AscentEffort:
+    def _effort(self, iterations: int, stall: float, pace: float, late_pace: float) -> AscentEffort:
         price = self.node.price[:-1] / max(self.node.price.max(), 1e-300) + 1e-30
         n_paying = price.sum() ** 2 / (price * price).sum()
         n_depots = max(self.node.openness[self.charge > 0].sum(), 1.0)
         share = float(min(n_depots / n_paying, 0.5))
-        return AscentEffort(iterations, stall, pace * share, self._least_charge, TUNE)
+        return AscentEffort(iterations, stall, pace * share, self._least_charge, late_pace)
 
     def climb(self, incumbent: Incumbent, paces: tuple[float, ...] = PACES) -> None:
         for pace in paces:
             if incumbent.is_done():
                 return
-            effort = self._effort(200, -math.inf, pace)
+            effort = self._effort(200, -math.inf, pace, LATE_PACE)
             bound, _ = bound_node(self.cover, self.node, incumbent.cutoff, effort, self.negligible)
             self.bound = max(self.bound, bound)
             incumbent.raise_bound(bound)

@@ -14,8 +14,8 @@ from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, charges, owners
 PATIENCE = 10
 LEAST_PACE = 2e-4
 
-Ration = Callable[[Ints, Floats], tuple[Floats, Floats]]
-"""From the paying pairs and their payments: the share of each taken, and each depot's earnings."""
+Ration = Callable[[Ints, Floats, Floats], tuple[Floats, Floats]]
+"""From paying pairs, payments and charges: the share of each taken, and each depot's earnings."""
 
 
 class VolumeAscent:
@@ -56,6 +56,12 @@ class VolumeAscent:
         return float(self._price[-1])
 
     @property
+    def earnings(self) -> Floats:
+        """The most that each candidate's rows could pay it."""
+        charge = charges(self._cover, self.limit_price)
+        return charge - self.reduced_cost + ROUNDING_MARGIN * charge
+
+    @property
     def has_converged(self) -> bool:
         return self._pace < LEAST_PACE
 
@@ -88,13 +94,14 @@ class VolumeAscent:
         offer = price[self._row] - price[-1] * cover.late
         paying = np.flatnonzero(offer > 0)
         payee, payment = self._depot[paying], offer[paying]
+        limit_price = price[len(cover.need) : -1]
+        charge = charges(cover, limit_price)
         earnings: Floats | Ints
         if self._ration is None:
             share, earnings = np.ones(len(paying)), np.bincount(payee, payment, len(cover.cost))
         else:
-            share, earnings = self._ration(paying, payment)
-        limit_price = price[len(cover.need) : -1]
-        reduced = charges(cover, limit_price) - earnings
+            share, earnings = self._ration(paying, payment, charge)
+        reduced = charge - earnings
         share *= (reduced < 0)[payee]
         served = np.bincount(self._row[paying], share, len(cover.need))
         taken = cover.weights[:, reduced < 0].sum(axis=1)

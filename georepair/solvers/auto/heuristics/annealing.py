@@ -1,33 +1,40 @@
-"""Drive the swap kernels through ever longer cycles of cooling."""
+"""Anneal the whole map in ever longer cycles, and then, if it is large, a patch at a time.
+
+On a large map every cycle is lucky in some places and unlucky in others. Patches keep the luck.
+"""
+
+from functools import cached_property
 
 import numpy as np
 
 from georepair._types import Bools
+from georepair.solvers.auto.adjacency import Adjacency
 from georepair.solvers.auto.bounds.root import Root
-from georepair.solvers.auto.cover import CLOSED, FREE, UNSERVED, columns_of
-from georepair.solvers.auto.heuristics.swaps import ROW, Climate, Layout, Luck, Record, anneal
-from georepair.solvers.auto.tree.node import restrict
+from georepair.solvers.auto.cover import (
+    CLOSED,
+    FREE,
+    OPEN,
+    Cover,
+    is_gratis,
+    owners,
+    starts,
+)
+from georepair.solvers.auto.heuristics.cooling import Cooling, Dice
+from georepair.solvers.auto.tree.node import rounded_value
 from georepair.solvers.incumbent import Incumbent
 
-FIRST_SWEEPS, GROWTH = 100, 2.5
-STRETCH_WORK, STRETCHES = 2e7, 25
-"""The climate changes after this much work, and at least this many times a cycle."""
+SWEEPS = (100, 250, 600, 1500, 4000, 10_000, 25_000)
+"""The lengths of the whole cycles. The last two take turns from then on."""
 
-PROMISING = (0.08, 0.2)
+PROMISING = (0.1, 0.2)
 """Cycles take turns to try the candidates whose reduced cost is under these shares of a depot."""
 
-DEPTH = 5.0
-
-# The course of a cycle. Temperatures and `EXTRA_WORTH` are shares of what a depot is worth.
-PROGRESS = (0.0, 0.85, 1.0)
-TEMPERATURE = (0.03, 0.008, 0.0003)
-HARSHNESS = (0.8, 1.15, 1.6)
-FORGETTING = (0.009, 0.001, 0.0001)
-EXTRA_WORTH, FINE_GROWTH = 0.035, 1.07
+LARGE, CYCLES_BEFORE_PATCHES = 40, 5
+PATCH_DEPOTS, PATCH_SWEEPS = (10, 25), 1000
 
 
 class SwapSearch:
-    """Each cycle starts afresh. `best` holds the plans found since it was last emptied.
+    """`best` is the best plan that it has found, or been told of.
 
     Where costs come in coarse steps, a search that `undercuts` keeps a step under the best plan,
     and looks for any plan at all that keeps the promise there.
@@ -36,93 +43,92 @@ class SwapSearch:
     def __init__(
         self, root: Root, incumbent: Incumbent, random: np.random.Generator, undercuts: bool
     ) -> None:
-        self.best: list[Bools] = []
         self._root, self._incumbent, self._random = root, incumbent, random
-        self._undercuts, self._cycles, self._progress = undercuts, 0, 1.0
-        size = len(root.cover.cost) + 50_000
-        self._draws = random.exponential(size=size), random.random(size) ** 1.2
+        self._undercuts, self._cycles, self.value = undercuts, 0, np.inf
+        self._dice, self._is_paid = Dice(random, len(root.cover.cost)), ~is_gratis(root.cover)
+        self._cooling: Cooling | None = None
+        self._is_patch = False
+        self._late_price = max(float(root.node.price[-1]), 0.1 * root.typical)
 
     def prepare(self) -> None:
         """Between rounds: take note of the best plan and the prices."""
-        self._node, self._typical = self._root.node.copy(), self._root.typical
-        self._charge, self._cutoff = self._root.charge, self._incumbent.cutoff
-        self._known = self._incumbent.is_open
+        root, incumbent = self._root, self._incumbent
+        self._node, self._typical, self._charge = root.node.copy(), root.typical, root.charge
+        if incumbent.value < self.value * (1 - 1e-9):
+            self.value = incumbent.value
+            self.best = self._in_hand = incumbent.is_open | ~self._is_paid
 
     def run(self, work: float) -> None:
         """Do about this much work, and in any case the whole first cycle."""
         incumbent = self._incumbent
-        while (
-            work > 0 or (self._cycles == 1 and self._progress < 1)
-        ) and not incumbent.is_out_of_time():
-            if self._progress >= 1 and not self._start_cycle():
-                return
-            sweep_work = 1.5 * len(self._cover.late) + 10 * len(self._cover.need) + 100
-            sweeps = int(max(1, min(self._sweeps / STRETCHES, STRETCH_WORK / sweep_work)))
-            began = incumbent.seconds
-            self._stretch(sweeps)
-            work -= sweeps * sweep_work + 1e5
-            step = sweeps / self._sweeps
-            if began > incumbent.seconds_left:  # past half time: finish the cycle before the end
-                share = (incumbent.seconds - began) / max(0.9 * incumbent.seconds_to_search, 1e-9)
-                step = max(step, share * (1 - self._progress))
-            self._progress += step
+        while (work > 0 or self._cycles == 0) and not incumbent.is_out_of_time():
+            if self._cooling is None:
+                self._cooling = self._next_cooling()
+                work -= 3 * len(self._root.cover.late) + 1e5
+            cooling, progress, began = self._cooling, self._cooling.progress, incumbent.seconds
+            if cooling.progress < 1:
+                is_capped = self._undercuts and not self._is_patch
+                most_cost = incumbent.cutoff_under(self.value) if is_capped else np.inf
+                work -= cooling.stretch(self._dice, most_cost)
+            if began > incumbent.seconds_left:  # past half time, so finish before the end
+                share = (incumbent.seconds - began) / max(0.8 * incumbent.seconds_to_search, 1e-9)
+                cooling.progress = max(cooling.progress, progress + share * (1 - progress))
+            if cooling.progress >= 1 or not self._is_patch:
+                self._weigh(cooling.best)
+            if cooling.progress >= 1:
+                self._cooling, self._cycles = None, self._cycles + 1
 
-    def _start_cycle(self) -> bool:
-        node, self._sweeps = self._node.copy(), FIRST_SWEEPS * GROWTH**self._cycles
-        is_dear = node.reduced > PROMISING[self._cycles % 2] * self._typical
-        node.status[is_dear & (node.status == FREE) & ~self._known] = CLOSED
-        part, node, self._settled_open = restrict(self._root.cover, node, DEPTH)
-        cover, self._depots = part.cover, part.depots
-        self._cycles += 1
-        if cover.budget == -UNSERVED or len(cover.need) == 0:
-            return False
-        if self._undercuts:
-            weights, room = np.vstack([cover.weights, cover.cost]), np.append(cover.room, np.inf)
-            cover = cover._replace(weights=weights, room=room)
-        self._cover, self._columns = cover, columns_of(cover, least_late_first=True)
-        n_depots, rows = len(cover.cost), np.zeros(len(cover.need), ROW)
-        rows["best"] = rows["second"] = cover.fallback
-        rows["second"][cover.need > 1] = 0
-        rows["owner"] = rows["runner_up"] = n_depots
-        rows["fine"] = rows["worth"] = node.price[:-1] + EXTRA_WORTH * self._typical
-        self._late_price = self._first_price = max(float(node.price[-1]), 0.1 * self._typical)
-        loss, used = np.zeros(n_depots + 1), np.zeros(len(cover.room))
-        self._layout = Layout(np.zeros(n_depots, dtype=bool), rows, loss, used)
-        self._record = Record(np.zeros(n_depots, dtype=bool), np.full(2, np.inf))
-        self._progress = 0.0
-        return True
+    def _weigh(self, found: Bools | None) -> None:
+        if found is None:
+            return
+        openness, priced = found.astype(float), self._priced_cover
+        value, _ = rounded_value(self._root.cover, openness)
+        if value < self.value:
+            self.value, self.best = value, found
+        if rounded_value(priced, openness) < rounded_value(priced, self._in_hand.astype(float)):
+            self._in_hand = found
 
-    def _stretch(self, sweeps: int) -> None:
-        cover, record = self._cover, self._record
-        temperature, harshness, forgetting = (
-            float(np.exp(np.interp(self._progress, PROGRESS, np.log(course))))
-            for course in (TEMPERATURE, HARSHNESS, FORGETTING)
+    @property
+    def _priced_cover(self) -> Cover:
+        """What a patch leaves of the budget is worth something, since others can spend it."""
+        cover = self._root.cover
+        below = cover.penalty.below or self._late_price
+        return cover._replace(penalty=cover.penalty._replace(below=below))
+
+    def _next_cooling(self) -> Cooling:
+        cover, node, cycle = self._root.cover, self._node.copy(), self._cycles
+        is_dear = node.reduced > PROMISING[cycle % 2] * self._typical
+        node.status[is_dear & (node.status == FREE) & ~self._in_hand] = CLOSED
+        is_movable = self._in_hand & self._is_paid
+        self._is_patch = cycle >= CYCLES_BEFORE_PATCHES and is_movable.sum() > LARGE
+        if self._undercuts and cycle % 20 == 0:
+            self._is_patch = False
+        if not self._is_patch:
+            turn = min(cycle, len(SWEEPS) - 1 - cycle // 2 % 2)
+            sweeps = SWEEPS[
+                min(turn, CYCLES_BEFORE_PATCHES - 1) if is_movable.sum() > LARGE else turn
+            ]
+            return Cooling(cover, node, self._charge, self._typical, sweeps)
+        centre = self._random.choice(np.flatnonzero(is_movable))
+        freed = self._graph.depots_around(centre, is_movable)
+        freed = freed[: self._random.integers(*PATCH_DEPOTS)]
+        node.status[~self._graph.rivals(freed)] = CLOSED
+        node.status[self._in_hand] = OPEN
+        node.status[freed] = FREE
+        unspent = cover.budget - rounded_value(cover, self._in_hand.astype(float))[1]
+        is_hoarding = unspent * self._late_price > 0.15 * self._typical
+        self._late_price = max(
+            self._late_price * (0.98 if is_hoarding else 1.01), 0.01 * self._typical
         )
-        # The limits are kept, so the price of their room only steers, and fades.
-        charge = cover.cost + (self._charge[self._depots] - cover.cost) * 0.8 * (1 - self._progress)
-        most_price = 1e6 * self._first_price
-        if self._undercuts:
-            cutoff = min(self._cutoff, self._incumbent.cutoff_under(record.figures[0]))
-            cover.room[-1], charge = cutoff - cover.fixed_cost, charge - cover.cost
-            most_price = max(1.5 * self._first_price, 3 * self._typical)
-        climate = Climate(
-            temperature=temperature * self._typical,
-            late_price=cover.penalty.below or self._late_price,
-            least_price=cover.penalty.below or 0.1 * self._first_price,
-            most_price=cover.penalty.below or most_price,
-            charge=charge,
-            harshness=harshness,
-            growth=FINE_GROWTH,
-            decay=1 - forgetting,
+        return Cooling(self._priced_cover, node, self._charge, self._typical, PATCH_SWEEPS)
+
+    @cached_property
+    def _graph(self) -> Adjacency:
+        """Of the pairs in play alone, or every depot could be every other's neighbour."""
+        cover, price, row = self._root.cover, self._node.price, owners(self._root.cover.start)
+        is_near = price[-1] * cover.late <= 1.5 * price[row] + 0.03 * self._typical
+        kept = is_near & self._is_paid[cover.depot]
+        start = starts(row[kept], len(cover.need))
+        return Adjacency(
+            cover._replace(start=start, depot=cover.depot[kept], late=cover.late[kept])
         )
-        offsets = self._random.integers(len(self._draws[0]) - len(cover.cost), size=sweeps)
-        before = tuple(record.figures)
-        self._late_price = anneal(
-            cover, self._columns, self._layout, climate, record, Luck(*self._draws, offsets)
-        )
-        value = record.figures[0]
-        if tuple(record.figures) < before and value <= self._cutoff:
-            is_open = self._settled_open.copy()
-            is_open[self._depots] = record.is_open
-            self.best.append(is_open)
-            self._cutoff = self._incumbent.cutoff_under(value)

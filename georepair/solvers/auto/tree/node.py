@@ -29,7 +29,6 @@ def first_node(cover: Cover) -> TreeNode:
     n_rows, is_open = len(cover.need), is_gratis(cover)
     return TreeNode(
         status=np.where(is_open, OPEN, FREE).astype(np.int8),
-        end=np.zeros(n_rows, np.uint32),
         price=np.zeros(n_rows + 1),
         limit_price=np.zeros(len(cover.room)),
         openness=is_open.astype(float),
@@ -50,7 +49,6 @@ def restrict(
     price = np.maximum(node.price[part.rows] - node.price[-1] * part.shift, 0)
     root = TreeNode(
         node.status[part.depots],
-        np.zeros(len(part.rows), np.uint32),
         np.append(price, node.price[-1]),
         node.limit_price.copy(),
         node.openness[part.depots],

@@ -10,13 +10,9 @@ from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, In
 
 
 class TreeNode(NamedTuple):
-    """Which depots are settled, with the prices, openness and reduced costs last seen there.
-
-    A row with an `end` must be served by a pair before that one. Zero is no end.
-    """
+    """Which depots are settled, with the prices, openness and reduced costs last seen there."""
 
     status: Status
-    end: Index
     price: Floats
     limit_price: Floats
     openness: Floats
@@ -125,10 +121,8 @@ def _copy_rows(
     n_rows, end, budget, has_opened = 0, 0, whole.budget, False
     for row in range(len(whole.need)):
         need, fallback, first = whole.need[row], whole.fallback[row], end
-        stop, passed = whole.start[row + 1], 0.0
-        if node.end[row]:
-            stop, fallback = node.end[row], UNSERVED
-        for pair in range(whole.start[row], stop):
+        passed = 0.0
+        for pair in range(whole.start[row], whole.start[row + 1]):
             depot = whole.depot[pair]
             if status[depot] == OPEN:
                 if need == 1:
