@@ -2,9 +2,11 @@
 
 import hashlib
 import inspect
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -86,17 +88,22 @@ class _Watch(event.Listener):
         pass
 
 
+@cache
+def _source(module: str) -> str:
+    return inspect.getsource(sys.modules[module])
+
+
 def _fingerprint(function: Callable[..., Any]) -> str:
-    """A digest of the kernels and constants that the function's module has imported.
+    """A digest of the function's module, and of the kernels and constants that it has imported.
 
     numba bakes them into the cached code, yet checks only the function's own file for changes.
-    It files the code under the qualified name, so a digest there makes an upgrade recompile.
+    And it unpickles an old index before that check, which fails if a class has since moved. It
+    files both under the qualified name, so a digest there makes an upgrade start afresh.
     """
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(_source(function.__module__).encode())
     for name, value in function.__globals__.items():
         if is_jitted(value) and value.__module__ != function.__module__:
-            source = inspect.getsource(inspect.getmodule(value.py_func))  # type: ignore[arg-type]
-            digest.update((value.py_func.__qualname__ + source).encode())
+            digest.update((value.py_func.__qualname__ + _source(value.__module__)).encode())
         elif name.isupper() and isinstance(value, int | float):
             digest.update(f"{name}={value}".encode())
     return digest.hexdigest()[:8]

@@ -9,6 +9,7 @@ from georepair.inputs import Sites, locate, read_matrix
 from georepair.options.groups import HUGE
 from georepair.options.run import Options
 from georepair.results.plan import LeftOut
+from georepair.solvers import warm_up
 from georepair.study.opening.failures import read_failures, with_failures
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.grid import grid_candidates, grid_spacing
@@ -98,6 +99,8 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
     left_out: tuple[LeftOut, ...] = ()
     source: TravelSource
     if options.travel.has_roads:
+        if options.command in ("plan", "sweep", "compare"):
+            warm_up(len(sites) * len(candidates))
         network = reader.network(*positions(sites, candidates))
         sites, candidates, source, left_out = on_roads(reader, network, sites, candidates)
     elif options.travel.times is not None:
