@@ -23,7 +23,7 @@ def holds_all_of(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", ["plan-1.json", "evaluated-1.json"])
+@pytest.mark.parametrize("name", ["plan-1.json", "evaluated-1.json", "crews-2.json"])
 def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
     stored = json.loads((SAMPLES / name).read_text(encoding="utf-8"))
     plan = georepair.load_plan(SAMPLES / name)
@@ -34,7 +34,7 @@ def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
     plan.save(tmp_path / "saved")
     assert georepair.load_plan(tmp_path / "saved" / "plan.json") == plan
     played = georepair.simulate(plan, years=5000)
-    assert played.provenance.settings["repair_minutes"] == 0
+    assert played.provenance.settings.get("repair_minutes") == (None if plan.staffing else 0)
     assert played.mean_late == pytest.approx(stored["expected_late"], abs=0.05, rel=0.05)
 
 

@@ -90,6 +90,7 @@ def simulate(
         calls, saved_plan.case_shares(plan), fleet, workload, seed, log, own_repairs=own_repairs
     )
 
+    each = None if staff is None or np.ptp(staff) else int(staff[0])
     settings: dict[str, Any] = {"years": years, "correlation": correlation, "seed": seed}
     defaults = {} if any(repairs) or calls else {"repair_minutes": 0.0}
     provenance = log.provenance(replace(options, given=settings | dict(options.given)), defaults)
@@ -109,7 +110,7 @@ def simulate(
         correlation=correlation,
         repair_minutes=float(np.mean(repairs)),
         repairs_vary=len(repairs) > 1,
-        crews=None if staff is None or np.ptp(staff) else int(staff[0]),
+        crews=each,
         dispatch=None if staff is None else rule,
         replay=replayed or None,
         seed=seed,

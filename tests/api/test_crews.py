@@ -1,9 +1,11 @@
 import itertools
 import json
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import georepair
 from georepair import InfeasibleError, InputError
@@ -13,6 +15,7 @@ from georepair.solvers.crews import trials
 from georepair.solvers.crews.trials import Trials
 from tests import crew_oracle as oracle
 from tests.test_formats import SAMPLES
+from tests.town import position, town_sites
 
 REPAIR = 600
 # A low confidence needs few years, which keeps these quick.
@@ -351,3 +354,28 @@ def test_a_case_is_played_in_its_own_hours():
     assert georepair.simulate(free, years=5000).mean_late == pytest.approx(
         free.expected_late, rel=0.05
     )
+
+
+def test_a_budget_buys_a_depot_even_where_none_can_be_in_time():
+    plan = georepair.plan(**inputs([[500, 600]], [5, 5]), repair_minutes=60, budget=9)
+    assert (plan.cost, plan.on_time_share, plan.meets_service) == (2, pytest.approx(0), False)
+
+
+def test_ctrl_c_sends_the_best_plan_so_far_to_its_verdict(busy):
+    def interrupt_once_there_is_a_plan(line):
+        if "depots cost" in line and line.startswith("Choosing crews"):
+            raise KeyboardInterrupt
+
+    plan = georepair.plan(**busy, dispatch="own", progress=interrupt_once_there_is_a_plan)
+    assert plan.stopped_by == "interrupt" and plan.meets_service
+
+
+def test_closures_reach_the_crews_trips(town):
+    bridges = gpd.GeoSeries([shapely.LineString([position(3.5, 4.5), position(3.5, 7)])], crs=4326)
+    options = {"roads": town, "depots": ["3-5", "4-5"], "repair_minutes": REPAIR, "confidence": 0.8}
+    helped, cut = (
+        georepair.evaluate(town_sites(), **options, closures=closures).staffing
+        for closures in (None, bridges)
+    )
+    assert helped.helped_share > 0.01 > helped.waited_share
+    assert cut.helped_share == 0 and cut.waited_share > 0.01

@@ -28,6 +28,8 @@ _MOVES_A_DEPOT = 30  # times the square root of the candidates
 # By the approximation, the share of late arrivals that a plan of the same cost must save to be
 # rehearsed, and that a rival for the fewest may add.
 _WORTH_A_REHEARSAL = 0.03
+# What a first plan gets even past the time limit, since there is nothing else to hand back.
+_ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
 _LEAST_GAIN = 0.005  # of the late arrivals
 _TO_SPARE_MOVES = 0.2  # of the time limit
 
@@ -173,8 +175,7 @@ class CrewSearch:
                 return "proof"
             if self.best.cost <= self.bound * (1 + options.gap):
                 return "gap"
-        # Without a plan there is nothing to hand back, which is worth as much time again.
-        if self._seconds >= self._time_limit * (1 if has_plan else 2):
+        if self._seconds >= self._time_limit and (has_plan or self.rounds >= _ROUNDS_FOR_A_PLAN):
             return "time_limit"
         patience = _PATIENCE if has_plan and self._least_cost else _PATIENCE / 2
         is_spent = has_plan and self.rounds >= (options.max_iterations or math.inf)
@@ -212,6 +213,7 @@ class CrewSearch:
         """A clock for one round, from 0 to 1, that leaves time to learn from it."""
         began = self._seconds
         allotted = max((self._time_limit - began) / 2, self._time_limit / 10)
+        allotted = allotted if self.has_plan else max(allotted, _SECONDS_FOR_A_PLAN)
         return lambda: 1.0 if self._halt.is_set() else (self._seconds - began) / allotted
 
     def _rehearse(self, crews: Ints) -> None:

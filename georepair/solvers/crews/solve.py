@@ -94,6 +94,8 @@ def _solution(
 def _staffed(problem: CrewProblem, depots: Ints) -> Ints:
     """Enough crews at these depots for the work of their own sites, and some to spare."""
     crews = np.zeros(len(problem.cost), dtype=np.int64)
+    if not len(depots):  # where no depot saves any lateness
+        depots = np.argmin(np.where(_every_crew(problem) > 0, problem.cost, np.inf), keepdims=True)
     crews[depots] = 1
     fleet, workload = problem.fleet_of(crews), problem.workload
     served = np.flatnonzero(fleet.own_trips >= 0)
@@ -107,7 +109,10 @@ def _staffed(problem: CrewProblem, depots: Ints) -> Ints:
 
 
 def _every_crew(problem: CrewProblem) -> Ints:
-    """Every candidate, with its most crews or with more than all the work could keep out."""
+    """Each candidate that may open, with all its crews or more than could ever be out."""
     away = problem.minutes_off_the_road + 4 * problem.allowed.max()
     load = problem.workload.calls_a_year * problem.workload.crowding * away / MINUTES_A_YEAR
-    return np.minimum(problem.max_crews, 10 + 4 * load).astype(np.int64)
+    crews = np.minimum(problem.max_crews, 10 + 4 * load).astype(np.int64)
+    for limit in problem.limits:
+        crews[limit.weights > limit.most] = 0
+    return crews

@@ -53,8 +53,8 @@ def no_plan(study: Study, problem: CrewProblem, miss: CrewSolution) -> Infeasibl
         remedy = f"Raise max_crews, which stops the hiring at {names}, or add candidates."
     if miss.stopped_by == "time_limit" and not miss.is_hopeless:
         remedy = "Raise --time-limit."
-    elif problem.limits and not miss.is_hopeless:
-        remedy = "Allow more new depots with --max-new."
+    elif problem.limits:
+        remedy += " --max-new limits the new depots too."
     staff = f"{count(int(crews.sum()), 'crew')} at {count(len(depots), 'depot')}"
     opening = f"No plan with crews was found that keeps the promise. The nearest has {staff}."
     if miss.is_hopeless:

@@ -57,6 +57,8 @@ def table(plan: Plan) -> TextTable:
 
 def _proof(plan: Plan) -> str:
     cost, stop = f"The cost is {amount(plan.cost)}", _STOPS.get(plan.stopped_by or "", "")
+    if plan.staffing and plan.stopped_by == "iterations":
+        stop = "The search ran its course."
     if plan.late_bound is not None:
         said = f"{cost}. {_least_late(plan, plan.late_bound)} {stop}".strip()
         return InFigures(said) if plan.status == "optimal" else said
@@ -140,4 +142,5 @@ def _substitutes(plan: Plan) -> list[str]:
     if not alone:
         return ["Every depot has a substitute: another place that could replace it alone."]
     which = "any depot" if len(alone) == len(plan.depots) else f"these: {series(alone, 3)}"
-    return [f"No single other place could replace {which}."]
+    found = "that was tried " * bool(plan.staffing)
+    return [f"No single other place {found}could replace {which}."]
