@@ -18,7 +18,7 @@ def lateness_after_loss(problem: Problem, is_open: Bools) -> Floats:
     usable[first[served]] = False
     added = _lateness(problem, first_usable(problem.site_start, usable)) - usual
     by_depot = np.bincount(problem.pair_depot[first[served]], added[served], problem.n_candidates)
-    return math.fsum(usual.tolist()) + by_depot
+    return np.asarray(math.fsum(usual.tolist()) + by_depot, float)
 
 
 def survives_loss(problem: Problem, is_open: Bools) -> bool:

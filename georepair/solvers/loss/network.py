@@ -14,7 +14,7 @@ UNCOVERED = 1.05
 ROUNDING = 1e-11
 """The share by which every cap is loosened, so that no plan which meets one exactly is lost."""
 
-Pairs = tuple[Ints, Ints, Floats]
+PairsLeft = tuple[Ints, Ints, Floats]
 """`site_start`, `depot` and `lateness`, without the closed candidates."""
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Floats, Ints
-from georepair.solvers.loss.network import UNCOVERED, LossNetwork, Pairs
+from georepair.solvers.loss.network import UNCOVERED, LossNetwork, PairsLeft
 from georepair.solvers.loss.tangent import add_tangent
 
 MARGIN = 1e-8
@@ -21,8 +21,8 @@ FIRST_PACE = 0.3
 FEWEST_STEPS, MOST_STEPS = 4, 30
 
 
-class Node(NamedTuple):
-    """The plans with `count[z]` depots in each zone z. A candidate of `zone` -1 is closed.
+class Zoning(NamedTuple):
+    """The plans with `quota[z]` depots in each zone z. A candidate of `zone` -1 is closed.
 
     In every such plan that keeps the rules, the depots' entries in `cut` add up to its last or
     more. The rest is where the search left off: a fractional plan, a weight for each cap and then
@@ -30,7 +30,7 @@ class Node(NamedTuple):
     """
 
     zone: Ints
-    count: Ints
+    quota: Ints
     cut: Floats
     share: Floats
     weight: Floats
@@ -38,7 +38,7 @@ class Node(NamedTuple):
 
 
 @jit
-def _pairs_left(net: LossNetwork, zone: Ints) -> Pairs:
+def _pairs_left(net: LossNetwork, zone: Ints) -> PairsLeft:
     site_start, kept = np.zeros(len(net.site_start), np.int64), 0
     depot, lateness = np.zeros(len(net.depot), np.int64), np.zeros(len(net.depot))
     for site in range(len(site_start) - 1):
@@ -117,7 +117,7 @@ def _move_weights(
 
 
 @jit
-def _add_backups(pairs: Pairs, share: Floats, price: Floats, pace: float, cut: Floats) -> float:
+def _add_backups(pairs: PairsLeft, share: Floats, price: Floats, pace: float, cut: Floats) -> float:
     """Reprice each site's need for two depots, and add it to the cut. Returns the most lacking."""
     site_start, depot, _ = pairs
     lacking = 0.0
@@ -137,7 +137,9 @@ def _add_backups(pairs: Pairs, share: Floats, price: Floats, pace: float, cut: F
 
 
 @jit
-def _add_lateness(pairs: Pairs, share: Floats, unit: float, weight: float, cut: Floats) -> float:
+def _add_lateness(
+    pairs: PairsLeft, share: Floats, unit: float, weight: float, cut: Floats
+) -> float:
     """Add the tangent to the lateness without a loss, which is returned, in units of its cap."""
     site_start, depot, lateness = pairs
     used = 0.0
@@ -162,7 +164,7 @@ def refute(
     net: LossNetwork,
     caps: Floats,
     units: Floats,
-    node: Node,
+    node: Zoning,
     members: Ints,
     starts: Ints,
     age: int,

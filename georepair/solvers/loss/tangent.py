@@ -11,12 +11,12 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Floats, Ints
-from georepair.solvers.loss.network import Pairs
+from georepair.solvers.loss.network import PairsLeft
 
 
 @jit
 def add_tangent(
-    pairs: Pairs,
+    pairs: PairsLeft,
     zone: Ints,
     count: Ints,
     chance: Floats,

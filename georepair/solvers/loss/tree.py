@@ -9,7 +9,7 @@ from georepair._ragged import offsets_of
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.incumbent import NOTHING
 from georepair.solvers.loss.network import ROUNDING, LossNetwork, extremes
-from georepair.solvers.loss.relaxation import MOST_STEPS, Node, refute
+from georepair.solvers.loss.relaxation import MOST_STEPS, Zoning, refute
 
 ROOT_STEPS = 900
 
@@ -46,7 +46,7 @@ def explore(
                 stack += [(child, 0) for child in _children(node, *_halves(node, places))]
 
 
-def _root(net: LossNetwork, extra: int, n_caps: int, larger: Node | None) -> Node:
+def _root(net: LossNetwork, extra: int, n_caps: int, larger: Zoning | None) -> Zoning:
     """A zone for each fixed depot, and one for the rest. A cut for more depots holds for fewer."""
     m, n_fixed = len(net.fixed), int(net.fixed.sum())
     zone = np.where(net.fixed, net.fixed.cumsum() - 1, n_fixed if extra else -1)
@@ -54,8 +54,8 @@ def _root(net: LossNetwork, extra: int, n_caps: int, larger: Node | None) -> Nod
     weight = np.append(np.full(n_caps, 0.2), count / count.sum())
     if larger is None:
         cut = np.append(np.zeros(m), -1.0)
-        return Node(zone, count, cut, np.ones(m), weight, np.zeros(len(net.site_start) - 1))
-    return Node(zone, count, larger.cut, larger.share, weight, larger.price)
+        return Zoning(zone, count, cut, np.ones(m), weight, np.zeros(len(net.site_start) - 1))
+    return Zoning(zone, count, larger.cut, larger.share, weight, larger.price)
 
 
 def _units(caps: Floats, least: Floats, most: Floats) -> Floats:
@@ -64,7 +64,7 @@ def _units(caps: Floats, least: Floats, most: Floats) -> Floats:
     return np.divide(1, room, out=np.zeros(len(caps)), where=caps < np.append(most, 1))
 
 
-def _members(node: Node) -> tuple[Ints, Ints]:
+def _members(node: Zoning) -> tuple[Ints, Ints]:
     left = np.flatnonzero(node.zone >= 0)
     zone = node.zone[left]
     return left[np.argsort(zone, kind="stable")], offsets_of(np.bincount(zone))
@@ -81,7 +81,7 @@ def _places(net: LossNetwork, n_depots: int) -> Floats:
     return np.asarray(nearness @ axes)
 
 
-def _halves(node: Node, places: Floats) -> tuple[Ints, Ints]:
+def _halves(node: Zoning, places: Floats) -> tuple[Ints, Ints]:
     """The zone whose shares are the most scattered, parted across its longest axis."""
     members, starts = _members(node)
     mass, zone = node.share[members] + 0.02, node.zone[members]
@@ -100,13 +100,13 @@ def _halves(node: Node, places: Floats) -> tuple[Ints, Ints]:
     return members[order[:size]], members[order[size:]]
 
 
-def _children(node: Node, left: Ints, right: Ints) -> Iterator[Node]:
+def _children(node: Zoning, left: Ints, right: Ints) -> Iterator[Zoning]:
     """A node for each way to share the zone's depots between its halves, the likeliest last."""
-    own, n_zones = node.zone[left[0]], len(node.count)
-    whole, expected = node.count[own], node.share[left].sum()
+    own, n_zones = node.zone[left[0]], len(node.quota)
+    whole, expected = node.quota[own], node.share[left].sum()
     counts = range(max(0, whole - len(right)), min(whole, len(left)) + 1)
     for on_left in sorted(counts, key=lambda count: -abs(count - expected)):
-        zone, count, weight = node.zone.copy(), node.count, node.weight.copy()
+        zone, count, weight = node.zone.copy(), node.quota, node.weight.copy()
         if on_left in (0, whole):
             zone[right if on_left else left] = -1
         else:
@@ -115,4 +115,4 @@ def _children(node: Node, left: Ints, right: Ints) -> Iterator[Node]:
             each = weight[own - n_zones] / whole
             weight[own - n_zones] = each * on_left
             weight = np.append(weight, each * (whole - on_left))
-        yield Node(zone, count, node.cut.copy(), node.share.copy(), weight, node.price.copy())
+        yield Zoning(zone, count, node.cut.copy(), node.share.copy(), weight, node.price.copy())
