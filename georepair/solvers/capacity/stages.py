@@ -9,7 +9,7 @@ import numpy as np
 
 from georepair._types import Bools, Ints
 from georepair.model.shortage import find_shortage, oversized_sites
-from georepair.solvers.auto.bounds.reduced_costs import offers, usable_pairs
+from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
 from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import cover_of
 from georepair.solvers.auto.stages import FEW_PAIRS, stages
@@ -17,7 +17,7 @@ from georepair.solvers.capacity.fitting import bulk_bound, fitted_plan
 from georepair.solvers.compiling import off_the_clock
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.lanes import run_jobs
-from georepair.solvers.mip.branch_and_cut import PROOF_ONLY, limits_of, reassign, solve_model
+from georepair.solvers.mip.branch_and_cut import limits_of, reassign, solve_model
 from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.options import SolverOptions
 
@@ -100,10 +100,7 @@ def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> Non
         ):
             is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)
             if incumbent.plan is None or is_usable.sum() <= HIGHS_PAIRS:
-                formulation = AssignmentMip(problem, is_usable)
-                # With these rows HiGHS starts from this bound, which its own cuts fall short of.
-                formulation.cap_earnings(offers(problem, relaxation), relaxation.earnings)
-                _hand_over(formulation, annealers[0], incumbent, options)
+                _hand_over(AssignmentMip(problem, is_usable), annealers[0], incumbent, options)
                 return
 
 
@@ -115,9 +112,7 @@ def _hand_over(
 
     def prove() -> None:
         try:
-            solve_model(
-                formulation, incumbent, limits_of(options) | (PROOF_ONLY if incumbent.plan else {})
-            )
+            solve_model(formulation, incumbent, limits_of(options))
         finally:
             has_ended.set()
 

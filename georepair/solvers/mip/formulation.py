@@ -91,13 +91,6 @@ class AssignmentMip:
             return np.append(problem.cost, np.zeros(len(self._pairs)))
         return np.append(np.zeros(problem.n_candidates), problem.pair_lateness[self._pairs])
 
-    def cap_earnings(self, offers: Floats, earnings: Floats) -> None:
-        """Add that the offers of the pairs which a depot takes come to no more than this."""
-        every, depot = np.arange(len(earnings)), self.problem.pair_depot[self._pairs]
-        share = np.clip(offers[self._pairs] / np.maximum(earnings[depot], 1e-200), 0.0, 2.0)
-        uses = np.arange(len(earnings), self.n_columns)
-        self.rows.add(len(every), (depot, uses, share), (every, every, -ROW_SLACK), most=0)
-
     def columns(self, pairs: Ints) -> Ints:
         """The columns of those of these pairs that have one."""
         return self.problem.n_candidates + np.flatnonzero(np.isin(self._pairs, pairs))

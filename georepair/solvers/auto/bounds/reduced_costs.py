@@ -1,18 +1,12 @@
-"""What the prices say of single pairs."""
+"""Rule out pairs by their reduced costs."""
 
 import numpy as np
 
-from georepair._types import Bools, Floats
+from georepair._types import Bools
 from georepair.model.problem import Problem
 from georepair.solvers.auto.bounds.volume import VolumeAscent
 from georepair.solvers.auto.cover import late_shares
 from georepair.solvers.incumbent import CheckedPlan
-
-
-def offers(problem: Problem, relaxation: VolumeAscent) -> Floats:
-    """What each pair's site would pay its depot: the site's price, less the priced lateness."""
-    late = late_shares(problem, relaxation.late_unit)
-    return relaxation.row_price[problem.pair_site] - relaxation.late_price * late
 
 
 def usable_pairs(
@@ -24,7 +18,7 @@ def usable_pairs(
     lateness is above its site's price.
     """
     late = late_shares(problem, relaxation.late_unit)
-    overrun = -offers(problem, relaxation)
+    overrun = relaxation.late_price * late - relaxation.row_price[problem.pair_site]
     extra = np.maximum(relaxation.reduced_cost[problem.pair_depot], 0) + np.maximum(overrun, 0)
     is_usable = (late <= 1) & (relaxation.bound + extra <= cutoff)
     if start is not None:

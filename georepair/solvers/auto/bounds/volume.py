@@ -56,12 +56,6 @@ class VolumeAscent:
         return float(self._price[-1])
 
     @property
-    def earnings(self) -> Floats:
-        """The most that each candidate's rows could pay it."""
-        charge = charges(self._cover, self.limit_price)
-        return charge - self.reduced_cost + ROUNDING_MARGIN * charge
-
-    @property
     def has_converged(self) -> bool:
         return self._pace < LEAST_PACE
 
