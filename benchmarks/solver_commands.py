@@ -4,6 +4,7 @@ georepair reads CSV files and writes its report and exports. A peer is handed th
 pair in a binary file, and writes nothing. The kernels are compiled before the first command.
 """
 
+import compileall
 import importlib.util
 import json
 import subprocess
@@ -18,7 +19,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from benchmarks import solver_peers
-from benchmarks.common import DATA, PAPER_SPEED_KPH, covering_instance, print_table
+from benchmarks.common import DATA, PAPER_SPEED_KPH, ROOT, covering_instance, print_table
 from benchmarks.solver_common import (
     CV,
     DEADLINE,
@@ -154,6 +155,7 @@ TABLES = {
 }
 
 if __name__ == "__main__":
+    compileall.compile_dir(ROOT / "georepair", quiet=2)  # as an installer does
     rehearse()
     if "cp-sat" not in EXPERTS:
         print("CP-SAT is left out. `pip install ortools` adds it.\n")

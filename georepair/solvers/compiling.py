@@ -13,7 +13,7 @@ from georepair.model.service import Service
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.options import SolverOptions
 
-SMALL = 2**15
+SMALL = 2**17
 """Up to this many sites times candidates, a problem is first tried without the compiler."""
 
 

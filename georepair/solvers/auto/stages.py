@@ -11,7 +11,7 @@ from georepair._types import Ints
 from georepair.model.problem import Limit
 from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
 from georepair.solvers.auto.bounds.volume import VolumeAscent
-from georepair.solvers.auto.cover import Cover, cover_of, is_gratis
+from georepair.solvers.auto.cover import Cover, charges, cover_of, is_gratis, typical_cost
 from georepair.solvers.auto.heuristics.greedy import less_late, repaired
 from georepair.solvers.auto.heuristics.tabu import TabuSearch
 from georepair.solvers.compiling import SMALL, off_the_clock
@@ -22,6 +22,10 @@ from georepair.solvers.options import SolverOptions
 
 FEW_PAIRS = 1500
 """HiGHS finishes a small problem that has this few pairs left sooner than numba would compile."""
+
+TINY, SPARSE_PAIRS, NEARLY_PROVEN = 2**15, 8000, 0.4
+"""Past `TINY` sites times candidates, it must be sooner than numba would even load. That takes a
+sparse problem, and a gap under this share of a depot."""
 
 OUTGROWN = 0.3
 """Lateness can fall by many powers of ten. At this share of its unit, a search starts again."""
@@ -81,9 +85,10 @@ def _economise(incumbent: Incumbent) -> None:
 
 
 def _search(cover: Cover, incumbent: Incumbent, options: SolverOptions) -> Iterator[None]:
+    size = incumbent.problem.n_sites * incumbent.problem.n_candidates
     if is_gratis(cover).all():
         incumbent.raise_bound(math.inf)
-    elif incumbent.problem.n_sites * incumbent.problem.n_candidates <= SMALL:
+    elif size <= SMALL and (size <= TINY or len(cover.late) <= SPARSE_PAIRS):
         yield from _search_without_compiler(cover, incumbent, options.seed)
     else:  # some bound, in case the run ends before the compiler does
         incumbent.raise_bound(VolumeAscent(cover).bound)
@@ -109,7 +114,10 @@ def _search_without_compiler(cover: Cover, incumbent: Incumbent, seed: int) -> I
             incumbent.offer(repaired(cover, relaxation.openness > 0.5))
             yield
     is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)
-    if not incumbent.is_done() and is_usable.sum() <= FEW_PAIRS:
+    typical = typical_cost(charges(cover, relaxation.limit_price), relaxation.openness)
+    is_nearly_proven = incumbent.value - incumbent.bound < NEARLY_PROVEN * typical
+    is_quick = is_nearly_proven or problem.n_sites * problem.n_candidates <= TINY
+    if not incumbent.is_done() and is_quick and is_usable.sum() <= FEW_PAIRS:
         solve_model(
             AssignmentMip(problem, is_usable), incumbent, PROOF_ONLY | {"mip_max_nodes": 1000}
         )
