@@ -24,7 +24,8 @@ def limits(plan: Plan) -> str:
     """'at most 5 depots and at most 2 new depots'."""
     own = plan.limits or Limits()
     said = [] if own.max_depots is None else [f"at most {count(own.max_depots, 'depot')}"]
-    said += [] if own.max_new is None else [f"at most {count(own.max_new, 'new depot')}"]
+    if own.max_new is not None:
+        said.append(f"at most {count(own.max_new, 'new depot')}" if own.max_new else "no new depot")
     return series(
         said + ([] if own.budget is None else [f"a cost of at most {amount(own.budget)}"])
     )

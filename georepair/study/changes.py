@@ -52,6 +52,10 @@ def _difference(name: str, then: Mapping[str, Any], now: Mapping[str, Any]) -> I
     before, after = (_text(name, own.get(name, OPTIONS[name].default)) for own in (then, now))
     if before == after or (name == "cv" and not after):
         return
+    if name == "cases":
+        # They are listed in full beside this.
+        yield "other cases" if before and after else "cases added" if after else "no cases"
+        return
     label = "today's depots" if name == "today" else setting_name(name)
     if OPTIONS[name].kind == "switch":
         yield label if after else f"no {label}"

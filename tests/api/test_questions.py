@@ -303,4 +303,4 @@ def test_the_share_on_time_is_given_by_deadline():
     sites = tables(case)[0].assign(deadline=[15, 5, 60])
     said = str(planned(case, sites=sites, max_late="75%"))
     assert "Open 1 depot to reach 87.5% of calls in time." in said
-    assert "0% at 5 minutes, 100% at 15 minutes and 100% at 60 minutes" in said
+    assert "0% of those due in 5 minutes, 100% of those due in 15 minutes and 100% of" in said

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 import pytest
+from scipy import stats
 
 import georepair
 from georepair.report import sentences
@@ -192,3 +193,11 @@ def test_porto_alegres_report_is_under_eight_megabytes(shared_data):
     plan = georepair.evaluate(stops, depots=some, roads=roads, slowdown=2, deadline=15, rate=1)
     assert len(plan.geometry.routes) == 2221
     assert len(plan.to_html().encode()) < 8e6
+
+
+@pytest.mark.parametrize("year_cv", [0.2, 0.75, 2])
+def test_the_chart_shows_years_as_uneven_as_the_promise_takes_them(year_cv):
+    service = replace(records.SERVICE, max_late=5, year_cv=year_cv)
+    bars = late_chart(replace(records.town_plan(), service=service, expected_late=2.5)).bars
+    years = stats.nbinom(year_cv**-2, 1 / (1 + 2.5 * year_cv**2))
+    assert [bar.height for bar in bars] == pytest.approx(100 * years.pmf(range(len(bars))))

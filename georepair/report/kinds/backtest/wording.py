@@ -31,6 +31,10 @@ def change(ratio: float) -> str:
     return f"{abs(ratio - 1):.1%} {'longer' if ratio >= 1 else 'less'}"
 
 
+def _share(check: GroupCheck) -> str:
+    return f"{percent(check.late_share)} of {count(check.trips, 'trip')}"
+
+
 def sentences(test: Backtest) -> list[str]:
     overall, missed = test.overall, misses(test)
     verb = "holds overall" if missed else "holds"
@@ -53,7 +57,7 @@ def sentences(test: Backtest) -> list[str]:
             "Plans made with it may hold more depots than they need. A new fit would tell."
         )
     if missed:
-        worst = series([f"{check.label} ({percent(check.late_share)})" for check in missed], 4)
+        worst = series([f"{check.label} ({_share(check)})" for check in missed], 4)
         lines.append(f"It is too hopeful for {worst}.")
     elif every := sum(map(len, groups(test).values())):
         headings = series([heading.lower() for heading in groups(test)])
@@ -68,7 +72,7 @@ def table(test: Backtest) -> TextTable:
     rows = []
     for heading, checks in groups(test).items():
         ranked = sorted(checks, key=lambda check: check.late_share)
-        ends = [f"{percent(c.late_share)}, {c.label}" for c in (ranked[0], ranked[-1])]
+        ends = [f"{_share(c)}, {c.label}" for c in (ranked[0], ranked[-1])]
         rows.append([heading, *ends])
     header = ["By", "Fewest past the 95th percentile", "Most"]
     return TextTable(header, rows or [["All", percent(test.overall.late_share), ""]], 3)

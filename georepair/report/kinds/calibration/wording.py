@@ -103,7 +103,7 @@ def sentences(fit: Calibration) -> list[str]:
         lines.append(
             f"Plans will allow for a year's times to differ by {doubt.total:.1%}, from the log's "
             f"size ({doubt.sampling:.1%}), seasons that it missed ({doubt.seasons:.1%}) and drift "
-            f"({doubt.drift:.1%})." + " A longer log would buy some of that back." * longer
+            f"({doubt.drift:.1%})." + " A longer log would lower that." * longer
         )
     return lines
 

@@ -41,7 +41,7 @@ def _against_today(plan: Plan) -> list[str]:
     changed = shifts(plan, today)
     gain = sum(site.p_late < was for site, was in changed)
     lose = len(changed) - gain
-    effect = f"{count(gain, 'site')} gain{'s' * (gain == 1)}"
+    effect = f"{count(gain, 'site') if gain else 'No site'} gain{'s' * (gain < 2)}"
     effect += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
     return [
         f"Today, at a cost of {amount(today.cost)}, "

@@ -36,9 +36,10 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     shown = years_by_late or own
     rare = sum(shown) / 5000
     seen = [late for late, times in enumerate(shown) if times > rare]
-    most = max(limit + 3, math.ceil(mean + 4 * math.sqrt(mean)), *seen, 0)
+    spread = math.sqrt(mean + (mean * plan.service.year_cv) ** 2)
+    most = max(limit + 3, math.ceil(mean + 4 * spread), *seen, 0)
     bins = _late_bins(limit, most)
-    expected = _played_shares(bins, own) if own else [_poisson_share(c, mean) for c in bins]
+    expected = _played_shares(bins, own) if own else [_formula_share(c, plan) for c in bins]
     shares = _played_shares(bins, years_by_late) if years else expected
     bars = [
         Bar(
@@ -163,11 +164,11 @@ def _late_bins(limit: int, most: int) -> list[range]:
     return [range(max(0, start), start + width) for start in starts if start + width > 0]
 
 
-def _poisson_share(counts: range, mean: float) -> float:
-    from scipy.special import gammaincc
+def _formula_share(counts: range, plan: Plan) -> float:
+    def under(late: int) -> float:
+        return replace(plan.service, max_late=late - 1).p_within_max_late(plan.expected_late)
 
-    below = gammaincc(counts.start, mean) if counts.start else 0.0
-    return max(0.0, float(gammaincc(counts.stop, mean) - below))
+    return max(0.0, under(counts.stop) - (under(counts.start) if counts.start else 0.0))
 
 
 def _played_shares(bins: list[range], years_by_late: Sequence[int]) -> list[float]:

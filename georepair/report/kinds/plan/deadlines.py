@@ -11,6 +11,8 @@ from georepair.report.parts import Cell, Column, PageTable, Row
 from georepair.report.phrases import InFigures
 from georepair.results.plan import Plan
 
+_MOST_IN_A_SENTENCE = 4
+
 
 class DeadlineGroup(NamedTuple):
     deadline: float
@@ -41,7 +43,12 @@ def _groups(plan: Plan) -> list[DeadlineGroup]:
 
 
 def sentence(plan: Plan) -> str:
-    parts = [f"{percent(own.on_time)} at {amount(own.deadline)} minutes" for own in _groups(plan)]
+    groups = _groups(plan)
+    parts = [
+        f"{percent(own.on_time)} of those due in {amount(own.deadline)} minutes"
+        for own in groups
+        if len(groups) <= _MOST_IN_A_SENTENCE
+    ]
     by_deadline = f": {series(parts)}" * bool(parts)
     said = f"Of all calls, {percent(plan.on_time_share)} are on time{by_deadline}."
     is_in_headline = plan.late_bound is not None or not any(plan._site_promises)

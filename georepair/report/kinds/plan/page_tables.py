@@ -27,7 +27,7 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
     load, cost = amounts(d.load for d in plan.depots), amounts(d.cost for d in plan.depots)
     return [
         ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
-        ColumnOf("Change", lambda d: Cell(change_of(plan, d)), False) if plan.today else None,
+        ColumnOf("Change", lambda d: Cell(change_of(plan, d))) if plan.today else None,
         ColumnOf(
             "Sites",
             lambda d: Cell(f"{d.site_count:,}", d.site_count, bar=d.site_count / most_sites),

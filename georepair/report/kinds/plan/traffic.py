@@ -9,13 +9,14 @@ def sentences(plan: Plan) -> list[str]:
     if (allowance := plan.allowance) is None:
         return []
     line = (
-        f"The yearly chance allows for a year's travel times to differ from the fit's by "
-        f"{allowance.times_cv:.1%}, and so its late arrivals by {allowance.late_cv:.0%}."
+        "Next year's traffic will differ from the trips observed. The chance of a good year allows "
+        f"for travel times to be off by about {allowance.times_cv:.1%}, and so late arrivals by "
+        f"about {allowance.late_cv:.0%}."
     )
     if allowance.times_cv > 1.2 * allowance.least_times_cv:
         least = amount(round(100 * allowance.least_times_cv, 1))
-        return [f"{line} A longer log of trips would buy some back, down to about {least}%."]
-    return [f"{line} That is nearly all drift, so a longer log would buy little back."]
+        return [f"{line} More trips could bring the first figure down to {least}%."]
+    return [f"{line} More trips would hardly lower that."]
 
 
 def site_column(plan: Plan) -> ColumnOf[ServedSite] | None:

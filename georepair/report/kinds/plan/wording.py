@@ -11,7 +11,7 @@ _STOPS = {
     "time_limit": "The time limit ended the search; a longer one may narrow that.",
     "interrupt": "The search was interrupted.",
     "gap": "The search ended at the gap asked for.",
-    "iterations": "The search ended after its iterations.",
+    "iterations": "The search ended after its last round.",
 }
 
 

@@ -43,6 +43,8 @@ def sentences(simulation: Simulation) -> list[str]:
         ),
         f"Of all calls, {percent(plan._on_time_share(simulation.mean_late))} are on time.",
     ]
+    if simulation.promise == "too_close_to_call":
+        lines.append("More simulated years (--years) may settle whether the promise holds.")
     lines += replay.sentences(simulation)
     if below := set(simulation.sites_below_promise):
         names = series([named(site) for site in simulation.sites if site.id in below], 3)
