@@ -70,6 +70,8 @@ def read_record(
             parse_int=_whole,
         )
     except OSError as error:
+        if inside := sorted(Path(path).glob("*.json")):
+            remedy = f"Name the file in it, as in {inside[0]}."
         raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON ({error}). {remedy}") from error

@@ -11,7 +11,7 @@ HOURS_A_DAY = 24
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SETS_OF_DAYS = {"weekdays": range(5), "weekends": range(5, 7), "daily": range(7)}
 _PART = re.compile(
-    r"[\s,;]*(?:(?P<start>\d\d?)(?::00)?\s*[-–]\s*(?P<end>\d\d?)(?::00)?(?![\d:])"
+    r"[\s,;]*(?:(?P<start>\d\d?)(?:[:h]00|h)?\s*[-–]\s*(?P<end>\d\d?)(?:[:h]00|h)?(?![\d:h])"
     r"|(?P<first>[a-z]{3,})(?:\s*[-–]\s*(?P<last>[a-z]{3,}))?)[\s,;]*"
 )
 

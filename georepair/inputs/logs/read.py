@@ -165,7 +165,7 @@ def _dated(
         fault += f" {_place(tables, int(undated.argmax()))}"
         if undated.mean() > 0.5:
             raise InputError(f"{whole.source}: {fault}. Write times as 2024-12-31 23:59.")
-        whole.warn(f"{fault}. They are left out, so the rates are too low.")
+        whole.warn(f"{fault}. They are left out, so any failures in them go uncounted.")
     kept = _without(np.ones(len(undated), dtype=bool), undated, "no readable date", skipped)
     earlier: set[tuple[str, ...]] = set()
     is_repeat: list[bool] = []
@@ -208,7 +208,7 @@ def _check_matches(
     if lost:
         table.warn(
             f"{count(lost, 'row')} ({percent(lost / rows)}) matched no site and went uncounted: "
-            f"{quote_some(texts, 3)}."
+            f"{quote_some(texts, 3)}. To count one, put it in an alias column of the --sites list."
         )
 
 

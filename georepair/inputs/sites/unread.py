@@ -3,7 +3,8 @@
 from georepair._text import did_you_mean
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.headers import HeaderFit, fit
-from georepair.inputs.tables.table import quote
+from georepair.inputs.tables.numbers import readings
+from georepair.inputs.tables.table import quote, quote_some
 from georepair.inputs.tables.units import quantities, remark_of
 from georepair.inputs.words import REMARK, fold, header_words, meanings, phrases, word_list
 
@@ -20,19 +21,35 @@ OWN_QUANTITY = {"cost": {"money"}, "on_time": {"share"}}
 _GRADES = frozenset({"level", "class", "score", "rank", "rating", "code", "index", "flag"})
 # Only a plan's own depots.csv and assignments.csv have these.
 _OWN_RESULTS = frozenset({"expected_late", "p_late"})
+# `georepair sites` adds this.
+_OWN_CHECKS = frozenset({"snap_metres"})
+_SAMPLE = 1000
 
 
 def name_unread_columns(columns: ColumnRoles) -> None:
-    """Warn of each column left over that a user may expect to count."""
+    """Warn of each column left over that a user may expect to count, and list other figures."""
     table = columns.table
     if not _OWN_RESULTS.isdisjoint(table.header):
         return
+    figures = []
     for column in columns.spare():
         header = table.header[column]
         if not "".join(table.raw(column)).strip():
             continue
         if advice := _advice(columns, header) or _advice_by_content(columns, column):
             table.warn(f"the column {quote(header)} is not used. {advice}")
+        elif header and header not in _OWN_CHECKS and _holds_figures(table.raw(column)):
+            figures.append(header)
+    if figures:
+        table.note(
+            f"the figures under {quote_some(figures)} are not used. "
+            "To use a column, name its role, as in --column on_time=HEADER."
+        )
+
+
+def _holds_figures(cells: list[str]) -> bool:
+    filled = [cell.rstrip("% ") for cell in cells[:_SAMPLE] if cell]
+    return bool(filled) and all(map(readings, filled))
 
 
 def _advice(columns: ColumnRoles, header: str) -> str | None:

@@ -68,11 +68,14 @@ def _with_unit(header: str, unit: str) -> str:
 
 
 def _is_total(table: InputTable, index: int) -> bool:
-    """A filling station may be called Total too, so half of its numbers must also be sums."""
+    """A filling station may be called Total too, so half of its numbers must be sums or counts."""
     record = table.record(index)
     if meanings("aside").get(fold(next(filter(clean, record), ""))) != "total":
         return False
     numbers = [(column, cell) for column, cell in enumerate(record) if any(readings(cell).values())]
+    # A count of the rows stands alone, where a site called Total would have a position too.
+    if len(numbers) == 1 and numbers[0][1].strip() == str(index) and sum(map(bool, record)) == 2:
+        return any(not readings(cell) for cell in table.raw(numbers[0][0])[:index])
     sums = sum(_adds_up(table.raw(column)[:index], cell) for column, cell in numbers)
     return 2 * sums >= len(numbers) > 0
 

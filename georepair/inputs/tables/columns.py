@@ -18,6 +18,12 @@ from georepair.inputs.words import REMARK, fold, header_words
 _ALL_ROLES = (*SITE_ROLES, *MATRIX_ROLES, *TRIP_ROLES, *LOG_ROLES)
 
 
+class MissingColumnError(InputError):
+    """A table lacks the header that --column gives for `role`."""
+
+    role = ""
+
+
 def check_overrides(columns: Mapping[str, str] | None, roles: Sequence[str]) -> dict[str, str]:
     """The overrides for `roles`. One set of overrides serves all the tables of a run."""
     if columns is not None and not isinstance(columns, Mapping):
@@ -152,10 +158,12 @@ class ColumnRoles:
                 return found[0]
         if lenient:
             return None
-        raise InputError(
+        error = MissingColumnError(
             f"{self.table.source} has no column {quote(wanted)} (from --column {role}=...). "
             f"Its columns are {self.listed()}. {did_you_mean(wanted, self.table.header)}".rstrip()
         )
+        error.role = role
+        raise error
 
     def _settle(self, role: str, columns: list[int], level: HeaderFit) -> int | None:
         """The one of equally fitting columns, where the choice is clear or does not matter."""

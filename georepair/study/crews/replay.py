@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from georepair._text import count
+from georepair._text import count, percent
 from georepair._types import Floats
 from georepair.inputs.logs.read import Calls
 from georepair.inputs.logs.span import day_text
+from georepair.model.failures import YEAR_DAYS
 from georepair.model.queueing.calls import (
     MINUTES_A_DAY,
     MINUTES_A_WEEK,
@@ -40,6 +41,7 @@ def replay(
     """
     logged = calls.repair_minutes if own_repairs else np.full(len(calls), np.nan)
     _note(log, calls, logged, fleet)
+    _warn_of_other_calls(log, calls, workload)
     runs = int(np.clip(_CALLS / len(calls), _LEAST_RUNS, _MOST_RUNS))
     random, play_calls = np.random.default_rng([seed, REPLAY]), player(fleet)
     week = (calls.minutes // MINUTES_A_WEEK).astype(np.int64)
@@ -87,4 +89,16 @@ def _note(log: RunLog, calls: Calls, logged: Floats, fleet: Fleet) -> None:
     if undated := int((~calls.has_hour).sum()):
         log.assumptions.append(
             f"The replay draws a time of day for {count(undated, 'call')} that the log gives none."
+        )
+
+
+def _warn_of_other_calls(log: RunLog, calls: Calls, workload: Workload) -> None:
+    """A plan does not know how its log was filtered, and planned work is easily let in."""
+    expected = workload.calls_a_year * len(calls.days) / YEAR_DAYS
+    excess = len(calls) - expected
+    if expected and abs(excess) > max(0.1 * expected, 3 * expected**0.5):
+        log.warnings.append(
+            f"The log has {percent(abs(excess) / expected)} {'more' if excess > 0 else 'fewer'} "
+            "calls than the plan expects in as many days. If the plan's own log was fitted with "
+            "--where or --sites, give the same here."
         )

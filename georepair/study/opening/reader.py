@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from georepair import roads
 from georepair._types import Bounds, Floats
 from georepair.errors import InputError, explained_by
 from georepair.inputs import Sites, osm_tag, read_sites, unlocated
+from georepair.inputs.tables.columns import MissingColumnError
 from georepair.options.run import OPTIONS, Options
 from georepair.results.calibration import Calibration
 from georepair.roads import RoadNetwork, Snaps
@@ -81,6 +82,33 @@ class Reader:
 
     def places(self, source: Any, **changed: Any) -> Sites:
         """Read a list of places, geocoding from the roads' file where there is one."""
+        columns = self.options.reading.columns or {}
+        while True:
+            try:
+                return self._places(source, **{"columns": columns, **changed})
+            except MissingColumnError as error:
+                meant = {
+                    role: own for role, own in columns.items() if role.strip().lower() == error.role
+                }
+                if not (meant and self._is_for_another_list(meant)):
+                    raise
+                columns = {role: own for role, own in columns.items() if role not in meant}
+
+    def _is_for_another_list(self, column: dict[str, str]) -> bool:
+        """Whether a --column that the sites lack is in a list of depots, now or in a saved plan."""
+        options, like = self.options, self.options.questions.like
+        saved = like.run.settings.get("columns") if like and "sites" in like.carried else None
+        if column.items() <= (saved or {}).items():
+            return True
+        for source in (options.depots.candidates, options.depots.depots, options.questions.today):
+            with suppress(InputError):
+                if source is not None and not osm_tag(source):
+                    how = options.reading.for_tables | {"columns": column}
+                    read_sites(source, **how, crs=options.reading.crs, need_coordinates=False)
+                    return True
+        return False
+
+    def _places(self, source: Any, **changed: Any) -> Sites:
         reading, travel = self.options.reading, self.options.travel
         by_matrix = travel.times is not None
         chosen: dict[str, Any] = reading.for_tables | {

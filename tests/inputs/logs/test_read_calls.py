@@ -234,3 +234,15 @@ def test_a_log_is_not_taken_for_a_list_of_sites():
 )
 def test_a_list_with_dates_is_still_a_list(sites):
     assert len(read_sites(sites)) == 6
+
+
+def test_a_closing_count_of_the_rows_is_no_lost_failure(read):
+    rows = [f"W{day},North,2024-07-0{day} 10:00" for day in (1, 2, 3)]
+    calls = read("\n".join(["Order,site,time", *rows, "Total,3,"]))
+    assert (len(calls), calls.skipped, calls.warnings) == (3, {}, ())
+
+
+def test_a_saint_may_be_shortened(read):
+    roster = Roster(["1", "2", "3"], ["São Bento", "Santa Apolónia", "Senhora da Hora"])
+    rows = [f"{name},2024-07-01 10:00" for name in ("S. Bento", "Sta. Apolonia", "Sra. da Hora")]
+    assert read("\n".join(["site,time", *rows]), roster).site.tolist() == [0, 1, 2]

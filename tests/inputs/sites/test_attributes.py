@@ -158,3 +158,13 @@ def test_the_list_as_understood_has_every_column(file, tmp_path):
         written = georepair.locate_sites(given).write(tmp_path / "checked.csv")
     sites = read_sites(written)
     assert [*sites.on_time, sites.crews[0], sites.max_crews[0]] == [0.99, 0, 1, 3]
+
+
+@pytest.mark.parametrize(("header", "role"), [("Equipas", "crews"), ("Cumprimento", "on_time")])
+def test_crews_and_promises_in_another_language_are_not_passed_over_silently(column, header, role):
+    assert f"--column {role}=" in " ".join(column(header, "1", "").warnings)
+
+
+def test_figures_under_an_unknown_header_are_named_and_text_is_not(column):
+    assert 'figures under "Meta" are not used' in " ".join(column("Meta", "98%", "").notes)
+    assert "not used" not in " ".join(column("Meta", "north", "3").notes)

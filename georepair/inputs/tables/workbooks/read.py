@@ -46,8 +46,7 @@ def read_workbook(source: str, content: bytes, reading: Reading) -> list[InputTa
             else "Save it again without a password, as .xlsx or CSV."
         )
         raise InputError(f"{source} cannot be opened as a workbook ({error}). {remedy}") from error
-    if len(names) == 1:
-        tables[0].note(f"read the sheet {quote(names[0])}.")
+    tables[0].notes.append(f"{source}: read the sheet{'s' * (len(names) > 1)} {quote_some(names)}.")
     if others and reading.every_sheet and reading.sheet is None:
         tables[0].notes.append(
             f"{source}: left out {quote_some(others)}, as hidden or without the table's headers."
