@@ -1,6 +1,7 @@
 """Files as released versions wrote them. The samples are never regenerated."""
 
 import json
+import math
 import shutil
 from pathlib import Path
 
@@ -8,8 +9,10 @@ import pytest
 
 import georepair
 from georepair import InputError
+from georepair._records import plain
 from georepair.cli import main
 from georepair.results.files import to_json
+from georepair.travel.traffic import load_traffic
 from tests.town import town_sites
 
 SAMPLES = Path(__file__).with_name("formats")
@@ -53,6 +56,22 @@ def test_a_traffic_file_keeps_its_meaning():
     (served,) = georepair.evaluate(site, depots=["0-0"], times=[[routed]], **options).sites
     level = stored["levels"][9]
     assert (served.minutes, served.cv) == pytest.approx((routed * level["slowdown"], level["cv"]))
+
+
+def test_a_rich_traffic_file_keeps_its_meaning():
+    stored = json.loads((SAMPLES / "traffic-2.json").read_text(encoding="utf-8"))
+    shape, length = stored["shape"], stored["by_length"]
+    options = {"traffic": SAMPLES / "traffic-2.json", "hours": "tue 9-10"}
+    # A trip of twice the reference length, whose deadline is at the normal score 2.
+    power, wider = length["slowdown_power"] + length["bend"] * math.log(2), length["spread_power"]
+    routed, slow = 2 * length["reference_minutes"], 2**wider * shape["residual"][12]
+    deadline = routed * 2**power * math.exp(shape["shift"][33] + shape["widening"][33] * slow)
+    options |= {"depots": ["0-0"], "times": [[routed]], "deadline": deadline}
+    plan = georepair.evaluate(town_sites()[:1], **options)
+    assert plan.sites[0].p_late == pytest.approx(0.02275, rel=0.02)
+    assert plan.allowance.times_cv == pytest.approx(math.hypot(*stored["doubt"].values()))
+    read = plain(load_traffic(SAMPLES / "traffic-2.json"))
+    assert holds_all_of(json.loads(json.dumps(read["areas"])), stored["areas"])
 
 
 def test_a_config_file_keeps_its_meaning(tmp_path):

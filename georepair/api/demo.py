@@ -14,9 +14,12 @@ from georepair.results.plan import Plan
 DEMO_DEADLINE = 30
 _CREDITS = (
     "Stations: Metropolitan Transportation Authority, from its GTFS feed.",
-    "Traffic: fitted to yellow-cab trips published by the NYC Taxi and Limousine Commission.",
+    "Traffic: fitted to the NYC Taxi and Limousine Commission's yellow-cab trips of 2013.",
 )
-_ILLUSTRATIVE = "The costs and failure rates are illustrative: the real ones are not public."
+_ILLUSTRATIVE = (
+    "The costs and failure rates are illustrative: the real ones are not public. "
+    "The traffic is that of 2013."
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -91,3 +91,11 @@ def test_the_odometer_shows_its_unit_and_the_junk_but_slow_trips_stay(town, trip
 def test_a_distance_that_is_no_odometer_is_not_used(town, trips):
     fit = georepair.calibrate(trips[:400].assign(distance=4.0), roads=town)
     assert fit.skipped == {} and "odometer follows the routes in no unit" in str(fit)
+
+
+def test_the_bundled_fit_still_suits_its_roads_and_its_trips(shared_data):
+    files, city = (shared_data / "trips" / "nyc_monthly").glob("2013-*"), georepair.manhattan()
+    log = pd.concat(pd.read_parquet(path).sample(400, random_state=0) for path in sorted(files))
+    test = georepair.backtest(log, roads=city.roads, traffic=city.traffic)
+    assert test.provenance.warnings == ()
+    assert (test.overall.median_ratio, test.overall.slow_ratio) == pytest.approx((1, 1), abs=0.03)

@@ -94,3 +94,11 @@ def test_taxi_trips_without_a_duration_are_skipped(shared_data):
     trips = read_trips(shared_data / "trips/nyc_taxi_10k.csv", duration_unit="seconds")
     assert (len(trips), trips.skipped_by_reason) == (10_000, {"no usable duration": 2000})
     assert (trips.minutes[0], trips.hour[0]) == pytest.approx((1183 / 60, 10))
+
+
+def test_portos_traces_have_their_minutes_and_local_hours(shared_data):
+    trips = read_trips(shared_data / "trips/porto_polylines.csv", timezone="Europe/Lisbon")
+    # The first has 23 fixes, from 00:00:58 UTC on a summer's night.
+    assert (len(trips), trips.minutes[0], trips.hour[0]) == pytest.approx(
+        (1500, 5.5, 1 + 58 / 3600)
+    )
