@@ -11,8 +11,10 @@ def cost_step(cost: Floats) -> float:
     if len(positive) == 0:
         return 0.0
     for unit in (positive[0], 1.0, 1e-2, 1e-4):
+        if positive[-1] / 2**40 >= unit:
+            continue
         multiples = positive / unit
         whole = np.rint(multiples)
-        if whole[-1] < 2**40 and np.all(np.abs(multiples - whole) <= 1e-14 * multiples):
+        if np.all(np.abs(multiples - whole) <= 1e-14 * multiples):
             return float(unit * np.gcd.reduce(whole.astype(np.int64)))
     return 0.0

@@ -139,7 +139,7 @@ def test_the_yearly_chance_allows_for_doubt_and_says_so(town, fit, tmp_path):
     size = plan.allowance.late_cv**-2
     chance = nbinom.cdf(2, size, size / (size + plan.expected_late))
     assert 0.99 <= plan.p_within_max_late == pytest.approx(chance)
-    assert plan.late_budget < 0.43 and "A longer log" in str(plan)
+    assert plan.late_budget < 0.43 and "More trips could bring" in str(plan)
     plan.save(tmp_path)
     assert json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))["format_version"] == 2
     played = georepair.simulate(tmp_path / "plan.json", years=40_000)

@@ -44,3 +44,12 @@ def test_a_replay_of_other_calls_than_were_planned_for_says_so(sites, calls, sai
 @pytest.mark.parametrize("text", ["mon-fri 17h-19h", "mon-fri 17h00-19h00", "mon-fri 17-19h"])
 def test_hours_may_be_written_with_an_h(text):
     assert (parse_hours(text) == parse_hours("mon-fri 17-19")).all()
+
+
+def test_a_replay_of_a_year_like_the_fitted_one_brings_no_such_warning():
+    """The second of these logs has 16% more calls, which their bunching explains."""
+    city = georepair.manhattan()
+    options = {"failures": georepair.failures(city.failures, sites=city.sites), "merge": False}
+    plan = georepair.plan(city.sites, straight_line=True, speed=20, free_crews=True, **options)
+    played = georepair.simulate(plan, replay=city.later_failures, years=10)
+    assert "than the plan expects" not in " ".join(played.provenance.warnings)

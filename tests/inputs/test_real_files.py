@@ -59,7 +59,7 @@ def test_gcj02_lands_on_an_independent_survey(shared_data, ending):
 def test_a_files_other_coordinates_agree_with_its_degrees(shared_data, name, options):
     path = shared_data / "stations" / name
     plain, other = read_sites(path), read_sites(path, **options)
-    assert "lon from" in plain.notes[-1] and "lon from" not in other.notes[-1]
+    assert "lon from" in " ".join(plain.notes) and "lon from" not in " ".join(other.notes)
     assert np.percentile(metres(plain.lon, plain.lat, other.lon, other.lat), 95) < 5
 
 

@@ -33,6 +33,7 @@ AWKWARD = (
     "__proto__",
     "人民广场 🚇 محطة",
 )
+AWKWARD_COMMAND = " ".join(["georepair plan --forbid", *AWKWARD])
 SERVICE = Service(deadline=10)
 PROVENANCE = Provenance(
     command="georepair plan sites.csv --roads town.osm --deadline 10",
@@ -320,7 +321,7 @@ def awkward_plan():
         for n, text in enumerate(AWKWARD)
     ]
     return replace(
-        plan_of(sites), provenance=replace(PROVENANCE, warnings=AWKWARD, command=" ".join(AWKWARD))
+        plan_of(sites), provenance=replace(PROVENANCE, warnings=AWKWARD, command=AWKWARD_COMMAND)
     )
 
 

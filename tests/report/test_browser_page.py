@@ -60,7 +60,7 @@ def test_awkward_names_are_shown_literally(show):
     assert sorted(page.locator(".map-depots bdi").all_text_contents()) == awkward
     assert sorted(column(page, "depots", 1)) == awkward
     assert page.locator("#warnings li").all_text_contents() == list(records.AWKWARD)
-    assert page.text_content("pre") == " ".join(records.AWKWARD)
+    assert page.text_content("pre") == records.AWKWARD_COMMAND
     titles = page.locator("#depots tbody tr").evaluate_all(
         """rows => rows.map((row) => {
           row.click();

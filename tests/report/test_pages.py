@@ -101,7 +101,8 @@ def test_a_calibration_charts_its_tail_and_only_the_hours_that_it_saw():
     fit = records.town_calibration()
     tail, hours = content_of(fit).charts
     assert [bar.height for bar in tail.bars] == pytest.approx([1, 2.5])
-    assert [bar.left for bar in hours.bars] == [hour for hour in range(24) if hour != 3]
+    (every_day,) = hours.series
+    assert [int(dot.x) for dot in every_day.points] == [hour for hour in range(24) if hour != 3]
     assert content_of(fit).verdict.text == "Tail too thin"
     all_day = replace(fit, traffic=replace(fit.traffic, levels=()))
     assert "Hour by hour" not in text_of(all_day)

@@ -41,7 +41,7 @@ class _Rounds:
 
     def __init__(self, root: Root, incumbent: Incumbent, options: SolverOptions) -> None:
         self._root, self._incumbent, self._threads = root, incumbent, options.threads
-        self._is_coarse = incumbent.step > 0.3 * root.typical and root.cover.cost.any()
+        self._is_coarse = incumbent.step > 0.3 * root.typical and bool(root.cover.cost.any())
         first, second = np.random.default_rng([options.seed, incumbent.iteration]).spawn(2)
         self._swaps = {
             "swaps": SwapSearch(root, incumbent, first, undercuts=self._is_coarse),

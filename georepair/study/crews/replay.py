@@ -95,8 +95,10 @@ def _note(log: RunLog, calls: Calls, logged: Floats, fleet: Fleet) -> None:
 def _warn_of_other_calls(log: RunLog, calls: Calls, workload: Workload) -> None:
     """A plan does not know how its log was filtered, and planned work is easily let in."""
     expected = workload.calls_a_year * len(calls.days) / YEAR_DAYS
-    excess = len(calls) - expected
-    if expected and abs(excess) > max(0.1 * expected, 3 * expected**0.5):
+    pattern, excess = workload.pattern, len(calls) - expected
+    shared = pattern.drift_cv**2 + pattern.day_cv**2 / len(calls.days)
+    variance = expected * (1 + pattern.site_excess) + shared * expected**2
+    if expected and abs(excess) > max(0.1 * expected, 3 * variance**0.5):
         log.warnings.append(
             f"The log has {percent(abs(excess) / expected)} {'more' if excess > 0 else 'fewer'} "
             "calls than the plan expects in as many days. If the plan's own log was fitted with "

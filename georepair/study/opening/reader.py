@@ -103,7 +103,7 @@ class Reader:
         for source in (options.depots.candidates, options.depots.depots, options.questions.today):
             with suppress(InputError):
                 if source is not None and not osm_tag(source):
-                    how = options.reading.for_tables | {"columns": column}
+                    how: dict[str, Any] = options.reading.for_tables | {"columns": column}
                     read_sites(source, **how, crs=options.reading.crs, need_coordinates=False)
                     return True
         return False

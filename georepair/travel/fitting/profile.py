@@ -126,11 +126,11 @@ def _smoothed(
 ) -> tuple[Floats, Floats]:
     """A level for each slot and a slope for each row of `lengths`, by generalised least squares."""
     rows = np.array([np.ones(len(slot)), *lengths, target])
-    sums = np.column_stack([np.bincount(slot, weight * row, SLOTS) for row in rows])
+    sums: Floats = np.column_stack([np.bincount(slot, weight * row, SLOTS) for row in rows])
     # With the slots' own effects eliminated, only the mean and the slopes remain unknown.
     total, effects = sums[:, 0], np.zeros_like(sums)
     if prior.any():
-        effects = np.linalg.solve(np.eye(SLOTS) + prior * total, prior @ sums)
+        effects = np.linalg.solve(np.eye(SLOTS) + prior * total, prior @ sums).astype(float)
     normal = ((weight * rows) @ rows.T - sums.T @ effects)[:-1]
     ridge = np.diag(np.append(0, _SLOPE_PRIORS[: len(lengths)] ** -2))
     slopes = np.linalg.solve(normal[:, :-1] + ridge, normal[:, -1])[1:]
@@ -138,7 +138,7 @@ def _smoothed(
     mean = (normal[0, -1] - normal[0, 1:-1] @ slopes) / normal[0, 0]
     levels = mean + effects @ [-mean, *-slopes, 1]
     levels[-1] = levels[-1] if total[-1] else np.average(levels, weights=total)
-    return levels, slopes
+    return levels, slopes.astype(float)
 
 
 @cache

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from georepair.solvers import solve_problem
 from georepair.solvers.auto.bounds import decomposition
+from georepair.solvers.auto.bounds import root as root_module
 from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
 from georepair.solvers.auto.bounds.root import Root
 from georepair.solvers.auto.bounds.volume import VolumeAscent
@@ -122,7 +123,14 @@ def test_regions_bound_the_optimum_however_small_they_are(problem):
 
 @pytest.mark.parametrize(
     ("costs", "step"),
-    [([3, 3], 3), ([0, 4, 6], 2), ([0.25, 1.1], 0.05), ([1e9, 3e9], 1e9), ([1, math.pi], 0)],
+    [
+        ([3, 3], 3),
+        ([0, 4, 6], 2),
+        ([0.25, 1.1], 0.05),
+        ([1e9, 3e9], 1e9),
+        ([1, math.pi], 0),
+        ([1e-320, 1], 0),
+    ],
 )
 def test_cost_step(costs, step):
     assert cost_step(np.array(costs, dtype=float)) == pytest.approx(step)
@@ -196,3 +204,18 @@ def test_knapsacks_raise_the_bound_where_capacity_binds(solved):
     relaxation = VolumeAscent(cover, Knapsacks(problem, cover))
     relaxation.climb(600, 1.5 * best)
     assert relaxation.bound > 1.02 * max(bound, bulk_bound(problem))
+
+
+def test_a_climb_that_diverges_leaves_the_prices_that_it_had(monkeypatch):
+    problem = scattered(150)
+    root = root_of(problem)
+    price = root.node.price.copy()
+
+    def diverging(cover, node, cutoff, effort, negligible):
+        found = bound_node(cover, node, cutoff, effort, negligible)
+        node.price[:] *= effort.iterations == 1
+        return found
+
+    monkeypatch.setattr(root_module, "bound_node", diverging)
+    root.climb(Incumbent(problem, time_limit=600, gap=0, step=0), (0.02,))
+    assert price.any() and (root.node.price == price).all()

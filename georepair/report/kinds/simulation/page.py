@@ -221,18 +221,15 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
         return risk_cell(site.late_share, on_time, site.id not in below)
 
     riskiest_first = sorted(simulation.sites, key=lambda site: -(site.late_share or 0))
-    replayed = ColumnOf[SimulatedSite]("Late in the replay", lambda s: _late(in_replay[s.id]))
-    columns, cells = grid(
-        riskiest_first,
-        [
-            ColumnOf("Site", place_cell, numeric=False),
-            ColumnOf("Late, simulated", late_share),
-            ColumnOf(f"By {forecast(plan)}", lambda s: chance_cell(planned[s.id].p_late)),
-            ColumnOf("Calls simulated", lambda s: Cell(f"{s.failures:,}", s.failures)),
-            replayed if in_replay else None,
-            ColumnOf("Depot", lambda s: depots.get(s.depot, Cell(NOTHING)), numeric=False),
-        ],
-    )
+    shown: list[ColumnOf[SimulatedSite] | None] = [
+        ColumnOf("Site", place_cell, numeric=False),
+        ColumnOf("Late, simulated", late_share),
+        ColumnOf(f"By {forecast(plan)}", lambda s: chance_cell(planned[s.id].p_late)),
+        ColumnOf("Calls simulated", lambda s: Cell(f"{s.failures:,}", s.failures)),
+        ColumnOf("Late in the replay", lambda s: _late(in_replay[s.id])) if in_replay else None,
+        ColumnOf("Depot", lambda s: depots.get(s.depot, Cell(NOTHING)), numeric=False),
+    ]
+    columns, cells = grid(riskiest_first, shown)
     return PageTable(
         key="sites",
         title="Sites",

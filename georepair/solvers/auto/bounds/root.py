@@ -7,8 +7,9 @@ import numpy as np
 from georepair._types import Bools, Floats
 from georepair.model.problem import first_usable
 from georepair.solvers.auto.bounds.primal_dual import AscentEffort
-from georepair.solvers.auto.cover import Cover, charges, is_gratis, owners, typical_cost
+from georepair.solvers.auto.cover import FREE, Cover, charges, is_gratis, owners, typical_cost
 from georepair.solvers.auto.tree.node import bound_node, first_node
+from georepair.solvers.auto.tree.presolve import TreeNode
 from georepair.solvers.incumbent import Incumbent
 
 PACES = (0.3, 0.3, 0.15, 0.08, 0.04, 0.02)
@@ -16,6 +17,9 @@ PACES = (0.3, 0.3, 0.15, 0.08, 0.04, 0.02)
 
 NODE_PACE, NODE_STALL = 0.04, 0.03
 LATE_PACE, NODE_LATE_PACE = 0.03, 0.01
+
+DIVERGED = 0.1
+"""Prices that end this far under a bound that they had are no start for a search."""
 
 
 class Root:
@@ -65,9 +69,22 @@ class Root:
         for pace in paces:
             if incumbent.is_done():
                 return
-            effort = self._effort(200, -math.inf, pace, LATE_PACE)
+            effort = self._effort(200, -math.inf, pace, min(LATE_PACE, pace / 2))
+            before = self.node.copy()
             bound, _ = bound_node(self.cover, self.node, incumbent.cutoff, effort, self.negligible)
+            if self._bound_as_it_stands(effort) < self.bound - DIVERGED * abs(self.bound):
+                self._go_back(before)
             self.bound = max(self.bound, bound)
             incumbent.raise_bound(bound)
             if incumbent.plan is not None:
                 incumbent.offer(self.node.openness > 0.5)
+
+    def _bound_as_it_stands(self, effort: AscentEffort) -> float:
+        one_step = effort._replace(iterations=1)
+        return bound_node(self.cover, self.node.copy(), math.inf, one_step, self.negligible)[0]
+
+    def _go_back(self, before: TreeNode) -> None:
+        """To the earlier prices and fractional plan. What was settled since stays so."""
+        node = self.node
+        node.price[:], node.limit_price[:] = before.price, before.limit_price
+        np.copyto(node.openness, before.openness, where=node.status == FREE)

@@ -104,7 +104,8 @@ class VolumeAscent:
         paid, rent = _dot(price[: len(cover.need)], cover.need), _dot(limit_price, cover.room)
         bound = cover.fixed_cost + paid + np.minimum(reduced, 0).sum()
         bound -= rent + price[-1] * cover.budget
-        return float(bound - ROUNDING_MARGIN * (paid + rent + price[-1])), reduced, slope
+        bound -= ROUNDING_MARGIN * (paid + rent + price[-1])
+        return float(bound), reduced, slope.astype(float, copy=False)
 
     def _blend(self, slope: Floats, reduced: Floats) -> None:
         """Mix the new subgradient in with about the weight that makes the average shortest."""

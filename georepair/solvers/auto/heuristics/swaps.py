@@ -129,7 +129,8 @@ def _sweep(
             gain += max(row.pays - offer, 0.0)
             swap_gain += max(without - offer, 0.0)
         leaving, least = -1, allowance - charge[depot]
-        for other, saved in ((np.int64(rival), swap_gain), (spare, gain), (nobody, gain)):
+        owner: int = np.int64(rival)  # type: ignore[assignment]  # a tuple needs one width
+        for other, saved in ((owner, swap_gain), (spare, gain), (nobody, gain)):
             rise = loss[other] - charge[other] - saved if other < nobody else -gain
             if rise < least and _fits(cover, layout, depot, other):
                 leaving, least = other, rise

@@ -11,13 +11,8 @@ import numpy as np
 from georepair._types import Bools
 from georepair.solvers.auto.bounds.primal_dual import AscentEffort
 from georepair.solvers.auto.cover import CLOSED, OPEN, UNSERVED, Cover
-from georepair.solvers.auto.tree.node import (
-    TreeNode,
-    bound_node,
-    choose_branch,
-    restrict,
-    rounded_value,
-)
+from georepair.solvers.auto.tree.node import bound_node, choose_branch, restrict, rounded_value
+from georepair.solvers.auto.tree.presolve import TreeNode
 
 NODE_WORK = 30_000
 """The interpreter's share of a node, in the unit of work: one visit to a pair."""

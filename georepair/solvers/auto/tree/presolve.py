@@ -1,6 +1,6 @@
 """Compiled: what is left of a cover once some depots are settled."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,8 @@ class TreeNode(NamedTuple):
     reduced: Floats
 
     def copy(self) -> "TreeNode":
-        return TreeNode(*map(np.ndarray.copy, self))
+        arrays: tuple[Any, ...] = self
+        return TreeNode(*(array.copy() for array in arrays))
 
 
 class Subcover(NamedTuple):
