@@ -55,6 +55,10 @@ class Service:
             return chance / max(1 - chance, 1e-300) / self.year_cv**2
         return float(gammainccinv(self.max_late + 1, self.confidence))
 
+    def covers(self, p_late: Floats) -> Bools:
+        """Whether trips with these chances of being late keep the promise of `on_time`."""
+        return keeps_site_promise(p_late, self.on_time)
+
     def p_within_max_late(self, expected_late: float) -> float:
         """The chance that a year has at most `max_late` late arrivals."""
         if self.year_cv > _NEGLIGIBLE_CV:

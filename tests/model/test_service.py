@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -55,3 +56,8 @@ def test_years_that_vary_make_the_count_negative_binomial(year_cv, max_late):
     budget, size = service.late_budget, year_cv**-2
     assert stats.nbinom.cdf(max_late, size, size / (size + budget)) == pytest.approx(0.99, abs=1e-5)
     assert service.p_within_max_late(budget) == pytest.approx(0.99)
+
+
+def test_a_trip_covers_its_site_up_to_the_promised_chance():
+    covers = Service(on_time=0.75).covers(np.array([0, 0.25, 0.26]))
+    assert covers.tolist() == [True, True, False]
