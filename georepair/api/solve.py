@@ -1,5 +1,8 @@
 """Choose depots from a bare matrix."""
 
+# Keeps `ArrayLike` a word in help(), where it would unfold into lines of numpy's internals.
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np

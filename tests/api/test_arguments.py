@@ -22,6 +22,7 @@ def test_every_argument_is_listed_typed_and_explained(name):
         assert own.kind not in (own.VAR_KEYWORD, own.VAR_POSITIONAL)
         assert typing.Any not in (hints[own.name], *typing.get_args(hints[own.name])), own.name
         assert re.search(rf"(?m)^    {own.name}: \S", text), own.name
+    assert not re.search(r"\bAny\b", str(inspect.signature(function)))
     assert "Returns:" in text
     assert "Raises:" in text or name == "manhattan"
 
