@@ -9,7 +9,8 @@ from scipy.special import gammaincinv, nbdtrik
 
 from georepair._types import Floats, Ints
 from georepair.model.credibility import shrink
-from georepair.model.failures import WEEK_HOURS, YEAR_DAYS, FailurePattern
+from georepair.model.failures import YEAR_DAYS, FailurePattern
+from georepair.model.trip_shape import HOURS_A_WEEK
 
 SHOWS_DRIFT_DAYS = 700
 _PARTS = 4
@@ -127,7 +128,7 @@ def held_out(history: History) -> HeldOut | None:
     spread = pattern.drift_cv**2 + pattern.day_cv**2 / len(after.days)
     low, high = (nbdtrik(level, 1 / spread, 1 / (1 + total * spread)) for level in _RANGE)
     shares, timed = np.array(pattern.hour_shares), after.hour >= 0
-    busy = np.argsort(shares)[-WEEK_HOURS // 4 :]
+    busy = np.argsort(shares)[-HOURS_A_WEEK // 4 :]
     is_busy = np.isin((after.day % 7 * 24 + after.hour)[timed], busy)
 
     def error(guess: Floats | float) -> float:
@@ -225,7 +226,7 @@ def _hour_shares(history: History, day_shares: Floats) -> tuple[float, ...]:
     by_day = np.full((7, 24), 1 / 24)
     if timed.any():
         cell = (history.day % 7 * 24 + history.hour)[timed]
-        counts = np.bincount(cell, minlength=WEEK_HOURS).reshape(7, 24).astype(float)
+        counts = np.bincount(cell, minlength=HOURS_A_WEEK).reshape(7, 24).astype(float)
         hourly = counts.sum(0)
         around = np.roll(hourly, 1) + hourly + np.roll(hourly, -1) + 1
         profile = around / around.sum()

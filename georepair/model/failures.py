@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from georepair.errors import InputError
 from georepair.model.service import Service
+from georepair.model.trip_shape import HOURS_A_WEEK
 
-WEEK_HOURS = 168
 YEAR_DAYS = 365.25
-EVEN_HOURS = (1 / WEEK_HOURS,) * WEEK_HOURS
+EVEN_HOURS = (1 / HOURS_A_WEEK,) * HOURS_A_WEEK
 # The budget and the variance depend on each other, and settle within a few rounds.
 _ROUNDS = 8
 _MOST_VARIANCE = 1000.0
@@ -36,8 +36,8 @@ class FailurePattern:
     repair_minutes: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        if len(self.hour_shares) != WEEK_HOURS or not abs(sum(self.hour_shares) - 1) < 1e-3:
-            raise InputError(f"hour_shares must be {WEEK_HOURS} shares that add up to 1")
+        if len(self.hour_shares) != HOURS_A_WEEK or not abs(sum(self.hour_shares) - 1) < 1e-3:
+            raise InputError(f"hour_shares must be {HOURS_A_WEEK} shares that add up to 1")
         for name, values, most in (
             ("hour_shares", self.hour_shares, 1),
             ("day_cv", [self.day_cv], 100),
@@ -56,7 +56,7 @@ class FailurePattern:
     @property
     def year_cv(self) -> float:
         """The CV of a year's rate at all sites together. The days' factors mostly average out."""
-        day_shares = [sum(self.hour_shares[hour : hour + 24]) for hour in range(0, WEEK_HOURS, 24)]
+        day_shares = [sum(self.hour_shares[24 * day : 24 * day + 24]) for day in range(7)]
         days = self.day_cv**2 * sum(share**2 for share in day_shares) * 7 / YEAR_DAYS
         return math.sqrt((1 + days) * (1 + self.drift_cv**2) - 1)
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from georepair._jit import jit
-from georepair.model.trip_times import SCORES, TripTable
+from georepair.model.trip_shape import SCORES
+from georepair.model.trip_times import TripTable
 
 LOWEST_SCORE, SCORE_STEP = float(SCORES[0]), float(SCORES[1] - SCORES[0])
 

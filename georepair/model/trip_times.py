@@ -10,8 +10,6 @@ from scipy.special import ndtr, ndtri
 from georepair._types import Floats, Ints
 from georepair.model.trip_shape import HOURS_A_WEEK, SCORES, SPREADS, TripShape
 
-__all__ = ["HOURS_A_WEEK", "SCORES", "TripTable", "TripTimes", "log_sigma"]
-
 
 class TripTable(NamedTuple):
     """Trip times as plain arrays, for the kernels in `trip_kernels`.

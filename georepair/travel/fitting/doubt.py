@@ -3,6 +3,7 @@
 import numpy as np
 
 from georepair._types import Floats
+from georepair.model.failures import YEAR_DAYS
 from georepair.travel.fitting.profile import Trial
 from georepair.travel.fitting.sample import Sample
 from georepair.travel.fitting.tail import slow_pull, tail_error
@@ -10,7 +11,7 @@ from georepair.travel.traffic import Doubt
 
 # CVs of slow trips' times: between one month and its year, and between one year and the next.
 SEASON_FLOOR, DRIFT_FLOOR = 0.06, 0.03
-_YEAR_DAYS, _YEAR_WEEKS = 365.25, 52
+_YEAR_WEEKS = 52
 _FEWEST_PERIODS = 4
 
 
@@ -23,12 +24,12 @@ def doubt_of(sample: Sample, trial: Trial, knots: Floats) -> Doubt:
     day, slow = sample.day[dated], sigma * slow_pull(trial.residual)[dated]
     elapsed = day - day.min()
     # A stray date is no season, so a week counts by how much of a usual week's trips it holds.
-    by_week = np.bincount((day % _YEAR_DAYS * _YEAR_WEEKS // _YEAR_DAYS).astype(int))
+    by_week = np.bincount((day % YEAR_DAYS * _YEAR_WEEKS // YEAR_DAYS).astype(int))
     usual = np.average(by_week, weights=by_week)
     missed = 1 - np.minimum(2 * by_week / usual, 1).sum() / _YEAR_WEEKS
     by_day, days = _variation(elapsed, slow, _FEWEST_PERIODS)
-    by_month = _variation(elapsed * 12 // _YEAR_DAYS, slow, _FEWEST_PERIODS)[0]
-    by_year = _variation(elapsed // _YEAR_DAYS, slow, 2, least_share=0.9)[0]
+    by_month = _variation(elapsed * 12 // YEAR_DAYS, slow, _FEWEST_PERIODS)[0]
+    by_year = _variation(elapsed // YEAR_DAYS, slow, 2, least_share=0.9)[0]
     return Doubt(
         sampling=round(float(np.hypot(error, by_day / days**0.5)), 4),
         seasons=round(max(by_month, SEASON_FLOOR) * float(missed) ** 0.5, 4),

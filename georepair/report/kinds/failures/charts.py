@@ -4,7 +4,8 @@ import numpy as np
 from scipy.special import pdtr
 
 from georepair._text import count, label
-from georepair.model.failures import WEEK_HOURS, YEAR_DAYS
+from georepair.model.failures import YEAR_DAYS
+from georepair.model.trip_shape import HOURS_A_WEEK
 from georepair.report.charts import (
     Axis,
     Bar,
@@ -20,8 +21,8 @@ from georepair.report.charts import (
 from georepair.report.colours import GOOD, INK
 from georepair.report.kinds.failures.wording import figure
 from georepair.results.failures import FailureFit
+from georepair.travel.hours import DAYS
 
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MOST_BARS = 30
 
 
@@ -54,12 +55,14 @@ def rates(fit: FailureFit) -> Chart:
 
 
 def week(fit: FailureFit) -> Chart:
-    points = [Point(h + 0.5, share * WEEK_HOURS) for h, share in enumerate(fit.pattern.hour_shares)]
-    days = [Tick(24 * day + 12, name) for day, name in enumerate(_DAYS)]
+    points = [
+        Point(h + 0.5, share * HOURS_A_WEEK) for h, share in enumerate(fit.pattern.hour_shares)
+    ]
+    days = [Tick(24 * day + 12, name[:3].title()) for day, name in enumerate(DAYS)]
     return Chart(
         title="Failures through the week",
         caption="Smoothed as far as the log is thin. Each day's name stands at its noon.",
-        x=Axis("Hour of the week" + ", in UTC" * fit.is_utc, 0, WEEK_HOURS, days),
+        x=Axis("Hour of the week" + ", in UTC" * fit.is_utc, 0, HOURS_A_WEEK, days),
         y=round_axis("Against the mean hour", 0, 1.05 * max(p.y for p in points), unit="×"),
         series=[Series(GOOD, points)],
         rules=[Rule("y", 1, "")],

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from georepair._text import amount, count, percent
+from georepair.model.failures import YEAR_DAYS
 from georepair.report.cells import late_count
 from georepair.report.charts import Axis, Bar, Chart, Tick, round_axis
 from georepair.report.colours import GOOD
@@ -10,13 +11,12 @@ from georepair.report.parts import KeyFigure
 from georepair.results.simulation import Replay, Simulation
 
 _TICKS = 3
-_DAYS_A_YEAR = 365
 
 
 def sentences(simulation: Simulation) -> list[str]:
     if (replay := simulation.replay) is None:
         return []
-    share = replay.days / _DAYS_A_YEAR
+    share = replay.days / YEAR_DAYS
     calls = share * sum(site.rate for site in simulation.plan.sites)
     return [
         f"Replayed: of the log's {count(replay.calls, 'call')}, from {replay.start} to "
