@@ -26,11 +26,12 @@ def holds_all_of(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", ["plan-1.json", "evaluated-1.json", "crews-2.json"])
+@pytest.mark.parametrize(
+    "name", ["plan-1.json", "evaluated-1.json", "crews-2.json", "cases-2.json", "limits-2.json"]
+)
 def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
     stored = json.loads((SAMPLES / name).read_text(encoding="utf-8"))
     plan = georepair.load_plan(SAMPLES / name)
-    del stored["format_version"]
     assert holds_all_of(json.loads(to_json(plan)), stored)
     page = georepair.write_report(plan, tmp_path / "report.html").read_text(encoding="utf-8")
     assert plan.depots[0].name in page
@@ -39,6 +40,25 @@ def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
     played = georepair.simulate(plan, years=5000)
     assert played.provenance.settings.get("repair_minutes") == (None if plan.staffing else 0)
     assert played.mean_late == pytest.approx(stored["expected_late"], abs=0.05, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("options", "version"),
+    [
+        ({}, 1),
+        ({"today": ["0-0"], "max_late": "5%", "require": ["0-2"]}, 1),
+        ({"traffic": SAMPLES / "traffic-1.json"}, 1),
+        ({"traffic": SAMPLES / "traffic-2.json"}, 2),
+        ({"on_time": 0}, 2),
+        ({"sites": town_sites()[:3].assign(on_time=[0.99, None, None])}, 2),
+        ({"survive_loss": True}, 2),
+        ({"cases": [{"name": "snow", "share": 1, "slowdown": 2}]}, 2),
+        ({"today": ["0-0"], "max_new": 1}, 2),
+    ],
+)
+def test_a_plan_that_release_1_0_would_misread_has_a_newer_version(options, version):
+    plan = georepair.plan(**{"sites": town_sites()[:3]} | options, straight_line=True, speed=40)
+    assert json.loads(to_json(plan))["format_version"] == version
 
 
 def test_the_frames_of_a_plain_plan_keep_their_columns():
@@ -82,6 +102,19 @@ def test_a_config_file_keeps_its_meaning(tmp_path):
     expected = {"speed": 20, "deadline": 15, "max_late": 1, "on_time": 0.9, "backup": True}
     assert plan.provenance.settings.items() >= expected.items()
     assert plan.sites[0].name == "Pump 0-0"
+
+
+def test_a_config_file_of_version_2_keeps_its_meaning(tmp_path):
+    shutil.copy(SAMPLES / "config-2.toml", tmp_path)
+    town_sites()[:4].to_csv(tmp_path / "sites.csv", index=False)
+    town_sites()[:1].to_csv(tmp_path / "today.csv", index=False)
+    assert main(["plan", "--config", str(tmp_path / "config-2.toml")]) == 0
+    plan = georepair.load_plan(tmp_path / "result" / "plan.json")
+    assert (plan.limits.max_depots, plan.limits.max_new) == (2, 1)
+    assert (plan.service.on_time, plan.service.max_late) == (0, 4)  # a quarter of 16 calls
+    assert [(case.name, case.share) for case in plan.cases] == [("usual", 0.9), ("snow", 0.1)]
+    assert [depot.id for depot in plan.today.depots] == ["0-0"]
+    assert "0-2" not in [depot.id for depot in plan.depots]
 
 
 @pytest.mark.parametrize(
