@@ -124,3 +124,21 @@ def test_a_matrix_may_hold_the_depots_rows_alone():
 def test_depots_that_cannot_be_found_are_refused(town, depots, message):
     with pytest.raises(InputError, match=message):
         georepair.evaluate(town_sites().assign(name="Pump"), depots=depots, roads=town)
+
+
+def test_a_column_may_belong_to_the_depots_file_alone(tmp_path):
+    (sites := tmp_path / "sites.csv").write_text("id,lon,lat\na,-8.60,41.15\nb,-8.61,41.16\n")
+    (depots := tmp_path / "depots.csv").write_text("id,lon,lat,Renda\nx,-8.6,41.155,7\n")
+    travel = {"straight_line": True, "speed": 30}
+    plan = georepair.evaluate(sites, depots=depots, columns={"cost": "Renda"}, **travel)
+    assert plan.cost == 7
+    assert georepair.evaluate(like=plan, depots=["a"]).cost == 1
+    for other in (depots, ["a"]):
+        with pytest.raises(InputError, match='no column "Rneda"'):
+            georepair.evaluate(sites, depots=other, columns={"cost": "Rneda"}, **travel)
+
+
+def test_a_plans_folder_points_to_its_file(tmp_path):
+    (tmp_path / "plan.json").touch()
+    with pytest.raises(InputError, match=r"Name the file in it, as in .*plan\.json"):
+        georepair.evaluate(like=tmp_path)

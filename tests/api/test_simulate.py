@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -103,3 +104,13 @@ def test_swamped_crews_are_named():
 def test_bad_options_are_named(plan, option):
     with pytest.raises(InputError, match=next(iter(option))):
         georepair.simulate(plan, **option)
+
+
+@pytest.mark.parametrize(("calls", "said"), [(200, ""), (300, "more"), (120, "fewer")])
+def test_a_replay_of_other_calls_than_were_planned_for_says_so(calls, said):
+    sites = pd.DataFrame({"id": ["a", "b"]})
+    plan = georepair.evaluate(sites, depots=["a"], rate=100, times=[[0, 3], [3, 0]])
+    times = pd.date_range("2024-01-01", "2024-12-31", periods=calls).floor("min")
+    played = georepair.simulate(plan, replay=pd.DataFrame({"site": "a", "time": times}), years=10)
+    warnings = " ".join(played.provenance.warnings)
+    assert (f"{said} calls than the plan expects" in warnings) == bool(said)

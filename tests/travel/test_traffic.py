@@ -128,3 +128,8 @@ def test_a_bad_file_is_named_with_its_cause(tmp_path, text, cause):
     (tmp_path / "traffic.json").write_text(text)
     with pytest.raises(InputError, match=rf"traffic\.json.*{cause}"):
         load_traffic(tmp_path / "traffic.json")
+
+
+@pytest.mark.parametrize("text", ["mon-fri 17h-19h", "mon-fri 17h00-19h00", "mon-fri 17-19h"])
+def test_hours_may_be_written_with_an_h(text):
+    assert (parse_hours(text) == parse_hours("mon-fri 17-19")).all()
