@@ -137,6 +137,10 @@ def sweep(
     reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     if UNCALIBRATED in reader.log.warnings and len(axes.get("slowdown", ())) > 1:
         reader.log.warnings.remove(UNCALIBRATED)
+    if np.isfinite(study.parameters.own_deadline).any() and (counts or "deadline" in axes):
+        reader.log.assumptions.append(
+            "Sites with a deadline of their own keep it: the deadlines here are the other sites'."
+        )
     if counts and search.solver == "paper":
         reader.log.warnings.append("--solver paper cannot find the best service for --max-depots.")
     variants = [_varied(study.parameters, combination) for combination in combinations]

@@ -1,6 +1,7 @@
 """A rich fit from end to end: fitted, backtested and planned with, against the known truth."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -162,6 +163,20 @@ def test_a_sweep_and_the_papers_solver_agree_with_a_plan(town, fit):
     assert swept["cost"].iloc[-1] == plan.cost
     paper = georepair.plan(corners(SEEN), deadline=25, solver="paper", **options)
     assert paper.meets_service and paper.late_budget == plan.late_budget
+
+
+@pytest.mark.parametrize("deadline", [5, 90])
+def test_the_tightest_deadline_is_kept_and_no_tighter_one_is(town, fit, deadline):
+    # Long trips that vary less than short ones make the late budget depend on the deadline.
+    by_length = replace(fit.traffic.by_length, slowdown_power=-0.25, spread_power=-0.25)
+    sites = corners(SEEN)[::5]
+    traffic = replace(fit, traffic=replace(fit.traffic, by_length=by_length))
+    options = {"roads": town, "traffic": traffic}
+    swept = georepair.sweep(sites, deadline=deadline, max_depots=3, workers=1, **options)
+    (answer,) = swept.tightest
+    kept = georepair.evaluate(sites, depots=answer.depots, deadline=answer.deadline, **options)
+    assert answer.proven and kept.meets_service
+    assert georepair.plan(sites, deadline=answer.deadline - 0.01, **options).cost > 3
 
 
 def test_sites_without_trips_are_named(town, fit):

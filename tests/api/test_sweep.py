@@ -78,6 +78,13 @@ def test_a_solve_that_ends_undecided_leaves_the_tightest_deadline_unproven(monke
     assert (answer.deadline, answer.proven) == (20, False)
 
 
+def test_a_sweep_of_deadlines_says_that_some_sites_keep_their_own():
+    sites, options = tables(CASE)
+    sites.loc[0, "deadline"] = 50
+    notes = georepair.sweep(sites, **options | {"deadline": [40, 60]}).provenance.assumptions
+    assert any("deadline of their own keep it" in line for line in notes)
+
+
 def test_it_routes_once(monkeypatch):
     calls, pairs = [], GivenTimes.pairs
     monkeypatch.setattr(GivenTimes, "pairs", lambda *args: calls.append(1) or pairs(*args))

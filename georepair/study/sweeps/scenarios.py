@@ -142,9 +142,7 @@ def find_tightest(
         kept = _kept_steps(job, parameters, start, asked)
         trial = (failed + kept) // 2
     while (trial <= ceiling) if kept is None else (kept - failed > 1):
-        solution, fewest_possible = _fewest(
-            job, parameters.vary(deadline=trial / DEADLINE_STEPS_A_MINUTE), start
-        )
+        solution, fewest_possible = _fewest(job, _at(parameters, trial), start)
         if solution is not None and len(solution.depots) <= max_depots:
             kept, start = _kept_steps(job, parameters, solution.depots, trial), solution.depots
         else:
@@ -161,7 +159,14 @@ def _kept_steps(job: Job, parameters: Parameters, depots: Ints, asked: int) -> i
     """Depots may keep a much tighter deadline than the one asked of them."""
     if np.isfinite(parameters.capacity).any():
         return asked
-    return _least_steps(job, parameters, mask_of(depots, len(parameters.cost))) or asked
+    is_open = mask_of(depots, len(parameters.cost))
+    steps = _least_steps(job, _at(parameters, asked), is_open) or asked
+    while steps < asked:
+        needed = _steps_needed(job, _at(parameters, steps), is_open) or asked
+        if needed <= steps:
+            return steps
+        steps = needed
+    return asked
 
 
 def _fewest(job: Job, parameters: Parameters, start: Ints | None) -> tuple[Solution | None, float]:
@@ -174,9 +179,28 @@ def _fewest(job: Job, parameters: Parameters, start: Ints | None) -> tuple[Solut
 
 
 def _least_steps(job: Job, parameters: Parameters, is_open: Bools) -> int | None:
-    """The least deadline that these depots can keep, capacities aside."""
+    """A deadline under which these depots can keep none, capacities aside."""
+    least = _steps_needed(job, parameters, is_open)
+    while least is not None and (least - 1) / DEADLINE_STEPS_A_MINUTE > parameters.service.delay:
+        tighter = _steps_needed(job, _at(parameters, least - 1), is_open)
+        if tighter is None or tighter >= least:
+            break
+        least = tighter
+    return least
+
+
+def _steps_needed(job: Job, parameters: Parameters, is_open: Bools) -> int | None:
+    """The least deadline for these depots, if it changed nothing else.
+
+    Under fitted traffic it moves a site's safest depot and the late budget too. So this tells
+    exactly whether the parameters' own deadline is kept, and only estimates any other.
+    """
     pairs = job.study.source.pairs(np.flatnonzero(is_open), job.study.all_sites, np.inf)
     ranking = rank(parameters, pairs)
     responses = ranking.responses(is_open, ranking.best(is_open))
     deadline = smallest_deadline(responses, parameters.deadlines_at)
     return None if deadline is None else round(deadline * DEADLINE_STEPS_A_MINUTE)
+
+
+def _at(parameters: Parameters, steps: int) -> Parameters:
+    return parameters.vary(deadline=steps / DEADLINE_STEPS_A_MINUTE)
