@@ -202,6 +202,7 @@ def test_a_plan_that_survives_any_one_loss(seed):
         plan = planned(case, survive_loss=True, max_depots=most)
         assert (opened(plan) in feasible, plan.status) == (True, "optimal")
         assert plan.expected_late == pytest.approx(min(within))
+        assert "that survives the loss of any depot expects fewer" in str(plan)
     else:
         with pytest.raises(InfeasibleError, match="survives" if feasible else "No plan"):
             planned(case, survive_loss=True, max_depots=most)
@@ -238,6 +239,31 @@ def test_the_loss_that_hurts_most_is_the_one_that_ruins_the_year():
     plan = planned(Case(minutes, np.ones(3), np.array([1, 1, 40, 0.001])))
     assert [len(depot.if_lost.uncovered) for depot in plan.depots] == [2, 1, 1]
     assert "Losing d1 hurts most" in str(plan)
+
+
+def test_a_loss_that_keeps_the_promise_is_not_said_to_hurt_most():
+    # Without d0, a quiet site is uncovered. Without d1 or d2, a busy one is sometimes late.
+    minutes = np.array([[0, 99, 99], [99, 0, 17], [99, 17, 0]], float)
+    case = Case(minutes, np.ones(3), np.array([0.001, 9, 9]), required=[0, 1, 2])
+    lost = [depot.if_lost for depot in planned(case).depots]
+    assert lost[1].meets_service and lost[1].p_within_max_late < lost[0].p_within_max_late
+    assert "Only losing d0 breaks the promise, with 1 site uncovered" in str(planned(case))
+
+
+@pytest.mark.parametrize(("max_late", "is_proven"), [(300, True), (30, False)])
+def test_the_best_plan_that_covers_twice_bounds_the_best_survivor(max_late, is_proven):
+    spots = np.random.default_rng(0).random((60, 2)) * 30
+    minutes = np.linalg.norm(spots[:, None] - spots, axis=2)
+    case = Case(minutes, np.ones(60), np.full(60, 40.0), on_time=0.8, max_late=max_late)
+    twice = planned(case, backup=True, max_depots=4, solver="mip")
+    plan = planned(case, survive_loss=True, max_depots=4, max_iterations=3)
+    assert plan.late_bound >= twice.expected_late * (1 - 1e-5)
+    assert (opened(plan) == opened(twice)) == is_proven
+
+
+def test_a_bound_of_nothing_is_not_offered_as_one():
+    plan = replace(planned(random_case(0), max_depots=2), status="feasible", late_bound=0.0)
+    assert "how far that is from the best possible is not known" in str(plan)
 
 
 RUSH = {"name": "rush", "share": 1}

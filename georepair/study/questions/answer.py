@@ -14,6 +14,7 @@ from georepair.model.problem import Limit
 from georepair.model.solution import Solution
 from georepair.study.questions.clock import Clock
 from georepair.study.questions.nearest_lists import solve_on_lists
+from georepair.study.scoring import uninterrupted
 
 if TYPE_CHECKING:
     from georepair.study.study import Study
@@ -21,13 +22,16 @@ if TYPE_CHECKING:
 # Shares of the time limit.
 _TO_FIND_A_COVER = 0.5
 _TO_SPARE_MOVES = 0.2
+_TO_COVER_TWICE = 0.3
 
 
 def answer(study: "Study", clock: Clock, start: Ints | None, *, explain: bool) -> Solution:
     is_limited = study.parameters.objective == "lateness"
-    if is_limited and not study.parameters.service.survive_loss:
+    if is_limited and study.parameters.service.survive_loss:
+        solution = _best_surviving(study, clock, start, explain)
+    elif is_limited:
         solution = _best_service(study, clock, start)
-    elif is_limited or study.parameters.today is None:
+    elif study.parameters.today is None:
         solution = solve_on_lists(study, clock, start, explain=explain)
     else:
         solution = _least_cost_from_today(study, clock, explain)
@@ -48,6 +52,22 @@ def _best_service(study: "Study", clock: Clock, start: Ints | None) -> Solution:
         return solution
     # A plan that covers every site would come first, and may exist.
     return replace(solution, status="feasible", stopped_by="time_limit")
+
+
+def _best_surviving(study: "Study", clock: Clock, start: Ints | None, explain: bool) -> Solution:
+    """A survivor covers every site twice. The best such plan is a bound, and often survives."""
+    clock.held_back = (1 - _TO_COVER_TWICE) * clock.search.time_limit
+    twice = None
+    with suppress(InfeasibleError):
+        twice = solve_on_lists(study.vary(survive_loss=False, backup=True), clock, start)
+    clock.held_back = 0.0
+    if twice is None:
+        return solve_on_lists(study, clock, start, explain=explain)
+    if twice.stopped_by != "time_limit" and study.score(twice.depots).meets_service:
+        return twice
+    found = solve_on_lists(study, clock, uninterrupted(twice).depots, explain=explain)
+    bound = max(found.late_bound or 0.0, twice.late_bound or 0.0)
+    return replace(found, late_bound=min(bound, found.expected_late))
 
 
 def _least_cost_from_today(study: "Study", clock: Clock, explain: bool) -> Solution:

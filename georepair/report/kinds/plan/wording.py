@@ -76,9 +76,16 @@ def _proof(plan: Plan) -> str:
 def _least_late(plan: Plan, bound: float) -> str:
     late = f"{amount(plan.expected_late)} late arrivals a year"
     must_cover = any(plan._site_promises) and not plan.uncovered
-    rivals = f"plan with {limits(plan)}" + " that covers every site" * must_cover
+    rule = " that covers every site" * must_cover
+    if plan.service.survive_loss:
+        rule = " that survives the loss of any depot"
+    elif plan.service.backup and not plan.uncovered and plan.meets_service:
+        rule = " that covers every site twice"
+    rivals = f"plan with {limits(plan)}{rule}"
     if plan.status == "optimal":
         return f"It expects {late}, and that is proven optimal: no {rivals} expects fewer."
+    if bound == 0:
+        return f"It expects {late}; how far that is from the best possible is not known."
     return f"It expects {late}, and no {rivals} can expect under {amount(bound)}."
 
 
@@ -121,17 +128,19 @@ def _headroom(plan: Plan) -> str:
 
 
 def _losses(plan: Plan) -> str:
-    spare = [depot for depot in plan.depots if depot.if_lost.meets_service]
-    worst = max(plan.depots, key=lambda depot: depot.if_lost._harm)
-    if len(spare) == len(plan.depots):
+    vital = [depot for depot in plan.depots if not depot.if_lost.meets_service]
+    worst = max(vital or plan.depots, key=lambda depot: depot.if_lost._harm)
+    if not vital:
         return (
             f"The promise survives the loss of any one depot. The worst, of {named(worst)}, leaves "
             f"{fares(worst.if_lost)}."
         )
-    survives = f"any one depot but {series([named(d) for d in spare], 3)}" if spare else "any depot"
+    if len(vital) == 1:
+        return f"Only losing {named(worst)} breaks the promise, with {fares(worst.if_lost)}."
+    which = f"any one of {series([named(depot) for depot in vital], 3)}"
     return (
-        f"Losing {survives} breaks the promise. Losing {named(worst)} hurts most, "
-        f"with {fares(worst.if_lost)}."
+        f"Losing {'any depot' if len(vital) == len(plan.depots) else which} breaks the promise. "
+        f"Losing {named(worst)} hurts most, with {fares(worst.if_lost)}."
     )
 
 
@@ -141,6 +150,8 @@ def _substitutes(plan: Plan) -> list[str]:
     alone = [named(depot) for depot in plan.depots if not depot.substitutes]
     if not alone:
         return ["Every depot has a substitute: another place that could replace it alone."]
-    which = "any depot" if len(alone) == len(plan.depots) else f"these: {series(alone, 3)}"
+    which = "any depot" if len(alone) == len(plan.depots) else series(alone, 3)
+    if 1 < len(alone) < len(plan.depots):
+        which = f"any one of {which}"
     found = "that was tried " * bool(plan.staffing)
     return [f"No single other place {found}could replace {which}."]
