@@ -11,7 +11,7 @@ from georepair.errors import InputError
 from georepair.model.allowance import Allowance, late_cv
 from georepair.model.trip_shape import TripShape
 from georepair.model.trip_times import TripTimes, log_sigma
-from georepair.travel.hours import DAYS, HOURS_A_DAY, parse_hours
+from georepair.travel.hours import DAYS, HOURS_A_DAY, hours_in_words, parse_hours
 from georepair.travel.traffic import Level, Traffic, level_from_logs
 
 
@@ -34,9 +34,10 @@ class Conditions:
         object.__setattr__(self, "slowdown", check_number("slowdown", self.slowdown, above=0))
         if self.traffic is None and self.hours is not None:
             raise InputError("hours (--hours) picks a period of a traffic fit. Add --traffic FILE.")
-        if self.traffic is not None and not self.weight.any():
+        if self.hours is not None and not self.weight.any():
             whose = "traffic fit saw no trips" if self.hour_shares is None else "log has no failure"
-            raise InputError(f"The {whose} in the hours {self.hours}. Choose other hours.")
+            known = ", ".join(hours_in_words(replace(self, hours=None).weight > 0))
+            raise InputError(f"The {whose} in the hours {self.hours}. Choose from {known}.")
 
     def city_wide(self) -> "Conditions":
         return replace(self, traffic=self.traffic and replace(self.traffic, areas=None))

@@ -1,5 +1,6 @@
 """Hours of the week, as users name them."""
 
+import itertools
 import re
 
 import numpy as np
@@ -45,6 +46,17 @@ def parse_hours(text: object) -> Bools:
         midnights = HOURS_A_DAY * np.array(days or range(len(DAYS)))
         chosen[np.add.outer(midnights, hours or range(HOURS_A_DAY)) % len(chosen)] = True
     return chosen.reshape(len(DAYS), HOURS_A_DAY)
+
+
+def hours_in_words(chosen: Bools) -> list[str]:
+    """The hours of a week as `parse_hours` reads them, with a part for each run of like days."""
+    parts, week = [], chosen.reshape(len(DAYS), HOURS_A_DAY)
+    for hours, run in itertools.groupby(range(len(DAYS)), lambda day: week[day].tolist()):
+        names = [DAYS[day][:3] for day in run]
+        edges = np.flatnonzero(np.diff([0, *hours, 0])).reshape(-1, 2)
+        if spans := ",".join(f"{start}-{end}" for start, end in edges):
+            parts.append(f"{'-'.join(dict.fromkeys([names[0], names[-1]]))} {spans}")
+    return parts
 
 
 def _hours(part: re.Match[str]) -> list[int]:

@@ -11,6 +11,7 @@ from scipy.stats import nbinom, norm
 import georepair
 from georepair import InputError
 from georepair.cli import main
+from georepair.travel.conditions import Conditions
 from tests.taxis import SIGMA, corners, rush, slow_zone, taxi_log
 
 SEEN = range(6)  # no taxi goes to the two easternmost avenues
@@ -135,6 +136,21 @@ def test_a_failure_log_weighs_the_hours(town, fit):
     assert weighed == pytest.approx(at_noon, rel=0.08) and weighed > 1.2 * plain
 
 
+def test_a_fit_of_a_few_hours_says_which_it_saw(town, later):
+    start = pd.Timestamp("2024-03-04 06:00") + pd.to_timedelta(np.arange(240), "min")
+    morning = georepair.calibrate(later[:240].assign(start_time=start), roads=town)
+    noons = pd.date_range("2023-01-02 12:30", periods=50, freq="B")
+    failures = georepair.failures(pd.DataFrame({"site": "4", "time": noons}), sites=corners(SEEN))
+    warnings = evaluate(town, morning, failures=failures).provenance.warnings
+    assert any("it saw only mon 6-10." in line for line in warnings)
+
+
+def test_hours_with_no_failure_are_refused_with_those_that_have_some(fit):
+    shares = tuple(float(hour < 120 and 8 <= hour % 24 < 19) for hour in HOURS)
+    with pytest.raises(InputError, match="Choose from mon-fri 8-19"):
+        Conditions(traffic=fit.traffic, hours="sat-sun", hour_shares=shares)
+
+
 def test_the_yearly_chance_allows_for_doubt_and_says_so(town, fit, tmp_path):
     plan = georepair.plan(corners(SEEN), roads=town, traffic=fit, deadline=20)
     size = plan.allowance.late_cv**-2
@@ -170,7 +186,8 @@ def test_the_tightest_deadline_is_kept_and_no_tighter_one_is(town, fit, deadline
     # Long trips that vary less than short ones make the late budget depend on the deadline.
     by_length = replace(fit.traffic.by_length, slowdown_power=-0.25, spread_power=-0.25)
     sites = corners(SEEN)[::5]
-    traffic = replace(fit, traffic=replace(fit.traffic, by_length=by_length))
+    doubt = replace(fit.traffic.doubt, sampling=0.1)
+    traffic = replace(fit, traffic=replace(fit.traffic, by_length=by_length, doubt=doubt))
     options = {"roads": town, "traffic": traffic}
     swept = georepair.sweep(sites, deadline=deadline, max_depots=3, workers=1, **options)
     (answer,) = swept.tightest

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from georepair import InputError
 from georepair.travel.conditions import Conditions
-from georepair.travel.hours import parse_hours
+from georepair.travel.hours import hours_in_words, parse_hours
 from georepair.travel.traffic import LengthTerms, Level, Traffic, load_traffic
 
 
@@ -55,6 +55,12 @@ def test_days(text, hours):
 def day_and_night():
     levels = [Level(slowdown=3 if 8 <= h < 20 else 1.5, cv=0.2, trips=10) for h in range(24)]
     return Traffic(slowdown=2.25, cv=0.4, levels=tuple(levels))
+
+
+@given(st.sets(st.integers(0, 167), min_size=1))
+def test_hours_in_words_read_back_as_the_same_hours(hours):
+    words = ", ".join(hours_in_words(np.isin(np.arange(168), list(hours))))
+    assert set(np.flatnonzero(parse_hours(words))) == hours
 
 
 def test_a_period_mixes_its_hours():

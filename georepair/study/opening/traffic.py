@@ -10,6 +10,7 @@ from georepair.study.opening.reader import Reader
 from georepair.study.places import place_label
 from georepair.study.study import Study
 from georepair.travel.conditions import Conditions
+from georepair.travel.hours import hours_in_words
 from georepair.travel.sources import RoadTimes
 from georepair.travel.traffic import Traffic
 
@@ -19,6 +20,7 @@ UNCALIBRATED = (
     "`georepair calibrate` and pass the fit as --traffic."
 )
 _NOTABLE_SHARE = 0.05
+_MOST_LETTERS = 60
 
 
 def read_traffic(reader: Reader) -> Traffic | None:
@@ -59,9 +61,12 @@ def note_traffic(reader: Reader, study: Study) -> None:
     by_hour = traffic.trips_by_hour
     share = float(np.average(by_hour == 0, weights=conditions.weight))
     if share > _NOTABLE_SHARE:
+        seen_in = ", ".join(hours_in_words(by_hour > 0))
+        only = f": it saw only {seen_in}" * (len(seen_in) <= _MOST_LETTERS)
+        among = f" in the hours {conditions.hours}" * (conditions.hours is not None)
         log.warnings.append(
-            f"{percent(share)} of the failures come in hours when the traffic fit saw no trip. "
-            "Those hours take after their neighbours."
+            f"{percent(share)} of the failures{among} come at times of the week when the traffic "
+            f"fit saw no trip{only}. Those times take after their neighbours."
         )
     elif conditions.hours is None and (seen := int((by_hour.reshape(7, -1).any(0)).sum())) <= 18:
         log.warnings.append(
