@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from georepair._text import did_you_mean
+from georepair._text import did_you_mean, series
 from georepair._version import __version__
 from georepair.cli.flags import COMMANDS, Command
 from georepair.cli.values import value_of
@@ -105,6 +105,9 @@ def _unexpected(command: Command, word: str) -> str:
     if not word.startswith("-"):
         return f'"{word}" was not expected. Put quotes around a name or path that has spaces.'
     name = word.partition("=")[0]
+    takers = [own.name for own in COMMANDS.values() if name in (f.spelling for f in own.flags)]
+    if takers:
+        return f"`georepair {command.name}` has no option {name}. It is for {series(takers, 9)}."
     known = [flag.spelling for flag in command.flags]
     remedy = did_you_mean(name, known, f"See `georepair {command.name} --help`.").replace('"', "")
     return f"`georepair {command.name}` has no option {name}. {remedy}"

@@ -153,6 +153,12 @@ def test_cases_come_from_a_config_and_carry_on(made):
     assert '`compare` does not work with "case"' in err
 
 
+def test_a_limit_that_is_left_behind_is_named_where_depots_are_chosen(made):
+    made("plan --like first/plan.json --budget 5 --out limited")
+    assert "plan's --budget, and ran without" in made("sweep --like limited/plan.json").err
+    assert "ran without" not in made("evaluate --like limited/plan.json").err
+
+
 def test_our_own_export_is_read_as_wgs84_whatever_the_sites_were_in(run):
     import geopandas
 

@@ -22,7 +22,9 @@ from georepair.study.provenance import IN_MEMORY
 # A fit describes what these assumed, so a new one takes their place.
 _REPLACED_BY = {"traffic": ("slowdown", "cv"), "failures": ("rate",)}
 # A command that lacks one of these answers another question than the plan did.
-_MISSED = ("cases", "survive_loss", "repair_minutes")
+_MISSED = ("cases", "survive_loss", "repair_minutes", "today")
+# These bind only a command that chooses depots.
+_LIMITS = ("max_depots", "budget", "max_new")
 _FOLDERS_UP = 3
 
 
@@ -37,9 +39,8 @@ class Likeness:
 
     def warnings(self, command: str) -> list[str]:
         flags = series([OPTIONS[name].spelling for name in self.left_behind])
-        return [f"`{command}` does not work with the plan's {flags}, and ran without."] * bool(
-            flags
-        )
+        said = f"`georepair {command}` does not work with the plan's {flags}, and ran without."
+        return [said] * bool(flags)
 
 
 def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, Any]:
@@ -61,7 +62,8 @@ def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, A
         merged[name] = _located(name, merged[name], run, source)
     if "depots" in taken:
         merged.setdefault("depots", source)
-    missed = [name for name in _MISSED if name in then and name not in taken]
+    asked = _MISSED if "depots" in taken else _MISSED + _LIMITS
+    missed = [name for name in asked if name in then and name not in taken]
     return merged | {
         "like": Likeness(source, run, inherited, tuple(missed) if "deadline" in taken else ())
     }
