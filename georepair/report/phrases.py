@@ -41,4 +41,6 @@ def chance(share: float) -> str:
 
 def fares(score: Score | Plan) -> str:
     lost = f"{count(len(score.uncovered), 'site')} uncovered and " if score.uncovered else ""
-    return f"{lost}{chance(score.p_within_max_late)} of keeping the yearly promise"
+    # That no simulated year went wrong does not make the next one certain.
+    share = min(score.p_within_max_late, 1 - 1e-9 * (score.expected_late > 0))
+    return f"{lost}{chance(share)} of keeping the yearly promise"

@@ -194,6 +194,10 @@ def test_with_crews_both_sides_are_without_waiting_and_a_moved_depot_keeps_its_c
     assert "before waiting" in page.inner_text(".what-if-lead")
     crews = pd.read_csv(saved(page, tmp_path)[0], index_col="id")["crews"]
     assert crews.to_dict() == {"0-0": 3, "4-2": 1, "7-2": 2, "3-5": 1}
+    press(page, "Move Pump 4-2")
+    assert "would keep the promise on straight lines, before waiting" in page.inner_text(
+        ".what-if-card"
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from georepair.report import sentences
 from georepair.report.cells import amounts
 from georepair.report.kinds import content_of
 from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
-from georepair.report.phrases import InFigures
+from georepair.report.phrases import InFigures, fares
+from georepair.results.plan import Score
 from tests.report import records
 from tests.town import river_town, town_sites
 
@@ -51,9 +52,16 @@ def test_each_page_holds_its_sentences_a_table_a_picture_and_its_provenance(kind
         *made.credits,
     ]
     assert [line for line in said if line.replace(" ", "") not in text.replace(" ", "")] == []
+    assert "`" not in text
     assert "<table>" in markup_of(result)
     assert '<figure class="chart">' in markup_of(result)
     assert result.to_html() == result.to_html()
+
+
+@pytest.mark.parametrize(("late", "words"), [(0.0, "a 100% chance"), (0.01, "a near-certain")])
+def test_only_a_plan_that_is_never_late_is_certain_of_a_good_year(late, words):
+    score = Score(meets_service=True, expected_late=late, p_within_max_late=1.0, uncovered=())
+    assert fares(score).startswith(words)
 
 
 def test_key_figures_tell_a_kept_promise_from_a_broken_one():

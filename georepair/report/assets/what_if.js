@@ -90,7 +90,7 @@ function startWhatIf(data, board) {
   function choose({ from }) {
     const offer = offerFor(from);
     const title = from === undefined ? "Open a depot at…" : `Move ${nameOf(from)} to…`;
-    showCard(chooserCard(title, offer.places, offer.onChoose, dismiss, session.hasMap), offer);
+    showCard(chooserCard(title, offer.places, offer.onChoose, dismiss, session), offer);
   }
 
   function showCard(node, offer) {

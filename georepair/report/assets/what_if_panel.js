@@ -75,7 +75,7 @@ function card(title, onClose, ...children) {
   return node;
 }
 
-function chooserCard(title, places, onChoose, onCancel, hasMap) {
+function chooserCard(title, places, onChoose, onCancel, { hasMap, data }) {
   const list = element("ol", "map-options");
   const status = element("p", "map-note");
   status.setAttribute("role", "status");
@@ -87,7 +87,7 @@ function chooserCard(title, places, onChoose, onCancel, hasMap) {
     const words = fold(search.value).split(/\s+/).filter(Boolean);
     found = !words.length ? places : places.filter((place) => words.every((word) => fold(fullName(place)).includes(word)));
     list.replaceChildren(...found.slice(0, MOST_OPTIONS).map((place) => optionLine(place, onChoose)));
-    const verdict = keeping ? `${count(keeping, "place")} would keep the promise.` : "No place would keep the promise.";
+    const verdict = keeping ? `${count(keeping, "place")} would keep the promise${data.kept.proviso}.` : "No place would keep the promise.";
     const how = places.length ? ` Best first${hasMap ? "; or choose on the map" : ""}.` : "";
     status.textContent = words.length ? `${whole(found.length)} found.` : verdict + how;
   }

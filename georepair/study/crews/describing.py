@@ -176,7 +176,7 @@ def _noted(staffed: Staffed, provenance: Provenance) -> Provenance:
     if swaps := swaps_a_depot(staffed):
         notes.append(
             f"A substitute takes over a depot's crews. At most the {swaps} likeliest of each were "
-            "simulated, and briefly: `evaluate` gives a full verdict."
+            "simulated, and briefly: `georepair evaluate` gives a full verdict."
         )
     is_unbounded = own.budget is None or not staffed.terms.crew_cost
     if staffed.solution and own.objective == "lateness" and is_unbounded:

@@ -74,7 +74,8 @@ def note_defaults(reader: Reader, study: Study) -> None:
         if blank == len(places) and name not in given:
             assumed.append(value)
         elif 0 < blank < len(places):
-            log.assumptions.append(f"{count(blank, 'row')} with no {name} took {value}.")
+            noun = "candidate" if name == "cost" else "site"
+            log.assumptions.append(f"{count(blank, noun)} with no {name} took {value}.")
         elif blank == 0 and name in given:
             log.warnings.append(f"--{name} has no effect: {places.source} gives every {name}.")
     for name in ("cv", "on_time", "max_late", "confidence"):

@@ -71,7 +71,7 @@ def tail_table(tail: Sequence[TailCheck]) -> PageTable:
     return PageTable(
         key="tail",
         title="The tail, on held-out trips",
-        intro="Each trip is judged by a fit that did not see its day.",
+        intro="Each trip is judged by a fit that did not see it or, in a long log, its day.",
         columns=[Column("Percentile"), *(Column(n, numeric=True) for n in numbers), Column("Tail")],
         rows=rows,
     )

@@ -60,8 +60,8 @@ def _against_plain(plan: Plan) -> list[str]:
     worst = plain.worst_loss if plan.service.survive_loss and plain.worst_loss else plain.score
     setting = "after its worst loss" if plan.service.survive_loss else "over the cases"
     other = (
-        f"The plain plan has {count(len(plain.depots), 'depot')} for {amount(plain.cost)}, and "
-        f"{setting} it leaves {fares(worst)}."
+        f"The plain plan has {count(len(plain.depots), 'depot')} at a cost of "
+        f"{amount(plain.cost)}, and {setting} it leaves {fares(worst)}."
     )
     if plan.late_bound is not None:
         return [other]

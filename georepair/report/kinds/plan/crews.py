@@ -135,8 +135,8 @@ def causes_chart(plan: Plan) -> Chart | None:
     if (staffing := plan.staffing) is None or not plan.expected_late:
         return None
     causes = {
-        "The drive": (staffing.late_driving, GOOD),
-        "A neighbour's drive": (staffing.late_from_afar, PALETTE[2]),
+        "Drive": (staffing.late_driving, GOOD),
+        "Neighbour": (staffing.late_from_afar, PALETTE[2]),
         "Waiting": (staffing.late_waiting, PALETTE[1]),
     }
     bars = [

@@ -23,9 +23,9 @@ def _verdict(plan: Plan) -> str:
     if plan.meets_service:
         reach = f"reach{'es' * is_one} {_reach(plan)}{_come_what_may(plan)}"
         return f"{lead}the promise holds: {depots} {reach}"
-    return (
-        f"{lead}the promise is broken with {f'this {depots[2:]}' if is_one else f'these {depots}'}"
-    )
+    these = "this depot" if is_one else f"these {len(plan.depots):,} depots"
+    staff = f" and {count(crews.total(plan), 'crew')}" if plan.staffing else ""
+    return f"{lead}the promise is broken with {these}{staff}"
 
 
 def _best_service(plan: Plan) -> str:

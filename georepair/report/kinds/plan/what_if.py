@@ -107,4 +107,6 @@ def _kept(plan: Plan, ignored: list[str]) -> dict[str, str]:
     """The verdict on depots that keep the promise, with whatever flatters it."""
     left_out = f"{count(len(plan.left_out), 'site')} left out" if plan.left_out else ""
     doubts = ", ".join(filter(None, [caveats(conditions(plan)), *ignored, left_out]))
-    return {"text": f"Promise kept {doubts}".strip(), "tone": "doubt" if doubts else "good"}
+    proviso = f" {doubts}".rstrip()
+    tone = "doubt" if doubts else "good"
+    return {"text": f"Promise kept{proviso}", "proviso": proviso, "tone": tone}

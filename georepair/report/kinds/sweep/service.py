@@ -30,7 +30,7 @@ def sentences(sweep: Sweep) -> list[str]:
     enough = next((own for own in curve if own.score.meets_service), None)
     if enough is None:
         return [f"{said}. That falls short of the promise."]
-    return [f"{said}. {enough.max_depots:,} keep{'s' * (enough.max_depots == 1)} the promise."]
+    return [f"{said}. The promise is kept with {count(enough.max_depots, 'depot')}."]
 
 
 def figures(sweep: Sweep) -> list[KeyFigure]:
