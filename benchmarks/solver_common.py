@@ -74,7 +74,7 @@ def print_chosen(description: str | None, tables: Mapping[str, Callable[[int], N
     """Print the tables named on the command line, or all. Each is given the seed."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
-    parser.add_argument("--seed", type=int, default=100, help="draws the instances")
+    parser.add_argument("--seed", type=int, default=200, help="draws the instances")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(tables):
         parser.error(f"no table named {', '.join(sorted(unknown))}")

@@ -1,5 +1,7 @@
 """The compiled search: rounds in which two lanes improve the plan and raise the bound."""
 
+import math
+from collections import deque
 from collections.abc import Iterator
 from functools import partial
 from typing import Literal
@@ -20,6 +22,9 @@ FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
 
 HOPELESS_DEPOTS = 4
 """One tree will not close a gap that is worth more than this many depots."""
+
+RECENT_ROUNDS = 16
+"""Annealing that gains next to nothing in this many gives its lane to the regions."""
 
 Task = Literal["tree", "regions", "swaps", "more swaps"]
 
@@ -51,10 +56,12 @@ class _Rounds:
         self._regions = RegionDecomposition(root, incumbent)
         self._work = FIRST_ROUND_WORK
         self._turn = self._last_gain = 0
+        self._recent_values = deque([math.inf], RECENT_ROUNDS)
 
     def run_one(self) -> None:
         incumbent, tasks = self._incumbent, self._tasks()
         value = incumbent.value
+        self._recent_values.append(value)
         twins = [self._tree.split()] if tasks.count("tree") == 2 else []
         searches = [self._swaps[task] for task in tasks if task in self._swaps]
         for swaps in searches:
@@ -64,7 +71,7 @@ class _Rounds:
             trees = [self._tree, *twins]
             jobs += [partial(tree.run, self._work, incumbent.is_out_of_time) for tree in trees]
         if "regions" in tasks:
-            jobs.append(self._regions.job(self._work))
+            jobs += self._regions.jobs(self._work, lanes=tasks.count("regions"))
         run_jobs(jobs, self._threads)
 
         incumbent.iteration += 1
@@ -94,7 +101,9 @@ class _Rounds:
             regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
             is_hopeless = gap > HOPELESS_DEPOTS * root.typical
             if (is_hopeless and turn > 2) or (not is_opening and regions_lead != (turn % 8 == 0)):
-                return "regions", "swaps"
+                is_stalled = self._recent_values[0] - self._incumbent.value < 0.2 * root.typical
+                takes_both = is_stalled and turn % 4 and regions.can_fill_two_lanes
+                return "regions", "regions" if takes_both else "swaps"
         if turn % 4 and not is_improving and (gap_closed > 0.3 or turn > 3 * self._last_gain + 20):
             return "tree", "tree"
         return "tree", "swaps"

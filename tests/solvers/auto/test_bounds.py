@@ -114,9 +114,10 @@ def test_rounding_a_bound_never_passes_the_optimum(problem, share):
 def test_regions_bound_the_optimum_however_small_they_are(problem):
     incumbent = incumbent_of(problem)
     regions = decomposition.RegionDecomposition(root_of(problem), incumbent)
-    regions.passes = -5  # so that the first regions hold a row or two
+    regions.passes = -8  # so that the first regions hold a row or two
     while not regions.is_exhausted:
-        regions.job(1e7)()
+        for job in regions.jobs(1e7, lanes=1 + regions.can_fill_two_lanes):
+            job()
         regions.merge()
     assert regions.bound <= optimum(problem) * (1 + 2e-9)
 
@@ -160,7 +161,7 @@ def test_regions_raise_the_lagrangian_bound(solved):
     bound = root.bound
     regions = decomposition.RegionDecomposition(root, incumbent_of(problem))
     while not regions.is_exhausted:
-        regions.job(1e8)()
+        regions.jobs(1e8)[0]()
         regions.merge()
     assert bound + 0.1 * (best - bound) < regions.bound <= best
 
@@ -170,7 +171,7 @@ def test_regions_alone_prove_a_problem_that_falls_apart():
     incumbent = incumbent_of(problem)
     regions = decomposition.RegionDecomposition(root_of(problem), incumbent)
     while not regions.is_exhausted:
-        regions.job(1e8)()
+        regions.jobs(1e8)[0]()
         regions.merge()
     assert incumbent.is_proven
     assert incumbent.value == pytest.approx(solve_problem(problem).cost)

@@ -12,6 +12,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.auto.adjacency import Adjacency
@@ -25,8 +26,9 @@ from georepair.solvers.lanes import Job
 FIRST_DEPOTS = 8
 """About how many depots a region of the first pass needs."""
 
-GROWTH = 1.6
+GROWTH = 1.3
 TURN_WORK = 1e7
+SMOOTHING_STEPS, SMOOTHING_HOPS = 6, 3
 
 
 class _Region(NamedTuple):
@@ -57,8 +59,15 @@ class RegionDecomposition:
     def is_exhausted(self) -> bool:
         return self._is_last_pass and self._has_finished_pass
 
-    def job(self, work: float) -> Job:
-        return partial(self._work, work, self._incumbent.is_open[self._depots])
+    @property
+    def can_fill_two_lanes(self) -> bool:
+        return not self._waiting and len(self._unfinished()) > 1
+
+    def jobs(self, work: float, lanes: int = 1) -> list[Job]:
+        if lanes == 1:
+            return [partial(self._work, work, self._incumbent.is_open[self._depots])]
+        trees = self._unfinished()
+        return [partial(self._search, trees[lane::lanes], work) for lane in range(lanes)]
 
     def merge(self) -> None:
         """Hand the incumbent the plan that the regions' own plans make up, and the bound."""
@@ -95,9 +104,14 @@ class RegionDecomposition:
         while self._waiting and work > 0 and not self._incumbent.is_out_of_time():
             self._regions.append(self._plant(self._waiting.popleft(), is_open))
             work -= self._regions[-1].tree.work + 1e5
-        # The tree that has had least goes first, so that no hard region starves the others.
+        self._search(self._unfinished(), work)
+
+    def _unfinished(self) -> list[BranchAndBound]:
+        """The tree that has had least goes first, so that no hard region starves the others."""
         trees = [region.tree for region in self._regions if not region.tree.is_finished]
-        trees.sort(key=lambda tree: tree.work)
+        return sorted(trees, key=lambda tree: tree.work)
+
+    def _search(self, trees: list[BranchAndBound], work: float) -> None:
         while trees and work > 0 and not self._incumbent.is_out_of_time():
             tree = trees.pop(0)
             work += tree.work
@@ -120,8 +134,24 @@ class RegionDecomposition:
             self._is_last_pass &= count == len(rows)
             # The farthest row is on the rim, and carving from the rim leaves no islands.
             centre = rows[-1] if count < len(rows) else int(is_left.argmax())
-        self._regions, self._waiting = [], deque(regions if len(regions) > 1 else [])
+        self._regions, self._waiting = [], deque(self._smoothed(regions) if regions[1:] else [])
         self.passes += 1
+
+    def _smoothed(self, regions: list[Ints]) -> list[Ints]:
+        """Move each row to the region that shares most of its depots, since borders lose bound."""
+        cover, rows = self._cover, np.arange(len(self._cover.need))
+        shares = csr_array((self._pair_share, cover.depot, cover.start), copy=True)
+        shares.data[shares.data < 1e-3] = 0
+        shares.eliminate_zeros()
+        size, region = np.array(list(map(len, regions))), np.empty_like(rows)
+        region[np.concatenate(regions)] = np.repeat(np.arange(len(size)), size)
+        for _ in range(SMOOTHING_STEPS):
+            pull = member = csr_array((np.ones(len(rows)), (rows, region)), (len(rows), len(size)))
+            for _ in range(SMOOTHING_HOPS):
+                pull = shares @ (shares.T @ pull)
+            room = (size / member.sum(axis=0).clip(1)) ** 1.5
+            region = (pull * room + 1e-30 * member).argmax(axis=1)
+        return [np.flatnonzero(region == number) for number in np.unique(region)]
 
     def _plant(self, rows: Ints, is_open: Bools) -> _Region:
         whole, root = self._cover, self._root

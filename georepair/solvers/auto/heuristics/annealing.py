@@ -30,7 +30,10 @@ PROMISING = (0.1, 0.2)
 """Cycles take turns to try the candidates whose reduced cost is under these shares of a depot."""
 
 LARGE, CYCLES_BEFORE_PATCHES = 40, 5
-PATCH_DEPOTS, PATCH_SWEEPS = (10, 25), 1000
+MOST_CYCLE_WORK = 2e9
+"""On a large map, patches gain more than a whole cycle of this many sweeps times pairs would."""
+
+LEAST_PATCH_DEPOTS, MOST_PATCH_DEPOTS, PATCH_SWEEPS = 10, (25, 80), 800
 
 
 class SwapSearch:
@@ -48,6 +51,9 @@ class SwapSearch:
         self._dice, self._is_paid = Dice(random, len(root.cover.cost)), ~is_gratis(root.cover)
         self._cooling: Cooling | None = None
         self._is_patch = False
+        pairs = len(root.cover.late)
+        affordable = sum(sweeps * pairs <= MOST_CYCLE_WORK for sweeps in SWEEPS)
+        self._whole_cycles = min(max(affordable, 3), CYCLES_BEFORE_PATCHES)
         self._late_price = max(float(root.node.price[-1]), 0.1 * root.typical)
 
     def prepare(self) -> None:
@@ -100,18 +106,17 @@ class SwapSearch:
         is_dear = node.reduced > PROMISING[cycle % 2] * self._typical
         node.status[is_dear & (node.status == FREE) & ~self._in_hand] = CLOSED
         is_movable = self._in_hand & self._is_paid
-        self._is_patch = cycle >= CYCLES_BEFORE_PATCHES and is_movable.sum() > LARGE
+        self._is_patch = cycle >= self._whole_cycles and is_movable.sum() > LARGE
         if self._undercuts and cycle % 20 == 0:
             self._is_patch = False
         if not self._is_patch:
             turn = min(cycle, len(SWEEPS) - 1 - cycle // 2 % 2)
-            sweeps = SWEEPS[
-                min(turn, CYCLES_BEFORE_PATCHES - 1) if is_movable.sum() > LARGE else turn
-            ]
+            sweeps = SWEEPS[min(turn, self._whole_cycles - 1) if is_movable.sum() > LARGE else turn]
             return Cooling(cover, node, self._charge, self._typical, sweeps)
         centre = self._random.choice(np.flatnonzero(is_movable))
         freed = self._graph.depots_around(centre, is_movable)
-        freed = freed[: self._random.integers(*PATCH_DEPOTS)]
+        most = np.clip(is_movable.sum() // 10, *MOST_PATCH_DEPOTS)
+        freed = freed[: self._random.integers(LEAST_PATCH_DEPOTS, most)]
         node.status[~self._graph.rivals(freed)] = CLOSED
         node.status[self._in_hand] = OPEN
         node.status[freed] = FREE

@@ -18,7 +18,7 @@ FAIR_SHARES = 20
 """A first plan tries to keep every site under this many times its even share of the budget."""
 
 
-class _OpenDepots:
+class _DraftPlan:
     """Open depots, with each row's count of them and its lateness (TOO_LATE while it lacks one)."""
 
     def __init__(self, cover: Cover, is_open: Bools) -> None:
@@ -66,7 +66,7 @@ class _OpenDepots:
 
 def repaired(cover: Cover, is_open: Bools) -> Bools:
     """Open the depots that help most for their cost until the plan holds, then close spare ones."""
-    layout = _OpenDepots(cover, is_open)
+    layout = _DraftPlan(cover, is_open)
     if cover.penalty.below > 0:  # any lateness counts, so the limits are the end
         _close_until_within_limits(layout)
         _open_greedily(layout, TOO_LATE, 0.0)
@@ -77,7 +77,7 @@ def repaired(cover: Cover, is_open: Bools) -> Bools:
     return layout.is_open
 
 
-def _open_greedily(layout: _OpenDepots, ceiling: float, enough: float) -> None:
+def _open_greedily(layout: _DraftPlan, ceiling: float, enough: float) -> None:
     """Lateness counts only up to `ceiling`, which makes the depots spread out evenly."""
     cover = layout.cover
 
@@ -104,7 +104,7 @@ def _open_greedily(layout: _OpenDepots, ceiling: float, enough: float) -> None:
             room = room - cover.weights[:, depot]
 
 
-def _close_until_within_limits(layout: _OpenDepots) -> None:
+def _close_until_within_limits(layout: _DraftPlan) -> None:
     """Those that serve the fewest rows go first."""
     cover, columns = layout.cover, layout.columns
     served = np.bincount(
@@ -116,7 +116,7 @@ def _close_until_within_limits(layout: _OpenDepots) -> None:
             layout.close(depot)
 
 
-def _close_spare(layout: _OpenDepots) -> None:
+def _close_spare(layout: _DraftPlan) -> None:
     """From the dearest down, close each depot that the plan can do without."""
     cover = layout.cover
     paid = np.flatnonzero(layout.is_open & layout.is_paid)
@@ -130,7 +130,7 @@ def _close_spare(layout: _OpenDepots) -> None:
 
 def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> Bools:
     """Move depots of a feasible plan to candidates no dearer, while that makes it less late."""
-    layout = _OpenDepots(cover, is_open)
+    layout = _DraftPlan(cover, is_open)
     has_moved = True
     while has_moved:
         has_moved = False
@@ -142,7 +142,7 @@ def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> 
     return layout.is_open
 
 
-def _replace(layout: _OpenDepots, depot: int) -> int:
+def _replace(layout: _DraftPlan, depot: int) -> int:
     cover = layout.cover
     rows, late = layout.pairs_of(depot)
     rows = rows[(late <= layout.late[rows]) & (late > 0)]
