@@ -33,6 +33,8 @@ _FEWEST_TRIPS_A_CELL = 5
 _PRIORS = ((0.12, 0.08, 0.08, 0.12), (0.15, 0.08, 0.08, 0.15), (0.2, 0.15, 0.15, 0.2))
 # The ridge for the slow trips. Their votes are noisier, and what they mend is smaller.
 _SLOW_RIDGE, _SLOW_SCORE = 25.0, 1.8
+# The ridge, and routes that dodge a slowed cell, take back part of that move. So it aims beyond.
+_SLOW_OVERSHOOT = 1.7
 _TURNS = 3
 
 
@@ -64,7 +66,7 @@ def fit_areas(sample: Sample, terms: Trial, network: RoadNetwork, links: Any) ->
         target = pull(residual) + jacobian @ (basis @ weights)
         weights = equations.solve(target)
 
-    votes = slow_pull(target - jacobian @ (basis @ weights))
+    votes = _SLOW_OVERSHOOT * slow_pull(target - jacobian @ (basis @ weights))
     if profile.by_length:
         # A slower route counts as a longer trip, whose narrower spread takes back some of the move.
         narrowing = profile.by_length.spread_power * np.median(sigma) * _SLOW_SCORE
