@@ -356,6 +356,17 @@ def test_a_case_is_played_in_its_own_hours():
     )
 
 
+def test_cases_alike_leave_the_bound_as_it_is_in_a_logs_hours():
+    noons = pd.date_range("2023-01-02 12:30", periods=200, freq="B")
+    log = pd.DataFrame({"site": ["s0", "s1"] * 100, "time": noons})
+    given = inputs([[12, 25], [25, 12]], [100, 100]) | {"traffic": georepair.manhattan().traffic}
+    given |= {"failures": georepair.failures(log), "repair_minutes": 60, "budget": 4}
+    plain = georepair.plan(**given)
+    cases = georepair.plan(**given, cases=[{"name": name, "share": 0.5} for name in "ab"])
+    assert 0 < cases.late_bound <= cases.expected_late
+    assert cases.late_bound == pytest.approx(plain.late_bound, rel=0.2)
+
+
 def test_a_budget_buys_a_depot_even_where_none_can_be_in_time():
     plan = georepair.plan(**inputs([[500, 600]], [5, 5]), repair_minutes=60, budget=9)
     assert (plan.cost, plan.on_time_share, plan.meets_service) == (2, pytest.approx(0), False)

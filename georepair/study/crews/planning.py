@@ -7,7 +7,6 @@ import numpy as np
 
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InfeasibleError
-from georepair.model.failures import FailurePattern
 from georepair.model.problem import best_first
 from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.verdict import Evidence
@@ -117,13 +116,16 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
     order = best_first(pairs.origin, pairs.destination, times.mean, p_late)
     site, times, p_late = pairs.destination[order], times.take(order), p_late[order]
     least, least_beyond = p_late, 1 - hope
-    if not isinstance(times, TripTimes):
-        if workload.pattern != FailurePattern() and own.conditions.shape:
-            least, least_beyond = 0 * p_late, 0.0  # with cases, the hours' best is not worked out
-    elif hours := _fastest_hours(times, workload):
-        least = _least_p_late(times, allowed[site], hours)
-        farthest = own.conditions.apply(np.array([limit]))
-        least_beyond = float(_least_p_late(farthest, allowed.max(keepdims=True), hours)[0])
+    by_case = own.by_case or [own.conditions]
+    case = site // (len(study.sites) // len(by_case))
+    for number, conditions in enumerate(by_case):
+        farthest = conditions.apply(np.array([limit]))
+        if workload.traffic_hours[number] is None and (hours := _fastest_hours(farthest)):
+            least, trips = least.copy(), np.flatnonzero(case == number)
+            in_case = conditions.apply(pairs.minutes[order[trips]])
+            least[trips] = _least_p_late(in_case, allowed[site[trips]], hours)
+            beyond = _least_p_late(farthest, allowed.max(keepdims=True), hours)
+            least_beyond = min(least_beyond, float(beyond[0]))
     return CrewProblem(
         cost=own.cost,
         crew_cost=terms.crew_cost,
@@ -165,9 +167,9 @@ def _workload(study: Study, terms: CrewTerms) -> Workload:
     )
 
 
-def _fastest_hours(times: TripTimes, workload: Workload) -> list[int]:
+def _fastest_hours(times: TripTimes) -> list[int]:
     """Where calls and traffic share a clock: the hours in which some quantile is at its least."""
-    if times.shape is None or workload.traffic_hours[0] is not None:
+    if times.shape is None:
         return []
     shape, used = times.shape.tables, np.flatnonzero(times.shape.tables.share)
     quantiles = shape.shift[used] + np.outer(np.linspace(-5, 5, 101), shape.widening[used])
