@@ -1,7 +1,7 @@
 """Lines as encoded polylines: five decimals (about a metre) in some four bytes a point."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -29,8 +29,8 @@ def encode(lines: Sequence[Floats]) -> tuple[str, ...]:
     return tuple(text[start:end] for start, end in pairwise(cuts))
 
 
-def decode(text: str) -> Floats:
-    """The (lon, lat) rows of one line."""
+def decode(text: str) -> list[list[float]]:
+    """The [lon, lat] points of one line. Most lines are too short for numpy to pay."""
     numbers = []
     value = shift = 0
     for letter in text.encode("ascii"):
@@ -39,4 +39,5 @@ def decode(text: str) -> Floats:
         if letter - 63 < 32:
             numbers.append(~(value >> 1) if value & 1 else value >> 1)
             value = shift = 0
-    return np.cumsum(np.reshape(numbers, (-1, 2)), axis=0)[:, ::-1] / _SCALE
+    points = zip(accumulate(numbers[1::2]), accumulate(numbers[::2]), strict=True)
+    return [[lon / _SCALE, lat / _SCALE] for lon, lat in points]

@@ -1,5 +1,7 @@
 """The command line: options and printing, with no logic."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +16,8 @@ from georepair.errors import GeorepairError, InfeasibleError, InputError, Undeci
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     terminal.tolerate_any_text()
+    if arguments is None:
+        _spare_the_collector()
     try:
         code = _run(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
@@ -31,6 +35,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return code
+
+
+def _spare_the_collector() -> None:
+    """In a process of our own. Combing the libraries' many objects slows a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _exit_code(error: GeorepairError) -> int:

@@ -96,7 +96,9 @@ def _road_paths(roads: Mapping[str, Sequence[str]], frame: _Frame) -> dict[str, 
         lines = roads.get(kind, ())
         length += sum(map(len, lines))
         if lines and length <= _MOST_ROAD:
-            paths[kind] = "".join(_path(frame.project(decode(line))) for line in lines if line)
+            paths[kind] = "".join(
+                _path(frame.project(np.array(decode(line)))) for line in lines if line
+            )
     return dict(reversed(paths.items()))
 
 

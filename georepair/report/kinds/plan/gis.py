@@ -118,7 +118,7 @@ def write_geopackage(layers: list[Layer], path: Path) -> None:
 
 def _lines(encoded: list[str]) -> list[Any]:
     """Decode lines, without those of no length, such as the route to a depot's own site."""
-    lines = (decode(text).tolist() for text in encoded if text)
+    lines = (decode(text) for text in encoded if text)
     return [line for line in lines if any(point != line[0] for point in line)]
 
 
