@@ -18,7 +18,7 @@ from georepair.results.base import Provenance, Result
 if TYPE_CHECKING:
     import jinja2
 
-_CODE = re.compile(r"`(georepair [a-z]+)`|(?<![\w!-])(--[a-z][a-z-]+)")
+_CODE = re.compile(r"`(georepair [a-z][a-z0-9 -]*)`|(?<![\w!-])(--[a-z][a-z-]+)")
 _OWN_FOOT = re.compile(rb'<div id="reproduce">.*?\bgeorepair \d', re.DOTALL)
 
 

@@ -41,7 +41,7 @@ def condition(plan: Plan) -> Condition:
             FREE_CREWS, text="Taken to be always free; leave out --free-crews to plan them."
         )
     if plan.provenance.command == "georepair demo":
-        text = "Taken to be always free; georepair demo --repair-minutes 120 plans them."
+        text = "Taken to be always free; `georepair demo --repair-minutes 120` plans them."
         return replace(FREE_CREWS, text=text)
     return FREE_CREWS
 
