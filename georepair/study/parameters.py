@@ -100,7 +100,7 @@ class Parameters:
     def reach(self, on_time: float) -> float:
         """Routed minutes beyond which no trip is in time that often."""
         allowed = float(self.deadline.max()) - self.service.delay
-        return max(own.search_limit(allowed, on_time) for own in self.by_case or [self.conditions])
+        return max(own.search_limit(allowed, on_time) for own in self.case_conditions)
 
     @property
     def covering_reach(self) -> Floats:
@@ -124,10 +124,18 @@ class Parameters:
     def objective(self) -> Literal["cost", "lateness"]:
         return "cost" if self.max_depots is None and self.budget is None else "lateness"
 
+    @property
+    def case_conditions(self) -> tuple[Conditions, ...]:
+        """A study without cases is its own one case."""
+        return self.by_case or (self.conditions,)
+
+    def case_of(self, site: Ints) -> Ints:
+        return site // (len(self.rate) // len(self.case_conditions))
+
     def times(self, pairs: Pairs) -> AnyTripTimes:
         if not self.by_case:
             return self.conditions.apply(pairs.minutes)
-        case = pairs.destination // (len(self.rate) // len(self.by_case))
+        case = self.case_of(pairs.destination)
         return TripsByCase.of(case, [own.apply for own in self.by_case], pairs.minutes)
 
     def trips(self, pairs: Pairs) -> tuple[AnyTripTimes, Floats]:

@@ -116,12 +116,10 @@ def crew_problem(study: Study, terms: CrewTerms, progress: Progress = silent) ->
     order = best_first(pairs.origin, pairs.destination, times.mean, p_late)
     site, times, p_late = pairs.destination[order], times.take(order), p_late[order]
     least, least_beyond = p_late, 1 - hope
-    by_case = own.by_case or [own.conditions]
-    case = site // (len(study.sites) // len(by_case))
-    for number, conditions in enumerate(by_case):
+    for number, conditions in enumerate(own.case_conditions):
         farthest = conditions.apply(np.array([limit]))
         if workload.traffic_hours[number] is None and (hours := _fastest_hours(farthest)):
-            least, trips = least.copy(), np.flatnonzero(case == number)
+            least, trips = least.copy(), np.flatnonzero(own.case_of(site) == number)
             in_case = conditions.apply(pairs.minutes[order[trips]])
             least[trips] = _least_p_late(in_case, allowed[site[trips]], hours)
             beyond = _least_p_late(farthest, allowed.max(keepdims=True), hours)
@@ -163,7 +161,7 @@ def _workload(study: Study, terms: CrewTerms) -> Workload:
         own.rate,
         terms.repair_minutes,
         own.failures,
-        [part.shape for part in own.by_case or [own.conditions]],
+        [part.shape for part in own.case_conditions],
     )
 
 

@@ -14,6 +14,7 @@ from georepair.model.service import on_time_share
 from georepair.model.solution import Solution
 from georepair.results.plan import Place
 from georepair.results.sweep import BestService, Scenario, TightestDeadline
+from georepair.roads import Pairs
 from georepair.solvers import SolverOptions, UndecidedError
 from georepair.study.parameters import Parameters
 from georepair.study.places import place_fields
@@ -122,7 +123,8 @@ def find_tightest(
     answer = TightestDeadline(
         max_depots=max_depots, settings=settings, deadline=None, depots=(), proven=True
     )
-    least = _least_steps(job, parameters, ~parameters.forbidden)
+    is_allowed = ~parameters.forbidden
+    least = _least_steps(parameters, _pairs_from(job, is_allowed), is_allowed)
     if least is None:
         return [replace(answer, proven=np.isinf(longest).item())]
     # Past the point where any one candidate would do, a longer deadline changes nothing.
@@ -160,9 +162,10 @@ def _kept_steps(job: Job, parameters: Parameters, depots: Ints, asked: int) -> i
     if np.isfinite(parameters.capacity).any():
         return asked
     is_open = mask_of(depots, len(parameters.cost))
-    steps = _least_steps(job, _at(parameters, asked), is_open) or asked
+    pairs = _pairs_from(job, is_open)
+    steps = _least_steps(_at(parameters, asked), pairs, is_open) or asked
     while steps < asked:
-        needed = _steps_needed(job, _at(parameters, steps), is_open) or asked
+        needed = _steps_needed(_at(parameters, steps), pairs, is_open) or asked
         if needed <= steps:
             return steps
         steps = needed
@@ -178,24 +181,27 @@ def _fewest(job: Job, parameters: Parameters, start: Ints | None) -> tuple[Solut
     return solution, solution.lower_bound
 
 
-def _least_steps(job: Job, parameters: Parameters, is_open: Bools) -> int | None:
+def _pairs_from(job: Job, is_open: Bools) -> Pairs:
+    return job.study.source.pairs(np.flatnonzero(is_open), job.study.all_sites, np.inf)
+
+
+def _least_steps(parameters: Parameters, pairs: Pairs, is_open: Bools) -> int | None:
     """A deadline under which these depots can keep none, capacities aside."""
-    least = _steps_needed(job, parameters, is_open)
+    least = _steps_needed(parameters, pairs, is_open)
     while least is not None and (least - 1) / DEADLINE_STEPS_A_MINUTE > parameters.service.delay:
-        tighter = _steps_needed(job, _at(parameters, least - 1), is_open)
+        tighter = _steps_needed(_at(parameters, least - 1), pairs, is_open)
         if tighter is None or tighter >= least:
             break
         least = tighter
     return least
 
 
-def _steps_needed(job: Job, parameters: Parameters, is_open: Bools) -> int | None:
+def _steps_needed(parameters: Parameters, pairs: Pairs, is_open: Bools) -> int | None:
     """The least deadline for these depots, if it changed nothing else.
 
     Under fitted traffic it moves a site's safest depot and the late budget too. So this tells
     exactly whether the parameters' own deadline is kept, and only estimates any other.
     """
-    pairs = job.study.source.pairs(np.flatnonzero(is_open), job.study.all_sites, np.inf)
     ranking = rank(parameters, pairs)
     responses = ranking.responses(is_open, ranking.best(is_open))
     deadline = smallest_deadline(responses, parameters.deadlines_at)
