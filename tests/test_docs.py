@@ -81,7 +81,8 @@ def test_config_examples_run(code, in_a_copy_of_the_city):
 def test_the_commands_page_has_every_flag_and_no_page_invents_one():
     flags = {flag.spelling for command in COMMANDS.values() for flag in command.flags}
     assert flags <= set(re.findall(r"--[a-z-]+", text_of(ROOT / "docs" / "commands.md")))
-    flags |= {f"--no-{flag[2:]}" for flag in flags}
+    switches = [f for command in COMMANDS.values() for f in command.flags if f.kind == "switch"]
+    flags |= {f"--no-{switch.spelling[2:]}" for switch in switches}
     for page in PAGES:
         for line in re.findall(r"georepair [a-z]+ [^`\n]*", text_of(page)):
             assert set(re.findall(r"--[a-z-]+", line)) <= flags | {"--help"}, line

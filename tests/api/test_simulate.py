@@ -114,3 +114,12 @@ def test_a_replay_of_other_calls_than_were_planned_for_says_so(calls, said):
     played = georepair.simulate(plan, replay=pd.DataFrame({"site": "a", "time": times}), years=10)
     warnings = " ".join(played.provenance.warnings)
     assert (f"{said} calls than the plan expects" in warnings) == bool(said)
+
+
+def test_a_replay_of_a_year_like_the_fitted_one_brings_no_such_warning():
+    """The second of these logs has 16% more calls, which their bunching explains."""
+    city = georepair.manhattan()
+    options = {"failures": georepair.failures(city.failures, sites=city.sites), "merge": False}
+    plan = georepair.plan(city.sites, straight_line=True, speed=20, free_crews=True, **options)
+    played = georepair.simulate(plan, replay=city.later_failures, years=10)
+    assert "than the plan expects" not in " ".join(played.provenance.warnings)
