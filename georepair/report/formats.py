@@ -56,15 +56,18 @@ def csv_file(
     records: Callable[[R], Iterable[Record]],
     *,
     optional: Sequence[str] = (),
+    at_end: Callable[[R], Iterable[str]] = lambda _: (),
 ) -> OutputFile[R]:
     """A row a record. The `optional` ones among `columns` are left out where no record has them.
 
-    A column that an earlier release lacked must be optional, so that its files are known.
+    A column that an earlier release lacked must be optional, so that its files are known. `at_end`
+    names further columns that one result has.
     """
 
     def table(result: R) -> Grid:
         rows = list(records(result))
         header = [key for key in columns if key not in optional or any(key in r for r in rows)]
+        header += at_end(result)
         return header, [[row.get(key) for key in header] for row in rows]
 
     def is_ours(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """Results as JSON, and plan.json read back. See docs/file-formats.md."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -70,6 +71,7 @@ class SavedDepot:
     cost: Annotated[float, Meta(ge=0)] | None = None
     capacity: Annotated[float, Meta(ge=0)] | None = None
     crews: Annotated[int, Meta(ge=0, le=MOST_CREWS)] | None = None
+    own_columns: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -80,6 +80,7 @@ class Depot(Place):
     helped_share: float | None = None
     one_more: Score | None = None
     one_fewer: Score | None = None
+    own_columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +89,8 @@ class ServedSite(Place):
 
     `backup` is the best other open depot that covers the site, if any. `on_time` is its own
     promise, if it has one. With cases, `p_late` is weighted by their shares, `covered` holds for
-    all of them, and the rest is of the largest.
+    all of them, and the rest is of the largest. `own_columns` holds the cells of the user's file
+    that georepair does not use, by header.
     """
 
     rate: float
@@ -100,6 +102,7 @@ class ServedSite(Place):
     covered: bool
     backup: str | None
     on_time: float | None = None
+    own_columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +118,7 @@ class LeftOut(Place):
     """A site that is not in the plan because it could not be put on the road network."""
 
     reason: str
+    own_columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -253,7 +257,7 @@ class Plan(Result):
         return TripTimes(np.array(minutes, float), np.array(cv, float), self.trip_shape)
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":
-        return points_frame(self.depots, Depot, without=["substitutes"])
+        return points_frame(self.depots, Depot, without=["substitutes", "own_columns"])
 
     def sites_frame(self) -> "geopandas.GeoDataFrame":
-        return points_frame(self.sites, ServedSite)
+        return points_frame(self.sites, ServedSite, without=["own_columns"])

@@ -20,6 +20,14 @@ def place_fields(places: Sites, index: int | np.integer) -> dict[str, Any]:
     }
 
 
+def own_columns(places: Sites, index: int | np.integer) -> dict[str, str]:
+    return dict(places.own_columns[index]) if places.own_columns else {}
+
+
+def all_own_columns(places: Sites) -> list[dict[str, str]]:
+    return [own_columns(places, index) for index in range(len(places))]
+
+
 def place_label(places: Sites, index: int | np.integer) -> str:
     return label(places.names[index], places.ids[index])
 

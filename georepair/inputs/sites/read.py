@@ -21,6 +21,7 @@ from georepair.inputs.sites.coordinates import NotOnEarthError, read_coordinates
 from georepair.inputs.sites.gtfs import stations_only
 from georepair.inputs.sites.ids import read_ids, reject_duplicate_ids, use_id_column
 from georepair.inputs.sites.locating import check_locatable, fill_in, read_addresses, why_unlocated
+from georepair.inputs.sites.own_columns import exported_roles, read_own_columns
 from georepair.inputs.sites.repeats import merge_groups, same_spot_groups, warn_of_repeats
 from georepair.inputs.sites.sites import Sites, osm_tag, unlocated
 from georepair.inputs.sites.unread import name_unread_columns
@@ -83,7 +84,7 @@ def read_sites(
             refuse_log(table, columns)
         atlas = Atlas(osm, within, server, extent, progress) if need_coordinates else None
         with table.explaining():
-            found = ColumnRoles(table, overrides, lenient_columns)
+            found = ColumnRoles(table, exported_roles(table) | overrides, lenient_columns)
             sites, bad = _read_rows(found, system, decimal, atlas)
             if atlas and not keep_unlocated:
                 _reject_unlocated(sites, atlas, bad)
@@ -150,6 +151,7 @@ def _read_rows(
         status=status,
         address=None if addresses is None else tuple(addresses),
         matched=matched,
+        own_columns=read_own_columns(columns),
         ids_given=has_ids,
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),

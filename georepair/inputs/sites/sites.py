@@ -1,5 +1,6 @@
 """A list of places, as understood from a user's file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -21,7 +22,8 @@ class Sites:
     "use the default". `on_time` is a site's own promise, from 0 to below 1. `crews` and `max_crews`
     are whole numbers. `status` holds "required", "forbidden" or "". `matched` says how each row
     was geocoded, or what its options are; it is None if no row was looked up. `ids_given` is false
-    where the ids were made from the names or the row numbers.
+    where the ids were made from the names or the row numbers. `own_columns` holds each row's other
+    cells, by header.
     """
 
     ids: tuple[str, ...]
@@ -43,6 +45,7 @@ class Sites:
     status: tuple[str, ...] | None = None
     address: tuple[str, ...] | None = None
     matched: tuple[str, ...] | None = None
+    own_columns: tuple[Mapping[str, str], ...] | None = None
     ids_given: bool = True
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

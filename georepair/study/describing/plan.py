@@ -14,7 +14,7 @@ from georepair.results.plan import Depot, Plan, ServedSite
 from georepair.study.describing.conditional import with_conditional_routes
 from georepair.study.describing.geometry import with_routes
 from georepair.study.describing.losses import scores_if_lost
-from georepair.study.places import place_fields, place_label
+from georepair.study.places import own_columns, place_fields, place_label
 from georepair.study.scoring import NONE, Outcome, Scorer
 from georepair.study.study import Study
 
@@ -91,6 +91,7 @@ def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
             load=float(load[depot]),
             expected_late=float(late[depot]),
             if_lost=if_lost,
+            own_columns=own_columns(study.candidates, depot),
         )
         for depot, if_lost in zip(depots, scores_if_lost(scorer, outcome.is_open), strict=True)
     )
@@ -119,6 +120,7 @@ def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:
             covered=bool(covered[site]),
             backup=depot_ids[backup[site]],
             on_time=finite(parameters.own_on_time[site]),
+            own_columns=own_columns(sites, site),
         )
         for site, trip in enumerate(study.in_usual(outcome.trips))
     )

@@ -19,6 +19,7 @@ from georepair.options.run import GROUPS, OPTIONS
 from georepair.results.files import SavedRun, load_run
 from georepair.results.plan import Plan
 from georepair.study.opening.reader import Reader
+from georepair.study.places import all_own_columns
 
 _DEPOT_COLUMNS = ("cost", "capacity", "crews", "max_crews")
 _NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", *_DEPOT_COLUMNS)
@@ -128,6 +129,7 @@ def _of_plan(reader: Reader, saved: SavedRun, source: str) -> Sites:
         names=tuple(depot.name for depot in depots),
         rows=tuple(range(1, len(depots) + 1)),
         source=source,
+        own_columns=tuple(depot.own_columns for depot in depots),
         **{name: column for name, column in columns.items() if not np.isnan(column).all()},  # type: ignore[arg-type]
     )
 
@@ -211,6 +213,9 @@ def _joined(depots: Sites, candidates: Sites, matches: list[int | None]) -> tupl
     status = [*(candidates.status or [""] * len(candidates)), *[""] * len(new)]
     for position, own_status in zip(positions, depots.status or (), strict=False):
         status[position] = own_status or status[position]
+    carried = [*all_own_columns(candidates), *all_own_columns(new)]
+    for position, cells in zip(positions, all_own_columns(depots), strict=True):
+        carried[position] |= {header: cell for header, cell in cells.items() if cell}
     # Two files may each number their rows from 1. The depots keep their ids.
     ids = (*(f"{own} (candidate)" if own in new.ids else own for own in candidates.ids), *new.ids)
     joined = Sites(
@@ -219,6 +224,7 @@ def _joined(depots: Sites, candidates: Sites, matches: list[int | None]) -> tupl
         rows=candidates.rows + new.rows,
         source=f"{candidates.source} or {depots.source}" if len(new) else candidates.source,
         status=tuple(status),
+        own_columns=tuple(carried),
         **columns,
     )
     return joined, np.array(positions)

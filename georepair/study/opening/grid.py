@@ -14,7 +14,7 @@ from georepair.inputs import Sites, take
 from georepair.options.run import Options
 from georepair.roads.geometry import widen
 from georepair.study.opening.reader import Reader, bounds_of, positions
-from georepair.study.places import has_status
+from georepair.study.places import all_own_columns, has_status
 
 _GRID = re.compile(r"\s*grid\s*(?:[:= ](.*))?", re.IGNORECASE)
 _SPACING = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(m|km)?\s*", re.IGNORECASE)
@@ -121,5 +121,6 @@ def _after(required: Sites, points: Sites) -> Sites:
         rows=required.rows + points.rows,
         source=f"{required.source} or {points.source}",
         status=("required",) * len(required) + ("",) * len(points),
+        own_columns=(*all_own_columns(required), *all_own_columns(points)),
         **columns,  # type: ignore[arg-type]
     )

@@ -9,7 +9,7 @@ from georepair.inputs import Sites, locate, take
 from georepair.results.plan import LeftOut
 from georepair.roads import RoadNetwork, Snaps
 from georepair.study.opening.reader import Reader, positions
-from georepair.study.places import has_status, place_fields
+from georepair.study.places import has_status, own_columns, place_fields
 from georepair.travel.sources import RoadTimes
 
 
@@ -27,7 +27,7 @@ def on_roads(
     if cautions := _described(lists, "cautions"):
         reader.log.warnings.append(f"Check how these meet the road:\n{listing(cautions, 10)}")
     left_out = tuple(
-        LeftOut(**place_fields(sites, index), reason=fault)
+        LeftOut(**place_fields(sites, index), reason=fault, own_columns=own_columns(sites, index))
         for index, fault in enumerate(site_snaps.faults)
         if fault
     )

@@ -19,6 +19,7 @@ from georepair.report.kinds.plan.tables import (
     DEPOT_COLUMNS,
     SITE_COLUMNS,
     depot_records,
+    own_column_types,
     plan_beside,
     site_records,
 )
@@ -45,12 +46,13 @@ def layers_of(plan: Plan) -> list[Layer]:
         depot: badge.colour for depot, badge in depot_badges(plan).items()
     }
 
-    def points(records: list[Record], depot_column: str) -> list[tuple[Record, Any]]:
-        return [
+    def points(name: str, ours: dict[str, type], records: list[Record], depot_column: str) -> Layer:
+        features: list[tuple[Record, Any]] = [
             ({**row, "colour": colours.get(row[depot_column])}, [row["lon"], row["lat"]])
             for row in records
             if row["lon"] is not None
         ]
+        return Layer(name, "Point", ours | _COLOUR | own_column_types(records), features)
 
     routes: list[tuple[Record, Any]] = [
         ({**fields_of(site), "site": site.id, "colour": colours.get(site.depot)}, line)
@@ -63,8 +65,8 @@ def layers_of(plan: Plan) -> list[Layer]:
         if (lines := _lines(list(plan.geometry.coverage.get(depot.id, ()))))
     ]
     layers = [
-        Layer("depots", "Point", DEPOT_COLUMNS | _COLOUR, points(depot_records(plan), "id")),
-        Layer("sites", "Point", SITE_COLUMNS | _COLOUR, points(site_records(plan), "depot")),
+        points("depots", DEPOT_COLUMNS, depot_records(plan), "id"),
+        points("sites", SITE_COLUMNS, site_records(plan), "depot"),
         Layer("routes", "LineString", _ROUTE_COLUMNS | _COLOUR, routes),
         Layer("coverage", "MultiLineString", _COVERAGE_COLUMNS | _COLOUR, coverage),
     ]

@@ -1,16 +1,18 @@
 """A plan's JSON and CSV files. The GIS layers and the workbook carry the same columns."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, fields, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from georepair._csv import cell_text, own_rows
 from georepair._records import fields_of
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, csv_file, json_file
 from georepair.report.kinds.plan.baselines import change_of
+from georepair.report.own_columns import own_table
 from georepair.results.files import load_plan
-from georepair.results.plan import LeftOut, Plan, Substitute
+from georepair.results.plan import Plan, Substitute
 
 # Typed, so that a GIS column is a number or a text even when every value in it is missing.
 DEPOT_COLUMNS: dict[str, type] = {
@@ -50,12 +52,29 @@ SITE_COLUMNS: dict[str, type] = {
     "p_late_today": float,
 }
 SUBSTITUTE_COLUMNS = ["replaces", "rank", *(column.name for column in fields(Substitute))]
-LEFT_OUT_COLUMNS = [column.name for column in fields(LeftOut)]
+LEFT_OUT_COLUMNS = ["id", "name", "lon", "lat", "reason"]
+_OWN = "own_columns"
+
+
+def own_column_types(records: Sequence[Record]) -> dict[str, type]:
+    """The user's columns among these records, with the type that holds each."""
+    return {
+        name: str if any(isinstance(row[name], str) for row in records) else float
+        for name in (records[0].get(_OWN, ()) if records else ())
+    }
+
+
+def _with_own_columns(records: list[dict[str, Any]], ours: Iterable[str]) -> list[Record]:
+    own = own_table([row[_OWN] for row in records], ours)
+    return [
+        row | {name: cells[index] for name, cells in own.items()} | {_OWN: list(own)}
+        for index, row in enumerate(records)
+    ]
 
 
 def depot_records(plan: Plan) -> list[Record]:
     badges = depot_badges(plan)
-    return [
+    records = [
         {
             **fields_of(depot),
             "uncovered_if_lost": len(depot.if_lost.uncovered),
@@ -65,15 +84,17 @@ def depot_records(plan: Plan) -> list[Record]:
         }
         for depot in plan.depots
     ]
+    return _with_own_columns(records, DEPOT_COLUMNS)
 
 
 def site_records(plan: Plan) -> list[Record]:
     names: dict[str | None, str] = {depot.id: depot.name for depot in plan.depots}
     today = plan.today.p_late if plan.today else [None] * len(plan.sites)
-    return [
+    records = [
         {**fields_of(site), "depot_name": names.get(site.depot), "p_late_today": was}
         for site, was in zip(plan.sites, today, strict=True)
     ]
+    return _with_own_columns(records, SITE_COLUMNS)
 
 
 def substitute_records(plan: Plan) -> list[Record]:
@@ -85,7 +106,7 @@ def substitute_records(plan: Plan) -> list[Record]:
 
 
 def left_out_records(plan: Plan) -> list[Record]:
-    return [asdict(site) for site in plan.left_out]
+    return _with_own_columns([fields_of(site) for site in plan.left_out], LEFT_OUT_COLUMNS)
 
 
 def plan_beside(path: Path) -> Plan:
@@ -102,7 +123,8 @@ def _export(
         # An earlier release may have written fewer columns, but it began with the same.
         return rows == expected and header[:5] == list(columns[:5])
 
-    return replace(csv_file(name, columns, records), is_ours=is_ours)
+    file = csv_file(name, columns, records, at_end=lambda plan: own_column_types(records(plan)))
+    return replace(file, is_ours=is_ours)
 
 
 _JSON = json_file("plan.json", "late_budget")
