@@ -10,6 +10,7 @@ from georepair._types import Bools, Floats, Ints
 from georepair.model.service import Service, keeps_site_promise
 from georepair.model.trip_times import TripTimes
 from georepair.model.trips_by_case import AnyTripTimes
+from georepair.model.year import YearlyPromise
 
 
 class Limit(NamedTuple):
@@ -35,6 +36,10 @@ class Problem:
 
     A site with a figure in `p_late_beyond` needs no listed pair, and no backup. Without a pair it
     is late with that chance, which must be no less than that of its last pair. NaN is no figure.
+
+    With several priorities, `priority` gives each site's and `year` is the yearly rule, of which
+    `late_budget` is a relaxation. A site's `fine` is charged for each late arrival that it expects,
+    and is part of the cost that is to be least. Limits do not count it.
     """
 
     cost: Floats
@@ -50,6 +55,9 @@ class Problem:
     objective: Literal["cost", "lateness"] = "cost"
     p_late_beyond: Floats | None = None
     survive_loss: bool = False
+    priority: Ints | None = None
+    year: YearlyPromise | None = None
+    fine: Floats | None = None
 
     @property
     def n_candidates(self) -> int:

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass
 
-from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv
-
 from georepair._options import check_number, check_whole
 from georepair._types import Bools, Floats
+from georepair.model.year import YearlyPromise
 from georepair.options.groups import PromiseOptions
 from georepair.options.run import GROUPS
-
-_NEGLIGIBLE_CV = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,10 +47,7 @@ class Service:
     @property
     def late_budget(self) -> float:
         """The most late arrivals that a year may expect and still keep the yearly promise."""
-        if self.year_cv > _NEGLIGIBLE_CV:
-            chance = float(betainccinv(self.max_late + 1, self.year_cv**-2, self.confidence))
-            return chance / max(1 - chance, 1e-300) / self.year_cv**2
-        return float(gammainccinv(self.max_late + 1, self.confidence))
+        return float(self._year.budgets[0])
 
     def covers(self, p_late: Floats) -> Bools:
         """Whether trips with these chances of being late keep the promise of `on_time`."""
@@ -61,10 +55,11 @@ class Service:
 
     def p_within_max_late(self, expected_late: float) -> float:
         """The chance that a year has at most `max_late` late arrivals."""
-        if self.year_cv > _NEGLIGIBLE_CV:
-            excess = expected_late * self.year_cv**2
-            return float(betaincc(self.max_late + 1, self.year_cv**-2, excess / (1 + excess)))
-        return float(gammaincc(self.max_late + 1, expected_late))
+        return self._year.chance([expected_late])
+
+    @property
+    def _year(self) -> YearlyPromise:
+        return YearlyPromise((self.max_late,), self.confidence, self.year_cv)
 
 
 def on_time_share(expected_late: float, calls: float) -> float:

@@ -1,0 +1,75 @@
+"""The yearly promise: how likely a year is to keep every priority within its late arrivals."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv, ndtr
+
+from georepair._types import Floats
+
+_NEGLIGIBLE_CV = 1e-6
+# The normal scores at which the year's factor is integrated out.
+_SCORES = np.linspace(-8.0, 8.0, 1201)
+_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+_HALVINGS = 48
+
+
+@dataclass(frozen=True)
+class YearlyPromise:
+    """With a chance of `confidence` or more, no priority has more late arrivals than `max_late`.
+
+    Each priority's are Poisson, around a mean that one gamma factor with the coefficient of
+    variation `year_cv` multiplies for all. Figures named `expected_late` are by priority.
+    """
+
+    max_late: tuple[int, ...]
+    confidence: float
+    year_cv: float = 0.0
+
+    @cached_property
+    def budgets(self) -> Floats:
+        """The most late arrivals that each priority may expect, if the others expect none."""
+        shape = np.array(self.max_late, dtype=float) + 1
+        if self.year_cv <= _NEGLIGIBLE_CV:
+            return gammainccinv(shape, self.confidence)
+        chance = betainccinv(shape, self.year_cv**-2, self.confidence)
+        return chance / np.maximum(1 - chance, 1e-300) / self.year_cv**2
+
+    def chances(self, expected_late: ArrayLike) -> Floats:
+        """Each priority's own chance of a good year."""
+        shape, late = np.array(self.max_late, dtype=float) + 1, np.asarray(expected_late, float)
+        if self.year_cv <= _NEGLIGIBLE_CV:
+            return gammaincc(shape, late)
+        excess = late * self.year_cv**2
+        return betaincc(shape, self.year_cv**-2, excess / (1 + excess))
+
+    def chance(self, expected_late: ArrayLike) -> float:
+        """The chance that the year is good for every priority."""
+        alone = self.chances(expected_late)
+        if len(self.max_late) == 1 or self.year_cv <= _NEGLIGIBLE_CV:
+            return float(alone.prod())
+        steady = replace(self, year_cv=0.0)
+        joint = _WEIGHTS @ steady.chances(np.outer(self._factors, expected_late)).prod(axis=1)
+        # A shared factor makes good years go together, so the truth lies between these two.
+        return float(np.clip(joint, alone.prod(), alone.min()))
+
+    def is_kept(self, expected_late: ArrayLike) -> bool:
+        if (np.asarray(expected_late) > self.budgets).any():
+            return False
+        return len(self.max_late) == 1 or self.chance(expected_late) >= self.confidence
+
+    def strain(self, expected_late: ArrayLike) -> float:
+        """The share of the promise that is used up: divided by this, lateness just keeps it."""
+        late = np.asarray(expected_late, float)
+        shares = late / np.maximum(self.budgets, 1e-300)
+        low, high = float(shares.max()), float(shares.sum())
+        for _ in range(_HALVINGS if high > low else 0):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.is_kept(late / middle) else (middle, high)
+        return high
+
+    @cached_property
+    def _factors(self) -> Floats:
+        return gammainccinv(self.year_cv**-2, ndtr(-_SCORES)) * self.year_cv**2
