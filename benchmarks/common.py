@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from georepair._cores import usable_cores
 from georepair.model.problem import Problem, problem_from_pairs
 from georepair.model.service import Service
 from georepair.model.trip_times import TripTimes
@@ -60,7 +61,7 @@ def covering_instance(name: str) -> Problem:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print Markdown, a row as soon as it is measured."""
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print(f"{usable_cores()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| " + " | ".join(header) + " |")
     print("|" + "---|" * len(header))
     for row in rows:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from georepair._cores import usable_cores
 from georepair._options import check_whole
 from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
@@ -129,7 +129,7 @@ def sweep(
     combinations = _combinations(arguments | {"max_depots": None, "workers": None}, axes)
     options = combinations[0]
     reader, search = Reader(options), search_of(options)
-    workers = OPTIONS["workers"].checked((os.cpu_count() or 1) if workers is None else workers)
+    workers = OPTIONS["workers"].checked(usable_cores() if workers is None else workers)
 
     with reader.explaining():
         study = open_study(reader)

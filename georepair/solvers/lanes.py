@@ -1,14 +1,15 @@
 """Run a round's jobs side by side. No job sees the others, so threads change no result."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+
+from georepair._cores import usable_cores
 
 Job = Callable[[], None]
 
 
 def run_jobs(jobs: Sequence[Job], threads: int | None) -> None:
-    if len(jobs) < 2 or (threads or os.cpu_count() or 1) == 1:
+    if len(jobs) < 2 or (threads or usable_cores()) == 1:
         for job in jobs:
             job()
         return

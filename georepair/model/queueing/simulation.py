@@ -1,12 +1,12 @@
 """Play years of calls against a fleet, and add up what happens."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from georepair._cores import usable_cores
 from georepair._ragged import offsets_of
 from georepair._types import Bools, Floats, Ints, Progress, silent
 from georepair.errors import InputError
@@ -118,7 +118,7 @@ def play(
         return tallies
 
     totals: list[Tally] = []
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         try:
             firsts = range(0, years, batch)
             for first, tallies in zip(firsts, pool.map(run, firsts), strict=True):

@@ -1,11 +1,11 @@
 """Run many searches: with scipy when they are small, compiled and on every core when not."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from georepair._cores import usable_cores
 from georepair._types import Floats, Ints
 from georepair.roads.turns import TurnGraph
 
@@ -38,7 +38,7 @@ def search_each(
             own.search = BucketSearch(graph, limit_seconds)
         return [job(own.search, index) for index in range(first, min(first + _BATCH, count))]
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
     try:
         for batch in pool.map(run, range(0, count, _BATCH)):
             yield from batch
