@@ -32,10 +32,22 @@ _ON_WINDOWS = (
 _ON_MACOS = ("Google Chrome", "Microsoft Edge", "Chromium")
 
 
-def find_chromium() -> str | None:
-    """The one that the environment names, or else the first that is installed."""
+def installed_browsers() -> list[str]:
+    """The one that the environment names, or else each that is installed, the best first."""
     chosen = os.environ.get(CHOICE)
-    return next(filter(None, map(shutil.which, [chosen] if chosen else _usual_places())), None)
+    by_program: dict[Path, str] = {}
+    for browser in filter(None, map(shutil.which, [chosen] if chosen else _usual_places())):
+        by_program.setdefault(Path(browser).resolve(), browser)
+    return list(by_program.values())
+
+
+def find_chromium() -> str | None:
+    return next(iter(installed_browsers()), None)
+
+
+def is_snap(browser: str) -> bool:
+    """A snap has a /tmp of its own, and sees only the folders in the home that are not hidden."""
+    return "snap" in (*Path(browser).parts, Path(browser).resolve().name)
 
 
 def only_reaching(*hosts: str) -> str:

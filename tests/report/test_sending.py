@@ -100,3 +100,38 @@ def test_a_browser_that_fails_is_quoted_and_leaves_no_file(tmp_path, monkeypatch
     with pytest.raises(georepair.InputError, match="out of ink"):
         georepair.write_report(records.town_plan(), tmp_path / "plan.pdf")
     assert list(tmp_path.iterdir()) == [browser]
+
+
+PRINT = "pathlib.Path(pdf).write_bytes(b'%PDF-1.4 startxref 0 %%EOF')"
+BROWSERS = {
+    "broken": "sys.exit(1)",
+    "silent": "pass",
+    "plain": PRINT,
+    "relaunching": f"os.fork() and sys.exit(0); time.sleep(0.5); {PRINT}",
+    "confined": (
+        "seen = pdf.startswith(os.environ['HOME']) and '/.' not in pdf; "
+        f"{PRINT} if seen else print('Failed to write file')"
+    ),
+}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="scripts stand for the browsers")
+@pytest.mark.parametrize("installed", ["relaunching", "confined", "broken plain", "silent plain"])
+def test_awkward_browsers_still_print(tmp_path, monkeypatch, installed):
+    programs, home = tmp_path / "bin", tmp_path / "home"
+    programs.mkdir()
+    home.mkdir()
+    for kind, name in zip(installed.split(), ("chromium", "google-chrome"), strict=False):
+        (programs / name).write_text(
+            f"#!{sys.executable}\nimport os, pathlib, sys, time\n"
+            f"pdf = sys.argv[-2].partition('=')[2]\n{BROWSERS[kind]}\n"
+        )
+        (programs / name).chmod(0o755)
+    monkeypatch.delenv(CHOICE, raising=False)
+    monkeypatch.setenv("PATH", str(programs))
+    monkeypatch.setenv("HOME", str(home))
+    if "silent" in installed:
+        monkeypatch.setattr("georepair.report.pdf._RELAUNCH_SECONDS", 0.1)
+    path = georepair.write_report(records.town_plan(), home / ".hidden" / "plan.pdf")
+    assert path.read_bytes().startswith(b"%PDF")
+    assert sorted(home.rglob("*")) == [path.parent, path]
