@@ -42,9 +42,16 @@ def run(
     )
     progress("Writing the results")
     written = output.write_all(result, layout)
-    # A lone table has no other file to vouch for it, and a user's own may look just the same.
-    if recognised and out.suffix.lower() == ".csv" and (copy := copy_of(recognised[0])).exists():
-        terminal.warn(f"{out} looked like an earlier run's and was replaced. A copy is in {copy}.")
+    # Content cannot show every edit, and a user's own table may look just like ours.
+    if recognised and (copy := copy_of(recognised[0])).exists():
+        if recognised == [out]:
+            said = f"{out} looked like an earlier run's and was replaced. A copy is in {copy}."
+        else:
+            said = (
+                f"The files in {recognised[0].parent} looked like an earlier run's, from another "
+                f"computer or folder, and were replaced. Copies are in {copy.parent}."
+            )
+        terminal.warn(said)
     return result, written
 
 

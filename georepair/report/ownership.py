@@ -20,6 +20,7 @@ from georepair._files import cache_folder
 from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.report.formats import OutputFile
+from georepair.report.seal import is_seal_whole
 
 Layout = dict[Path, OutputFile[Any]]
 """The paths that a result may write, all in one folder: the result first, then its report."""
@@ -187,8 +188,8 @@ def _has_pending_edits(path: Path) -> bool:
 
 def _origins(layout: Layout) -> dict[Path, _Origin]:
     origins = {path: _origin(_real(path), file) for path, file in layout.items()}
-    # A new result with a new report is no edit, but a run that the ledger missed: a colleague's.
-    if list(origins.values())[:2] == ["edited", "edited"]:
+    # A new result with a new, sealed report is a run that the ledger missed: a colleague's.
+    if list(origins.values())[:2] == ["edited", "edited"] and is_seal_whole(_real([*origins][1])):
         return {path: "recognised" if was == "edited" else was for path, was in origins.items()}
     return origins
 
@@ -209,7 +210,8 @@ def _origin(path: Path, file: OutputFile[Any]) -> _Origin:
         if known and _entry(path, file) in known:
             return "recorded"
         if file.is_ours(path):
-            return "edited" if known else "recognised"
+            is_broken = path.suffix == ".html" and is_seal_whole(path) is False
+            return "edited" if known or is_broken else "recognised"
     return "foreign"
 
 

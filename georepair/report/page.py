@@ -13,6 +13,7 @@ from georepair.report.parts import VerdictTag
 from georepair.report.phrases import InFigures
 from georepair.report.privacy import without_folders
 from georepair.report.resources import asset, map_head, what_if_script
+from georepair.report.seal import sealed
 from georepair.results.base import Provenance, Result
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def render(result: Result, *, tiles: str | None = None) -> str:
     map_id, map_script = embedded_map(scene, tiles) if scene.has_positions else (None, None)
     headline, *findings = sentences(result)
     conditions, made = kind_of(type(result)).conditions(result), without_folders(result.provenance)
-    return _template().render(
+    page = _template().render(
         headline=headline,
         conditions=conditions,
         verdict=_qualified(content.verdict, caveats(conditions)),
@@ -46,6 +47,7 @@ def render(result: Result, *, tiles: str | None = None) -> str:
         what_if=content.what_if and what_if_script(script_json(content.what_if), map_id),
         asset=asset,
     )
+    return sealed(page)
 
 
 def _qualified(verdict: VerdictTag | None, caveat: str) -> VerdictTag | None:

@@ -240,3 +240,30 @@ def test_outputs_are_as_readable_as_any_other_new_file(run):
         (True, 0o750),
         (False, 0o640),
     }
+
+
+def edit(path, old, new):
+    content = Path(path).read_bytes()
+    assert old in content
+    Path(path).write_bytes(content.replace(old, new, 1))
+
+
+@pytest.mark.parametrize("has_ledger", [True, False])
+def test_a_result_and_its_report_that_were_both_edited_are_kept(run, refused, forget, has_ledger):
+    run(f"{PLAN} --out o")
+    edit("o/plan.json", b'"georepair plan', b'"as agreed: georepair plan')
+    edit("o/report.html", b"<title>", b"<title>Draft: ")
+    if not has_ledger:
+        forget()
+    assert "has been changed since" in refused(f"{PLAN} --out o")
+
+
+def test_a_colleagues_run_in_a_shared_folder_is_replaced_with_a_word(run, forget, monkeypatch):
+    mine = forget()
+    run(f"{PLAN} --out o")
+    forget()
+    run(f"{PLAN} --cost 7 --out o")
+    theirs = Path("o/plan.json").read_bytes()
+    monkeypatch.setenv("GEOREPAIR_CACHE", str(mine))
+    assert "Copies are in" in run(f"{PLAN} --out o").err
+    assert [path.read_bytes() for path in mine.glob("outputs/replaced/*-plan.json")] == [theirs]
