@@ -187,3 +187,22 @@ def test_in_python_what_was_in_memory_must_be_given_again():
     assert (again.expected_late, again.provenance.changes) == (plan.expected_late, ())
     with pytest.raises(InputError, match="Give the sites"):
         georepair.plan()
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *((name, ["a", "b"]) for name in ("roads", "candidates", "traffic", "hours", "solver")),
+        *(("closures", 3), ("failures", {}), ("deadline", "soon"), ("deadline", -1)),
+        *(("backup", "yes"), ("columns", ["id"]), ("require", [["a"]]), ("cases", [1])),
+        ("cases", [{"name": "flood", "share": 1, "closures": ["a"]}]),
+    ],
+    ids=str,
+)
+def test_a_setting_of_the_wrong_type_is_named_with_its_file(run, name, value):
+    plan = json.loads((FORMATS / "plan-1.json").read_text())
+    plan["settings"][name] = value
+    Path("edited.json").write_text(json.dumps(plan))
+    said = run("plan sites.csv --like edited.json --out again", expect=2).err
+    assert "edited.json, in its settings" in said
+    assert name in said or "closures" in said

@@ -1,5 +1,6 @@
 """Carry a saved plan's inputs and settings into another run."""
 
+import json
 import os
 import shlex
 from collections.abc import Collection, Iterator, Mapping
@@ -7,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from georepair._files import bundled_city, sha256_of
 from georepair._text import file_name, series
 from georepair.errors import InputError
-from georepair.options.cases import CASE_FILES
+from georepair.options.cases import CASE_FILES, parse_cases
 from georepair.options.layers import laid_over
 from georepair.options.run import OPTIONS
 from georepair.results.files import SavedRun, load_run
@@ -26,6 +28,22 @@ _MISSED = ("cases", "survive_loss", "repair_minutes", "today")
 # These bind only a command that chooses depots.
 _LIMITS = ("max_depots", "budget", "max_new")
 _FOLDERS_UP = 3
+_ADDED_UP = {"require", "forbid"}
+_SINGLE = str | int | float
+_NUMBER = (int | float, "a number")
+_STORED_AS: dict[str, tuple[Any, str]] = {
+    "text": (str, "a text"),
+    "path": (str, "a path"),
+    "number": _NUMBER,
+    "whole": _NUMBER,
+    "switch": (bool, "true or false"),
+    "texts": (_SINGLE | list[_SINGLE], "a list of texts"),
+    "text pairs": (dict[str, _SINGLE | list[_SINGLE]], "a table of texts"),
+    "number pairs": (dict[str, int | float | None], "a table of numbers"),
+    "tables": (list[dict[str, _SINGLE | list[_SINGLE] | None]], "a list of tables"),
+}
+# Python also takes ids for these, a sheet's number, and an EPSG code.
+_ALSO_STORED_AS: dict[str, Any] = {"today": list[_SINGLE], "sheet": int, "crs": int}
 
 
 @dataclass(frozen=True)
@@ -57,6 +75,8 @@ def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, A
     if "solver" in given:
         then.pop("paper", None)
     usable = {name: value for name, value in then.items() if name in taken}
+    replaced = given.keys() - _ADDED_UP
+    _check_settings({name: usable[name] for name in usable if name not in replaced}, source)
     merged = laid_over(usable, given) | _statuses(usable, given)
     for name in (inherited := frozenset(merged.keys() - given.keys())):
         merged[name] = _located(name, merged[name], run, source)
@@ -71,7 +91,10 @@ def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, A
 
 def _chosen(run: SavedRun) -> dict[str, Any]:
     """What was given to the plan's run, as against the defaults that its settings also list."""
-    words = shlex.split(run.command or "")
+    try:
+        words = shlex.split(run.command or "")
+    except ValueError:  # an edit has left a quote open
+        words = (run.command or "").split()
     chosen = {
         name: value
         for name, value in run.settings.items()
@@ -83,6 +106,33 @@ def _chosen(run: SavedRun) -> dict[str, Any]:
     # Version 1 names its sites only in the command and among the inputs.
     named = [*words[2:3], *(own.name for own in run.inputs if own.role == "sites"), IN_MEMORY]
     return chosen | {"sites": run.subject or named[0]}
+
+
+def _check_settings(settings: Mapping[str, Any], source: Any) -> None:
+    """A plan.json may have been edited by hand, or by a script."""
+    for name, value in settings.items():
+        try:
+            _check_setting(name, value)
+        except InputError as error:
+            plan = "The plan" if isinstance(source, Plan) else source
+            raise InputError(f"{plan}, in its settings: {error} Correct it there.") from error
+
+
+def _check_setting(name: str, value: Any) -> None:
+    option = OPTIONS[name]
+    if value == IN_MEMORY or option.kind not in _STORED_AS:
+        return
+    stored_as, wanted = _STORED_AS[option.kind]
+    try:
+        if not option.is_percentage(value):
+            msgspec.convert(value, stored_as | _ALSO_STORED_AS.get(name, stored_as))
+    except msgspec.ValidationError:
+        raise InputError(f'"{name}" must be {wanted}, not {json.dumps(value)[:80]}.') from None
+    option.checked(value)
+    for case in parse_cases(value if name == "cases" else None):
+        for key, own in case.settings.items():
+            if own != "":
+                _check_setting(key, own)
 
 
 def _statuses(then: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, list[str]]:
