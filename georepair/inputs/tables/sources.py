@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import re
+import tempfile
 import zipfile
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -26,12 +27,14 @@ _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _PARQUET = b"PAR1"
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
-    *(".parquet", ".geoparquet", ".geojson", ".json", ".kml"),
+    *(".parquet", ".geoparquet", ".geojson", ".json", ".kml", ".gpkg"),
 }
-_FOLDER_SUFFIXES = {*_TABLE_SUFFIXES, ".gz", ".zip", ".shp", ".gpkg"}
+_FOLDER_SUFFIXES = {*_TABLE_SUFFIXES, ".gz", ".zip", ".shp", ".gdb"}
 _SHAPEFILE, _SHAPEFILE_PARTS = b"\x00\x00\x27\x0a", (".dbf", ".shx", ".prj", ".cpg")
 _NOT_DATA = (".", "~$", "_SUCCESS", "_metadata", "_common_metadata")
 _GTFS_STOPS = "stops.txt"
+_GDB_CATALOGUE = "a00000001.gdbtable"
+_GDB_FILE = re.compile(r"gdb|timestamps|a[0-9a-f]{8}\.[\w.]+")
 _XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
 
 
@@ -52,7 +55,8 @@ def read_tables(source: object, reading: Reading) -> list[InputTable]:
     parts: list[object] = []
     notes = []
     for part in given:
-        if isinstance(part, str | os.PathLike) and (folder := Path(part).expanduser()).is_dir():
+        folder = Path(part).expanduser() if isinstance(part, str | os.PathLike) else None
+        if folder and folder.is_dir() and not _is_geodatabase(folder):
             files, others = _tables_in_folder(folder)
             parts += files
             notes += [f"{folder}: left out {quote_some(others)}, as not tables."] * bool(others)
@@ -102,7 +106,8 @@ def _tables_in_folder(folder: Path) -> tuple[list[Path], list[str]]:
     with limits.reading(folder):
         # Office's lock files, Spark's markers and the like are nobody's data.
         files = sorted(file for file in folder.iterdir() if not file.name.startswith(_NOT_DATA))
-    tables = [f for f in files if f.suffix.lower() in _FOLDER_SUFFIXES and f.is_file()]
+    tables = [f for f in files if f.suffix.lower() in _FOLDER_SUFFIXES]
+    tables = [f for f in tables if f.is_file() or _is_geodatabase(f)]
     if not tables:
         raise InputError(f"{folder} is a folder that holds no table. Name the files to read.")
     others = [f for f in files if f not in tables and f.suffix.lower() not in _SHAPEFILE_PARTS]
@@ -110,8 +115,12 @@ def _tables_in_folder(folder: Path) -> tuple[list[Path], list[str]]:
 
 
 def _read_path(path: Path, reading: Reading) -> list[InputTable]:
-    if path.is_dir():
+    if path.is_dir() and not _is_geodatabase(path):
         path = _file_in_folder(path)
+    if path.is_dir():
+        return [_read_geodatabase(path.resolve().name, _files_in(path), reading)]
+    if _is_geodatabase(path.parent) and (path.name == "gdb" or path.suffix.startswith(".gdb")):
+        return _read_path(path.parent, reading)
     if path.suffix.lower() in _SHAPEFILE_PARTS:
         path = path.with_suffix(".SHP" if path.suffix.isupper() else ".shp")
     if path.suffix.lower() in (".shp", ".gpkg") and _opening(path).startswith(
@@ -149,14 +158,37 @@ def _read_in_place(path: Path, reading: Reading) -> InputTable:
     return table
 
 
+def _is_geodatabase(folder: Path) -> bool:
+    return (folder / _GDB_CATALOGUE).is_file()
+
+
+def _files_in(folder: Path) -> dict[str, bytes]:
+    files = [file for file in sorted(folder.iterdir()) if _GDB_FILE.fullmatch(file.name)]
+    limits.check_size(folder.name, sum(f.stat().st_size for f in files), limits.MAX_FILE_BYTES)
+    return {file.name: file.read_bytes() for file in files}
+
+
+def _read_geodatabase(source: str, files: dict[str, bytes], reading: Reading) -> InputTable:
+    """From a copy, since GDAL knows one only as a folder whose name ends in .gdb."""
+    digest = hashlib.sha256()
+    with tempfile.TemporaryDirectory(prefix="georepair-", suffix=".gdb") as copy:
+        for name, content in files.items():
+            Path(copy, name).write_bytes(content)
+            digest.update(content)
+        table = read_gis(source, Path(copy), reading)
+    table.sha256 = digest.hexdigest()
+    return table
+
+
 def _file_in_folder(folder: Path) -> Path:
     files = sorted(folder.iterdir())
     found = [file for file in files if file.name.lower() == _GTFS_STOPS]
     found = found or [file for file in files if file.suffix.lower() == ".shp"]
+    found = found or [file for file in files if _is_geodatabase(file)]
     if len(found) != 1:
         raise InputError(
-            f"{folder} is a folder, but holds neither a GTFS {_GTFS_STOPS} nor one shapefile. "
-            "Name the file to read."
+            f"{folder} is a folder, but holds neither a GTFS {_GTFS_STOPS} nor one shapefile "
+            "or geodatabase. Name the file to read."
         )
     return found[0]
 
@@ -207,6 +239,16 @@ def _read_archive(source: str, content: bytes, reading: Reading) -> list[InputTa
         limits.check_archive(source, [members[name] for name in wanted or members])
         if not _WORKBOOK_MEMBERS.isdisjoint(members):
             return read_workbook(source, content, reading)
+        bases = [path.parent for path in paths.values() if path.name == _GDB_CATALOGUE]
+        if len(bases) > 1:
+            raise InputError(
+                f"{source} holds the geodatabases {quote_some([base.name for base in bases])}. "
+                "Unpack it and name the one to read."
+            )
+        if bases:
+            own = {path.name: name for name, path in paths.items() if path.parent == bases[0]}
+            files = {f: archive.read(name) for f, name in own.items() if _GDB_FILE.fullmatch(f)}
+            return [_read_geodatabase(source, files, reading)]
         if not wanted and any(path.suffix == ".shp" for path in paths.values()):
             return [read_gis(source, _flattened(archive, list(members.values())), reading)]
         wanted = wanted or [name for name in members if paths[name].suffix in _TABLE_SUFFIXES]
