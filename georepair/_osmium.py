@@ -1,15 +1,31 @@
-"""Hand a file to libosmium, which on Windows opens only paths that are all ASCII."""
+"""Hand a file to libosmium, which keeps what an editor deleted, and on Windows needs ASCII."""
 
+import bz2
+import gzip
 import os
+import re
 import shutil
 import sys
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import osmium
+
+_OPENERS: dict[str, Any] = {"osm": open, "osm.gz": gzip.open, "osm.bz2": bz2.open}
+_CHUNK_BYTES, _OVERLAP_BYTES = 1 << 22, 64
+_DELETIONS = (
+    re.compile(rb"""action\s*=\s*["']delete["']"""),
+    re.compile(rb"""visible\s*=\s*["']false["']"""),
+)
+_OBJECT = re.compile(
+    rb"""<(node|way|relation)(?:\s+[\w:]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*(?:/>|>.*?</\1\s*>)""",
+    re.DOTALL,
+)
 
 
 @contextmanager
@@ -21,11 +37,39 @@ def osmium_file(path: Path, file_format: str) -> Iterator[Any]:
     # Absolute, because osmium hands anything that looks like a URL to curl.
     path = path.resolve()
     with ExitStack() as cleanup:
-        if name := _ascii_name(path) or _ascii_alias(path, cleanup):
+        if file_format in _OPENERS and _has_deletions(path, file_format, path.stat().st_mtime_ns):
+            yield osmium.io.FileBuffer(content := _without_deletions(path, file_format), "osm")
+        elif name := _ascii_name(path) or _ascii_alias(path, cleanup):
             yield osmium.io.File(name, file_format)
         else:  # the last resort, since osmium then holds the whole file in memory
             yield osmium.io.FileBuffer(content := path.read_bytes(), file_format)
             del content  # osmium does not keep it alive
+
+
+@lru_cache(maxsize=8)
+def _has_deletions(path: Path, file_format: str, _changed: int) -> bool:
+    """JOSM saves what its user deleted, marked so. Damage is left for osmium to report."""
+    with suppress(OSError, EOFError, zlib.error), _OPENERS[file_format](path, "rb") as file:
+        text = b""
+        while chunk := file.read(_CHUNK_BYTES):
+            text = text[-_OVERLAP_BYTES:] + chunk
+            if any(mark.search(text) for mark in _DELETIONS):
+                return True
+    return False
+
+
+def _without_deletions(path: Path, file_format: str) -> bytes:
+    try:
+        with _OPENERS[file_format](path, "rb") as file:
+            text = file.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise RuntimeError(error) from error  # as osmium does
+    kept, done = [], 0
+    for mark in sorted(found.start() for kind in _DELETIONS for found in kind.finditer(text)):
+        if mark > done and (deleted := _OBJECT.match(text, text.rfind(b"<", 0, mark))):
+            kept.append(text[done : deleted.start()])
+            done = deleted.end()
+    return b"".join([*kept, text[done:]])
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from georepair.roads.drawing import lines, reach
 from georepair.roads.network import RoadNetwork
 from georepair.roads.reading.load import load_roads
 from georepair.roads.routing.conditional import conditional_roads
+from georepair.roads.routing.map_edge import cut_short
 from georepair.roads.routing.snapping import DEFAULT_MAX_SNAP_METRES, Snaps, is_apart, snap
 from georepair.roads.routing.trips import Pairs, routes, times, trips
 from georepair.roads.street_grid import street_grid
@@ -20,6 +21,7 @@ __all__ = [
     "Snaps",
     "apply_closures",
     "conditional_roads",
+    "cut_short",
     "district_names",
     "download_place",
     "is_apart",

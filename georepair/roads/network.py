@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,7 @@ class RoadNetwork:
     notes: tuple[str, ...]
     _model: RoutingModel
     _closure_outlines: tuple[Floats, ...] = ()  # each line and ring, as rows of lon, lat
+    _path: Path | None = None  # of the file, which also holds the stations and the addresses
 
     def __repr__(self) -> str:
         return f"<RoadNetwork: {self._model.links.metres.sum() / 1000:,.0f} km from {self.source}>"

@@ -60,7 +60,11 @@ class OsmExtract:
         for item in self._stream(only):
             tags = dict(item.tags)
             kind = kind_of(tags, item.is_node())
-            yield tags, _feature(item, FeatureKind.PLACE if kind is None else kind, names_of(tags))
+            feature = _feature(item, FeatureKind.PLACE if kind is None else kind, names_of(tags))
+            feature.is_on_track = (
+                tags.get("public_transport") == "stop_position" or tags.get("railway") == "stop"
+            )
+            yield tags, feature
 
     def place(self, features: Iterable[Feature]) -> None:
         """Give ways and relations a position. One that the extract has clipped away keeps none."""

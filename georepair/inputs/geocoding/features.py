@@ -59,6 +59,8 @@ class Feature:
     span_metres: float = 0
     locality: tuple[str, ...] = ()
     """An address's town and postcode where the map has them, or a geocoder's full name."""
+    is_on_track: bool = False
+    """Whether it marks where the vehicle stops, as against where passengers wait."""
 
     @property
     def name(self) -> str:

@@ -25,12 +25,18 @@ from georepair.inputs.geography.shapes import is_inside
 from georepair.inputs.sites.sites import Sites
 from georepair.inputs.tables.table import clean, quote, quote_some
 
-_STATION_TAGS = {("railway", "station"), ("railway", "halt"), ("public_transport", "station")}
+# Whoever names one of these wants each of them, and not the station that they belong to.
+_PARTS = frozenset(
+    {"subway_entrance", "train_station_entrance", "platform", "stop", "stop_position", "elevator"}
+)
+_PART_KEYS = ("entrance", "elevator", "conveying")
+_ONE_STOP_METRES = 50
 
 
 def read_tagged(
-    source: str, tag: tuple[str, str | None], osm: PathLike | None, within: Any
+    source: str, tag: tuple[str, str | None], osm: PathLike | None, within: Any, merge: bool
 ) -> Sites:
+    """With `merge`, the stops, entrances or platforms that share a name are one site too."""
     key, value = tag
     if osm is None:
         raise InputError(
@@ -42,7 +48,7 @@ def read_tagged(
     extract.place(features)
     placed = [feature for feature in features if not math.isnan(feature.lon)]
     inside = [feature for feature in placed if is_inside(within, feature.lon, feature.lat)]
-    spots = _distinct(inside, key == "station" or (key, value) in _STATION_TAGS)
+    spots = _distinct(inside, value in _PARTS or key in _PART_KEYS, merge)
     notes = [f"took {count(len(spots), 'place')} from {extract.path.name}."]
     if outside := len(placed) - len(inside):
         notes.append(f"left out {outside:,} outside the place's boundary.")
@@ -86,30 +92,53 @@ def _select(
     return features, closed
 
 
-def _distinct(features: list[Feature], are_stations: bool) -> list[Spot]:
+def _distinct(features: list[Feature], wants_parts: bool, merge: bool) -> list[Spot]:
     """One spot a station. Other namesakes stay apart, but for a point within its own outline."""
     by_name = defaultdict(list)
     for feature in features:
         by_name[bare_key(feature.name) or feature.ref].append(feature)
+    joined = {FeatureKind.TERMINAL}
+    if merge or not wants_parts:
+        joined |= {FeatureKind.STATION, FeatureKind.STATION_PART}
+    if merge:
+        joined.add(FeatureKind.STOP)
     spots = []
     for namesakes in by_name.values():
-        if are_stations:
-            spots += spots_of(namesakes)
-        else:
-            points = [feature for feature in namesakes if feature.is_node]
-            spots += [Spot((f,)) for f in namesakes if not _surrounds(f, points)]
-    if are_stations:
-        stations = [spot.lead for spot in spots if spot.lead.kind == FeatureKind.STATION]
-        spots = [spot for spot in spots if not _is_part_of_any(spot.lead, stations)]
+        spots += spots_of(feature for feature in namesakes if feature.kind in joined)
+        others = [feature for feature in namesakes if feature.kind not in joined]
+        points = [feature for feature in others if feature.is_node and not feature.is_on_track]
+        waiting = [feature for feature in others if not feature.is_on_track]
+        spots += [
+            Spot((feature,))
+            for feature in others
+            if not _surrounds(feature, points)
+            and not (feature.is_on_track and _is_near(feature, waiting, _ONE_STOP_METRES))
+        ]
+    if not wants_parts:
+        spots = _without_stray_parts(spots)
     order = {feature: index for index, feature in enumerate(features)}
     return sorted(spots, key=lambda spot: order[spot.lead])
 
 
-def _is_part_of_any(feature: Feature, stations: list[Feature]) -> bool:
-    """An entrance or a platform may carry its station's tag under a name of its own."""
-    return feature.kind == FeatureKind.STATION_PART and _is_near(
-        feature, stations, ONE_PLACE_METRES
-    )
+def _without_stray_parts(spots: list[Spot]) -> list[Spot]:
+    """An entrance or a platform may carry its station's tag under a name of its own, or none.
+
+    Where the station itself lacks the tag, the named points at which its trains stop stand for it.
+    """
+    kept = [spot for spot in spots if spot.lead.kind != FeatureKind.STATION_PART]
+    stations = [spot.lead for spot in kept if spot.lead.kind == FeatureKind.STATION]
+    parts = [spot for spot in spots if spot.lead.kind == FeatureKind.STATION_PART]
+    stand_ins: list[Feature] = []
+    for spot in sorted(parts, key=lambda spot: (not _is_a_stop(spot), not spot.lead.name)):
+        rivals = stations if _is_a_stop(spot) else stations + stand_ins
+        if not _is_near(spot.lead, rivals, ONE_PLACE_METRES):
+            kept.append(spot)
+            stand_ins += spot.features
+    return kept
+
+
+def _is_a_stop(spot: Spot) -> bool:
+    return any(feature.is_on_track and feature.name for feature in spot.features)
 
 
 def _surrounds(outline: Feature, points: list[Feature]) -> bool:

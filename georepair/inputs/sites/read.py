@@ -72,7 +72,7 @@ def read_sites(
     if tag := osm_tag(source):
         from georepair.inputs.geocoding.tagged import read_tagged
 
-        sites = read_tagged(source, tag, osm, within)
+        sites = read_tagged(source, tag, osm, within, merge)
         spots = same_spot_groups(sites)
     else:
         is_header = header_test(SITE_ROLES, overrides)

@@ -7,6 +7,7 @@ import shapely
 
 from georepair._globe import METRES_PER_DEGREE
 from georepair._types import Bounds, Floats
+from georepair.roads.basemap.faces import faces_of, is_across
 from georepair.roads.geometry import Shapes, widen
 from georepair.roads.network import RoadNetwork
 from georepair.roads.speeds import CLASSES
@@ -32,7 +33,9 @@ def water(network: RoadNetwork, bounds: Bounds) -> tuple[list[Floats], list[Floa
                 lines.append(shore)
             else:
                 areas.append(area)
-    wet = _of_dimension(shapely.union_all(shapely.make_valid(areas)) & frame, 2)
+    # By structure, so that islands that touch stay holes.
+    valid = shapely.make_valid(areas, method="structure")
+    wet = _of_dimension(shapely.union_all(valid) & frame, 2)
     flowing = _of_dimension(shapely.intersection(lines, frame), 1)
     flowing = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(flowing)))
     return _thinned(wet, flowing)
@@ -47,17 +50,12 @@ def flooded(shore: Any, bounds: Bounds, streets: Floats) -> Any:
     for end in shapely.get_coordinates(shapely.boundary(shore)).tolist():
         bounds = _shrunk(bounds, *end)
     frame = shapely.box(*bounds)
-    edges = shapely.union(shore, frame.exterior)
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(edges)))
-    inner = shapely.point_on_surface(faces)
-    faces, inner = faces[is_inside := shapely.contains(frame, inner)], inner[is_inside]
+    faces = faces_of(shore, frame.exterior)
+    faces = faces[shapely.contains(frame, shapely.point_on_surface(faces))]
     if len(faces) < 2:
         return None
-    # Each crossing of the shore leads from land to water, or back.
-    inner = shapely.get_coordinates(inner)
-    paths = shapely.linestrings(np.stack(np.broadcast_arrays(inner[:1], inner), axis=1))
-    is_odd = shapely.get_num_coordinates(shapely.intersection(paths, shore)) % 2 == 1
-    sides = [shapely.multipolygons(faces[chosen]) for chosen in (is_odd, ~is_odd)]
+    is_odd = is_across(shore, shapely.get_coordinates(faces[0].point_on_surface())[0], faces)
+    sides = [shapely.union_all(faces[chosen]) for chosen in (is_odd, ~is_odd)]
     counts = [int(shapely.contains_xy(side, *streets.T).sum()) for side in sides if side]
     is_clear = len(counts) == 2 and min(counts) < _MOST_STREETS_AFLOAT * sum(counts)
     return sides[int(np.argmin(counts))] if is_clear else None

@@ -28,7 +28,9 @@ def apply_closures(network: RoadNetwork, closures: Any) -> RoadNetwork:
     tree = shapely.STRtree(model.links.lines.shapes(model.plane))
     notes, warnings, areas = list(network.notes), list(network.warnings), list(model.closed_areas)
     found, slowdowns, outlines = [], [], list(network._closure_outlines)
-    for closure in read_closures(closures):
+    drawn, doubts = read_closures(closures)
+    warnings += doubts
+    for closure in drawn:
         shapes = [_flattened(part, model.plane) for part in closure.parts]
         stretches, remark = _match(closure, shapes, tree, model.streets)
         (notes if len(stretches.link) else warnings).append(f"{closure.where}: {remark}")
@@ -37,8 +39,6 @@ def apply_closures(network: RoadNetwork, closures: Any) -> RoadNetwork:
         slowdowns += [closure.slowdown] * len(stretches.link)
         if closure.slowdown == np.inf and closure.level in ("", "ground"):
             areas += [shape for shape in shapes if shape.area > 0]
-    if not found:
-        warnings.append("The closures hold no line or polygon, so every road stays open.")
 
     links, before = _slowed(model.links, joined(found), np.array(slowdowns))
     streets = replace(model.streets, links=links)

@@ -3,18 +3,21 @@
 import math
 import os
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
 
-from georepair._text import count, listing
+from georepair._text import count, listing, series
 from georepair.errors import InputError
+from georepair.roads.closures.work_zones import passage
 from georepair.roads.geometry import on_the_globe
 
 LEVELS = ("bridge", "tunnel", "ground")
 _MOST_SLOWDOWN = 1000
-_WANTED = "Give lines or polygons as GeoJSON, a GeoPackage, a shapefile or KML."
+_ROWS_SHOWN = 5
+_WANTED = "Give lines or polygons as GeoJSON, a GeoPackage, a shapefile, a geodatabase or KML."
 
 
 class Closure(NamedTuple):
@@ -26,8 +29,8 @@ class Closure(NamedTuple):
     level: str
 
 
-def read_closures(source: Any) -> list[Closure]:
-    """`source` is the path of a GIS file, a GeoDataFrame or a GeoSeries."""
+def read_closures(source: Any) -> tuple[list[Closure], list[str]]:
+    """The closures of a GIS file, a GeoDataFrame or a GeoSeries, and any doubts about them."""
     import geopandas as gpd
 
     if isinstance(source, str | os.PathLike):
@@ -41,12 +44,21 @@ def read_closures(source: Any) -> list[Closure]:
             f"closures must be a GIS file or a GeoDataFrame, not {type(source).__name__}."
         )
     closures, faults = [], []
+    doubts: list[str] = []
     for name, frame in layers.items():
         if frame.active_geometry_name is None:
             raise InputError(f"{name} holds no geometry. {_WANTED}")
         shapes = _in_degrees(frame, name)
         labels, slowdowns, levels = (_column(frame, key) for key in ("name", "slowdown", "level"))
+        fields = frame.drop(columns=frame.active_geometry_name).to_dict("list")
+        passable, unsure = [], []
         for row, shape in enumerate(shapes):
+            said = passage({header: cells[row] for header, cells in fields.items()})
+            if said == "open" and not slowdowns[row]:
+                passable.append(str(row + 1))
+                continue
+            if said == "unknown" and not slowdowns[row]:
+                unsure.append(str(row + 1))
             where = f"{name}, row {row + 1}" + (f' ("{labels[row]}")' if labels[row] else "")
             try:
                 closures.append(
@@ -54,9 +66,27 @@ def read_closures(source: Any) -> list[Closure]:
                 )
             except InputError as fault:
                 faults.append(f"{where}: {fault}")
+        doubts += _doubts(name, passable, unsure)
     if faults:
         raise InputError(f"{count(len(faults), 'closure')} cannot be used:\n{listing(faults)}")
-    return closures
+    if not (closures or doubts):
+        doubts.append("The closures hold no line or polygon, so every road stays open.")
+    return closures, doubts
+
+
+def _doubts(name: str, passable: list[str], unsure: list[str]) -> Iterator[str]:
+    if passable:
+        yield (
+            f"{name}: no road is closed for {count(len(passable), 'row')} "
+            f"({series(passable, _ROWS_SHOWN)}), where the file says that a lane stays open, the "
+            "works are over, or the line is a detour. To slow such a road, give it a slowdown."
+        )
+    if unsure:
+        yield (
+            f"{name}: the road is taken as closed for {count(len(unsure), 'row')} "
+            f"({series(unsure, _ROWS_SHOWN)}), where the impact on traffic is unknown. If vans "
+            "can pass, give a slowdown, or delete the row."
+        )
 
 
 def _layers(path: Path) -> dict[str, Any]:

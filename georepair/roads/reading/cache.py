@@ -17,7 +17,7 @@ from georepair.roads.basemap.landmarks import SHAPE_FIELDS, District, Landmarks
 from georepair.roads.geometry import Polylines
 from georepair.roads.streets import LINK_COLUMNS, Links, Restriction, Streets
 
-_FORMAT = 4
+_FORMAT = 5
 """Raise this when the readers, the rules or the layout below change."""
 _MOST_ENTRIES = 32
 

@@ -1,7 +1,7 @@
 """Gather water and districts from an extract as it streams by, or from a file beside a graph."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +12,7 @@ import shapely
 
 from georepair._types import Bounds
 from georepair.errors import InputError
+from georepair.roads.basemap.faces import enclosed
 from georepair.roads.basemap.landmarks import DISTRICT_RANKS, District, Landmarks
 from georepair.roads.geometry import Shapes, on_the_globe
 from georepair.roads.reading.access import Tags
@@ -74,34 +75,58 @@ class LandmarkElements:
         points_named = defaultdict(list)
         for place in self.places:
             points_named[place.name].append(shapely.Point(place.lon, place.lat))
-        for tags, outline in self._outlines(shapely.box(*box) if box else None):
-            kind, is_closed = kind_of(tags), shapely.is_empty(shapely.boundary(outline))
+        lakes = []
+        for tags, ways, outline in self._outlines(shapely.box(*box) if box else None):
+            kind, is_closed = kind_of(tags), _is_closed(outline)
             if kind in ("coast", "rivers"):
                 shapes[kind] += list(shapely.get_parts(outline))
             elif kind == "lakes" and not is_closed:
                 shapes["shores"].append(outline)
-            elif is_closed and (area := shapely.build_area(shapely.union_all(outline))):
+            elif is_closed and (area := enclosed(outline)):
                 spot, name = area.point_on_surface(), tags.get("name", "")
                 if kind == "lakes":
-                    shapes[kind].append(area)
+                    lakes.append((ways, area))
                 # Many a district is mapped as a point too, which is where its name belongs.
                 elif not shapely.dwithin(spot, points_named[name], _SAME_PLACE_DEGREES).any():
                     districts.append(District(name, rank_of(tags) or "", spot.x, spot.y))
                     points_named[name].append(spot)
+        shapes["lakes"] = _without_own_banks(lakes)
         coast = shapely.line_merge(shapely.MultiLineString(shapes.pop("coast", [])))
         others = {kind: shapely.GeometryCollection(parts) for kind, parts in shapes.items()}
         return Landmarks(coast=coast, districts=tuple(districts), **others)
 
-    def _outlines(self, frame: Any) -> Iterator[tuple[Tags, Any]]:
+    def _outlines(self, frame: Any) -> Iterator[tuple[Tags, list[int], Any]]:
         lines, way = unbroken_lines(self.ways)
         shapes: Shapes = lines.shapes()
         first = np.searchsorted(way, np.arange(len(self.ids) + 1))
+
+        def joined(members: list[int]) -> Any:
+            numbers = [self.ids[member] for member in members if member in self.ids]
+            parts = [line for k in numbers for line in shapes[first[k] : first[k + 1]]]
+            return shapely.multilinestrings(parts) if parts else None
+
         for tags, members in self.features:
-            numbers = [self.ids[member] for member in dict.fromkeys(members) if member in self.ids]
-            if parts := [line for k in numbers for line in shapes[first[k] : first[k + 1]]]:
-                outline = shapely.multilinestrings(parts)
-                if frame is None or frame.intersects(outline.envelope):
-                    yield tags, outline
+            listed = Counter(members)
+            outline = joined(list(listed))
+            if outline and len(listed) < len(members) and not _is_closed(outline):
+                # Not a slip, then: a way is listed once for each of two rings that share it.
+                outline = joined([way for way, times in listed.items() if times % 2])
+            if outline and (frame is None or frame.intersects(outline.envelope)):
+                yield tags, members, outline
+
+
+def _is_closed(outline: Any) -> bool:
+    return bool(shapely.is_empty(shapely.boundary(outline)))
+
+
+def _without_own_banks(lakes: list[tuple[list[int], Any]]) -> list[Any]:
+    """A lake's outer way may be tagged as water too, and would then cover the lake's islands."""
+    whole = {way: area for ways, area in lakes if len(ways) > 1 for way in ways}
+    return [
+        area
+        for ways, area in lakes
+        if len(ways) > 1 or ways[0] not in whole or not (area & whole[ways[0]]).area
+    ]
 
 
 def landmarks_beside(graph: Path) -> Landmarks:

@@ -63,6 +63,7 @@ def load_roads(
     class_kph = class_speeds(speeds_kph)
     box = _crop_box(around, margin_metres)
     junction_delays = check_flag("junction_delays", junction_delays)
+    path: Path | None
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         file_format = road_format(path)
@@ -70,13 +71,13 @@ def load_roads(
         progress(f"Reading roads from {name}")
 
         def read() -> Streets:
-            return _cropped(_file_reader(path, file_format, class_kph, progress), box, name)
+            return _cropped(_file_reader(Path(source), file_format, class_kph, progress), box, name)
 
         streets = cached_streets([sha256, class_kph, box], read) if cache else read()
         if file_format.startswith("graphml"):
             streets = replace(streets, landmarks=landmarks_beside(path))
     else:
-        name, sha256 = "the OSMnx graph", None
+        path, name, sha256 = None, "the OSMnx graph", None
         streets = _cropped(_graph_reader(source, name, class_kph), box, name)
 
     progress("Joining the roads")
@@ -89,6 +90,7 @@ def load_roads(
         warnings=streets.warnings,
         notes=(*streets.notes, *_speed_notes(streets.links, speeds_kph or {})),
         _model=build_model(streets, junction_delays, Plane.around(points)),
+        _path=path and path.resolve(),
     )
     return network if closures is None else apply_closures(network, closures)
 

@@ -80,6 +80,13 @@ class Reader:
     def _road_source(self) -> Any:
         return self._place.path if self._place else self.options.travel.roads
 
+    @property
+    def _map_file(self) -> Any:
+        source = self._road_source
+        if isinstance(source, RoadNetwork):
+            return source._path if source._path and source._path.is_file() else None
+        return source if isinstance(source, str | os.PathLike) else None
+
     def places(self, source: Any, **changed: Any) -> Sites:
         """Read a list of places, geocoding from the roads' file where there is one."""
         columns = self.options.reading.columns or {}
@@ -123,9 +130,8 @@ class Reader:
         if travel.place is not None and not osm_tag(source):
             # A fault in the file should not wait for a download.
             read_sites(source, **{**chosen, **changed, "need_coordinates": False})
-        is_file = isinstance(self._road_source, str | os.PathLike)
         chosen |= {
-            "osm": self._road_source if is_file else None,
+            "osm": self._map_file,
             "within": self._place.boundary if self._place else None,
             "extent": self._extent if travel.has_roads else None,
         }

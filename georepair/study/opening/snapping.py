@@ -7,7 +7,7 @@ from georepair._types import Bools
 from georepair.errors import InputError
 from georepair.inputs import Sites, locate, take
 from georepair.results.plan import LeftOut
-from georepair.roads import RoadNetwork, Snaps
+from georepair.roads import RoadNetwork, Snaps, cut_short
 from georepair.study.opening.reader import Reader, positions
 from georepair.study.places import has_status, own_columns, place_fields
 from georepair.travel.sources import RoadTimes
@@ -33,7 +33,24 @@ def on_roads(
     )
     kept_sites, kept_candidates = (np.flatnonzero(~_faulty(snaps)) for _, snaps in lists)
     source = RoadTimes(network, candidate_snaps.take(kept_candidates), site_snaps.take(kept_sites))
-    return take(sites, kept_sites), take(candidates, kept_candidates), source, left_out
+    sites = take(sites, kept_sites)
+    reader.log.warnings += _edge_warnings(sites, source)
+    return sites, take(candidates, kept_candidates), source, left_out
+
+
+def _edge_warnings(sites: Sites, source: RoadTimes) -> list[str]:
+    found = cut_short(source.network, source.candidates, source.sites)
+    if not found:
+        return []
+    lines = []
+    for site, (now, then) in sorted(found.items(), key=lambda item: item[1][1] - item[1][0]):
+        mapped = f"{now:.0f} min" if np.isfinite(now) else "no route"
+        lines.append(f"{locate(sites, site)}: {mapped} on this map, perhaps {then:.0f} min")
+    return [
+        f"The edge of the map may make {count(len(found), 'site')} seem remote: roads stop "
+        "there that may join just outside it. If they do, use a wider extract.\n"
+        + listing(lines, 5)
+    ]
 
 
 def _faulty(snaps: Snaps) -> Bools:

@@ -113,3 +113,45 @@ def test_a_faulty_file_is_refused_before_the_download(place, server, file):
     with pytest.raises(InputError, match="rate must be"):
         georepair.plan(file("name,rate\nWest,-1\n"), **place)
     assert server.log == []
+
+
+@pytest.mark.parametrize("mode", ["subway", "train", "light_rail"])
+def test_a_mode_of_transport_gives_each_station_once(city, mode):
+    stop = {"public_transport": "stop_position", mode: "yes"}
+    for east in (-20, 20, 100, 120):
+        city.node(east, 0, name="Sé", **stop)
+    city.square(0, 0, public_transport="platform", **{mode: "yes"})
+    city.square(60, 0, name="Metro Sé", public_transport="platform", **{mode: "yes"})
+    city.node(0, 90, name="Exit A", railway="subway_entrance", **{mode: "yes"})
+    city.node(260, 0, name="Next Door", **stop)
+    city.node(3000, 0, name="Sé", **stop)
+    sites = read_sites(f"osm:{mode}=yes", osm=city.save())
+    assert list(zip(sites.names, spots(sites), strict=True)) == [
+        ("Sé", (56, 0)),
+        ("Next Door", (260, 0)),
+        ("Sé", (3000, 0)),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("tag", "merge", "count"),
+    [
+        *(("bus=yes", None, 2), ("bus=yes", True, 1)),
+        *(("railway=subway_entrance", None, 2), ("railway=subway_entrance", True, 1)),
+    ],
+)
+def test_stops_and_entrances_stay_apart_unless_merged(city, tag, merge, count):
+    for north in (-10, 10):
+        city.node(0, north, name="Market", public_transport="platform", bus="yes")
+        city.node(0, north / 5, name="Market", public_transport="stop_position", bus="yes")
+        city.node(80, north, name="Market", railway="subway_entrance")
+    assert len(read_sites(f"osm:{tag}", osm=city.save(), merge=merge)) == count
+
+
+def test_loaded_roads_serve_for_tags_and_names_as_their_file_does(metro, file, monkeypatch):
+    monkeypatch.chdir(metro.save().parent)
+    roads = georepair.load_roads(metro.path.name)
+    monkeypatch.chdir("..")
+    for sites in ("osm:station=subway", file("name\nMainline\n")):
+        tables = (georepair.locate_sites(sites, roads=own) for own in (roads, metro.path))
+        assert next(tables).columns == next(tables).columns

@@ -130,3 +130,43 @@ def test_a_graph_takes_water_and_districts_from_the_file_beside_it(tmp_path):
     beside.write_text("[]")
     with pytest.raises(InputError, match=r"city\.landmarks\.geojson cannot be read"):
         load(path)
+
+
+def ring(west, south, east, north):
+    return list(shapely.box(west, south, east, north).exterior.coords)
+
+
+TOUCHING = {
+    "along an edge": [ISLAND, ring(200, 100, 300, 200)],
+    "along part of an edge": [ISLAND, ring(200, 150, 300, 250)],
+    "at a corner": [ISLAND, ring(200, 200, 300, 300)],
+    "three in a row": [ring(x, 100, x + 100, 200) for x in (50, 150, 250)],
+    "round a pond": [ring(x, y, x + 80, y + 80) for x, y in ((80, 160), (160, 80), (240, 160))]
+    + [ring(160, 240, 240, 320)],
+    "the bank": [ring(0, 100, 100, 200), ISLAND],
+}
+
+
+@pytest.mark.parametrize("islands", TOUCHING.values(), ids=TOUCHING)
+@pytest.mark.parametrize("water", ["lake", "lake with a tagged bank", "sea"])
+def test_islands_that_touch_stay_dry(town, islands, water):
+    if water == "sea":
+        town.way((-3000, 500), (3000, 500), natural="coastline")
+        whole = shapely.box(-1000, -1000, 2000, 500)
+        for island in islands:
+            town.way(*island, natural="coastline")
+    else:
+        bank = town.way(*SQUARE, natural=None if water == "lake" else "water")
+        inner = [("way", town.way(*island), "inner") for island in islands]
+        town.relate([("way", bank, "outer"), *inner], type="multipolygon", natural="water")
+        whole = shapely.Polygon(SQUARE)
+    land = shapely.union_all(list(map(shapely.Polygon, islands)))
+    assert is_like(drawn(town.network())[0], whole - land)
+
+
+def test_a_way_between_two_islands_may_be_listed_for_each(town):
+    top, bottom = (200, 200), (200, 100)
+    sides = [town.way(top, (x, 200), (x, 100), bottom) for x in (100, 300)]
+    inner = [("way", way, "inner") for way in (*sides, *[town.way(top, bottom)] * 2)]
+    town.relate([("way", town.way(*SQUARE), "outer"), *inner], natural="water")
+    assert is_like(drawn(town.network())[0], shapely.Polygon(SQUARE, [ring(100, 100, 300, 200)]))

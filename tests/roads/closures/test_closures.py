@@ -1,5 +1,6 @@
 """Short Cut takes 100 s from west to east, and Long Way 200 s."""
 
+import json
 import re
 
 import geopandas as gpd
@@ -157,3 +158,41 @@ def test_a_wrong_file_is_refused(city, tmp_path, name, text, message):
         (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=f"{name} {message}"):
         city.network(closures=tmp_path / name)
+
+
+def lanes(*states):
+    return [{"type": "general", "status": state} for state in states] + [
+        {"type": "shoulder", "status": "open"}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected", "warning"),
+    [
+        ({"vehicle_impact": "all-lanes-open"}, 100, "no road is closed for 1 row (1)"),
+        ({"vehicle_impact": "some-lanes-closed-merge-left"}, 100, "no road"),
+        ({"vehicle_im": "alternating-one-way"}, 100, "no road"),
+        ({"vehicle_impact": "flagging", "slowdown": 2}, 140, None),
+        ({"vehicle_impact": "all-lanes-closed"}, 200, None),
+        ({"vehicle_impact": "all-lanes-closed", "event_status": "cancelled"}, 100, "no road"),
+        ({"vehicle_impact": "unknown"}, 200, "taken as closed"),
+        ({"vehicle_impact": "unknown", "lanes": lanes("open", "closed")}, 100, "no road"),
+        ({"vehicle_impact": "unknown", "lanes": lanes("closed", "closed")}, 200, None),
+        ({"core_details": {"event_type": "detour"}}, 100, "no road"),
+        ({"roads": [{"state": "SINGLE_LANE_ALTERNATING"}]}, 100, "no road"),
+        ({"is_full_closure": False}, 100, "no road"),
+        ({"status": "open", "lanes": 2}, 200, None),
+    ],
+    ids=str,
+)
+def test_road_works_close_a_road_only_if_no_lane_is_open(city, tmp_path, fields, expected, warning):
+    feature = {"type": "Feature", "properties": fields, "geometry": ALONG.__geo_interface__}
+    (feed := tmp_path / "works.geojson").write_text(json.dumps(feature))
+    network = city.network(closures=feed)
+    assert seconds(network, WEST, EAST) == pytest.approx(expected, abs=0.5)
+    assert [warning in said for said in network.warnings] == ([True] if warning else [])
+
+
+def test_closures_may_be_in_a_geodatabase(city, tmp_path):
+    closures(ALONG).to_file(base := tmp_path / "works.gdb", driver="OpenFileGDB")
+    assert seconds(city.network(closures=base), WEST, EAST) == about(200)
