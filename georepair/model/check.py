@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georepair._text import count
-from georepair._types import Bools, Ints
+from georepair._types import Bools, Floats, Ints
 from georepair.errors import InfeasibleError
 from georepair.model.losses import survives_loss
 from georepair.model.problem import Problem
@@ -17,10 +17,15 @@ CAPACITY_SLACK = 1 + 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """What a plan costs and which rules it breaks. The arrays hold indices."""
+    """What a plan costs and which rules it breaks. The arrays of faults hold indices.
+
+    `cost` includes `fines`. `late_by_priority` has one entry where there are no priorities.
+    """
 
     cost: float
+    fines: float
     expected_late: float
+    late_by_priority: Floats
     within_budget: bool
     within_limits: bool
     survives_loss: bool
@@ -44,17 +49,21 @@ def check(problem: Problem, is_open: Bools, pairs: Ints) -> Verdict:
     served[served] = is_open[problem.pair_depot[pairs[served]]]
     chosen = pairs[served]
     needs_pair = np.isnan(problem.lateness_beyond)
-    beyond = problem.lateness_beyond[~served & ~needs_pair]
-    expected_late = math.fsum(np.append(problem.pair_lateness[chosen], beyond).tolist())
+    late = np.where(needs_pair, 0.0, problem.lateness_beyond)
+    late[served] = problem.pair_lateness[chosen]
+    by_priority = np.array([math.fsum((late * row).tolist()) for row in problem.promise_terms])
+    fines = 0.0 if problem.fine is None else math.fsum((late * problem.fine).tolist())
     load = np.bincount(problem.pair_depot[chosen], problem.rate[served], problem.n_candidates)
     lacks_backup = np.zeros(problem.n_sites, dtype=bool)
     if problem.backup:
         covering = problem.pair_site[is_open[problem.pair_depot]]
         lacks_backup = np.bincount(covering, minlength=problem.n_sites) < 2
     return Verdict(
-        cost=math.fsum(problem.cost[is_open]),
-        expected_late=expected_late,
-        within_budget=expected_late <= problem.late_budget,
+        cost=math.fsum(problem.cost[is_open]) + fines,
+        fines=fines,
+        expected_late=math.fsum(late.tolist()),
+        late_by_priority=by_priority,
+        within_budget=problem.keeps_year(by_priority),
         within_limits=keeps_limits(problem, is_open),
         survives_loss=not problem.survive_loss or survives_loss(problem, is_open),
         uncovered=np.flatnonzero(~served & needs_pair),

@@ -40,6 +40,9 @@ class Problem:
     With several priorities, `priority` gives each site's and `year` is the yearly rule, of which
     `late_budget` is a relaxation. A site's `fine` is charged for each late arrival that it expects,
     and is part of the cost that is to be least. Limits do not count it.
+
+    `late_budget` counts each site's late arrivals `late_weight` times, or else once. The solvers
+    set it, to stand one weighted budget in for `year`.
     """
 
     cost: Floats
@@ -58,6 +61,7 @@ class Problem:
     priority: Ints | None = None
     year: YearlyPromise | None = None
     fine: Floats | None = None
+    late_weight: Floats | None = None
 
     @property
     def n_candidates(self) -> int:
@@ -71,6 +75,32 @@ class Problem:
     def has_capacity(self) -> bool:
         return bool(np.isfinite(self.capacity).any())
 
+    @property
+    def minimises_fines(self) -> bool:
+        return self.objective == "cost" and self.fine is not None and bool(self.fine.any())
+
+    @cached_property
+    def late_value(self) -> Floats:
+        """By site, what one late arrival adds to the figure that is to be least."""
+        if self.objective == "lateness":
+            return np.ones(self.n_sites)
+        return np.zeros(self.n_sites) if self.fine is None else self.fine
+
+    @cached_property
+    def site_weight(self) -> Floats:
+        return np.ones(self.n_sites) if self.late_weight is None else self.late_weight
+
+    @cached_property
+    def promise_terms(self) -> Floats:
+        """A row of weights on the sites' lateness for each sum that the yearly rule looks at."""
+        if self.year is None or self.priority is None:
+            return self.site_weight[None]
+        return 1.0 * (self.priority == np.arange(len(self.year.max_late))[:, None])
+
+    def keeps_year(self, sums: Floats) -> bool:
+        """Whether lateness keeps the yearly rule, given its sums by `promise_terms`."""
+        return bool(sums[0] <= self.late_budget) if self.year is None else self.year.is_kept(sums)
+
     @cached_property
     def pair_site(self) -> Ints:
         return np.repeat(np.arange(self.n_sites, dtype=np.int32), np.diff(self.site_start))
@@ -79,6 +109,18 @@ class Problem:
     def pair_lateness(self) -> Floats:
         """The late arrivals a year that each pair would add."""
         return self.rate[self.pair_site] * self.pair_p_late
+
+    @cached_property
+    def pair_weighted(self) -> Floats:
+        """What each pair would take of `late_budget`."""
+        if self.late_weight is None:
+            return self.pair_lateness
+        return self.late_weight[self.pair_site] * self.pair_lateness
+
+    @property
+    def pair_value(self) -> Floats:
+        """What each pair would add to the figure that is to be least."""
+        return self.late_value[self.pair_site] * self.pair_lateness
 
     @cached_property
     def lateness_beyond(self) -> Floats:

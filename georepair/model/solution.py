@@ -24,7 +24,8 @@ class Solution:
     """A checked plan, by position.
 
     `depots` lists the open candidates in rising order, and `assignment` gives each site's
-    candidate. The status is "optimal" only where `lower_bound` proves it.
+    candidate. The status is "optimal" only where `lower_bound` proves it. `cost` includes any
+    fines, and so do the bound and the history where the least cost was sought.
 
     Where the fewest late arrivals were sought, `late_bound` is a figure that no plan within the
     limits can get under. The status and the gap then speak of that, and `lower_bound` is only what

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv, ndtr
+from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv, gammaln, ndtr, xlogy
 
 from georepair._types import Floats
 
@@ -14,6 +14,8 @@ _NEGLIGIBLE_CV = 1e-6
 _SCORES = np.linspace(-8.0, 8.0, 1201)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _HALVINGS = 48
+# A tangent gives way by this share, for the error of the integral.
+_TANGENT_SLACK = 1e-7
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,24 @@ class YearlyPromise:
             middle = (low + high) / 2
             low, high = (low, middle) if self.is_kept(late / middle) else (middle, high)
         return high
+
+    def tangent(self, expected_late: ArrayLike) -> Floats:
+        """Positive weights under which all lateness that keeps the promise sums to 1 or less.
+
+        The kept region is convex, and this plane touches it in the direction of `expected_late`.
+        """
+        late = np.asarray(expected_late, float)
+        late = late if late.any() else self.budgets
+        late = late / late.max()
+        edge, most = late / self.strain(late), np.array(self.max_late, dtype=float)
+        is_steady = self.year_cv <= _NEGLIGIBLE_CV
+        factors, weights = (np.ones(1), np.ones(1)) if is_steady else (self._factors, _WEIGHTS)
+        means = np.outer(factors, edge)
+        alone = np.maximum(gammaincc(most + 1, means), 1e-300)
+        hazard = np.exp(xlogy(most, means) - means - gammaln(most + 1)) / alone
+        slope = (weights * factors * alone.prod(axis=1)) @ hazard
+        tangent = slope / (slope @ edge) + _TANGENT_SLACK / self.budgets
+        return np.asarray(tangent / (1 + _TANGENT_SLACK * (len(most) + 1)))
 
     @cached_property
     def _factors(self) -> Floats:

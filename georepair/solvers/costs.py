@@ -3,6 +3,12 @@
 import numpy as np
 
 from georepair._types import Floats
+from georepair.model.problem import Problem
+
+
+def value_step(problem: Problem) -> float:
+    """The step in which the values of plans come, or 0 where lateness is part of them."""
+    return 0.0 if problem.late_value.any() else cost_step(problem.cost)
 
 
 def cost_step(cost: Floats) -> float:

@@ -11,7 +11,7 @@ from georepair._types import Bools, Ints
 from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Step
-from georepair.solvers.costs import cost_step
+from georepair.solvers.costs import value_step
 from georepair.solvers.stopwatch import Stopwatch
 
 PROOF_TOLERANCE = {"cost": 1e-9, "lateness": 1e-6}
@@ -159,8 +159,7 @@ class Incumbent:
 
         `relay` hears of its every plan and bound.
         """
-        step = cost_step(problem.cost) if problem.objective == "cost" else 0.0
-        other = Incumbent(problem, time_limit=self._time_limit, gap=0.0, step=step)
+        other = Incumbent(problem, time_limit=self._time_limit, gap=0.0, step=value_step(problem))
         other.stopwatch, other._halts, other._relay = self.stopwatch, self._halts, relay
         other._is_needless = lambda: self.is_done() or is_needless()
         return other

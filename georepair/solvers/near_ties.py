@@ -1,6 +1,7 @@
 """Costs that nearly tie are solved in two goes: first their bulk, and then the small change.
 
 In one go, a bound on 7.5 depots of ten million each would say nothing of a difference of 1.
+Fines that cannot add up to one depot are small change too.
 """
 
 import math
@@ -36,9 +37,16 @@ def split_costs(problem: Problem) -> SplitCosts | None:
         unit = float((cost[bulk > 0] / bulk[bulk > 0]).min())
         change = cost - unit * bulk
         change[change < 4e-16 * cost] = 0  # what binary makes of 3 * 0.1
-        if 0 < change.sum() < 0.1 * unit:
+        if change.sum() < 0.1 * unit and 0 < change.sum() + _most_fines(problem) < unit:
             return SplitCosts(unit, bulk, change)
     return None
+
+
+def _most_fines(problem: Problem) -> float:
+    if not problem.minimises_fines:
+        return 0.0
+    at_worst = math.fsum(problem.pair_value[problem.site_start[1:] - 1])
+    return min(at_worst, (problem.late_value / problem.site_weight).max() * problem.late_budget)
 
 
 def solve_in_two_goes(
@@ -59,7 +67,7 @@ def solve_in_two_goes(
         solve(part, start)
         return part
 
-    first = go(replace(problem, cost=costs.bulk), fixed, costs.unit, start)
+    first = go(replace(problem, cost=costs.bulk, fine=None), fixed, costs.unit, start)
     if first.plan is None or not first.is_proven or incumbent.is_done():
         return
     limits = (*problem.limits, Limit(costs.bulk, first.value))

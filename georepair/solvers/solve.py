@@ -8,20 +8,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from georepair._arrays import mask_of
 from georepair._types import Bools, Ints, Progress, silent
 from georepair.errors import InfeasibleError, InputError, UndecidedError
-from georepair.model.check import require_feasible
+from georepair.model.check import check, require_feasible
 from georepair.model.problem import Limit, Problem
 from georepair.model.solution import Solution, Step
 from georepair.solvers.auto.stages import stages
 from georepair.solvers.capacity.stages import solve_with_capacity
-from georepair.solvers.costs import cost_step
+from georepair.solvers.costs import value_step
 from georepair.solvers.incumbent import CheckedPlan, Incumbent, Reason
 from georepair.solvers.mip.branch_and_cut import limits_of, solve_model
 from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.near_ties import solve_in_two_goes, split_costs
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
+from georepair.solvers.priorities import reweight
 
 DEFAULT_OPTIONS = SolverOptions()
 PROGRESS_SECONDS = 0.2
@@ -47,8 +49,7 @@ def solve_problem(
         _refuse_what_the_paper_lacks(problem)
     require_feasible(problem)
     posed = _in_standard_form(problem)
-    has_step = options.solver != "paper" and problem.objective == "cost"
-    step = cost_step(problem.cost) if has_step else 0.0
+    step = 0.0 if options.solver == "paper" else value_step(problem)
     incumbent = Incumbent(posed, time_limit=options.time_limit, gap=options.gap, step=step)
     _supervise(
         lambda: _run(incumbent, options, start), incumbent, should_stop, first_plan_by, progress
@@ -60,6 +61,8 @@ def _refuse_what_the_paper_lacks(problem: Problem) -> None:
     rules = {
         "depot capacities": problem.has_capacity,
         "backup depots": problem.backup,
+        "priorities": _has_priorities(problem),
+        "fines (--fine)": problem.minimises_fines,
         "--max-depots, --budget or --max-new": problem.limits or problem.objective != "cost",
     }
     for rule, is_used in rules.items():
@@ -67,10 +70,17 @@ def _refuse_what_the_paper_lacks(problem: Problem) -> None:
             raise InputError(f"The paper solver cannot plan with {rule}. Use --solver auto or mip.")
 
 
+def _has_priorities(problem: Problem) -> bool:
+    return problem.year is not None and len(problem.year.max_late) > 1
+
+
 def _in_standard_form(problem: Problem) -> Problem:
     """Every site needs a pair: what lies beyond its list becomes a free depot, two with backup."""
     if problem.objective == "lateness" and not problem.survive_loss:
-        problem = replace(problem, late_budget=math.inf)
+        problem = replace(problem, late_budget=math.inf, year=None)
+    if problem.year is not None:
+        year = problem.year if _has_priorities(problem) else None
+        problem = replace(problem, late_budget=math.fsum(problem.year.budgets), year=year)
     if problem.p_late_beyond is None:
         return problem
     extra = 1 + problem.backup
@@ -97,6 +107,12 @@ def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> No
         _run_paper(incumbent, options)
     elif problem.objective == "cost" and (costs := split_costs(problem)):
         solve_in_two_goes(incumbent, costs, lambda part, start: _run(part, options, start), start)
+    elif (
+        problem.year is not None
+        and problem.late_weight is None
+        and (options.solver == "auto" or problem.survive_loss)
+    ):
+        reweight(incumbent, options, start, _run)
     elif problem.survive_loss:
         from georepair.solvers.loss.search import search_surviving_loss
 
@@ -183,7 +199,8 @@ def _solution(incumbent: Incumbent, options: SolverOptions, n_candidates: int) -
         reason = "proof" if is_proven else "gap"
     history.append(Step(incumbent.seconds, incumbent.iteration, bound, plan.value))
     depots, assignment = _depots(problem, plan), problem.pair_depot[plan.pairs]
-    cost, seeks_cost = math.fsum(problem.cost[depots]), problem.objective == "cost"
+    cost = check(problem, mask_of(depots, problem.n_candidates), plan.pairs).cost
+    seeks_cost = problem.objective == "cost"
     return Solution(
         status="optimal" if is_proven else "feasible",
         depots=depots[depots < n_candidates],

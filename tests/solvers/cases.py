@@ -144,7 +144,9 @@ def assert_keeps_the_rules(problem, solution):
     pairs = np.full(problem.n_sites, -1)
     pairs[problem.pair_site[used]] = used
     if problem.objective == "lateness":
-        problem = problem if problem.survive_loss else replace(problem, late_budget=math.inf)
+        problem = (
+            problem if problem.survive_loss else replace(problem, late_budget=math.inf, year=None)
+        )
         assert solution.late_bound <= solution.expected_late
     verdict = check(problem, is_open, pairs)
     assert verdict.meets_service

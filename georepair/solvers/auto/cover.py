@@ -23,14 +23,8 @@ ROUNDING_MARGIN = 1e-12
 """Bounds and budgets give way by this share of their terms, for what summing them rounds off."""
 
 
-class LatenessPenalty(NamedTuple):
-    """What a unit of lateness earns below the budget, and what it costs above."""
-
-    below: float
-    above: float
-
-
-STRICT = LatenessPenalty(0.0, np.inf)
+NO_BUDGET = 1e100
+"""The budget of a cover in which only the fines hold lateness down."""
 
 
 class Cover(NamedTuple):
@@ -39,7 +33,8 @@ class Cover(NamedTuple):
     A site is a row that needs one. With backup, a second row for it needs two and is never late.
     The pairs of a row are `start[row]:start[row + 1]`, least late first. Depots that are already
     settled cost `fixed_cost`, and leave each row no later than its `fallback`. Each limit has a
-    row of `weights`, and the open depots' must fit in its `room`.
+    row of `weights`, and the open depots' must fit in its `room`. A row pays its `fine` for each
+    unit of its lateness, and the rows' lateness may add up to `budget`.
     """
 
     cost: Floats
@@ -52,7 +47,7 @@ class Cover(NamedTuple):
     fixed_cost: float
     weights: Floats
     room: Floats
-    penalty: LatenessPenalty
+    fine: Floats
     late_unit: float
 
 
@@ -66,23 +61,23 @@ class PairsByDepot(NamedTuple):
 
 def late_unit(problem: Problem, most_late: float) -> float:
     """How much later than it must be a plan may be, widened by a few bits against rounding."""
-    least = math.fsum(problem.pair_lateness[problem.site_start[:-1]])
+    least = math.fsum(problem.pair_weighted[problem.site_start[:-1]])
     if math.isinf(most_late):
-        most_late = math.fsum(problem.pair_lateness[problem.site_start[1:] - 1])
+        most_late = math.fsum(problem.pair_weighted[problem.site_start[1:] - 1])
     return max(most_late - least + 1e-15 * most_late, 1e-200)
 
 
 def late_shares(problem: Problem, unit: float) -> Floats:
     """What each pair adds to its site's least lateness, in that unit. Over 1 rules it out."""
-    least = problem.pair_lateness[problem.site_start[:-1]]
-    return np.minimum((problem.pair_lateness - least[problem.pair_site]) / unit, 2.0)
+    least = problem.pair_weighted[problem.site_start[:-1]]
+    return np.minimum((problem.pair_weighted - least[problem.pair_site]) / unit, 2.0)
 
 
 def cover_of(problem: Problem, best_value: float = math.inf) -> Cover:
     """Rearrange the problem, capacities aside, without the pairs that alone are too late.
 
     A required depot's cost is fixed, so it costs nothing here. Where the least lateness is sought,
-    no depot costs anything and lateness has a flat price, so that a plan's value is its lateness.
+    no depot costs anything and every row has the same fine, so that a plan's value is its lateness.
     """
     seeks_cost = problem.objective == "cost"
     unit = late_unit(problem, problem.late_budget if seeks_cost else best_value)
@@ -93,7 +88,7 @@ def cover_of(problem: Problem, best_value: float = math.inf) -> Cover:
         depot, need = np.tile(depot, 2), np.append(need, 2 * need)
     kept = late <= 1
     weights = limit_shares(problem)
-    unavoidable = problem.pair_lateness[problem.site_start[:-1]]
+    unavoidable = problem.late_value * problem.pair_lateness[problem.site_start[:-1]]
     return Cover(
         cost=np.where(problem.required, 0.0, problem.cost * seeks_cost),
         need=need,
@@ -101,11 +96,11 @@ def cover_of(problem: Problem, best_value: float = math.inf) -> Cover:
         start=starts(row[kept], len(need)),
         depot=depot[kept].astype(np.uint32),
         late=late[kept],
-        budget=1 + ROUNDING_MARGIN if seeks_cost else 0.0,
-        fixed_cost=math.fsum(problem.cost[problem.required] if seeks_cost else unavoidable),
+        budget=1 + ROUNDING_MARGIN if seeks_cost else NO_BUDGET,
+        fixed_cost=math.fsum(problem.cost[problem.required] * seeks_cost) + math.fsum(unavoidable),
         weights=weights,
         room=np.full(len(weights), 1 + ROUNDING_MARGIN),
-        penalty=STRICT if seeks_cost else LatenessPenalty(unit, unit),
+        fine=np.resize(unit * problem.late_value / problem.site_weight, len(need)),
         late_unit=unit,
     )
 
@@ -130,12 +125,14 @@ def is_gratis(cover: Cover) -> Bools:
 
 def at_flat_prices(cover: Cover, limit_price: Floats, late_price: float) -> Cover:
     """A relaxation: the limits and the budget are paid for instead of kept."""
+    rent = float((limit_price * cover.room).sum()) + late_price * cover.budget
     return cover._replace(
         cost=charges(cover, limit_price),
-        fixed_cost=cover.fixed_cost - float((limit_price * cover.room).sum()) * (1 + 1e-12),
+        fixed_cost=cover.fixed_cost - rent * (1 + ROUNDING_MARGIN),
         weights=cover.weights[:0],
         room=cover.room[:0],
-        penalty=LatenessPenalty(late_price, late_price),
+        budget=NO_BUDGET,
+        fine=cover.fine + late_price,
     )
 
 

@@ -50,7 +50,8 @@ def stages(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> 
             cover = cover_of(problem, incumbent.value)
         for _ in _search(cover, incumbent, options):
             yield
-            if incumbent.value - cover.fixed_cost < OUTGROWN * cover.penalty.below:
+            excess = incumbent.value - cover.fixed_cost
+            if problem.objective == "lateness" and excess < OUTGROWN * cover.late_unit:
                 break
     if problem.objective == "cost":
         incumbent.offer(less_late(cover, incumbent.is_open, incumbent.is_halted))
@@ -70,7 +71,8 @@ def _get_within_limits(incumbent: Incumbent, options: SolverOptions, start: Ints
         if news.bound > most * (1 + 1e-9) or (news.plan is not None and news.is_proven):
             incumbent.raise_bound(math.inf if incumbent.plan is None else 0.0)
 
-    posed = replace(problem, cost=weights, objective="cost", limits=tuple[Limit, ...](others))
+    limits = tuple[Limit, ...](others)
+    posed = replace(problem, cost=weights, fine=None, objective="cost", limits=limits)
     search = incumbent.beside(posed, relay, lambda: incumbent.plan is not None)
     deque(stages(search, options, start), maxlen=0)
 
@@ -78,7 +80,8 @@ def _get_within_limits(incumbent: Incumbent, options: SolverOptions, start: Ints
 def _economise(incumbent: Incumbent) -> None:
     """Try for a cheaper plan that is no later."""
     problem = incumbent.problem
-    cover = cover_of(replace(problem, objective="cost", late_budget=incumbent.value * (1 + 1e-8)))
+    no_later = incumbent.value * (1 + 1e-8)
+    cover = cover_of(replace(problem, objective="cost", fine=None, late_budget=no_later))
     incumbent.offer(repaired(cover, incumbent.is_open))
     if incumbent.value <= cover_of(problem).fixed_cost:  # no site could be less late
         incumbent.offer(repaired(cover, problem.required))
@@ -107,7 +110,7 @@ def _search_without_compiler(cover: Cover, incumbent: Incumbent, seed: int) -> I
     for stage in range(12):
         # Swaps are worth keeping up while one more success would meet the rounded bound.
         is_near = incumbent.cutoff < incumbent.bound + incumbent.step / 2
-        if not problem.backup and (stage < 1 or is_near):
+        if not (problem.backup or problem.minimises_fines) and (stage < 1 or is_near):
             swaps.run(80, incumbent)
         _climb(relaxation, incumbent, 100)
         if stage == 0:

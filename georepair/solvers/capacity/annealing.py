@@ -13,7 +13,7 @@ from georepair.solvers.incumbent import CheckedPlan, Incumbent, checked_plan
 FIRST_CYCLE_SWEEPS = 60
 CHANGES_A_DEPOT = 10
 
-LAST_FINE = 2.0
+LAST_PENALTY = 2.0
 """By the end of a cycle, any overload costs this many typical depots."""
 
 LATE_WEIGHT = 2.0
@@ -45,6 +45,7 @@ class Annealer:
             pair_site=problem.pair_site.astype(np.int64),
             pair_depot=problem.pair_depot.astype(np.int64),
             pair_late=late_shares(problem, unit),
+            pair_fine=problem.pair_value * self._seeks_cost,
             depot_start=starts(problem.pair_depot, problem.n_candidates).astype(np.int64),
             depot_pair=np.argsort(problem.pair_depot, kind="stable"),
             weights=weights,
@@ -86,7 +87,7 @@ class Annealer:
             temperature=self._typical * _between(*TEMPERATURES, progress),
             late_price=self._late_price,
             load_price=cost_of_load * _between(*LOAD_PRICES, progress**2),
-            least_fine=self._typical * LAST_FINE * progress**6,
+            least_penalty=self._typical * LAST_PENALTY * progress**6,
         )
         n_changes = CHANGES_A_DEPOT * n_open + 100
         sweep(
@@ -107,7 +108,7 @@ class Annealer:
 
     def _keep(self, late: float) -> None:
         state, best = self._state, self.best
-        cost = self._problem.cost[state.is_open].sum()
+        cost = self._problem.cost[state.is_open].sum() + self._network.pair_fine[state.pair].sum()
         if best is None or (cost <= best.cost if self._seeks_cost else late < self._least_late):
             plan = checked_plan(self._problem, state.is_open, state.pair.copy())
             if plan is not None and plan.beats(best):

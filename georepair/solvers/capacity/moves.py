@@ -25,6 +25,7 @@ class CapacitatedProblem(NamedTuple):
     pair_site: Ints
     pair_depot: Ints
     pair_late: Floats
+    pair_fine: Floats
     depot_start: Ints
     depot_pair: Ints
     weights: Floats
@@ -47,13 +48,13 @@ class Allocation(NamedTuple):
 class CoolingStage(NamedTuple):
     """The temperature, and the prices of a unit of lateness and of overload, all in money.
 
-    Any overload at all costs `least_fine`, or the last crumbs of it would never be worth moving.
+    Any overload at all costs `least_penalty`, or the last crumbs of it would never be worth moving.
     """
 
     temperature: float
     late_price: float
     load_price: float
-    least_fine: float
+    least_penalty: float
 
 
 @jit_in_place
@@ -169,14 +170,15 @@ def _rise(
     rate = problem.rate[problem.pair_site[pair]]
     old_excess = state.load[old] - problem.capacity[old]
     new_excess = state.load[new] - problem.capacity[new]
-    relief = _fine(stage, old_excess) - _fine(stage, old_excess - rate)
-    burden = _fine(stage, new_excess + rate) - _fine(stage, new_excess)
-    return stage.late_price * (problem.pair_late[pair] - problem.pair_late[held]) + burden - relief
+    relief = _penalty(stage, old_excess) - _penalty(stage, old_excess - rate)
+    burden = _penalty(stage, new_excess + rate) - _penalty(stage, new_excess)
+    later = stage.late_price * (problem.pair_late[pair] - problem.pair_late[held])
+    return later + problem.pair_fine[pair] - problem.pair_fine[held] + burden - relief
 
 
 @jit_in_place
-def _fine(stage: CoolingStage, excess: float) -> float:
-    return stage.least_fine + stage.load_price * excess if excess > 0 else 0.0
+def _penalty(stage: CoolingStage, excess: float) -> float:
+    return stage.least_penalty + stage.load_price * excess if excess > 0 else 0.0
 
 
 @jit_in_place

@@ -80,7 +80,7 @@ def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> Non
     relaxation = VolumeAscent(cover, Knapsacks(problem, cover))
     randoms = np.random.default_rng(options.seed).spawn(2)
     annealers = [Annealer(incumbent, is_open, random) for random in randoms]
-    worst = cover.fixed_cost + cover.cost.sum() + cover.penalty.below
+    worst = cover.fixed_cost + cover.cost.sum() + cover.fine.max()
     work, last_gain = min(ROUND_WORK, WORK_A_PAIR * len(cover.late)), 0
     while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
         value = incumbent.value

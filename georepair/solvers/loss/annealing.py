@@ -22,13 +22,15 @@ class OpenDepots(NamedTuple):
     second: Ints
     added: Floats
     lateness: Floats
+    fines: Floats
 
 
 def open_depots(net: LossNetwork, is_open: Bools) -> OpenDepots:
     m, nobody = len(is_open), net.site_start[1:] - 1
     lists = np.zeros(m, np.int64), np.zeros(1, np.int64), nobody.copy(), nobody.copy()
     lateness = net.lateness[nobody].sum(keepdims=True)
-    plan = OpenDepots(np.zeros(m + 1, bool), *lists, np.zeros(m + 1), lateness)
+    fines = (net.fine * net.lateness[nobody]).sum(keepdims=True)
+    plan = OpenDepots(np.zeros(m + 1, bool), *lists, np.zeros(m + 1), lateness, fines)
     for candidate in np.flatnonzero(is_open).tolist():
         _toggle(net, plan, candidate)
     return plan
@@ -52,7 +54,7 @@ def _toggle(net: LossNetwork, plan: OpenDepots, candidate: int) -> None:
         if pair > second:
             continue
         plan.added[net.depot[first]] -= net.lateness[second] - net.lateness[first]
-        plan.lateness[0] -= net.lateness[first]
+        before = net.lateness[first]
         if opens:
             first, second = min(pair, first), max(pair, first)
         else:
@@ -62,7 +64,8 @@ def _toggle(net: LossNetwork, plan: OpenDepots, candidate: int) -> None:
                 second += 1
         plan.first[site], plan.second[site] = first, second
         plan.added[net.depot[first]] += net.lateness[second] - net.lateness[first]
-        plan.lateness[0] += net.lateness[first]
+        plan.lateness[0] += net.lateness[first] - before
+        plan.fines[0] += net.fine[site] * (net.lateness[first] - before)
 
 
 @jit_in_place
@@ -70,8 +73,6 @@ def _strain(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
     """Zero where every loss is survived within the caps. The late budget is 1."""
     size, lateness = plan.size[0], plan.lateness[0]
     strain = 2 * max(0.0, lateness - 1)
-    if lateness > caps[-1]:
-        strain += 1 - caps[-1] / lateness
     room = max(0.0, 1 - lateness)
     for slot in range(size):
         if plan.added[plan.depots[slot]] > room:
@@ -80,8 +81,12 @@ def _strain(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
         used = 0.0
         for slot in range(size):
             used += net.weights[row, plan.depots[slot]]
-        if used > caps[row]:  # one depot too many strains as much as several broken losses
-            strain += 4 * size * (1 - caps[row] / used)
+        # One depot too many strains as much as several broken losses.
+        severity = 4 * size if used else 1
+        if row == len(caps) - 1:
+            used += plan.fines[0]
+        if used > caps[row]:
+            strain += severity * (1 - caps[row] / used)
     return strain
 
 

@@ -137,20 +137,23 @@ def _add_backups(pairs: PairsLeft, share: Floats, price: Floats, pace: float, cu
 
 
 @jit
-def _add_lateness(
-    pairs: PairsLeft, share: Floats, unit: float, weight: float, cut: Floats
+def _add_fines(
+    pairs: PairsLeft, share: Floats, fine: Floats, cap_unit: float, weight: float, cut: Floats
 ) -> float:
-    """Add the tangent to the lateness without a loss, which is returned, in units of its cap."""
+    """Add the tangent to the fines without a loss, which are returned, in units of their cap."""
     site_start, depot, lateness = pairs
     used = 0.0
     for site in range(len(site_start) - 1):
-        last, mass = site_start[site], 0.0
-        while last < site_start[site + 1] - 1 and lateness[last] * unit < UNCOVERED:
+        if fine[site] == 0:
+            continue
+        last, mass, unit = site_start[site], 0.0, cap_unit * fine[site]
+        ceiling = lateness[last] * unit + UNCOVERED
+        while last < site_start[site + 1] - 1 and lateness[last] * unit < ceiling:
             mass += share[depot[last]]
             if mass >= 1:
                 break
             last += 1
-        price = min(lateness[last] * unit, UNCOVERED)
+        price = min(lateness[last] * unit, ceiling)
         used += price
         cut[-1] += weight * price
         for pair in range(site_start[site], last):
@@ -200,11 +203,10 @@ def refute(
                 excess[rule] = -1.0
                 continue
             if rule == n_caps - 1:
-                used = _add_lateness(pairs, share, units[rule], weight[rule], cut)
-            else:
-                for candidate in members:
-                    used += units[rule] * net.weights[rule, candidate] * share[candidate]
-                    cut[candidate] -= weight[rule] * units[rule] * net.weights[rule, candidate]
+                used = _add_fines(pairs, share, net.fine, units[rule], weight[rule], cut)
+            for candidate in members:
+                used += units[rule] * net.weights[rule, candidate] * share[candidate]
+                cut[candidate] -= weight[rule] * units[rule] * net.weights[rule, candidate]
             cut[-1] -= weight[rule] * units[rule] * caps[rule]
             excess[rule] = used - units[rule] * caps[rule]
         worst = _add_backups(pairs, share, price, pace, cut) - 0.05

@@ -1,12 +1,14 @@
 """Annealing finds plans, and trees rule out ever higher values until the best plan is proven."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from georepair._jit import giving_up_when
 from georepair._types import Floats, Ints
+from georepair.model.problem import Limit
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.loss.annealing import OpenDepots, anneal, open_depots
 from georepair.solvers.loss.network import LossNetwork, caps_of, extremes, loss_network
@@ -43,14 +45,14 @@ def search_surviving_loss(incumbent: Incumbent, options: SolverOptions, start: I
                 steps = min(ROUND_STEPS, ROUND_STEPS * incumbent.iteration // FULL_ROUND)
                 while steps > 0 and not incumbent.is_done():
                     steps -= next(tree, ROUND_STEPS)
-        if incumbent.plan is not None and problem.objective == "cost":
-            _cool(incumbent, net, open_depots(net, incumbent.is_open), random, polish=True)
+        if incumbent.plan is not None and not problem.late_value.any():
+            _polish(incumbent, random)
 
 
 def _caps(incumbent: Incumbent, aim: float = math.inf) -> Floats:
     """What a plan must keep within to beat both the best one and `aim`."""
     cutoff = incumbent.cutoff_under(min(aim, incumbent.value))
-    return caps_of(incumbent.problem, **{incumbent.problem.objective: cutoff})
+    return caps_of(incumbent.problem, cutoff)
 
 
 def _cool(
@@ -58,16 +60,13 @@ def _cool(
     net: LossNetwork,
     plan: OpenDepots,
     random: np.random.Generator,
-    *,
-    polish: bool = False,
+    polish_caps: Callable[[], Floats] | None = None,
 ) -> None:
-    """Anneal once from hot to cold, for a better plan or, to `polish`, a less late one as cheap."""
+    """Anneal once from hot to cold, for a better plan or one within `polish_caps()`."""
     for heat in HEATS:
         draws = random.random((min(incumbent.iteration, FULL_ROUND) * len(net.fixed), 5))
-        while not (incumbent.is_halted() if polish else incumbent.is_done()):
-            caps, best = _caps(incumbent), incumbent.plan
-            if polish and best is not None:
-                caps = caps_of(incumbent.problem, cost=best.cost, lateness=0.999 * best.lateness)
+        while not (incumbent.is_halted() if polish_caps else incumbent.is_done()):
+            caps, best = polish_caps() if polish_caps else _caps(incumbent), incumbent.plan
             used = anneal(net, plan, caps, heat, draws)
             if used:
                 incumbent.offer(plan.is_open[:-1])
@@ -76,10 +75,23 @@ def _cool(
             draws = draws[used:]
 
 
+def _polish(incumbent: Incumbent, random: np.random.Generator) -> None:
+    """Try for a less late plan that is as cheap."""
+    problem = incumbent.problem
+    limits = (*problem.limits, Limit(problem.cost, incumbent.value))
+    posed = replace(problem, objective="lateness", limits=limits)
+    net = loss_network(posed)
+
+    def caps() -> Floats:
+        return caps_of(posed, 0.999 * incumbent.plan.lateness if incumbent.plan else math.inf)
+
+    _cool(incumbent, net, open_depots(net, incumbent.is_open), random, caps)
+
+
 def _rule_out(incumbent: Incumbent, net: LossNetwork, aim: float) -> Iterator[int]:
     """Raise the bound to `aim`, or to the best plan's value. Yields each node's steps."""
-    caps, seeks_cost = _caps(incumbent, aim), incumbent.problem.objective == "cost"
-    for steps, is_open in explore(net, caps, lambda: incumbent.bound * seeks_cost):
+    caps = _caps(incumbent, aim)
+    for steps, is_open in explore(net, caps, lambda: incumbent.bound):
         if is_open is not None:
             incumbent.offer(is_open)
         yield steps + 1
@@ -96,9 +108,8 @@ def _climb(incumbent: Incumbent, net: LossNetwork, proof: Iterator[int]) -> Iter
         aim = incumbent.bound + stride
         if step > 0:
             aim = step * max(math.floor(aim / step), round(incumbent.bound / step) + 1)
-        if incumbent.problem.objective == "cost":  # skip what no number of depots can cost
-            aim = max(aim, least[min(np.searchsorted(most, aim), len(most) - 1)])
-        return float(aim)
+        # Skip what no number of depots can be worth.
+        return float(max(aim, least[min(np.searchsorted(most, aim), len(most) - 1)]))
 
     while True:
         stride = min(stride, (incumbent.value - incumbent.bound) / 2)

@@ -19,16 +19,16 @@ def explore(
 ) -> Iterator[tuple[int, Bools | None]]:
     """After each node, the steps it took, and its plan if it holds just one.
 
-    Every surviving plan within `caps` comes up, unless it costs less than `floor()`. The caller
+    Every surviving plan within `caps` comes up, unless it is worth less than `floor()`. The caller
     may lower the caps on the way.
     """
     n_fixed, (least, most), root = int(net.fixed.sum()), extremes(net), None
     for extra in reversed(range(max(2 - n_fixed, 0), least.shape[1])):
-        if most[-1, extra] * (1 + ROUNDING) < floor() or (least[:, extra] > caps[:-1]).any():
+        if most[-1, extra] * (1 + ROUNDING) < floor() or (least[:, extra] > caps).any():
             continue
         root = _root(net, extra, len(caps), root)
         stack, places = [(root, 0)], None
-        while stack and (least[:, extra] <= caps[:-1]).all():
+        while stack and (least[:, extra] <= caps).all():
             node, age = stack.pop()
             is_root, units = node is root, _units(caps, least[:, extra], most[:, extra])
             if is_root:  # its cut must stay true of every candidate, so it closes none
@@ -60,8 +60,8 @@ def _root(net: LossNetwork, extra: int, n_caps: int, larger: Zoning | None) -> Z
 
 def _units(caps: Floats, least: Floats, most: Floats) -> Floats:
     """One over the room under each cap, so that nearly tied costs weigh as much as any others."""
-    room = np.append(np.maximum(caps[:-1] - least, 1e-9 * most), max(caps[-1], NOTHING))
-    return np.divide(1, room, out=np.zeros(len(caps)), where=caps < np.append(most, 1))
+    room = np.maximum(caps - least, np.maximum(1e-9 * np.minimum(most, caps), NOTHING))
+    return np.divide(1, room, out=np.zeros(len(caps)), where=caps < most)
 
 
 def _members(node: Zoning) -> tuple[Ints, Ints]:

@@ -61,7 +61,7 @@ def solve_model(formulation: AssignmentMip, incumbent: Incumbent, options: Optio
 
 
 def reassign(incumbent: Incumbent) -> None:
-    """Keep the best plan's depots, and make it as little late as their capacities allow."""
+    """Keep the best plan's depots, and make it as little late, or fined, as capacities allow."""
     problem, plan = incumbent.problem, incumbent.plan
     if (
         plan is None
@@ -72,12 +72,11 @@ def reassign(incumbent: Incumbent) -> None:
     is_usable = plan.is_open[problem.pair_depot]
     formulation = AssignmentMip(problem, is_usable)
     start = formulation.values(plan.is_open, plan.pairs)
-    lateness = problem.pair_lateness[is_usable]
+    harm = problem.pair_value if problem.minimises_fines else problem.pair_lateness
+    share = np.minimum(harm[is_usable] / max(harm[plan.pairs].sum(), 1e-200), 2.0)
     is_pair = np.arange(len(start)) >= problem.n_candidates
     model = formulation.rows.model(
-        cost=np.append(
-            0.0 * plan.is_open, 1e4 * np.minimum(lateness / max(plan.lateness, 1e-200), 2.0)
-        ),
+        cost=np.append(0.0 * plan.is_open, 1e4 * share),
         lower=np.where(is_pair, 0.0, start),
         upper=np.where(is_pair, 1.0, start),
         is_integer=is_pair,
@@ -121,15 +120,22 @@ def _cut_off(formulation: AssignmentMip, values: Floats) -> None:
     def forbid_all(columns: Ints) -> None:
         formulation.rows.add(1, (0, columns, 1), most=len(columns) - 1)
 
+    is_better = problem.pair_lateness < problem.pair_lateness[pairs][problem.pair_site]
+    if problem.has_capacity:
+        better = formulation.columns(np.flatnonzero(is_better))
+    else:
+        better = np.unique(problem.pair_depot[is_better])
+    depots, is_settled = (
+        np.flatnonzero(is_open),
+        verdict.meets_service and problem.objective == "cost",
+    )
     # HiGHS may shave a cost or a limit by opening a depot 0.999999 times.
-    if not verdict.within_limits or (verdict.meets_service and problem.objective == "cost"):
-        forbid_all(np.flatnonzero(is_open))
+    if not verdict.within_limits or (is_settled and not problem.minimises_fines):
+        forbid_all(depots)
+    elif is_settled:  # all of these depots are worth having again only if some fine falls
+        formulation.rows.add(1, (0, depots, 1), (0, better, -1), most=len(depots) - 1)
     elif len(verdict.overloaded):
         forbid_all(formulation.columns(pairs[problem.pair_depot[pairs] == verdict.overloaded[0]]))
     else:  # too late, so some site has to be served better
-        is_better = problem.pair_lateness < problem.pair_lateness[pairs][problem.pair_site]
-        if problem.has_capacity:
-            columns = formulation.columns(np.flatnonzero(is_better))
-        else:
-            columns = np.unique(problem.pair_depot[is_better])
-        formulation.rows.add(1, (0, columns, 1), least=1)
+        formulation.rows.add(1, (0, better, 1), least=1)
+        formulation.add_tangent(verdict.late_by_priority)

@@ -50,11 +50,6 @@ class Constraints:
         return LinearModel(cost, lower, upper, is_integer, least, most, start, columns, values)
 
 
-def budget_shares(problem: Problem) -> Floats:
-    """Each pair's lateness as a share of the budget. Anything above 1 rules the pair out."""
-    return np.minimum(problem.pair_lateness / max(problem.late_budget, 1e-200), 2.0)
-
-
 class AssignmentMip:
     """A column for each pair, which may be used only if its depot is open.
 
@@ -72,7 +67,10 @@ class AssignmentMip:
         uses = problem.n_candidates + each
         self.rows.add(len(each), (each, uses, 1), (each, depot, -1), most=0)
         self.rows.add(problem.n_sites, (site, uses, 1), least=1, most=1)
-        self.rows.add(1, (0, uses, budget_shares(problem)[self._pairs]), most=ROW_SLACK)
+        self._add_budget(problem.site_weight, problem.late_budget)
+        if problem.year is not None:
+            for late in (*np.diag(problem.year.budgets), problem.year.budgets):
+                self.add_tangent(late)
         for weights, most in problem.limits:
             share = np.minimum(weights / max(most, 1e-200), 2.0)
             self.rows.add(1, (0, np.arange(len(share)), share), most=ROW_SLACK)
@@ -84,12 +82,23 @@ class AssignmentMip:
             every = np.arange(problem.n_candidates)
             self.rows.add(len(every), (depot, uses, share), (every, every, -ROW_SLACK), most=0)
 
+    def add_tangent(self, late_by_priority: Floats) -> None:
+        """Add the tangent to the yearly promise in this direction."""
+        if (year := self.problem.year) is not None:
+            self._add_budget(year.tangent(late_by_priority)[self.problem.priority], 1.0)
+
+    def _add_budget(self, site_weight: Floats, budget: float) -> None:
+        """A pair's share of the budget is capped at 2, since any over 1 rules it out."""
+        problem, pairs = self.problem, self._pairs
+        late = site_weight[problem.pair_site[pairs]] * problem.pair_lateness[pairs]
+        uses = problem.n_candidates + np.arange(len(pairs))
+        self.rows.add(1, (0, uses, np.minimum(late / max(budget, 1e-200), 2.0)), most=ROW_SLACK)
+
     @property
     def objective(self) -> Floats:
         problem = self.problem
-        if problem.objective == "cost":
-            return np.append(problem.cost, np.zeros(len(self._pairs)))
-        return np.append(np.zeros(problem.n_candidates), problem.pair_lateness[self._pairs])
+        cost = problem.cost if problem.objective == "cost" else np.zeros(problem.n_candidates)
+        return np.append(cost, problem.pair_value[self._pairs])
 
     def columns(self, pairs: Ints) -> Ints:
         """The columns of those of these pairs that have one."""

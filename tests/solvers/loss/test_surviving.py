@@ -119,7 +119,7 @@ def test_the_tree_loses_no_surviving_plan(seed):
     has_fixed = plans[:, net.fixed].all(axis=1)
     plans, values = plans[has_fixed], values[has_fixed]
     cap = np.sort(values)[:30].max(initial=0)
-    reached = explore(net, caps_of(problem, **{problem.objective: cap}))
+    reached = explore(net, caps_of(problem, cap))
     found = {plan.tobytes() for _, plan in reached if plan is not None}
     assert {plan.tobytes() for plan in plans[values <= cap]} <= found
 

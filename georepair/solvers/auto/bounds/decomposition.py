@@ -44,11 +44,14 @@ class RegionDecomposition:
         self.bound = -math.inf
         self.passes = 0
         self._incumbent = incumbent
-        self._late_price = float(root.node.price[-1])
-        cover = at_flat_prices(root.cover, root.node.limit_price, self._late_price)
-        unsettled = root.node._replace(status=first_node(cover).status, limit_price=cover.room)
+        cover = at_flat_prices(root.cover, root.node.limit_price, float(root.node.price[-1]))
+        unsettled = root.node._replace(
+            status=first_node(cover).status,
+            price=np.append(root.node.price[:-1], 0.0),
+            limit_price=cover.room,
+        )
         self._effort, self._negligible = root.node_effort(), root.negligible
-        self._is_priced = self._late_price > 0 or bool(root.node.limit_price.any())
+        self._is_priced = bool(cover.fine.any() or root.node.limit_price.any())
         part, self._root, self._settled_open = restrict(cover, unsettled)
         self._cover, self._depots = part.cover, part.depots
         self._regions: list[_Region] = []
@@ -74,7 +77,7 @@ class RegionDecomposition:
         if self._waiting or not self._regions:
             return
         is_open = self._settled_open.copy()
-        total = self._cover.fixed_cost - self._late_price * self._cover.budget
+        total = self._cover.fixed_cost
         for tree, depots, first_plan in self._regions:
             is_open[self._depots[depots]] |= first_plan if tree.best is None else tree.best
             total += min(tree.bound, tree.value)
@@ -93,8 +96,8 @@ class RegionDecomposition:
     @cached_property
     def _pair_share(self) -> Floats:
         """The share of its depot's cost that each pair bears."""
-        cover = self._cover
-        offer = self._root.price[owners(cover.start)] - self._late_price * cover.late
+        cover, row = self._cover, owners(self._cover.start)
+        offer = self._root.price[row] - cover.fine[row] * cover.late
         weight = np.maximum(offer, 0) + 1e-5 * cover.cost[cover.depot]  # for depots nobody pays
         return weight / np.bincount(cover.depot, weight)[cover.depot]
 
@@ -166,11 +169,11 @@ class RegionDecomposition:
             start=starts(position, len(rows)),
             depot=depot.astype(np.uint32),
             late=whole.late[pairs],
-            budget=0.0,
+            fine=whole.fine[rows],
             fixed_cost=0.0,
             weights=np.empty((0, len(depots))),
         )
-        price = np.append(root.price[rows], self._late_price)
+        price = np.append(root.price[rows], 0.0)
         node = first_node(cover)._replace(
             price=price, openness=root.openness[depots], reduced=root.reduced[depots]
         )

@@ -62,7 +62,9 @@ def ascend(
     for depot in range(n_depots):
         ahead[depot], cheapest = openness[depot], min(cheapest, cover.cost[depot])
     cheapest = max(cheapest, effort.least_charge)
-    price[-1] = min(max(price[-1], cover.penalty.below), cover.penalty.above)
+    least_fine = np.inf
+    for row in range(len(cover.need)):
+        least_fine = min(least_fine, cover.fine[row])
     best = last_lap = -np.inf
     for iteration in range(effort.iterations):
         if iteration % LAP == 0:
@@ -95,8 +97,8 @@ def ascend(
             if best > cutoff:
                 return best, iteration + 1
         excess = (lateness - cover.budget) / max(lateness, abs(cover.budget), 1e-12)
-        late_price += effort.late_pace * (late_price + cheapest) * excess
-        price[-1] = min(max(late_price, cover.penalty.below), cover.penalty.above)
+        late_price += effort.late_pace * (late_price + least_fine + cheapest) * excess
+        price[-1] = max(late_price, 0.0)
     return best, effort.iterations
 
 
@@ -120,7 +122,7 @@ def _choose_steps(cover: Cover, iterate: Iterate, effort: AscentEffort, steps: _
         total, cheapest, first, end = 0.0, np.inf, cover.start[row], cover.start[row + 1]
         for pair in range(first, end):
             reach = 1.3 * iterate.price[row] + 0.5 * effort.pace * cheapest
-            if iterate.price[-1] * cover.late[pair] > reach:
+            if (iterate.price[-1] + cover.fine[row]) * cover.late[pair] > reach:
                 end = pair
                 break
             total += activity[cover.depot[pair]]
@@ -152,8 +154,9 @@ def _move_prices(
     A price rises by a whole step, and each depot that serves the row takes its share back, but
     never so much that the row could no longer afford that depot's lateness.
     """
-    late_price, paid, lateness = price[-1], 0.0, 0.0
+    paid, lateness = 0.0, 0.0
     for row in range(len(row_step)):
+        late_price = price[-1] + cover.fine[row]
         step, first, end = row_step[row], cover.start[row], cover.start[row + 1]
         offer, late = price[row] + step * cover.need[row], 0.0
         for pair in range(first, end):

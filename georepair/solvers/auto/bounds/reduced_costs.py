@@ -18,7 +18,8 @@ def usable_pairs(
     lateness is above its site's price.
     """
     late = late_shares(problem, relaxation.late_unit)
-    overrun = relaxation.late_price * late - relaxation.row_price[problem.pair_site]
+    site = problem.pair_site
+    overrun = relaxation.row_late_price[site] * late - relaxation.row_price[site]
     extra = np.maximum(relaxation.reduced_cost[problem.pair_depot], 0) + np.maximum(overrun, 0)
     is_usable = (late <= 1) & (relaxation.bound + extra <= cutoff)
     if start is not None:

@@ -18,6 +18,10 @@ PACES = (0.3, 0.3, 0.15, 0.08, 0.04, 0.02)
 NODE_PACE, NODE_STALL = 0.04, 0.03
 LATE_PACE, NODE_LATE_PACE = 0.03, 0.01
 
+NEGLIGIBLE_LATENESS, NEGLIGIBLE_VALUE = 1e-7, 1e-10
+"""A bound leaves out a row that can be no later than this, if such rows' fines together stay
+under this share of a plan's value."""
+
 DIVERGED = 0.1
 """Prices that end this far under a bound that they had are no start for a search."""
 
@@ -28,22 +32,25 @@ class Root:
     def __init__(self, cover: Cover, is_open: Bools) -> None:
         """Start from the prices at which one more depot would just pay, in this feasible plan."""
         self.cover, self.bound = cover, -math.inf
-        self.negligible = 1e-8 / len(cover.need) if cover.penalty.below else 1e-7
         node = self.node = first_node(cover)
         is_open = is_open | is_gratis(cover)
         node.openness[:] = is_open
         late = cover.late[first_usable(cover.start, is_open[cover.depot])]
-        saving = np.maximum(late[owners(cover.start)] - cover.late, 0)
-        gain = np.bincount(cover.depot, saving, len(cover.cost))
-        load = cover.weights.sum(axis=0) if cover.penalty.below else cover.cost
-        typical_gain = max((gain[load > 0] / load[load > 0]).max(initial=0.0), 1e-300)
-        if cover.penalty.below:
-            node.price[-1] = cover.penalty.below
-            node.limit_price[:] = cover.penalty.below * max(typical_gain, 1e-3)
+        row = owners(cover.start)
+        saving, fines = np.maximum(late[row] - cover.late, 0), float((cover.fine * late).sum())
+        self.negligible = NEGLIGIBLE_LATENESS
+        if cover.fine.any():
+            harmless = NEGLIGIBLE_VALUE * (cover.cost[is_open].sum() + fines) / cover.fine.sum()
+            self.negligible = min(self.negligible, harmless)
+        if cover.fine.any() and not cover.cost.any():
+            gain = _best_gain(cover, cover.fine[row] * saving, cover.weights.sum(axis=0))
+            node.limit_price[:] = max(gain, 1e-3 * fines)
         elif cover.late.any():
-            node.price[-1] = min(1 / typical_gain, 3 * cover.cost[is_open].sum())
+            price = min(1 / _best_gain(cover, saving, cover.cost), 3 * cover.cost[is_open].sum())
+            is_slack = fines > 0 and late.sum() < cover.budget / 2
+            node.price[-1] = 0 if is_slack else max(price - cover.fine.min(), 0)
         share = 0.5 * self.charge[is_open].sum() / len(late)
-        node.price[:-1] = node.price[-1] * late + share
+        node.price[:-1] = (node.price[-1] + cover.fine) * late + share
         self._least_charge = 0.01 * self.typical or 1e-300
 
     @property
@@ -59,7 +66,7 @@ class Root:
         return self._effort(300, NODE_STALL, NODE_PACE, NODE_LATE_PACE)
 
     def _effort(self, iterations: int, stall: float, pace: float, late_pace: float) -> AscentEffort:
-        price = self.node.price[:-1] / max(self.node.price.max(), 1e-300) + 1e-30
+        price = self.node.price[:-1] / max(self.node.price[:-1].max(), 1e-300) + 1e-30
         n_paying = price.sum() ** 2 / (price * price).sum()
         n_depots = max(self.node.openness[self.charge > 0].sum(), 1.0)
         share = float(min(n_depots / n_paying, 0.5))
@@ -88,3 +95,9 @@ class Root:
         node = self.node
         node.price[:], node.limit_price[:] = before.price, before.limit_price
         np.copyto(node.openness, before.openness, where=node.status == FREE)
+
+
+def _best_gain(cover: Cover, saving: Floats, load: Floats) -> float:
+    """The most that any depot's pairs save for each unit of its load."""
+    gain = np.bincount(cover.depot, saving, len(cover.cost))
+    return float(max((gain[load > 0] / load[load > 0]).max(initial=0.0), 1e-300))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Floats, Ints
-from georepair.solvers.auto.cover import ROUNDING_MARGIN, Cover, charges, owners
+from georepair.solvers.auto.cover import NO_BUDGET, ROUNDING_MARGIN, Cover, charges, owners
 
 PATIENCE = 10
 LEAST_PACE = 2e-4
@@ -30,14 +30,15 @@ class VolumeAscent:
         self.late_unit = cover.late_unit
         self._row, self._depot = owners(cover.start), cover.depot.astype(np.intp)
         n_rows, n_limits = len(cover.need), len(cover.room)
-        limit_price = np.full(n_limits, 0.5 * cover.penalty.below / max(n_limits, 1))
+        has_budget, worth = cover.budget < NO_BUDGET, 0 if cover.cost.any() else cover.fine.min()
+        limit_price = np.full(n_limits, 0.5 * worth / max(n_limits, 1))
         reach = np.bincount(self._depot, minlength=len(cover.cost))
         even_share = charges(cover, limit_price)[self._depot] / reach[self._depot]
         row_price = np.minimum.reduceat(even_share, cover.start[:-1])
-        late_price = cover.penalty.below or 0.2 * row_price.sum() * cover.late.any()
+        late_price = 0.2 * row_price.sum() if has_budget and cover.late.any() else 0.0
         self._price = np.concatenate([row_price, limit_price, [late_price]])
         # The limits and the budget concern every row, so their prices must move farther.
-        late_stride = 0 if cover.penalty.below else max(1, n_rows / 50)
+        late_stride = max(1, n_rows / 50) if has_budget else 0
         self._stride = np.concatenate([np.ones(n_rows), np.full(n_limits, n_rows), [late_stride]])
         self._pace, self._stalled = 0.3, 0
         self.bound, self.reduced_cost, self._direction = self._evaluate(self._price)
@@ -54,6 +55,10 @@ class VolumeAscent:
     @property
     def late_price(self) -> float:
         return float(self._price[-1])
+
+    @property
+    def row_late_price(self) -> Floats:
+        return self.late_price + self._cover.fine
 
     @property
     def has_converged(self) -> bool:
@@ -85,7 +90,7 @@ class VolumeAscent:
     def _evaluate(self, price: Floats) -> tuple[float, Floats, Floats]:
         """The bound, the reduced costs and a subgradient."""
         cover = self._cover
-        offer = price[self._row] - price[-1] * cover.late
+        offer = price[self._row] - (price[-1] + cover.fine)[self._row] * cover.late
         paying = np.flatnonzero(offer > 0)
         payee, payment = self._depot[paying], offer[paying]
         limit_price = price[len(cover.need) : -1]

@@ -13,6 +13,7 @@ from georepair.solvers.auto.bounds.root import Root
 from georepair.solvers.auto.cover import (
     CLOSED,
     FREE,
+    NO_BUDGET,
     OPEN,
     Cover,
     is_gratis,
@@ -21,7 +22,7 @@ from georepair.solvers.auto.cover import (
 )
 from georepair.solvers.auto.heuristics.cooling import Cooling, Dice
 from georepair.solvers.auto.tree.node import rounded_value
-from georepair.solvers.incumbent import Incumbent
+from georepair.solvers.incumbent import Incumbent, checked_plan
 
 SWEEPS = (100, 250, 600, 1500, 4000, 10_000, 25_000)
 """The lengths of the whole cycles. The last two take turns from then on."""
@@ -34,6 +35,9 @@ MOST_CYCLE_WORK = 2e9
 """On a large map, patches gain more than a whole cycle of this many sweeps times pairs would."""
 
 LEAST_PATCH_DEPOTS, MOST_PATCH_DEPOTS, PATCH_SWEEPS = 10, (25, 80), 800
+
+RETREAT = 0.98
+"""The share of its budget that a search keeps, after a plan within it broke the yearly promise."""
 
 
 class SwapSearch:
@@ -50,7 +54,7 @@ class SwapSearch:
         self._undercuts, self._cycles, self.value = undercuts, 0, np.inf
         self._dice, self._is_paid = Dice(random, len(root.cover.cost)), ~is_gratis(root.cover)
         self._cooling: Cooling | None = None
-        self._is_patch = False
+        self._is_patch, self._budget = False, root.cover.budget
         pairs = len(root.cover.late)
         affordable = sum(sweeps * pairs <= MOST_CYCLE_WORK for sweeps in SWEEPS)
         self._whole_cycles = min(max(affordable, 3), CYCLES_BEFORE_PATCHES)
@@ -90,6 +94,10 @@ class SwapSearch:
         openness, priced = found.astype(float), self._priced_cover
         value, _ = rounded_value(self._root.cover, openness)
         if value < self.value:
+            if checked_plan(self._incumbent.problem, found) is None:
+                self._cooling = None
+                self._budget *= 1 if self._budget == NO_BUDGET else RETREAT
+                return
             self.value, self.best = value, found
         if rounded_value(priced, openness) < rounded_value(priced, self._in_hand.astype(float)):
             self._in_hand = found
@@ -98,11 +106,13 @@ class SwapSearch:
     def _priced_cover(self) -> Cover:
         """What a patch leaves of the budget is worth something, since others can spend it."""
         cover = self._root.cover
-        below = cover.penalty.below or self._late_price
-        return cover._replace(penalty=cover.penalty._replace(below=below))
+        if cover.budget == NO_BUDGET:
+            return cover
+        return cover._replace(fine=cover.fine + self._late_price, budget=self._budget)
 
     def _next_cooling(self) -> Cooling:
-        cover, node, cycle = self._root.cover, self._node.copy(), self._cycles
+        cover = self._root.cover._replace(budget=self._budget)
+        node, cycle = self._node.copy(), self._cycles
         is_dear = node.reduced > PROMISING[cycle % 2] * self._typical
         node.status[is_dear & (node.status == FREE) & ~self._in_hand] = CLOSED
         is_movable = self._in_hand & self._is_paid
@@ -112,7 +122,8 @@ class SwapSearch:
         if not self._is_patch:
             turn = min(cycle, len(SWEEPS) - 1 - cycle // 2 % 2)
             sweeps = SWEEPS[min(turn, self._whole_cycles - 1) if is_movable.sum() > LARGE else turn]
-            return Cooling(cover, node, self._charge, self._typical, sweeps)
+            steers = cover.budget < NO_BUDGET
+            return Cooling(cover, node, self._charge, self._typical, sweeps, steers=steers)
         centre = self._random.choice(np.flatnonzero(is_movable))
         freed = self._graph.depots_around(centre, is_movable)
         most = np.clip(is_movable.sum() // 10, *MOST_PATCH_DEPOTS)
@@ -125,13 +136,18 @@ class SwapSearch:
         self._late_price = max(
             self._late_price * (0.98 if is_hoarding else 1.01), 0.01 * self._typical
         )
-        return Cooling(self._priced_cover, node, self._charge, self._typical, PATCH_SWEEPS)
+        node.price[-1] = 0
+        return Cooling(
+            self._priced_cover, node, self._charge, self._typical, PATCH_SWEEPS, steers=False
+        )
 
     @cached_property
     def _graph(self) -> Adjacency:
         """Of the pairs in play alone, or every depot could be every other's neighbour."""
         cover, price, row = self._root.cover, self._node.price, owners(self._root.cover.start)
-        is_near = price[-1] * cover.late <= 1.5 * price[row] + 0.03 * self._typical
+        is_near = (price[-1] + cover.fine[row]) * cover.late <= 1.5 * price[
+            row
+        ] + 0.03 * self._typical
         kept = is_near & self._is_paid[cover.depot]
         start = starts(row[kept], len(cover.need))
         return Adjacency(

@@ -18,7 +18,7 @@ PROGRESS = (0.0, 0.85, 1.0)
 TEMPERATURE = (0.025, 0.008, 0.0003)
 HARSHNESS = (0.8, 1.15, 1.6)
 FORGETTING = (0.005, 0.0005, 0.0001)
-FINE_GROWTH = (0.07, 0.07, 0.3)
+PENALTY_GROWTH = (0.07, 0.07, 0.3)
 EXTRA_WORTH = 0.03
 
 
@@ -37,11 +37,18 @@ class Dice:
 class Cooling:
     """It starts with no free depot open. `progress` runs from 0 to 1, over `sweeps`.
 
-    Lateness keeps a price that the cover puts on it. Otherwise its price is steered to the budget.
+    If it `steers`, lateness has a price on top of the fines, which is steered to the budget.
     """
 
     def __init__(
-        self, whole: Cover, node: TreeNode, charge: Floats, typical: float, sweeps: float
+        self,
+        whole: Cover,
+        node: TreeNode,
+        charge: Floats,
+        typical: float,
+        sweeps: float,
+        *,
+        steers: bool,
     ) -> None:
         part, node, self._settled_open = restrict(whole, node, DEPTH)
         cover, self._depots = part.cover, part.depots
@@ -55,8 +62,10 @@ class Cooling:
         rows["best"] = rows["second"] = cover.fallback
         rows["second"][cover.need > 1] = 0
         rows["owner"] = rows["runner_up"] = n_depots
-        rows["fine"] = rows["worth"] = node.price[:-1] + EXTRA_WORTH * typical
-        self._late_price = self._first_price = max(float(node.price[-1]), 0.1 * typical)
+        rows["fine"] = cover.fine
+        rows["penalty"] = rows["worth"] = node.price[:-1] + EXTRA_WORTH * typical
+        self._first_price = max(float(node.price[-1]), 0.1 * typical) if steers else 0.0
+        self._late_price = self._first_price
         loss, used = np.zeros(n_depots + 1), np.zeros(len(room))
         self._layout = Layout(np.zeros(n_depots, dtype=bool), rows, loss, used)
         self._record = Record(np.zeros(n_depots, dtype=bool), np.full(2, np.inf))
@@ -75,19 +84,19 @@ class Cooling:
 
         Under a finite `most_cost` depots are otherwise free, so that the plan spends all of it.
         """
-        cover, flat_price = self._cover, self._cover.penalty.below
+        cover = self._cover
         temperature, harshness, forgetting, growth = (
             float(np.exp(np.interp(self.progress, PROGRESS, np.log(course))))
-            for course in (TEMPERATURE, HARSHNESS, FORGETTING, FINE_GROWTH)
+            for course in (TEMPERATURE, HARSHNESS, FORGETTING, PENALTY_GROWTH)
         )
         cover.room[-1] = most_cost - cover.fixed_cost
         is_capped = most_cost < np.inf
         most_price = max(1.5 * self._first_price, 3 * self._typical) * (1 if is_capped else 1e6)
         climate = Climate(
             temperature=temperature * self._typical,
-            late_price=flat_price or self._late_price,
-            least_price=flat_price or 0.1 * self._first_price,
-            most_price=flat_price or most_price,
+            late_price=self._late_price,
+            least_price=0.1 * self._first_price,
+            most_price=most_price,
             # The limits are kept, so the price of their room only steers, and fades.
             charge=cover.cost * (not is_capped) + 0.8 * (1 - self.progress) * self._rent,
             harshness=harshness,

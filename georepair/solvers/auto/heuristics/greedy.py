@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers.auto.cover import Cover, columns_of, gather, is_gratis, owners
+from georepair.solvers.auto.cover import NO_BUDGET, Cover, columns_of, gather, is_gratis, owners
 
 TOO_LATE = 2.0
 """Stands for the lateness of a row that lacks a depot."""
@@ -29,6 +29,7 @@ class _DraftPlan:
         self.price = cover.cost + load * (cover.cost.mean() or 1.0)
         self.count, self.late = self._survey(np.arange(len(cover.need)))
         self.total = float(self.late.sum())
+        self.fines = float((cover.fine * self.late).sum())
 
     def _survey(self, rows: Ints) -> tuple[Ints, Floats]:
         pairs, position = gather(self.cover.start, rows)
@@ -61,28 +62,37 @@ class _DraftPlan:
 
     def _update(self, rows: Ints, count: Ints, late: Floats) -> None:
         self.total += float((late - self.late[rows]).sum())
+        self.fines += float((self.cover.fine[rows] * (late - self.late[rows])).sum())
         self.count[rows], self.late[rows] = count, late
 
 
 def repaired(cover: Cover, is_open: Bools) -> Bools:
     """Open the depots that help most for their cost until the plan holds, then close spare ones."""
     layout = _DraftPlan(cover, is_open)
-    if cover.penalty.below > 0:  # any lateness counts, so the limits are the end
+    if cover.budget == NO_BUDGET:  # any lateness counts, so the limits are the end
         _close_until_within_limits(layout)
         _open_greedily(layout, TOO_LATE, 0.0)
         return layout.is_open
     for ceiling in (min(FAIR_SHARES / len(layout.late), TOO_LATE), TOO_LATE):
         _open_greedily(layout, ceiling, WITHIN_BUDGET)
+    if cover.fine.any():
+        _open_greedily(layout, TOO_LATE, 0.0, for_fines=True)
     _close_spare(layout)
     return layout.is_open
 
 
-def _open_greedily(layout: _DraftPlan, ceiling: float, enough: float) -> None:
-    """Lateness counts only up to `ceiling`, which makes the depots spread out evenly."""
+def _open_greedily(
+    layout: _DraftPlan, ceiling: float, enough: float, *, for_fines: bool = False
+) -> None:
+    """Lateness counts only up to `ceiling`, which makes the depots spread out evenly.
+
+    `for_fines`, a depot must save more in fines than it costs.
+    """
     cover = layout.cover
 
     def gains(rows: Ints, late: Floats) -> Floats:
-        return np.maximum(np.minimum(layout.late[rows], ceiling) - late, 0)
+        saved = np.maximum(np.minimum(layout.late[rows], ceiling) - late, 0)
+        return saved * cover.fine[rows] if for_fines else saved
 
     every_gain = gains(layout.columns.row, layout.columns.late)
     gain = np.bincount(owners(layout.columns.start), every_gain, len(cover.cost))
@@ -96,10 +106,13 @@ def _open_greedily(layout: _DraftPlan, ceiling: float, enough: float) -> None:
         _, depot = heapq.heappop(heap)
         if len(room) and (cover.weights[:, depot] > room).any():
             continue
-        key = -float(gains(*layout.pairs_of(depot)).sum() / layout.price[depot])
-        if key < 0 and heap and key > 0.98 * heap[0][0]:
+        saved = float(gains(*layout.pairs_of(depot)).sum())
+        if saved <= (cover.cost[depot] if for_fines else 0):
+            continue
+        key = -saved / float(layout.price[depot])
+        if heap and key > 0.98 * heap[0][0]:
             heapq.heappush(heap, (key, depot))
-        elif key < 0:
+        else:
             layout.open(depot)
             room = room - cover.weights[:, depot]
 
@@ -117,14 +130,15 @@ def _close_until_within_limits(layout: _DraftPlan) -> None:
 
 
 def _close_spare(layout: _DraftPlan) -> None:
-    """From the dearest down, close each depot that the plan can do without."""
+    """From the dearest down, close each depot that the plan is no worse without."""
     cover = layout.cover
     paid = np.flatnonzero(layout.is_open & layout.is_paid)
     for depot in paid[np.argsort(-layout.price[paid], kind="stable")]:
         rows, _ = layout.pairs_of(depot)
         if (layout.count[rows] > cover.need[rows]).all():
+            fines = layout.fines
             layout.close(depot)
-            if layout.total > WITHIN_BUDGET:
+            if layout.total > WITHIN_BUDGET or layout.fines - fines > cover.cost[depot]:
                 layout.open(depot)
 
 

@@ -1,7 +1,7 @@
 """Compiled: simulated annealing that opens, closes and swaps depots.
 
-A row pays for its lateness, but never more than its fine, which is also what it pays without a
-depot. So a plan may leave a row out for a while. The fine then grows until some move serves it.
+A row pays for its lateness, but never more than its penalty, which is also what it pays without a
+depot. So a plan may leave a row out for a while. The penalty then grows until some move serves it.
 """
 
 from typing import NamedTuple
@@ -22,6 +22,7 @@ ROW = np.dtype(
         ("runner_up", np.uint32),
         ("pays", float),
         ("would_pay", float),
+        ("penalty", float),
         ("fine", float),
         ("worth", float),
     ]
@@ -42,7 +43,7 @@ class Layout(NamedTuple):
 
 
 class Climate(NamedTuple):
-    """What holds for some sweeps. A fine never falls under `harshness` times its row's worth."""
+    """What holds for some sweeps. No penalty falls under `harshness` times its row's worth."""
 
     temperature: float
     late_price: float
@@ -83,10 +84,11 @@ def anneal(
     _take_stock(cover, layout, climate, price, record)
     for offset in luck.offsets:
         _sweep(cover, columns, layout, climate, price, luck, offset)
-        paid = 0.0
+        lateness = 0.0
         for number in range(len(cover.need)):
-            paid += layout.rows[number].pays * (cover.need[number] == 1)
-        excess = (paid / price - cover.budget) / max(cover.budget, 1e-9)
+            row = layout.rows[number]
+            lateness += row.pays / (price + row.fine) * (cover.need[number] == 1)
+        excess = (lateness - cover.budget) / max(cover.budget, 1e-9)
         price *= 1 + LATE_PACE * min(max(10 * excess, -1.0), 1.0)
         price = min(max(price, climate.least_price), climate.most_price)
         _take_stock(cover, layout, climate, price, record)
@@ -123,7 +125,8 @@ def _sweep(
         rival = rows[columns.row[first + np.uint32(luck.aim[offset + depot] * (end - first))]].owner
         gain = swap_gain = 0.0
         for pair in range(first, end):
-            row, offer = rows[columns.row[pair]], price * columns.late[pair]
+            row = rows[columns.row[pair]]
+            offer = (price + row.fine) * columns.late[pair]
             leans = (row.owner == rival) | (row.runner_up == rival)
             without = row.pays + leans * (row.would_pay - row.pays)
             gain += max(row.pays - offer, 0.0)
@@ -214,7 +217,8 @@ def _survey_backup(cover: Cover, layout: Layout, number: int) -> None:
 @jit_in_place
 def _book(layout: Layout, price: float, number: int) -> None:
     row = layout.rows[number]
-    row.pays, row.would_pay = min(price * row.best, row.fine), min(price * row.second, row.fine)
+    row.pays = min((price + row.fine) * row.best, row.penalty)
+    row.would_pay = min((price + row.fine) * row.second, row.penalty)
     stake = max(row.would_pay - row.pays, 0.0)
     layout.loss[row.owner] += stake
     if row.runner_up < len(layout.is_open):
@@ -225,7 +229,7 @@ def _book(layout: Layout, price: float, number: int) -> None:
 def _take_stock(
     cover: Cover, layout: Layout, climate: Climate, price: float, record: Record
 ) -> None:
-    """Note a record, move the fines, and sum the losses afresh."""
+    """Note a record, move the penalties, and sum the losses afresh."""
     lateness, cost = 0.0, cover.fixed_cost
     for depot in range(len(cover.cost)):
         layout.loss[depot] = 0.0
@@ -233,17 +237,17 @@ def _take_stock(
     for number in range(len(cover.need)):
         row = layout.rows[number]
         lateness += row.best
-        if price * row.best > row.fine:
-            row.fine *= climate.growth
+        cost += row.fine * row.best
+        if (price + row.fine) * row.best > row.penalty:
+            row.penalty *= climate.growth
         else:
-            row.fine = max(row.fine * climate.decay, climate.harshness * row.worth)
+            row.penalty = max(row.penalty * climate.decay, climate.harshness * row.worth)
         _book(layout, price, number)
-    excess = lateness - cover.budget
-    value = cost + excess * (cover.penalty.above if excess > 0 else cover.penalty.below)
-    is_better = lateness < UNSERVED and (value, lateness) < (record.figures[0], record.figures[1])
+    is_better = lateness < UNSERVED and lateness <= cover.budget
+    is_better &= (cost, lateness) < (record.figures[0], record.figures[1])
     for limit in range(len(cover.room)):
         is_better &= layout.used[limit] <= cover.room[limit]
     if is_better:
-        record.figures[0], record.figures[1] = value, lateness
+        record.figures[0], record.figures[1] = cost, lateness
         for depot in range(len(cover.cost)):
             record.is_open[depot] = layout.is_open[depot]

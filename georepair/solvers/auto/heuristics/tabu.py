@@ -33,7 +33,7 @@ class TabuSearch:
         self._depot = cover.depot[kept].astype(np.intp)
         self._least_weight = relaxation.row_price + 0.1 * typical
         self._weight = self._least_weight.copy()
-        self._late_price = cover.penalty.below or max(relaxation.late_price, 0.1 * typical)
+        self._late_price = cover.fine[0] or max(relaxation.late_price, 0.1 * typical)
         self._frozen_until = np.where(is_promising & ~is_gratis(cover), 0, np.inf)
         self._moves = 0
 
@@ -42,7 +42,7 @@ class TabuSearch:
             best, second, owner = self._two_best()
             cost = self._cover.fixed_cost + self._cost[self._is_open].sum()
             late = best.sum()
-            if late <= 1 and cost + self._cover.penalty.below * late <= incumbent.cutoff:
+            if late <= 1 and cost + self._cover.fine[0] * late <= incumbent.cutoff:
                 incumbent.offer(self._is_open)
             if incumbent.is_done():
                 return
@@ -67,7 +67,7 @@ class TabuSearch:
         penalty = np.minimum(self._late_price * best, self._weight)
         relaxed = np.maximum(self._weight * WEIGHT_DECAY, self._least_weight)
         self._weight = np.where(penalty < self._weight, relaxed, self._weight * WEIGHT_GROWTH)
-        if self._cover.penalty.below == 0:
+        if self._cover.fine[0] == 0:
             self._late_price *= 1 + PRICE_PACE * (1 if penalty.sum() > self._late_price else -1)
 
     def _move(self, best: Floats, second: Floats, owner: Ints, allowance: float) -> None:

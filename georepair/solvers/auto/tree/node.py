@@ -5,15 +5,7 @@ import numpy as np
 from georepair._jit import jit
 from georepair._types import Bools, Floats
 from georepair.solvers.auto.bounds.primal_dual import AscentEffort, Iterate, ascend
-from georepair.solvers.auto.cover import (
-    CLOSED,
-    FREE,
-    OPEN,
-    UNSERVED,
-    Cover,
-    LatenessPenalty,
-    is_gratis,
-)
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, is_gratis
 from georepair.solvers.auto.tree.presolve import Subcover, TreeNode, shrink
 
 ROW_WORK = 6
@@ -46,7 +38,7 @@ def restrict(
     if is_idle.any() and part.cover.budget > -UNSERVED:
         node.status[part.depots[is_idle]] = CLOSED
         part = shrink(cover, node, 0.0, depth)
-    price = np.maximum(node.price[part.rows] - node.price[-1] * part.shift, 0)
+    price = np.maximum(node.price[part.rows] - (node.price[-1] + part.cover.fine) * part.shift, 0)
     root = TreeNode(
         node.status[part.depots],
         np.append(price, node.price[-1]),
@@ -67,23 +59,24 @@ def bound_node(
     """
     part = shrink(cover, node, negligible, DEPTH)
     rest, late_price = part.cover, node.price[-1]
-    if rest.budget == -UNSERVED or (rest.budget < 0 and cover.penalty.above == np.inf):
+    if rest.budget < 0:
         return np.inf, len(cover.need)
     iterate = Iterate(np.empty(len(part.rows) + 1), node.limit_price, np.empty(len(part.depots)))
     iterate.price[-1] = late_price
     for row, source in enumerate(part.rows):
-        iterate.price[row] = max(node.price[source] - late_price * part.shift[row], 0.0)
+        unavoidable = (late_price + rest.fine[row]) * part.shift[row]
+        iterate.price[row] = max(node.price[source] - unavoidable, 0.0)
     for depot, source in enumerate(part.depots):
         iterate.openness[depot] = node.openness[source] * (len(part.rows) > 0)
 
     reduced = np.zeros(len(part.depots))
-    bound, iterations = rest.fixed_cost + charge(cover.penalty, -rest.budget), 0
+    bound, iterations = rest.fixed_cost, 0
     if len(part.rows) and bound <= cutoff:
         bound, iterations = ascend(rest, iterate, cutoff, effort, reduced)
 
     late_price = node.price[-1] = iterate.price[-1]
     for row, source in enumerate(part.rows):
-        node.price[source] = iterate.price[row] + late_price * part.shift[row]
+        node.price[source] = iterate.price[row] + (late_price + rest.fine[row]) * part.shift[row]
     for depot in range(len(node.status)):
         node.openness[depot] = node.status[depot] == OPEN
     for depot, source in enumerate(part.depots):
@@ -97,14 +90,8 @@ def bound_node(
 
 
 @jit
-def charge(penalty: LatenessPenalty, excess: float) -> float:
-    """What it costs to pass the budget by `excess`."""
-    return excess * (penalty.above if excess > 0 else penalty.below)
-
-
-@jit
 def rounded_value(cover: Cover, openness: Floats) -> tuple[float, float]:
-    """The cost with the penalty, and the lateness, of the depots that are over half open."""
+    """The cost with fines (infinite if a rule is broken) and lateness of depots over half open."""
     cost, lateness = cover.fixed_cost, 0.0
     for row in range(len(cover.need)):
         need, late = cover.need[row], cover.fallback[row]
@@ -116,6 +103,7 @@ def rounded_value(cover: Cover, openness: Floats) -> tuple[float, float]:
         if late == UNSERVED:
             return np.inf, np.inf
         lateness += late
+        cost += cover.fine[row] * late
     for limit in range(len(cover.room)):
         used = 0.0
         for depot in range(len(openness)):
@@ -125,7 +113,7 @@ def rounded_value(cover: Cover, openness: Floats) -> tuple[float, float]:
     for depot in range(len(openness)):
         if openness[depot] > 0.5:
             cost += cover.cost[depot]
-    return cost + charge(cover.penalty, lateness - cover.budget), lateness
+    return cost if lateness <= cover.budget else np.inf, lateness
 
 
 @jit

@@ -27,6 +27,7 @@ class Subcover(NamedTuple):
     """A smaller cover, with the row and the depot of the whole that each of its own stands for.
 
     `shift` is the lateness that each row cannot avoid, already taken from its pairs and the budget.
+    Its fines are part of the fixed cost.
     """
 
     cover: Cover
@@ -57,18 +58,18 @@ def shrink(whole: Cover, node: TreeNode, negligible: float, depth: float) -> Sub
         0.0,
         whole.weights,
         np.empty(len(whole.room)),
-        whole.penalty,
+        np.empty(n_rows),
         whole.late_unit,
     )
     part = Subcover(
         space, np.empty(n_rows, np.uint32), np.empty(len(status), np.uint32), np.empty(n_rows)
     )
-    budget, has_opened = 0.0, True
+    budget, fines, has_opened = 0.0, 0.0, True
     while has_opened:
         n_rows, budget, has_opened = 0, -UNSERVED, False
         if _fit_limits(whole, status, space.room):
-            n_rows, budget, has_opened = _copy_rows(whole, node, negligible, depth, part)
-    n_pairs, n_depots, fixed_cost = space.start[n_rows], 0, whole.fixed_cost
+            n_rows, budget, fines, has_opened = _copy_rows(whole, node, negligible, depth, part)
+    n_pairs, n_depots, fixed_cost = space.start[n_rows], 0, whole.fixed_cost + fines
     number = np.empty(len(status), np.uint32)
     for depot in range(len(status)):
         if status[depot] == OPEN:
@@ -94,7 +95,7 @@ def shrink(whole: Cover, node: TreeNode, negligible: float, depth: float) -> Sub
         fixed_cost,
         weights,
         space.room,
-        whole.penalty,
+        space.fine[:n_rows],
         whole.late_unit,
     )
     return Subcover(cover, part.rows[:n_rows], part.depots[:n_depots], part.shift[:n_rows])
@@ -117,12 +118,12 @@ def _fit_limits(whole: Cover, status: Status, room: Floats) -> bool:
 @jit
 def _copy_rows(
     whole: Cover, node: TreeNode, negligible: float, depth: float, part: Subcover
-) -> tuple[int, float, bool]:
+) -> tuple[int, float, float, bool]:
     space, status = part.cover, node.status
-    n_rows, end, budget, has_opened = 0, 0, whole.budget, False
+    n_rows, end, budget, fines, has_opened = 0, 0, whole.budget, 0.0, False
     for row in range(len(whole.need)):
         need, fallback, first = whole.need[row], whole.fallback[row], end
-        passed = 0.0
+        passed, late_price = 0.0, node.price[-1] + whole.fine[row]
         for pair in range(whole.start[row], whole.start[row + 1]):
             depot = whole.depot[pair]
             if status[depot] == OPEN:
@@ -130,7 +131,7 @@ def _copy_rows(
                     fallback = whole.late[pair]
                     break
                 need -= 1
-            if passed > depth and node.price[-1] * whole.late[pair] > 1.2 * node.price[row]:
+            if passed > depth and late_price * whole.late[pair] > 1.2 * node.price[row]:
                 fallback = whole.late[pair]
                 break
             space.depot[end], space.late[end] = depot, whole.late[pair]
@@ -138,12 +139,13 @@ def _copy_rows(
             passed += node.openness[depot]
         if fallback == UNSERVED and end - first <= need:
             if end - first < need:
-                return 0, -UNSERVED, False
+                return 0, -UNSERVED, 0.0, False
             for kept in range(first, end):
                 status[space.depot[kept]] = OPEN
             has_opened = True
         least = space.late[first] if end > first else fallback
         budget -= least
+        fines += whole.fine[row] * least
         if fallback - least <= negligible:
             end = first
             continue
@@ -151,6 +153,6 @@ def _copy_rows(
             space.late[kept] -= least
         space.need[n_rows], space.start[n_rows + 1] = need, end
         space.fallback[n_rows] = fallback if fallback == UNSERVED else fallback - least
-        part.rows[n_rows], part.shift[n_rows] = row, least
+        part.rows[n_rows], part.shift[n_rows], space.fine[n_rows] = row, least, whole.fine[row]
         n_rows += 1
-    return n_rows, budget, has_opened
+    return n_rows, budget, fines, has_opened
