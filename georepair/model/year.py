@@ -53,7 +53,8 @@ class YearlyPromise:
         if len(self.max_late) == 1 or self.year_cv <= _NEGLIGIBLE_CV:
             return float(alone.prod())
         steady = replace(self, year_cv=0.0)
-        joint = _WEIGHTS @ steady.chances(np.outer(self._factors, expected_late)).prod(axis=1)
+        means = np.outer(self._factors, np.asarray(expected_late, float))
+        joint = _WEIGHTS @ steady.chances(means).prod(axis=1)
         # A shared factor makes good years go together, so the truth lies between these two.
         return float(np.clip(joint, alone.prod(), alone.min()))
 
