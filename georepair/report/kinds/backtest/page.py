@@ -71,7 +71,7 @@ def _interval(check: GroupCheck) -> str:
 
 def _tick(heading: str, number: int, label: str) -> str:
     short = {
-        "Hour": f"{label[:2]}–{label[-5:-3]}",
+        "Hour": label[:2],
         "Day": label[:3],
         "Area": str(number + 1),
         "Length": label.removesuffix(" km").replace(" to ", "–").replace("over ", ">"),
@@ -90,15 +90,18 @@ def _chart(heading: str, checks: Sequence[GroupCheck]) -> Chart:
         )
         for number, check in enumerate(checks)
     ]
-    ticks = [Tick(n, _tick(heading, n, check.label)) for n, check in enumerate(checks)]
+    # An hour marks the edge at which its bar begins, so that it need not name the end too.
+    edge = 0.5 if heading == "Hour" else 0
+    ticks = [Tick(n - edge, _tick(heading, n, check.label)) for n, check in enumerate(checks)]
     step = -(-len(ticks) // (4 if heading == "Month" else _MOST_TICKS))
+    ticks = ticks[::step]
+    if heading == "Hour":
+        ticks.append(Tick(len(checks) - edge, checks[-1].label[-5:-3]))
     found = [finding for finding in FINDINGS if any(c.finding == finding for c in checks)]
     return Chart(
         title=f"By {heading.lower()}",
         caption=f"The share of trips past their predicted 95th percentile. {_INTROS[heading]}",
-        x=Axis(
-            "Kilometres" if heading == "Length" else heading, -0.5, len(bars) - 0.5, ticks[::step]
-        ),
+        x=Axis("Kilometres" if heading == "Length" else heading, -0.5, len(bars) - 0.5, ticks),
         y=round_axis("Trips slower", 0, max(8, *(bar.height for bar in bars)), unit="%"),
         bars=bars,
         rules=[Rule("y", 5, "")],
