@@ -22,7 +22,7 @@ class LengthTerms:
 
     With x = minutes / `reference_minutes`, the median slowdown is multiplied by
     x ** (`slowdown_power` + `bend` * log x), and the spread of log times by x ** `spread_power`.
-    Minutes are first held within the observed range, so nothing is extrapolated.
+    Minutes are first held within the observed range, beyond which the slowdown stays as it is.
     """
 
     reference_minutes: float
@@ -64,6 +64,7 @@ class Areas:
     by_length: LengthTerms | None
     shape: TripShape
     speeds: AreaSpeeds
+    seen_minutes: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,13 +94,15 @@ class Traffic:
 
     `levels` refines it: none, one for the whole day, or one for each hour from midnight.
     A `shape` replaces the levels, which then only sum it up, and `areas` refine that on roads.
-    `knows_days` says that the log had dates.
+    `knows_days` says that the log had dates, and `seen_minutes` between which routed minutes it had
+    enough trips to go by.
     """
 
     slowdown: float
     cv: float
     levels: tuple[Level, ...] = ()
     by_length: LengthTerms | None = None
+    seen_minutes: tuple[float, float] | None = None
     roads_sha256: str | None = None
     trips_sha256: tuple[str, ...] = ()
     knows_days: bool = False
@@ -119,6 +122,20 @@ class Traffic:
         """The finest terms that it has."""
         finest = self.areas or self
         return finest.by_length, finest.shape
+
+    @property
+    def longest_seen(self) -> float | None:
+        """In the routed minutes that `profile` takes. None if the file does not say."""
+        finest = self.areas or self
+        if finest.seen_minutes is not None:
+            return finest.seen_minutes[1]
+        return None if finest.by_length is None else finest.by_length.longest_minutes
+
+    def share_beyond(self, routed: Floats, weights: Floats) -> float | None:
+        """The share of these trips that are longer than the log can speak for, if it says."""
+        if self.longest_seen is None or not weights.sum():
+            return None
+        return float(np.average(routed > self.longest_seen, weights=weights))
 
     @property
     def trips_by_hour(self) -> Floats:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -7,6 +9,7 @@ from georepair.travel.conditions import Conditions
 from georepair.travel.fitting.doubt import DRIFT_FLOOR, SEASON_FLOOR
 from georepair.travel.fitting.fit import fit_traffic
 from georepair.travel.fitting.sample import Sample
+from georepair.travel.traffic import Traffic
 
 A_MONDAY = 19_723  # 1 January 2024
 
@@ -99,3 +102,37 @@ def test_an_interval_is_wider_where_whole_days_are_late_together():
     late = np.arange(1000) < 100
     assert share_interval(late, np.arange(1000)) == pytest.approx((0.0821, 0.1203), abs=1e-4)
     assert share_interval(late, np.arange(1000) // 50)[1] > 0.3
+
+
+def with_odd_trips(sample, share, slowdown):
+    """The same trips, with some given routes of about half an hour."""
+    odd = np.arange(len(sample)) < share * len(sample)
+    routed = np.where(odd, 25 + sample.routed, sample.routed)
+    minutes = np.where(odd, slowdown * routed * sample.minutes / sample.routed / 2, sample.minutes)
+    return replace(sample, routed=routed, minutes=minutes)
+
+
+@pytest.mark.parametrize(
+    ("size", "share", "starts_assumed"),
+    [(150, 0.05, False), (1500, 0.03, False), (8000, 0.06, True)],
+)
+def test_odd_long_trips_do_not_make_far_ones_look_quick(size, share, starts_assumed):
+    sample = with_odd_trips(trips(2, size=size), share, slowdown=0.6)
+    traffic, _ = fit_traffic(sample, starts_assumed=starts_assumed)
+    routed = np.array([6.0, 30.0, 60.0])
+    assert times(traffic, routed).mean == pytest.approx(2 * routed, rel=0.05)
+
+
+def test_long_trips_that_are_slower_are_heeded():
+    traffic, _ = fit_traffic(with_odd_trips(trips(2, size=1500), 0.05, slowdown=4))
+    assert times(traffic, 30).mean > 2.4 * 30
+
+
+def test_a_fit_says_what_share_of_other_trips_is_beyond_its_lengths():
+    sample = trips(2, size=1000)
+    traffic, _ = fit_traffic(sample)
+    longest = np.sort(sample.routed)[899]
+    assert traffic.longest_seen == pytest.approx(longest, rel=0.01)
+    routed = np.array([1, longest - 1, longest + 1, np.inf])
+    assert traffic.share_beyond(routed, np.array([4.0, 3, 2, 1])) == pytest.approx(0.3)
+    assert Traffic(slowdown=2, cv=0.3).share_beyond(routed, np.ones(4)) is None

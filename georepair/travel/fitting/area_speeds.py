@@ -60,7 +60,7 @@ def fit_areas(sample: Sample, terms: Trial, network: RoadNetwork, links: Any) ->
         centre, sigma = profile.predict(now)
         residual = (now.log_ratio - centre) / sigma
         slope = 1 + (profile.by_length.slowdown_power if profile.by_length else 0)
-        rows = sparse.diags_array(slope / (now.routed * sigma))
+        rows = sparse.diags_array(sample.has_say * slope / (now.routed * sigma))
         jacobian = rows @ (links @ (sparse.diags_array(factor) @ design))
         equations = _Equations(jacobian, basis, sample.fold, sigma)
         target = pull(residual) + jacobian @ (basis @ weights)

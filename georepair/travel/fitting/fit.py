@@ -10,6 +10,7 @@ from georepair.roads import RoadNetwork, Snaps
 from georepair.roads.retiming import drive, retimed
 from georepair.travel.areas import AreaSpeeds
 from georepair.travel.fitting.doubt import doubt_of
+from georepair.travel.fitting.far_trips import with_far_trips
 from georepair.travel.fitting.profile import Trial, choose_terms, fit_profile, held_out
 from georepair.travel.fitting.sample import Sample
 from georepair.travel.fitting.tail import choose_tail
@@ -37,23 +38,34 @@ class _Model(NamedTuple):
 
 
 def fit_traffic(
-    sample: Sample, routes: Routes | None = None, progress: Progress = silent
+    sample: Sample,
+    routes: Routes | None = None,
+    progress: Progress = silent,
+    *,
+    starts_assumed: bool = False,
 ) -> tuple[Traffic, Floats]:
     """The fit to all trips, and each trip's normal score by a fit that did not see its day."""
     progress("Fitting hours and lengths")
+    sample = with_far_trips(sample, starts_assumed)
     trial = choose_terms(sample)
     city = finest = _model(sample, trial)
     levels, areas = _levels(city.shape, trial.hours != "alike"), None
     if routes is not None and (found := _with_areas(sample, trial, routes, progress)):
         speeds, rerouted, trial = found
         finest = _model(rerouted, trial)
-        areas = Areas(by_length=finest.by_length, shape=finest.shape, speeds=speeds)
+        areas = Areas(
+            by_length=finest.by_length,
+            shape=finest.shape,
+            speeds=speeds,
+            seen_minutes=rerouted.seen_minutes,
+        )
     overall = _one_figure(sample.log_ratio)
     traffic = Traffic(
         slowdown=overall.slowdown,
         cv=overall.cv,
         levels=levels,
         by_length=city.by_length,
+        seen_minutes=sample.seen_minutes,
         knows_days=bool((sample.slot < HOURS_A_WEEK).any()),
         doubt=doubt_of(sample, trial, np.array(finest.shape.residual)),
         shape=city.shape,

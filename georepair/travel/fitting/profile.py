@@ -91,7 +91,8 @@ def held_out(sample: Sample, by_length: bool, hours: Hours) -> Trial:
 
 
 def fit_profile(sample: Sample, by_length: bool, hours: Hours) -> Profile:
-    shortest, reference, longest = np.quantile(sample.routed, [0.005, 0.5, 0.995]).tolist()
+    (shortest, longest), reference = sample.seen_minutes, float(np.median(sample.routed))
+    sample = sample.take(sample.has_say)
     length = np.log(np.clip(sample.routed, shortest, longest) / reference) * by_length
     ratio, slot, prior = sample.log_ratio, sample.slot, _covariance(hours)
     lengths = np.array([length, length**2])

@@ -12,12 +12,16 @@ FOLDS = 5
 # A slot is an hour of the week, then an hour of an unknown day, and last an unknown time.
 SLOTS = HOURS_A_WEEK + HOURS_A_DAY + 1
 _FEWEST_DAYS = 2 * FOLDS
+_SHORTEST_SHARE = 0.005
 _THURSDAY = 3  # 1 January 1970
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`day` counts from 1970, and is NaN where unknown. A `block` of trips is held out together."""
+    """`day` counts from 1970, and is NaN where unknown. A `block` of trips is held out together.
+
+    The longest trips are `is_far`. One that lacks `has_say` is predicted, but shapes no term.
+    """
 
     routed: Floats
     minutes: Floats
@@ -25,6 +29,8 @@ class Sample:
     day: Floats
     block: Ints
     fold: Ints
+    is_far: Bools
+    has_say: Bools
 
     @classmethod
     def of(cls, routed: Floats, minutes: Floats, hour: Floats, day: Floats, seed: int) -> "Sample":
@@ -32,7 +38,8 @@ class Sample:
         # Every run of five blocks has one in each fold, which spreads the seasons evenly.
         runs = np.tile(np.arange(FOLDS), (block.max() // FOLDS + 1, 1))
         fold = np.random.default_rng(seed).permuted(runs, axis=1).ravel()[block]
-        return cls(routed, minutes, slots_of(hour, day), day, block, fold)
+        every = np.ones(len(routed), dtype=bool)
+        return cls(routed, minutes, slots_of(hour, day), day, block, fold, ~every, every)
 
     def __len__(self) -> int:
         return len(self.routed)
@@ -40,6 +47,12 @@ class Sample:
     @property
     def log_ratio(self) -> Floats:
         return np.log(self.minutes / self.routed)
+
+    @property
+    def seen_minutes(self) -> tuple[float, float]:
+        """The routed minutes between which it has enough trips to go by."""
+        shortest, longest = np.quantile(self.routed, [_SHORTEST_SHARE, 1 - self.is_far.mean()])
+        return float(shortest), float(longest)
 
     def take(self, chosen: Bools) -> "Sample":
         return Sample(*(column[chosen] for column in vars(self).values()))

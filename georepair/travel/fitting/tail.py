@@ -30,13 +30,13 @@ def choose_tail(sample: Sample, residual: Floats) -> tuple[Floats, Floats]:
     for fit in (_normal, _from_data)[: 1 + (len(sample) >= _FEWEST_TRIPS)]:
         scores, losses = np.empty((2, len(sample)))
         for held in (sample.fold == fold for fold in range(FOLDS)):
-            knots = fit(residual[~held])
+            knots = fit(residual[~held & sample.has_say])
             scores[held] = line_through(residual[held], knots, KNOTS)
             rise = np.diff(knots)[np.searchsorted(knots[1:-1], residual[held])]
             losses[held] = np.minimum(scores[held] ** 2, 36) / 2 + np.log(rise)
         trials.append((fit, scores, losses))
     fit, scores, _ = trials[-sample.supports(trials[0][2] - trials[-1][2], errors=0)]
-    return fit(residual), scores
+    return fit(residual[sample.has_say]), scores
 
 
 def tail_error(knots: Floats, trips: int) -> float:

@@ -98,6 +98,11 @@ def sentences(fit: Calibration) -> list[str]:
         )
     else:
         lines.append("These trips do not show the fitted tail to be too thin.")
+    if traffic.seen_minutes is not None:
+        lines.append(
+            f"The log has few trips of over {traffic.seen_minutes[1]:.1f} minutes on empty roads. "
+            "Longer ones are taken to be no quicker, for their length."
+        )
     if doubt := traffic.doubt:
         longer = doubt.total > 1.2 * doubt.drift
         lines.append(
