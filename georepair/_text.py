@@ -4,6 +4,9 @@ import difflib
 from collections.abc import Iterable, Sequence
 from pathlib import PureWindowsPath
 
+# A plan's breach that holds these words is a doubt of sampling, and the report heads it so.
+TOO_CLOSE = "too close to call"
+
 
 def listing(lines: Sequence[str], most: int = 50) -> str:
     """Indent one item a line, and count those that would flood a terminal."""
@@ -23,6 +26,14 @@ def amount(value: float) -> str:
     if value != 0 and abs(value) < 1:
         return f"{value:.3g}"
     return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def late_count(value: float) -> str:
+    """Expected late arrivals, to the few digits that are known: '0.44', '12.9', '129'."""
+    if 0 < value < 0.005:
+        return "under 0.01"
+    decimals = 2 if value < 9.995 else 1 if value < 99.95 else 0
+    return f"{value:,.{decimals}f}" if value else "0"
 
 
 def percent(share: float) -> str:

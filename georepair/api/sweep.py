@@ -181,6 +181,10 @@ def sweep(
             replace(options, given={**options.given, **listed}), settings
         ),
         geometry=base_map(study),
+        _tightest_depots=tuple(
+            Place(**place_fields(study.candidates, study.candidates.ids.index(depot)))
+            for depot in dict.fromkeys(depot for answer in tightest for depot in answer.depots)
+        ),
     )
 
 
@@ -251,7 +255,7 @@ def _bisections(
 
 
 def _recurring(study: Study, scenarios: Sequence[Scenario]) -> tuple[RecurringDepot, ...]:
-    feasible = sum(scenario.status != "infeasible" for scenario in scenarios)
+    feasible = sum(scenario.cost is not None for scenario in scenarios)
     index_of = {own: index for index, own in enumerate(study.candidates.ids)}
     return tuple(
         RecurringDepot(

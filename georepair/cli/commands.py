@@ -25,12 +25,14 @@ def run(
     """The result, and the files written."""
     given = dict(options)
     out, tiles = Path(given.pop("out", command.out)), given.pop("tiles", None)
+    audience = given.pop("currency", None), given.pop("language", None)
     call: Callable[..., Any] = getattr(georepair, _FUNCTIONS.get(command.name, command.name))
 
     # Checked first, so that no long solve ends in an output that cannot be written.
     subject = [given.pop(command.subject.name, None)] if command.subject else []
     inputs = existing_paths(paths_in([subject, given.pop("config", None), given]))
     report.check_tiles(tiles)
+    report.check_audience(*audience)
     arrange = output.as_file if Path(command.out).suffix else output.in_folder
     if command.name == "report":
         arrange = output.report_alone
@@ -40,6 +42,7 @@ def run(
     result = (
         call(*subject) if command.name == "report" else call(*subject, **given, progress=progress)
     )
+    result = report.for_audience(result, *audience)
     progress("Writing the results")
     written = output.write_all(result, layout)
     # Content cannot show every edit, and a user's own table may look just like ours.

@@ -26,6 +26,7 @@ TRIPS = Option("trips", "path", "TRIPS...", "tables or folders of trips: positio
 LOG = Option("log", "path", "LOG...", "a table with a row for each failure, or a folder of them")
 CONFIG = Option("config", "path", "FILE", "read options from a TOML file; flags win")
 TILES = Option("tiles", "text", "URL", "map tiles to draw under the report's roads")
+CURRENCY = Option("currency", "text", "CODE", "show costs in this currency, such as EUR")
 
 
 def _flags(*names: str, without: Collection[str] = ()) -> tuple[Option, ...]:
@@ -45,7 +46,10 @@ def _command(
     is_file = "." in out
     target = Option("out", "path", "FILE" if is_file else "DIR", "where to write", out)
     has_map = not is_file or name == "report"
-    by_name = {flag.name: flag for flag in (*flags, target, *[TILES] * has_map, CONFIG)}
+    looks = [TILES] if has_map else []
+    if not out.endswith(".csv"):
+        looks += [CURRENCY]
+    by_name = {flag.name: flag for flag in (*flags, target, *looks, CONFIG)}
     return Command(name, summary, subject, out, tuple(by_name.values()), (*common.split(), "out"))
 
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from georepair._text import amount, percent
+from georepair._text import TOO_CLOSE, amount, percent
 from georepair.report.parts import Cell, Column, PageTable, Row, Tone, VerdictTag, place_cell
 from georepair.report.phrases import yearly
-from georepair.results.plan import Plan
+from georepair.results.plan import Plan, Score
 
 NOTHING = "–"
 
@@ -16,18 +16,28 @@ def tone_of(is_kept: bool) -> Tone:
     return "good" if is_kept else "bad"
 
 
-def verdict_of(plan: Plan) -> VerdictTag:
-    text = "Promise kept" if plan.meets_service else "Promise broken"
-    return VerdictTag(text, tone_of(plan.meets_service))
+def is_too_close(plan: Plan) -> bool:
+    """Whether only the doubt of a simulation stands between the plan and its promise."""
+    return bool(plan.breaches) and all(TOO_CLOSE in breach for breach in plan.breaches)
+
+
+def verdict_of(plan: Plan, score: Score | None = None) -> VerdictTag:
+    """On the plan, or on the `score` of other depots in its conditions."""
+    if (score or plan).meets_service:
+        return VerdictTag("Promise kept", "good")
+    if score is None or score == plan._score:
+        is_close = is_too_close(plan)
+    else:
+        # A score has no interval, but one that fails with figures that pass has failed by it.
+        looks_kept = score.p_within_max_late >= plan.service.confidence and not score.uncovered
+        is_close = bool(plan.staffing) and looks_kept and not plan.service.backup
+    if is_close:
+        return VerdictTag(TOO_CLOSE.capitalize(), "doubt")
+    return VerdictTag("Promise broken", "bad")
 
 
 def minutes(value: float | None) -> str:
     return "no route" if value is None else f"{value:,.1f} min"
-
-
-def late_count(value: float) -> str:
-    """Expected late arrivals, with the same decimals all down a column."""
-    return "under 0.001" if 0 < value < 0.0005 else f"{value:,.3f}"
 
 
 def number_cell(value: float) -> Cell:
@@ -43,8 +53,7 @@ def amounts(column: Iterable[float]) -> Callable[[float], str]:
 
 
 def chance_cell(chance: float) -> Cell:
-    """A chance, with the same decimals all down a column."""
-    return Cell(f"{chance:.2%}" if 0.0001 <= chance <= 0.9999 else percent(chance), chance)
+    return Cell(percent(chance), chance)
 
 
 def minutes_cell(value: float | None) -> Cell:
@@ -55,6 +64,11 @@ def risk_cell(p_late: float, on_time: float, is_kept: bool) -> Cell:
     """A chance of being late, with a bar that is full at the most that is allowed."""
     bar = min(1, p_late / (1 - on_time))
     return replace(chance_cell(p_late), tone="" if is_kept else "bad", bar=bar)
+
+
+def site_promises(plan: Plan) -> dict[str, float]:
+    """By id, the share of its calls on which each site is to be reached in time."""
+    return dict(zip((site.id for site in plan.sites), plan._site_promises, strict=True))
 
 
 def full_bar(plan: Plan) -> str:

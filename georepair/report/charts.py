@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 
 from georepair._text import amount
 
+# In percent of a chart's height.
+_VISIBLE_RISE = 1
+
 
 class Tick(NamedTuple):
     value: float
@@ -76,6 +79,13 @@ class Chart:
     series: Sequence[Series] = ()
     rules: Sequence[Rule] = ()
     legend: Sequence[Swatch] = ()
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it has nothing but level lines, which a sentence says better."""
+        heights = [[self.y.share(point.y) for point in own.points] for own in self.series]
+        is_level = all(max(own) - min(own) < _VISIBLE_RISE for own in heights if own)
+        return is_level and not self.bars and all(own.line != "none" for own in self.series)
 
 
 def round_step(span: float, parts: int) -> float:

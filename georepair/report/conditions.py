@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from georepair._text import amount, file_name, series
+from georepair.report.parts import VerdictTag
 from georepair.report.privacy import without_folders
 from georepair.results.base import Geometry, Provenance
 
@@ -33,6 +34,14 @@ def present(*conditions: Condition | None) -> list[Condition]:
 
 def caveats(conditions: Iterable[Condition]) -> str:
     return ", ".join(condition.caveat for condition in conditions if condition.caveat)
+
+
+def qualified(verdict: VerdictTag, caveat: str) -> VerdictTag:
+    """Good news carries what flatters it. Bad news holds all the more without that."""
+    if not caveat or verdict.tone == "bad" or " kept" not in verdict.text:
+        return verdict
+    claim, comma, reservation = verdict.text.partition(", but")
+    return VerdictTag(f"{claim} {caveat}{comma}{reservation}", "doubt")
 
 
 def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:

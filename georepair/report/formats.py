@@ -23,7 +23,7 @@ class OutputFile(Generic[R]):
     `is_ours` tells by content alone whether some release wrote a file as this one; raising an
     error means no. The file is written only if `is_wanted`, which `is_foreseen` predicts from a
     command's options. A `fingerprint` changes when the user edits the file. A CSV file gives its
-    `table`, a header and rows, to any workbook.
+    `table`, a header and rows, to any workbook. `columns` are those of its headers that are ours.
     """
 
     name: str
@@ -33,6 +33,7 @@ class OutputFile(Generic[R]):
     is_foreseen: Callable[[Mapping[str, Any]], bool] = lambda _: True
     fingerprint: Callable[[Path], str] = sha256_of
     table: Callable[[R], Grid] | None = None
+    columns: Sequence[str] = ()
 
 
 def json_file(name: str, telltale: str) -> OutputFile[Any]:
@@ -76,7 +77,11 @@ def csv_file(
         return needed <= set(header) <= set(columns)
 
     return OutputFile(
-        name, lambda result, path: write_csv(path, *table(result)), is_ours, table=table
+        name,
+        lambda result, path: write_csv(path, *table(result)),
+        is_ours,
+        table=table,
+        columns=columns,
     )
 
 

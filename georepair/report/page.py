@@ -2,14 +2,14 @@
 
 import html
 import re
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from georepair.report.conditions import caveats
+from georepair.report.conditions import caveats, qualified
 from georepair.report.folium_map import check_tiles, embedded_map, script_json
 from georepair.report.kinds import content_of, kind_of, sentences
-from georepair.report.parts import VerdictTag
 from georepair.report.phrases import InFigures
 from georepair.report.privacy import without_folders
 from georepair.report.resources import asset, map_head, what_if_script
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import jinja2
 
 _CODE = re.compile(r"`(georepair [a-z][a-z0-9 -]*)`|(?<![\w!-])(--[a-z][a-z-]+)")
+# The first so many stand under the headline, and the others below the map.
+_LEADING_FINDINGS = 4
 _OWN_FOOT = re.compile(rb'<div id="reproduce">.*?\bgeorepair \d', re.DOTALL)
 
 
@@ -31,13 +33,18 @@ def render(result: Result, *, tiles: str | None = None) -> str:
     map_id, map_script = embedded_map(scene, tiles) if scene.has_positions else (None, None)
     headline, *findings = sentences(result)
     conditions, made = kind_of(type(result)).conditions(result), without_folders(result.provenance)
+    caveat = caveats(conditions)
+    findings = [s for s in findings if not isinstance(s, InFigures) and s not in content.alerts]
+    cards = [replace(card, verdict=qualified(card.verdict, caveat)) for card in content.cards]
+    charts = [chart for chart in content.charts if not chart.is_flat]
     page = _template().render(
         headline=headline,
         conditions=conditions,
-        verdict=_qualified(content.verdict, caveats(conditions)),
+        verdict=content.verdict and qualified(content.verdict, caveat),
         warnings=_gravest_first(made),
-        findings=[s for s in findings if not isinstance(s, InFigures) and s not in content.alerts],
-        content=content,
+        findings=findings[:_LEADING_FINDINGS],
+        more_findings=findings[_LEADING_FINDINGS:],
+        content=replace(content, cards=cards, charts=charts),
         provenance=made,
         hides_folders=made.command != result.provenance.command,
         has_tiles=tiles is not None,
@@ -48,14 +55,6 @@ def render(result: Result, *, tiles: str | None = None) -> str:
         asset=asset,
     )
     return sealed(page)
-
-
-def _qualified(verdict: VerdictTag | None, caveat: str) -> VerdictTag | None:
-    """Good news carries what flatters it. Bad news holds all the more without that."""
-    if verdict is None or verdict.tone == "bad" or not verdict.text.startswith("Promise kept"):
-        return verdict
-    text = verdict.text.replace("Promise kept", f"Promise kept {caveat}", 1)
-    return VerdictTag(text, "doubt") if caveat else verdict
 
 
 def _gravest_first(made: Provenance) -> list[str]:

@@ -2,7 +2,9 @@
 
 import re
 
-from georepair._text import amount, count, label, percent, series
+from georepair._text import count, label, percent, series
+from georepair.report.money import money, rounded_down
+from georepair.results.base import Result
 from georepair.results.plan import Limits, Place, Plan, Score
 
 
@@ -27,7 +29,7 @@ def limits(plan: Plan) -> str:
     if own.max_new is not None:
         said.append(f"at most {count(own.max_new, 'new depot')}" if own.max_new else "no new depot")
     return series(
-        said + ([] if own.budget is None else [f"a cost of at most {amount(own.budget)}"])
+        said + ([] if own.budget is None else [f"a cost of at most {money(plan, own.budget)}"])
     )
 
 
@@ -39,8 +41,17 @@ def chance(share: float) -> str:
     return f"{article} {text} chance"
 
 
+def late_too_often(sites: int) -> str:
+    """Of the sites that the records call uncovered. Crews still go to them."""
+    return f"{count(sites, 'site')} late too often"
+
+
+def none_cheaper_than(result: Result, bound: float) -> str:
+    return f"no plan can cost less than {money(result, rounded_down(bound))}"
+
+
 def fares(score: Score | Plan) -> str:
-    lost = f"{count(len(score.uncovered), 'site')} uncovered and " if score.uncovered else ""
+    lost = f"{late_too_often(len(score.uncovered))} and " if score.uncovered else ""
     # That no simulated year went wrong does not make the next one certain.
     share = min(score.p_within_max_late, 1 - 1e-9 * (score.expected_late > 0))
     return f"{lost}{chance(share)} of keeping the yearly promise"

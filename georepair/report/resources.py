@@ -20,6 +20,7 @@ _MAP_SCRIPTS = (
 )
 _WHAT_IF_SCRIPTS = (
     "elements.js",
+    "search.js",
     "what_if_data.js",
     "what_if_score.js",
     "what_if_state.js",

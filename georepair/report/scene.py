@@ -65,7 +65,8 @@ class View:
 
     `most_badges` says that the pins are ranked, and shrinks all but the first so many in view.
     `baseline` names what the `change` of a pin or a dot is against. With `square_metres`, the
-    dots are the squares of a grid, and the pins are areas.
+    dots are the squares of a grid, and the pins are areas. `all_tried` says that every candidate
+    was tried as a substitute. The pins whose ids are `on_demand` show only in a spotlight.
     """
 
     title: str
@@ -81,11 +82,16 @@ class View:
     baseline: str | None = None
     square_metres: float | None = None
     substitutes: Sequence[Place] = ()
+    all_tried: bool = True
+    on_demand: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Spotlight:
-    """What a table row shows on the map: only some `depots`, or a trip between two `ends`."""
+    """What a table row shows on the map: only some `depots`, or a trip between two `ends`.
+
+    It opens on the `view` of that number, or else on whichever is shown.
+    """
 
     id: str
     title: str
@@ -94,6 +100,7 @@ class Spotlight:
     ends: Sequence[Place] = ()
     route: str | None = None
     route_back: str | None = None
+    view: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,27 +3,45 @@
 import io
 import math
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import datetime
+from functools import cache
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeVar
+from textwrap import wrap
+from typing import Any, Literal, NamedTuple, TypeVar
 
-from georepair.report.formats import OutputFile
+from georepair.report.formats import Grid, OutputFile
+from georepair.results.base import Result
 
-R = TypeVar("R")
-Summary = Iterable[tuple[str, Sequence[object]]]
+R = TypeVar("R", bound=Result)
+Kind = Literal["share", "cost", "position", "minutes", "late", "number"]
+
+
+class Figure(NamedTuple):
+    value: float | None
+    kind: Kind
+
+
+Summary = Iterable[tuple[str, Sequence[str | Figure | None]]]
 """A title, with the lines or the one figure that stand beside it."""
 
 _MARK = b"written by georepair"
-_SHOWN_AS = {
-    **dict.fromkeys(("lon", "lat"), "0.00000"),
-    **dict.fromkeys(("p_late", "p_within_max_late", "on_time_share", "gap"), "0.00%"),
-    **dict.fromkeys(("expected_late", "late_budget", "headroom", "cv"), "0.000"),
-    "minutes": "0.0",
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("lon", "lat"), "position"),
+    **dict.fromkeys(("p_late", "p_late_today", "on_time", "busy_share", "helped_share"), "share"),
+    "cost": "cost",
+    "minutes": "minutes",
+    "expected_late": "late",
 }
+_DECIMALS: dict[Kind, int] = {"position": 5, "minutes": 1, "late": 2}
+_MOST_DECIMALS = 3
+# Shares nearer than this to none or all would be shown as none or all.
+_LEAST_SHARE = 0.00005
 _WIDEST_COLUMN = 45
-_SUMMARY_WIDTH = 110
+_TITLE_WIDTH, _SUMMARY_WIDTH = 34, 100
+_LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
+_A4 = 9
 
 
 def workbook_file(
@@ -38,11 +56,12 @@ def workbook_file(
         with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
             # A fixed date, so that the same result gives the same file.
             book.set_properties({"created": datetime(2000, 1, 1)})
-            _add_summary(book, summary(result))
+            styles = _Styles(book, result.provenance.currency)
+            _add_summary(book, styles, summary(result))
             for file in files:
                 if file.table and file.is_wanted(result):
                     title = Path(file.name).stem.replace("_", " ").capitalize()
-                    _add_table(book, title, *file.table(result))
+                    _add_table(book, styles, title, file.table(result), file.columns)
         # A spreadsheet program that saves the workbook drops the archive's comment.
         with zipfile.ZipFile(content, "a") as archive:
             archive.comment = _MARK
@@ -51,36 +70,104 @@ def workbook_file(
     return OutputFile(name, write, lambda path: path.read_bytes().endswith(_MARK))
 
 
-def _add_summary(book: Any, summary: Summary) -> None:
-    sheet = book.add_worksheet("Summary")
-    titles = book.add_format({"bold": True, "valign": "top"})
-    sheet.set_column(0, 0, 20)
-    sheet.set_column(1, 1, _SUMMARY_WIDTH)
-    row = 0
-    for title, values in summary:
-        look = {"align": "left", "valign": "top", "text_wrap": True, "bold": row == 0}
-        style = book.add_format(look | {"num_format": _SHOWN_AS.get(title, 0)})
-        for index, value in enumerate(value for value in values if value is not None):
-            _put(sheet, row, 0, None if index else title, titles)
-            _put(sheet, row, 1, value, style)
-            row += 1
+class _Styles:
+    """Each cell's format, so that what is displayed is true to what is stored."""
+
+    def __init__(self, book: Any, currency: str | None) -> None:
+        self.of = cache(lambda **look: book.add_format(look))
+        self._currency = f'"{currency} "' if currency else ""
+
+    def number_format(self, value: float, kind: Kind | None, decimals: int) -> str:
+        """A column of no `kind` is the user's own, and is shown as it was typed."""
+        if kind is None:
+            return "General"
+        if kind == "share":
+            if 0 < value < _LEAST_SHARE:
+                return f'[<{_LEAST_SHARE:f}]"under 0.01%";0.00%'
+            if 1 - _LEAST_SHARE <= value < 1:
+                return f'[>={1 - _LEAST_SHARE}]"over 99.99%";0.00%'
+            return "0.00%"
+        if kind == "late" and 0 < value < 0.005:
+            return '[<0.005]"under 0.01";#,##0.00'
+        decimals = _DECIMALS.get(kind, decimals)
+        if value and not round(value, decimals) and kind not in _DECIMALS:
+            return "General"
+        digits = f"#,##0.{'0' * decimals}".rstrip(".")
+        return self._currency + digits if kind == "cost" else digits
 
 
-def _add_table(book: Any, title: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def _decimals(values: Iterable[object], kind: Kind | None) -> int:
+    """The fewest that show a whole column."""
+    numbers = [value for value in values if isinstance(value, float)]
+    needed = (len(f"{value:.{_MOST_DECIMALS}f}".rstrip("0").partition(".")[2]) for value in numbers)
+    decimals = max(needed, default=0)
+    return max(decimals, 2) if decimals and kind == "cost" else decimals
+
+
+def _add_sheet(book: Any, title: str) -> Any:
+    """One that prints a page wide."""
     sheet = book.add_worksheet(title)
-    heading = book.add_format({"bold": True, "bottom": 1})
+    sheet.set_paper(_A4)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+    sheet.set_footer("&L&A&R&P / &N")
+    return sheet
+
+
+def _add_summary(book: Any, styles: _Styles, summary: Summary) -> None:
+    sheet = _add_sheet(book, "Summary")
+    sheet.set_column(0, 0, _TITLE_WIDTH)
+    sheet.set_column(1, 1, _SUMMARY_WIDTH)
+    look = {"align": "left", "valign": "top", "text_wrap": True}
+    lines = [
+        (None if index else title, value)
+        for title, values in summary
+        for index, value in enumerate(values)
+        if (value.value if isinstance(value, Figure) else value) is not None
+    ]
+    for row, (title, value) in enumerate(lines):
+        _put(sheet, row, 0, title, styles.of(**look, bold=True))
+        if isinstance(value, Figure):
+            number, kind = value.value or 0, value.kind
+            shown = styles.number_format(number, kind, _decimals([number], kind))
+            _put(sheet, row, 1, number, styles.of(**look, num_format=shown))
+        else:
+            _put(sheet, row, 1, value, styles.of(**look, bold=row == 0))
+            # Not every program fits a row to its wrapped text.
+            wrapped = sum(len(wrap(line, _SUMMARY_WIDTH)) or 1 for line in str(value).splitlines())
+            sheet.set_row(row, min(_LINE_POINTS * max(wrapped, 1), _TALLEST_ROW_POINTS))
+
+
+def _add_table(book: Any, styles: _Styles, title: str, table: Grid, ours: Collection[str]) -> None:
+    (header, rows), sheet = table, _add_sheet(book, title)
     for column, name in enumerate(header):
-        lengths = [len(row[column]) for row in rows if isinstance(row[column], str)]
+        values = [row[column] for row in rows]
+        kind = _KINDS.get(name, "number") if name in ours else None
+        decimals = _decimals(values, kind)
         # As Text, so that 007 stays 007 when the user edits the cell or adds a row.
-        style = book.add_format({"num_format": "@" if lengths else _SHOWN_AS.get(name, 0)})
-        width = min(max(8, len(name), *lengths) + 3, _WIDEST_COLUMN)
-        sheet.set_column(column, column, width, style)
-        _put(sheet, 0, column, name, heading)
-        for index, row in enumerate(rows, start=1):
-            _put(sheet, index, column, row[column], style)
+        is_text = any(isinstance(value, str) for value in values)
+        usual = "@" if is_text else "General"
+        for index, value in enumerate(values, start=1):
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            shown = styles.number_format(value, kind, decimals) if is_number else usual
+            _put(sheet, index, column, value, styles.of(num_format=shown))
+        width = max(len(name), *(_width(value, kind) for value in values), 0) + 3
+        sheet.set_column(column, column, min(width, _WIDEST_COLUMN), styles.of(num_format=usual))
+        _put(sheet, 0, column, name, styles.of(bold=True, bottom=1))
     sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.hide_gridlines(0)
     sheet.autofilter(0, 0, len(rows), len(header) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+
+def _width(value: object, kind: Kind | None) -> int:
+    """In characters, and ample: a number that does not fit is shown as ####."""
+    if isinstance(value, str | bool | None) or kind is None:
+        return len(str(value))
+    widest = f"EUR {value:,.2f}" if kind == "cost" else f"{value:,.{_DECIMALS.get(kind, 3)}f}"
+    return len("over 99.99%" if kind == "share" else widest)
 
 
 def _put(sheet: Any, row: int, column: int, value: object, style: Any) -> None:

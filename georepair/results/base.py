@@ -31,7 +31,8 @@ class Provenance:
 
     `command` is None where an input was an object in memory. `assumptions` are the defaults and
     readings that the result rests on. `changes` says how the settings differ from those of a saved
-    plan that the run started from.
+    plan that the run started from. `currency` names the unit of the costs, and `language` is
+    that of the brief.
     """
 
     command: str | None
@@ -43,6 +44,8 @@ class Provenance:
     credits: tuple[str, ...]
     subject: str | None = None
     changes: tuple[str, ...] = ()
+    currency: str | None = None
+    language: str | None = None
     # Saving refuses to replace these. They are this machine's paths, so no file stores them.
     _input_paths: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
@@ -94,17 +97,27 @@ class Result:
 
     provenance: Provenance
 
-    def save(self, folder: PathLike, *, tiles: str | None = None) -> tuple[Path, ...]:
+    def save(
+        self,
+        folder: PathLike,
+        *,
+        tiles: str | None = None,
+        currency: str | None = None,
+        language: str | None = None,
+    ) -> tuple[Path, ...]:
         """Write the report and the data files into `folder`, and return their paths.
 
         Only an earlier run's unedited files are replaced. Any other file in the way raises
-        InputError, and nothing is written. `tiles` is a URL template for a base map.
+        InputError, and nothing is written. `tiles` is a URL template for a base map. `currency`,
+        such as "EUR", labels the costs. plan.json keeps it, and the `language` of a later brief.
         """
-        return report_package().save(self, folder, tiles=tiles)
+        report = report_package()
+        return report.save(report.for_audience(self, currency, language), folder, tiles=tiles)
 
-    def to_html(self, *, tiles: str | None = None) -> str:
+    def to_html(self, *, tiles: str | None = None, currency: str | None = None) -> str:
         """The report, as one self-contained page."""
-        return report_package().render(self, tiles=tiles)
+        report = report_package()
+        return report.render(report.for_audience(self, currency), tiles=tiles)
 
     def to_map(self, *, tiles: str | None = None) -> "folium.Map":
         """The report's map. `tiles` is a URL template for a base map."""

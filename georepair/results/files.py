@@ -81,12 +81,15 @@ class SavedRun:
     inputs: tuple[InputFile, ...] = ()
     command: str | None = None
     subject: str | None = None
+    currency: str | None = None
+    language: str | None = None
 
 
 def load_run(path: PathLike | Plan) -> SavedRun:
     """Only the depots and the making of a plan, which a user may have edited to ask "what if"."""
     if isinstance(path, Plan):
-        made = {name: getattr(path.provenance, name) for name in ("inputs", "command", "subject")}
+        kept = ("inputs", "command", "subject", "currency", "language")
+        made = {name: getattr(path.provenance, name) for name in kept}
         names = [own.name for own in fields(SavedDepot)]
         depots = (SavedDepot(*(getattr(depot, name) for name in names)) for depot in path.depots)
         return SavedRun(tuple(depots), dict(path.provenance.settings), **made)

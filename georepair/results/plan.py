@@ -21,6 +21,8 @@ from georepair.results.what_if import WhatIf
 if TYPE_CHECKING:
     import geopandas
 
+MOST_SUBSTITUTES = 50
+
 
 @dataclass(frozen=True, kw_only=True)
 class Place:

@@ -84,6 +84,8 @@ class Sweep(Result):
     provenance: Provenance
     geometry: Geometry
     best_service: tuple[BestService, ...] = ()
+    # Where the depots that `tightest` names by id stand, for the map.
+    _tightest_depots: tuple[Place, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row a scenario, as in sweep.csv."""

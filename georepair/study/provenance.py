@@ -75,6 +75,8 @@ class RunLog:
             settings=in_force,
             subject=subject if isinstance(subject, str) else None,
             changes=tuple(changes),
+            currency=self.earlier.currency if self.earlier else None,
+            language=self.earlier.language if self.earlier else None,
             versions={"georepair": __version__, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES},
             inputs=tuple(self.inputs),

@@ -17,6 +17,7 @@ from georepair.results.plan import LeftOut, Score
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions
 from georepair.study.parameters import Parameters
+from georepair.study.places import place_label
 from georepair.study.questions.answer import answer
 from georepair.study.questions.clock import Clock
 from georepair.study.scoring import Scorer, scorer_for
@@ -69,6 +70,11 @@ class Study:
     def site_ids(self, sites: Ints) -> tuple[str, ...]:
         """In file order, each once however many cases it is in."""
         return tuple(self.sites.ids[site] for site in np.unique(sites % len(self.usual.sites)))
+
+    def site_labels(self, sites: Ints) -> list[str]:
+        """In the order given, each once, under the first case in which it is given."""
+        _, first = np.unique(sites % len(self.usual.sites), return_index=True)
+        return [place_label(self.sites, site) for site in sites[np.sort(first)]]
 
     @property
     def all_sites(self) -> Ints:

@@ -290,7 +290,7 @@ def test_a_replay_plays_the_logs_own_calls_and_repairs():
     replay = played.replay
     assert (replay.calls, replay.mean_late, replay.unmatched_rows) == (4, 2, 1)
     assert replay.late_by_week == pytest.approx((2, 0))
-    assert "Replayed: of the log's 4 calls" in str(played) and "week by week" in played.to_html()
+    assert "2.00 of the log's 4 calls" in str(played) and "week by week" in played.to_html()
     assert georepair.simulate(plan, replay=log, years=10, repair_minutes=5).replay.mean_late == 0
     with pytest.raises(InputError, match="Add --replay"):
         georepair.simulate(plan, timezone="UTC")

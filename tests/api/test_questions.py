@@ -247,7 +247,7 @@ def test_a_loss_that_keeps_the_promise_is_not_said_to_hurt_most():
     case = Case(minutes, np.ones(3), np.array([0.001, 9, 9]), required=[0, 1, 2])
     lost = [depot.if_lost for depot in planned(case).depots]
     assert lost[1].meets_service and lost[1].p_within_max_late < lost[0].p_within_max_late
-    assert "Only losing d0 breaks the promise, with 1 site uncovered" in str(planned(case))
+    assert "Only losing d0 breaks the promise, with 1 site late too often" in str(planned(case))
 
 
 @pytest.mark.parametrize(("max_late", "is_proven"), [(300, True), (30, False)])

@@ -7,7 +7,7 @@ from georepair.cli.commands import _FUNCTIONS
 from georepair.cli.flags import COMMANDS
 
 ONLY_IN_PYTHON = {"progress", "executor"}
-ONLY_AS_FLAGS = {"out", "tiles", "config"}
+ONLY_AS_FLAGS = {"out", "tiles", "config", "currency", "language", "brief"}
 
 
 def keywords(function):

@@ -12,6 +12,7 @@ import pytest
 from georepair.report.colours import BAD, INK, PALETTE, RISK_COLOURS, depot_badges
 from tests.report import records
 from tests.report.probes import colours_in, depot_names, picked, pixel_of
+from tests.report.test_verdicts import sweep_of_sizes
 
 ONE_PIXEL = base64.b64decode("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7")
 
@@ -44,7 +45,7 @@ def test_clicking_a_depot_picks_out_its_territory(show):
     page = show(plan)
     page.locator(".map-badges").first.click()
     assert picked(page)[0] == "Westgate 007"
-    assert picked(page)[1]["If it closes"].endswith("2 sites uncovered")
+    assert picked(page)[1]["If it closes"].endswith("2 sites late too often")
     assert colours_in(page, "wash") & {west, east} == {west}
     assert page.locator('#depots [aria-current="true"]').get_attribute("data-depot") == "007"
     page.get_by_label("Show everything again").click()
@@ -171,3 +172,17 @@ def test_tiles_replace_the_roads_when_asked_for(show, tile_server):
     zoom, x, _ = map(int, asked[0].removesuffix(".gif").split("/")[1:])
     assert 360 * x / 2**zoom - 180 == pytest.approx(8.02, abs=0.1)
     assert not page.get_by_label("Roads").is_checked()
+
+
+def test_each_row_of_a_sweep_shows_its_own_depots(show):
+    sweep = sweep_of_sizes()
+    tightest = replace(sweep.tightest[0], depots=("Y",))
+    yard = replace(sweep.sites[1], id="Y", name="Yard")
+    page = show(replace(sweep, tightest=(tightest,), _tightest_depots=(yard,)))
+    shown = page.locator(".map-depot:not([hidden])")
+    for table, row, depots in (("scenarios", 0, 2), ("service", 1, 4), ("tightest", 0, 1)):
+        page.locator(f"#{table} tbody tr").nth(row).click()
+        assert shown.count() == depots
+    assert "Yard" in shown.text_content()
+    page.get_by_role("button", name="Show everything again").click()
+    assert shown.count() == 2

@@ -26,9 +26,9 @@ def test_a_wide_screen_has_the_answer_beside_its_map(show):
 
 def test_sites_sort_search_and_lead_to_the_map(show):
     page = show(records.town_plan())
-    assert column(page, "sites", 2) == ["4.00%", "0.20%", "0%", "0%"]
+    assert column(page, "sites", 2) == ["4%", "0.2%", "0%", "0%"]
     page.get_by_role("button", name="Chance late").click(click_count=2)
-    assert column(page, "sites", 2) == ["0%", "0%", "0.20%", "4.00%"]
+    assert column(page, "sites", 2) == ["0%", "0%", "0.2%", "4%"]
     page.locator("#sites th").first.click()
     assert column(page, "sites", 1) == ["Canal St", "Canal St", "São Bento 人民广场", "Westgate"]
     search = page.get_by_label("Search: Sites")

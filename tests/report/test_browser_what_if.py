@@ -50,7 +50,7 @@ def assert_shows(page, exact, own):
         assert figures["Depots"][side] == str(len(plan.depots))
         assert figures["Sites covered"][side] == str(len(plan.sites) - len(plan.uncovered))
         late = float(figures["Late a year"][side].lstrip("<"))
-        assert late == pytest.approx(plan.expected_late, rel=0.005, abs=0.001)
+        assert late == pytest.approx(plan.expected_late, rel=0.005, abs=0.01)
         chance = percent(plan.p_within_max_late).split()[-1]
         assert figures["Good year"][side].lstrip("<>") == chance
     verdict = page.inner_text(".what-if-lead .verdict")
@@ -226,7 +226,7 @@ def test_the_verdict_counts_the_loss_of_a_depot_in_every_case(show):
         page.locator(".what-if-status", has_text=f"Depots {len(ids)},").wait_for(state="attached")
         assert_shows(page, exact, plans[0])
         wet = page.locator(".what-if-rows .map-key", has_text="<b>wet").locator("b").inner_text()
-        assert float(wet) == pytest.approx(exact.cases[1].score.expected_late, abs=0.001)
+        assert float(wet) == pytest.approx(exact.cases[1].score.expected_late, abs=0.005)
 
 
 def test_a_promise_within_the_rounding_is_too_close_to_call(show):
@@ -302,3 +302,76 @@ def test_a_plan_of_version_1_draws_without_a_what_if(show):
     assert depot_names(page)
     assert not page.locator(".what-if-bar, .map-action").count()
     assert page.evaluate("window.georepair") is None
+
+
+def streets():
+    """Ids and names that hold each other's numbers."""
+    names = [
+        "Depot",
+        "110 St",
+        "123 St",
+        "23 St-Baruch",
+        "23 St",
+        *(f"{n}23 St" for n in range(2, 9)),
+    ]
+    ids = ["D", "623", *(f"s{n}" for n in range(10))]
+    sites = town.town_sites().assign(id=ids, name=names)
+    return georepair.evaluate(sites, depots=["D"], **TOWN)
+
+
+def test_an_exact_name_comes_first_in_every_search(show):
+    page = show(streets())
+    page.fill("#sites input", "23 st")
+    assert page.locator("#sites td:first-child bdi").all_text_contents()[:2] == [
+        "23 St",
+        "23 St-Baruch",
+    ]
+    for typed, opened in (("23 St", "s2"), ("23 St", "s1"), ("23 St", None)):
+        press(page, "Open a depot")
+        before = address(page)
+        page.keyboard.type(typed)
+        page.keyboard.press("Enter")
+        assert address(page).endswith(f"open={opened}") if opened else address(page) == before
+
+
+def test_a_double_click_makes_one_change(show):
+    page = show(planned())
+    for line in range(3):
+        press(page, "Move Pump 7-2")
+        option = page.locator(".what-if-card li button").nth(line)
+        box, chosen = option.bounding_box(), option.locator(".map-name small").text_content()
+        option.dblclick(position={"x": box["width"] - 12, "y": 12})
+        assert address(page) == f"#move=7-2&to={chosen}"
+        press(page, "Reset")
+    page.get_by_role("button", name="Close Pump 0-2").dblclick()
+    assert address(page) == "#close=0-2"
+
+
+def test_a_substitute_keeps_the_other_changes_or_says_that_it_cannot(show):
+    plan = scored("0-2", "3-2", "4-2", "7-2")
+    page = show(plan)
+    press(page, "Close Pump 4-2")
+    page.locator(".map-choice").get_by_role("button", name="Plan", exact=True).click()
+    page.locator(".what-if-depots button.map-key").filter(has_text="Pump 3-2").click()
+    page.locator(".map-options button").first.click()
+    assert address(page).startswith("#close=4-2&move=3-2&to=")
+
+    page = show(replace(plan, _what_if=None))
+    for depot in ("3-2", "4-2"):
+        assert "taken back" not in page.inner_text(".map-panel")
+        press(page, f"Move Pump {depot}")
+        assert "At least" in page.inner_text(".what-if-card")
+        page.locator(".what-if-card li button").first.click()
+    assert "Your earlier move was taken back" in page.inner_text(".map-panel")
+
+
+def test_a_shared_what_if_stands_above_the_plans_headline(show):
+    page = show(planned(require=("0-2",)))
+    assert "required" in page.locator(".what-if-depots li").filter(has_text="Pump 0-2").inner_text()
+    assert "what-if" not in page.inner_text("#sites h2")
+    page.goto(f"{page.url}#close=0-2")
+    page.reload()
+    assert page.inner_text("header").startswith("This link shows a what-if. Promise broken")
+    assert "of the plan, not the what-if" in page.inner_text("#sites h2")
+    press(page, "Show the plan")
+    assert "what-if" not in page.inner_text("header")

@@ -43,7 +43,7 @@ def test_the_workbook_has_a_sheet_for_each_csv_file_with_the_same_cells(tmp_path
     written = plan.save(tmp_path)
     found = sheets(tmp_path / "plan.xlsx")
     summary = dict(found.pop("Summary"))
-    assert (summary["Answer"], summary["cost"]) == (str(plan).splitlines()[0], plan.cost)
+    assert (summary["Answer"], summary["Cost"]) == (str(plan).splitlines()[0], plan.cost)
     assert "always free" in summary["Crews"]
     tables = [path for path in written if path.suffix == ".csv"]
     assert len(tables) >= 3

@@ -132,8 +132,9 @@ class ColumnRoles:
         return quote_some([header for header in self.table.header if header], 20) or "unnamed"
 
     def report(self) -> None:
-        """Note the columns used."""
-        used = [f"{role} from {quote(self.header(role))}" for role in self.used]
+        """Note the columns used, but for those whose header says it all."""
+        told = [role for role in self.used if fold(self.header(role)) != fold(role)]
+        used = [f"{role} from {quote(self.header(role))}" for role in told]
         if used:
             self.table.note(f"{', '.join(used)}.")
         for role, column in self.used.items():

@@ -92,6 +92,12 @@ class Evidence:
         return keeps_site_promise(np.minimum(highest, 1), self.on_time)
 
     @property
+    def may_be_covered(self) -> Bools:
+        """The sites whose promise holds at the near end of their interval."""
+        lowest = self.p_late - stdtrit(25, 1 - self.miss / 2) * self.errors[:-1]
+        return keeps_site_promise(lowest, self.on_time)
+
+    @property
     def good_years(self) -> int:
         return int((self.tally.late_by_year <= self.service.max_late).sum())
 

@@ -36,7 +36,7 @@ function drawScene(map, scene) {
       if (look.spotlight) return look.spotlight.ends.length > 0;
       return Boolean(look.pin && !look.pin.suggested && look.pin.change !== "closed") && view.hasTerritories && depot !== look.pin.id;
     },
-    isHidden: (depot) => Boolean(look.spotlight) && !look.spotlight.depots.includes(depot),
+    isHidden: (depot) => (look.spotlight ? !look.spotlight.depots.includes(depot) : Boolean(view.on_demand?.includes(depot))),
   };
   const colourings = () => [view.hasTerritories && "Depot", view.risks.length && "Risk", view.baseline && "Change"].filter(Boolean);
   let view, drawn, editor, preferred, naming, isEditing;
@@ -183,7 +183,7 @@ function drawScene(map, scene) {
       pin: where.pins.find(({ id }) => id === detail.depot),
       spotlight: scene.spotlights.find(({ id }) => id === detail.spotlight),
     });
-    const holder = [view, ...views].find((where) => Object.values(find(where)).some(Boolean));
+    const holder = views[find(view).spotlight?.view] ?? [view, ...views].find((where) => Object.values(find(where)).some(Boolean));
     if (!holder) return false;
     if (holder !== view) showView(views.indexOf(holder));
     pick(find(holder), true);

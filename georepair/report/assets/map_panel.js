@@ -39,18 +39,18 @@ function pickedCard(view, { pin, dot, spotlight, offer }, pick, actions) {
 // The area where a depot could stand. `onChoose` is given only where the reader can move it.
 function substitutesOf(view, pin, onChoose) {
   const places = pin.substitutes.map(([index, note]) => ({ ...view.substitutes[index], note, isKept: true }));
-  return { places, around: pin, onChoose };
+  return { places, around: pin, onChoose, allTried: view.all_tried };
 }
 
-function substituteGroup({ places, onChoose }) {
+function substituteGroup({ places, onChoose, allTried }) {
   if (!places.length) {
-    return group("", "No substitute", element("p", "", "No other candidate could replace this depot alone and keep the promise."));
+    return group("", "No substitute", element("p", "", `No other candidate ${allTried ? "" : "that was tried "}could replace this depot alone and keep the promise.`));
   }
   const list = element("ol", "map-options", ...places.map((place) => optionLine(place, onChoose)));
   list.dataset.scrolls = `substitutes of ${places[0].id}`;
   const how = onChoose ? " Choose one to move it there." : "";
-  const which = places.length < MOST_SUBSTITUTES ? "Best first" : `The best ${places.length}, in order`;
-  return group("", "Where else it could stand", element("p", "map-note", `${which}. Each keeps the promise.${how}`), list);
+  const which = !allTried ? "The best of the few that were tried" : places.length < MOST_SUBSTITUTES ? "Best first" : `The best ${places.length}, in order`;
+  return group("", "Where else it could stand", element("p", "map-note", `${which}. Each keeps the promise with the plan's other depots.${how}`), list);
 }
 
 function changeLines({ dots }) {

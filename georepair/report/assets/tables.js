@@ -5,7 +5,6 @@
   const LINKS = ["site", "depot", "spotlight"];
   const LINKED = LINKS.map((kind) => `tr[data-${kind}]`).join();
   const collator = new Intl.Collator(undefined, { numeric: true });
-  const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
   const textOf = (cell) => [...cell.querySelectorAll("bdi, small")].map((n) => n.textContent).join(" ");
 
   function sortKey(cell) {
@@ -19,16 +18,21 @@
     const search = section.querySelector("input");
     const [status, more] = section.querySelector(".table-foot").children;
     const headers = [...section.querySelectorAll("th")];
-    const searchable = new Map();
     let rows = [...body.rows];
     let limit = Number(section.dataset.shown);
     let picked = {};
 
-    function matches(row, words) {
-      if (!searchable.has(row)) {
-        searchable.set(row, fold([...row.querySelectorAll("td:not(.n)")].map(textOf).join(" ")));
-      }
-      return words.every((word) => searchable.get(row).includes(word));
+    // A search puts the closest names first, until the reader asks for another order.
+    let isRanked = true;
+    const find = makeSearch((row) => {
+      const [first, ...others] = row.querySelectorAll("td:not(.n)");
+      const [name, id] = ["bdi", "small"].map((tag) => first?.querySelector(tag)?.textContent ?? "");
+      return { name, id, rest: others.map(textOf).join(" ") };
+    });
+
+    function matching(query) {
+      const found = new Set(find(rows, query).map(({ item }) => item));
+      return isRanked ? [...found] : rows.filter((row) => found.has(row));
     }
 
     function mark(row) {
@@ -39,8 +43,8 @@
 
     // Only the rows in view stay in the document, which keeps a table of any length quick.
     function show(most = limit) {
-      const words = fold(search?.value ?? "").split(/\s+/).filter(Boolean);
-      const found = words.length ? rows.filter((row) => matches(row, words)) : rows;
+      const query = search?.value.trim();
+      const found = query ? matching(query) : rows;
       const visible = found.slice(0, most);
       for (const row of visible) {
         row.hidden = false;
@@ -50,8 +54,8 @@
       const total = found.length.toLocaleString("en");
       const left = found.length - visible.length;
       if (!found.length) status.textContent = "Nothing matches";
-      else if (!left && !words.length) status.textContent = "";
-      else status.textContent = `Showing ${visible.length} of ${total}${words.length ? " found" : ""}`;
+      else if (!left && !query) status.textContent = "";
+      else status.textContent = `Showing ${visible.length} of ${total}${query ? " found" : ""}`;
       more.hidden = !left;
       more.textContent = left > MORE_ROWS ? `Show ${MORE_ROWS} more` : "Show all";
     }
@@ -65,6 +69,7 @@
       const compare = typeof keyed[0][0] === "number" ? (a, b) => a - b : collator.compare;
       keyed.sort(([a], [b]) => (descending ? compare(b, a) : compare(a, b)));
       rows = keyed.map(([, row]) => row);
+      isRanked = false;
       show();
     }
 
@@ -80,7 +85,10 @@
     more.addEventListener("click", () => show((limit += MORE_ROWS)));
     if (search) {
       search.hidden = false;
-      search.addEventListener("input", () => show());
+      search.addEventListener("input", () => {
+        isRanked = true;
+        show();
+      });
     }
     document.addEventListener("georepair:picked", ({ detail }) => {
       picked = detail;

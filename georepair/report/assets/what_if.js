@@ -16,6 +16,15 @@ function startWhatIf(data, board) {
   const scorer = () => (made ??= data.tables ? tableScorer(data) : substituteScorer(data));
   // The chooser or the note on saving, and the key of the button that opened it.
   let shownCard, opener;
+  let isShared = false;
+  const notice = element("div", "what-if-notice");
+  document.querySelector("header").prepend(notice);
+  const planMarks = [...document.querySelectorAll(".masthead .verdict, section.table h2, #charts h2, #more-findings h2")].map((node) => {
+    const mark = element("small", "what-if-mark", node.matches("h2") ? "of the plan, not the what-if" : "The plan:");
+    if (node.matches("h2")) node.append(" ", mark);
+    else node.before(mark);
+    return mark;
+  });
 
   const session = {
     data, edits, choose, depots: edits.original, isChanged: false, hasMap: Boolean(board),
@@ -44,7 +53,21 @@ function startWhatIf(data, board) {
   }
 
   function move(from, to) {
-    change(edits.move(...startOf(from), to), `Moved ${nameOf(from)} to ${nameOf(to)}.`);
+    const [depots, start] = startOf(from);
+    const losesChange = !data.tables && session.depots.some(({ index, origin }) => index !== from && index !== origin.index);
+    change(edits.move(depots, start, to), `Moved ${nameOf(from)} to ${nameOf(to)}.`);
+    if (losesChange) showCard(takenBackCard(dismiss));
+  }
+
+  // The plan's depot goes to its substitute, from wherever the reader has put it.
+  function substitute(pin, place) {
+    const [planned, to] = [pin, place].map(({ id }) => edits.indexOf.get(id));
+    const from = session.depots.find(({ origin }) => origin?.index === planned)?.index;
+    const isOpen = edits.holds(session.depots, to);
+    if (from === to || (isOpen && from === undefined)) change(session.depots, `${nameOf(to)} is open already.`);
+    else if (from === undefined) session.open(to);
+    else if (isOpen && data.tables) session.close(from);
+    else move(from, to);
   }
 
   function change(depots, said) {
@@ -73,6 +96,10 @@ function startWhatIf(data, board) {
     bar.classList.toggle("changed", session.isChanged);
     bar.classList.toggle("needed", Boolean(session.isChanged || session.canUndo || session.problem));
     refill(bar, barParts(session));
+    isShared &&= session.isChanged;
+    notice.hidden = !isShared;
+    refill(notice, isShared ? sharedNotice(session) : []);
+    for (const mark of planMarks) mark.hidden = !session.isChanged;
     if (ownPanel) refill(ownPanel, [depotList(session), shownCard ?? element("div", "", ...outcomeParts(session))]);
   }
 
@@ -82,7 +109,7 @@ function startWhatIf(data, board) {
     const costsDiffer = candidates.cost.some((cost) => cost !== candidates.cost[0]);
     const places = scorer().options(indices(edits.close(depots, start))).filter(({ index }) => index !== from).map((option) => ({
       ...edits.placeOf(option.index), ...option,
-      get note() { return optionNote(option, costsDiffer ? candidates.cost[option.index] : undefined); },
+      get note() { return optionNote(option, costsDiffer ? candidates.cost[option.index] : undefined, data.currency); },
     }));
     return { places, moving: candidates.id[from], onChoose: ({ index }) => (from === undefined ? session.open(index) : move(from, index)) };
   }
@@ -122,6 +149,7 @@ function startWhatIf(data, board) {
       const depots = edits.fromAddress(location.hash.slice(1)) ?? (!location.hash && session.isChanged && edits.original);
       if (!depots) return;
       scorer().score(indices(depots));
+      isShared = true;
       change(depots, "From the address.");
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
@@ -163,11 +191,20 @@ function startWhatIf(data, board) {
     },
     canMove: ({ id }) => edits.holds(session.depots, edits.indexOf.get(id)),
     offerFor: ({ id }) => offerFor(edits.indexOf.get(id)),
-    // The plan's substitutes assume its other depots, so moving to one starts from the plan.
-    substitute: (pin, place) => change(
-      edits.move(edits.original, edits.indexOf.get(pin.id), edits.indexOf.get(place.id)), `Moved ${fullName(pin)} to ${fullName(place)}.`),
+    substitute,
     cancel: () => { shownCard = undefined; },
   });
+  // The first click of a double click rebuilds the panel, so the second lands on something else.
+  let lastClicked;
+  document.addEventListener("click", (event) => {
+    const control = event.target.closest?.("button, label, tr");
+    const clicked = control && (control.getAttribute("aria-label") ?? control.textContent);
+    if (event.detail < 2) lastClicked = clicked;
+    else if (control && clicked !== lastClicked) {
+      event.stopPropagation();
+      event.preventDefault();
+    }
+  }, true);
   addEventListener("hashchange", readAddress);
   addEventListener("keydown", (event) => {
     const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && !event.target.matches?.("[type=search]");

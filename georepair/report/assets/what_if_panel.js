@@ -6,8 +6,6 @@ const RISKIEST = 5;
 const CSV_NAME = "what-if.csv";
 const COMMAND = ["georepair evaluate", "--like plan.json", `--depots ${CSV_NAME}`, "--out what-if"];
 
-const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-
 function verdictOf({ data, now }) {
   if (now.isClose) return { text: "Too close to call", tone: "doubt" };
   return now.isKept ? data.kept : { text: "Promise broken", tone: "bad" };
@@ -25,7 +23,7 @@ function keyFigures({ data, edits, depots, now, before }) {
   const isOver = now.late > promise.late_budget;
   return [
     figure("Depots", (side) => whole(side.depots)),
-    figure(data.depots[0].crews ? "Depots' cost" : "Cost", (side) => amount(side.cost)),
+    figure(data.depots[0].crews ? "Depots' cost" : "Cost", (side) => money(side.cost, data.currency)),
     figure("Sites covered", (side) => whole(side.covered), now.uncovered.length > 0),
     figure("Late a year", (side) => lateCount(side.late), isOver),
     figure("Good year", (side) => percent(side.goodYear), isOver),
@@ -82,23 +80,41 @@ function chooserCard(title, places, onChoose, onCancel, { hasMap, data }) {
   const search = Object.assign(element("input"), { type: "search", placeholder: "Search by name or id" });
   search.setAttribute("aria-label", "Search the candidates");
   const keeping = places.filter(({ isKept }) => isKept).length;
+  const find = makeSearch(({ id, name }) => ({ id, name: name || id }));
   let found;
   function fill() {
-    const words = fold(search.value).split(/\s+/).filter(Boolean);
-    found = !words.length ? places : places.filter((place) => words.every((word) => fold(fullName(place)).includes(word)));
-    list.replaceChildren(...found.slice(0, MOST_OPTIONS).map((place) => optionLine(place, onChoose)));
-    const verdict = keeping ? `${count(keeping, "place")} would keep the promise${data.kept.proviso}.` : "No place would keep the promise.";
+    const query = search.value.trim();
+    found = query ? find(places, query) : places.map((item) => ({ item, isByName: true }));
+    list.replaceChildren(...found.slice(0, MOST_OPTIONS).map(({ item }) => optionLine(item, onChoose)));
+    // Without tables, the page knows only the substitutes that the plan lists.
+    const [some, none] = data.tables ? ["", "No place"] : ["At least ", "No place that was tried"];
+    const verdict = keeping ? `${some}${count(keeping, "place")} would keep the promise${data.kept.proviso}.` : `${none} would keep the promise.`;
     const how = places.length ? ` Best first${hasMap ? "; or choose on the map" : ""}.` : "";
-    status.textContent = words.length ? `${whole(found.length)} found.` : verdict + how;
+    status.textContent = query ? `${whole(found.length)} found.` : verdict + how;
   }
   search.addEventListener("input", fill);
   search.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || !found.length) return;
+    if (event.key !== "Enter" || !found[0]?.isByName) return;
     event.preventDefault();
-    onChoose(found[0]);
+    onChoose(found[0].item);
   });
   fill();
   return card(title, onCancel, search, status, list);
+}
+
+// Whoever opens a shared address has made no change, and would take the headline for its answer.
+function sharedNotice(session) {
+  const { text, tone } = verdictOf(session);
+  return [
+    element("p", "", element("b", "", "This link shows a what-if. "), element("span", `verdict ${tone}`, text)),
+    element("p", "", "Its figures are under the map. The headline, the figures beside it, the tables and the charts are the plan's own."),
+    action("Show the plan", "Show the plan without this what-if", session.reset),
+  ];
+}
+
+function takenBackCard(onClose) {
+  return card("Your earlier move was taken back", onClose,
+    element("p", "", "For a plan of this size, the page can score only one move at a time. Undo brings the earlier one back."));
 }
 
 function savedCard(onClose) {
@@ -137,10 +153,11 @@ function depotList(session, onPick) {
     return element("li", className, label, ...actionsFor(session, index));
   };
   const openLine = ({ index, origin }) => line(index, badges.get(index), !origin ? "added"
-    : origin.index === index ? origin.note : `moved from ${fullName(edits.placeOf(origin.index))}`);
+    : origin.index === index ? [origin.required && "required", origin.note].filter(Boolean).join(", ")
+    : `moved${origin.required ? ", though required," : ""} from ${fullName(edits.placeOf(origin.index))}`);
   const byOrigin = new Map(depots.map((depot) => [depot.origin, depot]));
   const lines = data.depots.slice(0, onPick ? MOST_DEPOTS : Infinity).map((own) => (byOrigin.has(own) ? openLine(byOrigin.get(own))
-    : line(own.index, data.closed_badge, data.candidates.status[own.index] === "required" ? "closed, though required" : "closed", "closed")));
+    : line(own.index, data.closed_badge, own.required ? "closed, though required" : "closed", "closed")));
   const list = element("ul", "what-if-depots", ...lines, ...depots.filter(({ origin }) => !origin).map(openLine));
   list.dataset.scrolls = "depots";
   const unlisted = data.depots.length - lines.length;
@@ -163,7 +180,7 @@ function outcomeParts({ data, now, before, isChanged }, onPick) {
   const siteRows = riskiest.map((site) => row(nameElement({ id: sites.id[site], name: sites.name[site] }),
     percent(now.pLate[site]), percent(before.pLate[site]), now.isUncovered[site], sites.id[site]));
   const caseRows = (now.byCase?.length > 1 ? now.byCase : []).map(({ name, late, missed }, number) => row(
-    element("span", "", element("bdi", "", name), missed && element("small", "map-note", `${count(missed, "site")} uncovered`)),
+    element("span", "", element("bdi", "", name), missed && element("small", "map-note", `${count(missed, "site")} late too often`)),
     lateCount(late), lateCount(before.byCase[number].late), missed));
   return [
     group("what-if-outcome", "With these depots", ...breaches(now, promise).map((text) => element("p", "bad", text)),

@@ -35,7 +35,8 @@ function changedView(data, edits, planView, depots, now, before) {
       usual && ["Sites", whole(total.sites)],
       usual && ["Calls a year", amount(total.calls)],
       usual && ["Late a year", lateCount(total.late)],
-      ["Cost", amount(candidates.cost[index])],
+      ["Cost", money(candidates.cost[index], data.currency)],
+      origin?.required && !isMoved && ["Required", "yes"],
     ];
     const change = isMoved ? "moved" : origin ? undefined : "new";
     return { ...edits.placeOf(index), badges: [badges.get(index)], facts: facts.filter(Boolean), coverage: [], change };

@@ -2,15 +2,22 @@
 
 const whole = new Intl.NumberFormat("en").format;
 const decimals = (least, most) => new Intl.NumberFormat("en", { minimumFractionDigits: least, maximumFractionDigits: most }).format;
-const [oneDecimal, upToTwo, threeDecimals] = [decimals(1, 1), decimals(0, 2), decimals(3, 3)];
+const [oneDecimal, upToTwo] = [decimals(1, 1), decimals(0, 2)];
 
 const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
 const amount = (value) => (Math.abs(value) < 1 ? String(Number(value.toPrecision(3))) : upToTwo(value));
 const minutesText = (value) => (value === null ? "no route" : `${oneDecimal(value)} min`);
 
 function lateCount(value) {
-  if (value > 0 && value < 0.0005) return "under 0.001";
-  return (value < 10 ? threeDecimals : oneDecimal)(value);
+  if (value > 0 && value < 0.005) return "under 0.01";
+  const digits = value < 9.995 ? 2 : value < 99.95 ? 1 : 0;
+  return value ? decimals(digits, digits)(value) : "0";
+}
+
+function money(cost, currency) {
+  if (!currency) return amount(cost);
+  const digits = cost >= 1000 || Number.isInteger(cost) ? { maximumFractionDigits: 0, minimumFractionDigits: 0 } : {};
+  return new Intl.NumberFormat("en", { style: "currency", currency, ...digits }).format(cost);
 }
 
 function percent(share) {
@@ -32,7 +39,7 @@ function breaches({ uncovered, withoutBackup = [], late, lateAfterLoss, goodYear
   ].filter(Boolean);
 }
 
-function optionNote({ missed, late, goodYear }, cost) {
-  const outcome = missed ? `${count(missed, "site")} uncovered` : `good year ${percent(goodYear)}`;
-  return [`${lateCount(late)} late a year`, outcome, cost !== undefined && `cost ${amount(cost)}`].filter(Boolean).join(", ");
+function optionNote({ missed, late, goodYear }, cost, currency) {
+  const outcome = missed ? `${count(missed, "site")} late too often` : `good year ${percent(goodYear)}`;
+  return [`${lateCount(late)} late a year`, outcome, cost !== undefined && `cost ${money(cost, currency)}`].filter(Boolean).join(", ");
 }

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from georepair._text import amount, count, listing, percent, series
+from georepair._text import TOO_CLOSE, amount, count, late_count, listing, percent, series
 from georepair._types import Ints
 from georepair.errors import InfeasibleError, InputError
 from georepair.model.queueing.verdict import Evidence
@@ -72,20 +72,23 @@ def breaches(study: Study, depots: Ints, verdict: Evidence) -> list[str]:
         lines.append(f"The crews of {names} get more work than a year holds.")
     if len(sites := np.flatnonzero(~verdict.covered)):
         sites = sites[np.argsort(-verdict.p_late[sites], kind="stable")]
-        names = series([place_label(study.sites, site) for site in sites], 3)
+        names = series(study.site_labels(sites), 3)
         number = len(study.site_ids(sites))
         verb = "is" if number == 1 else "are"
-        lines.append(
-            f"{count(number, 'site')} {verb} not reached in time often enough, waiting "
-            f"counted: {names}."
-        )
+        state = "not reached in time often enough"
+        if verdict.may_be_covered.all():
+            state = f"so near the promised share of calls on time that it is {TOO_CLOSE}"
+        lines.append(f"{count(number, 'site')} {verb} {state}, waiting counted: {names}.")
     if verdict.without_backup:
-        lines.append(f"No second depot covers {count(verdict.without_backup, 'site')}.")
+        alone = verdict.fleet.without_backup(verdict.on_time)
+        lines.append(
+            f"No second depot covers {count(len(study.site_ids(np.flatnonzero(alone))), 'site')}."
+        )
     if (interval := verdict.interval)[0] < service.confidence:
         low, high = map(percent, interval)
-        state = "broken" if interval[1] < service.confidence else "too close to call"
+        state = "broken" if interval[1] < service.confidence else TOO_CLOSE
         lines.append(
-            f"The yearly promise is {state}: {amount(verdict.expected_late)} late arrivals are "
+            f"The yearly promise is {state}: {late_count(verdict.expected_late)} late arrivals are "
             f"expected, and the chance of at most {service.max_late} is "
             f"{percent(verdict.chance)} (95% interval {low} to {high}), "
             f"against {percent(service.confidence)} promised."

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from georepair._arrays import finite, mask_of
-from georepair._text import amount, count, label, percent, series
+from georepair._text import count, label, late_count, percent, series
 from georepair.model.margins import headroom
 from georepair.model.solution import Solution
 from georepair.results.base import Geometry, Provenance
@@ -129,19 +129,17 @@ def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:
 def _breaches(study: Study, outcome: Outcome, depots: Sequence[Depot]) -> tuple[str, ...]:
     service, verdict, score = study.parameters.service, outcome.verdict, outcome.score
     breaches = []
-    for places, indices, noun, fault in (
-        (study.sites, verdict.uncovered, "site", "not reached in time often enough"),
-        (study.sites, verdict.without_backup, "site", "without a second depot that covers"),
-        (study.candidates, verdict.overloaded, "depot", "over capacity"),
+    for labels, noun, fault in (
+        (study.site_labels(verdict.uncovered), "site", "not reached in time often enough"),
+        (study.site_labels(verdict.without_backup), "site", "without a second depot that covers"),
+        ([place_label(study.candidates, i) for i in verdict.overloaded], "depot", "over capacity"),
     ):
-        if len(indices):
-            names = series([place_label(places, i) for i in indices], most=3)
-            number = len({places.ids[i] for i in indices})
-            verb = "is" if number == 1 else "are"
-            breaches.append(f"{count(number, noun)} {verb} {fault}: {names}.")
+        if labels:
+            verb = "is" if len(labels) == 1 else "are"
+            breaches.append(f"{count(len(labels), noun)} {verb} {fault}: {series(labels, 3)}.")
     if score.expected_late > service.late_budget:
         breaches.append(
-            f"The yearly promise is broken: {amount(score.expected_late)} late arrivals are "
+            f"The yearly promise is broken: {late_count(score.expected_late)} late arrivals are "
             f"expected, so the chance of at most {service.max_late} is "
             f"{percent(score.p_within_max_late)}, not {percent(service.confidence)}."
         )

@@ -8,13 +8,12 @@ import numpy as np
 from georepair._arrays import mask_of
 from georepair._ragged import gather
 from georepair._types import Floats, Ints
-from georepair.results.plan import Substitute
+from georepair.results.plan import MOST_SUBSTITUTES, Substitute
 from georepair.solvers import SolverOptions
 from georepair.study.places import place_fields
 from georepair.study.scoring import Outcome, Scorer
 from georepair.travel.sources import join, select
 
-MOST_SUBSTITUTES = 50
 # Seconds for all the swaps of one plan that have to be scored one at a time.
 _CHECKING_SECONDS = 8.0
 

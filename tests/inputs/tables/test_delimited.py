@@ -137,7 +137,7 @@ def test_a_real_row_is_not_taken_for_a_total_or_for_units(read, refusal):
 
 def test_the_columns_used_and_the_rows_skipped_are_stated(read):
     notes = "\n".join(read("Title\nStation,Long,Lat\nA,1,2\nNote: draft\n").notes)
-    assert 'name from "Station", lon from "Long", lat from "Lat"' in notes
+    assert 'name from "Station", lon from "Long".' in notes
     assert "the header is row 2" in notes and 'skipped row 4, "Note: draft"' in notes
 
 

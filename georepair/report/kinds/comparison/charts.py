@@ -1,7 +1,9 @@
 """A comparison's charts: belief against outcome, and how each plan spreads its risk."""
 
-from georepair._text import percent
-from georepair.report.cells import late_count
+from heapq import nlargest
+
+from georepair._text import late_count, percent
+from georepair.report.cells import site_promises
 from georepair.report.charts import Axis, Bar, Chart, Point, Rule, Series, Swatch, Tick, round_axis
 from georepair.report.colours import INK, PALETTE
 from georepair.report.kinds.comparison.views import BADGES, SHORT_NAMES
@@ -24,7 +26,7 @@ def belief_chart(comparison: Comparison, first: Plan) -> Chart:
             if score is not None:
                 left, late = group - 0.39 + 0.26 * position, score.expected_late
                 tip = f"{reading.text}: {late_count(late)}"
-                bars.append(Bar(left, left + 0.26, late, reading.colour, tip, f"{late:,.2f}"))
+                bars.append(Bar(left, left + 0.26, late, reading.colour, tip, late_count(late)))
     budget = first.late_budget
     ticks = [Tick(group, name) for group, name in enumerate(SHORT_NAMES.values())]
     return Chart(
@@ -40,26 +42,39 @@ def belief_chart(comparison: Comparison, first: Plan) -> Chart:
 
 
 def risk_chart(plans: dict[str, Plan], first: Plan) -> Chart:
+    """Where promises differ, each risk is a share of the site's allowance, so one line serves."""
+    promised = site_promises(first)
+    promises = set(promised.values())
+    scale, y_title = dict.fromkeys(promised, 1.0), "Chance late"
+    limit: float | None = 100 * (1 - max(promises))
+    caption = (
+        f"A site above the line is late too often: it is allowed a {percent(1 - max(promises))} "
+        "chance. Those below it still add to the year's late arrivals."
+    )
+    if promises == {0}:
+        limit, caption = None, "No single site has a promise of its own."
+    elif len(promises) > 1:
+        scale = {site: 1 - on_time for site, on_time in promised.items() if on_time}
+        limit, y_title = 100.0, "Chance late, as a share of what the site is allowed"
+        caption = "Each site is set against its own promise. One above the line is late too often."
     risks = {
-        key: sorted((100 * site.p_late for site in plan.sites), reverse=True)[:_RISKIEST_CHARTED]
+        key: nlargest(
+            _RISKIEST_CHARTED,
+            (100 * site.p_late / scale[site.id] for site in plan.sites if site.id in scale),
+        )
         for key, plan in plans.items()
     }
-    allowed = 1 - first.service.on_time
-    shown = min(_RISKIEST_CHARTED, len(first.sites))
-    highest = max(100 * allowed, *(worst_first[0] for worst_first in risks.values()))
+    highest = max(limit or 0, *(worst_first[0] for worst_first in risks.values()))
+    legend = [Swatch(SHORT_NAMES[key], BADGES[key].colour, "solid") for key in plans]
     return Chart(
         title="The riskiest sites under each plan",
-        caption=f"On real roads. A site above the line is uncovered: it is allowed a "
-        f"{percent(allowed)} chance. Those below it still add to the year's late arrivals.",
-        x=round_axis("Sites, riskiest first", 0, shown, whole=True),
-        y=round_axis("Chance late", 0, min(100, 1.05 * highest), unit="%"),
+        caption=f"On real roads. {caption}",
+        x=round_axis("Sites, riskiest first", 0, min(_RISKIEST_CHARTED, len(scale)), whole=True),
+        y=round_axis(y_title, 0, min(max(100, highest), 1.05 * highest), unit="%"),
         series=[
             Series(BADGES[key].colour, [Point(*pair) for pair in enumerate(worst_first, 1)])
             for key, worst_first in risks.items()
         ],
-        rules=[Rule("y", 100 * allowed, "")],
-        legend=[
-            *(Swatch(SHORT_NAMES[key], BADGES[key].colour, "solid") for key in plans),
-            Swatch("The most allowed", INK, "dashed"),
-        ],
+        rules=[Rule("y", limit, "")] if limit else [],
+        legend=[*legend, Swatch("The most allowed", INK, "dashed")] if limit else legend,
     )

@@ -3,11 +3,13 @@
 from georepair._text import count, percent
 from georepair.report.cells import (
     NOTHING,
+    full_bar,
     left_out_table,
     minutes_cell,
     promise_terms,
     risk_cell,
-    tone_of,
+    site_promises,
+    verdict_of,
 )
 from georepair.report.kinds.comparison.cards import card_legend, cards
 from georepair.report.kinds.comparison.charts import belief_chart, risk_chart
@@ -22,6 +24,7 @@ from georepair.report.kinds.comparison.views import (
     trip_key,
     views_alone,
 )
+from georepair.report.money import money
 from georepair.report.parts import (
     Cell,
     Column,
@@ -31,6 +34,7 @@ from georepair.report.parts import (
     Row,
     place_cell,
 )
+from georepair.report.phrases import late_too_often
 from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
 from georepair.results.plan import Plan
 
@@ -62,16 +66,17 @@ def content(comparison: Comparison) -> Content:
 
 
 def _figure(approach: Approach, row: ApproachRow) -> KeyFigure:
-    if row.depots is None or row.p_within_max_late is None:
+    if (plan := approach.plan) is None:
         why = "the search ran out of time" if row.is_undecided else "its own times admit none"
         return KeyFigure(title_of(approach), "No plan", why, "doubt")
-    note = "promise kept" if row.meets_service else "promise broken"
+    verdict = verdict_of(plan)
+    note = f"at a cost of {money(plan, plan.cost)}; {verdict.text.lower()}"
     if row.uncovered:
-        note += f": {count(row.uncovered, 'site')} uncovered"
+        note += f": {late_too_often(row.uncovered)}"
     else:
-        note += f": a good year has a chance of {percent(row.p_within_max_late)}"
-    value = count(row.depots, "depot")
-    return KeyFigure(title_of(approach), value, note, tone_of(bool(row.meets_service)))
+        note += f": a good year has a chance of {percent(plan.p_within_max_late)}"
+    value = count(len(plan.depots), "depot")
+    return KeyFigure(title_of(approach), value, note, verdict.tone)
 
 
 def _depot_table(plans: dict[str, Plan]) -> PageTable:
@@ -101,11 +106,14 @@ def _depot_table(plans: dict[str, Plan]) -> PageTable:
 
 
 def _site_table(plans: dict[str, Plan], first: Plan) -> PageTable:
-    on_time = first.service.on_time
+    promised = site_promises(first)
     riskiest_first = sorted(sites_of(plans), key=lambda served: -max(s.p_late for s in served))
     rows = [
         Row(
-            [place_cell(served[0]), *(risk_cell(s.p_late, on_time, s.covered) for s in served)],
+            [
+                place_cell(served[0]),
+                *(risk_cell(s.p_late, promised[s.id], s.covered) for s in served),
+            ],
             site=served[0].id,
         )
         for served in riskiest_first
@@ -114,7 +122,7 @@ def _site_table(plans: dict[str, Plan], first: Plan) -> PageTable:
         key="sites",
         title="Sites",
         intro="The chance of a late arrival on real roads under each plan, riskiest first. "
-        f"A full bar is the {percent(1 - on_time)} that a site is allowed.",
+        + full_bar(first),
         columns=[Column("Site"), *(Column(SHORT_NAMES[key], numeric=True) for key in plans)],
         rows=rows,
         shown=10,

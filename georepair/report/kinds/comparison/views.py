@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from georepair._text import amount, count, percent
+from georepair._text import count, percent
 from georepair.report.cells import minutes
 from georepair.report.colours import PALETTE, Badge, risk_class
 from georepair.report.kinds.plan.view import left_out_dots, plan_view, risk_keys, suggested_pin
+from georepair.report.money import money
 from georepair.report.phrases import named
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 from georepair.results.base import Geometry
@@ -78,7 +79,7 @@ def views_alone(comparison: Comparison) -> dict[str, View]:
         if repair := comparison.approaches[key].repair:
             facts = [
                 ("The repair adds", count(len(repair.added), "depot")),
-                ("At a cost of", amount(repair.added_cost)),
+                ("At a cost of", money(plan, repair.added_cost)),
             ]
             added = [suggested_pin(place, facts) for place in repair.added]
             views[key] = replace(view, pins=[*view.pins, *added])

@@ -1,33 +1,63 @@
 """A comparison in plain sentences."""
 
-from georepair._text import amount, count, percent, series
+from georepair._text import TOO_CLOSE, amount, count, percent, series
+from georepair.report.cells import verdict_of
 from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
+from georepair.report.money import money
 from georepair.report.phrases import chance, fares, named
-from georepair.results.base import Geometry
+from georepair.results.base import Geometry, Result
 from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
+
+_HEADLINES = {
+    (
+        "broken",
+        "broken",
+    ): "Planning on straight lines breaks the promise, even with a fitted detour.",
+    ("broken", "kept"): "Plain straight lines break the promise; with a fitted detour it holds.",
+    (
+        "kept",
+        "broken",
+    ): "Plain straight lines happen to keep the promise; a fitted detour does not.",
+    ("kept", "kept"): "Here, plans made on straight lines keep the promise on the roads too.",
+    ("no plan", "no plan"): "Straight lines give no plan at all, although the roads allow one.",
+}
+_OUTCOMES = {
+    "kept": "a plan that keeps the promise",
+    "broken": "a plan that breaks the promise",
+    TOO_CLOSE: f"a plan that is {TOO_CLOSE}",
+    "no plan": "no plan",
+}
+
+
+def outcome(approach: Approach) -> str:
+    """A key of `_OUTCOMES`, or "undecided"."""
+    if approach.plan is None:
+        return "undecided" if approach.solver_status == "undecided" else "no plan"
+    return verdict_of(approach.plan).text.removeprefix("Promise ").lower()
+
+
+def _headline(plain: str, fitted: str) -> str:
+    if "undecided" in (plain, fitted):
+        return "The comparison is incomplete: a search on straight lines ran out of time."
+    return _HEADLINES.get(
+        (plain, fitted),
+        f"Plain straight lines give {_OUTCOMES[plain]}; a fitted detour gives {_OUTCOMES[fitted]}.",
+    )
 
 
 def sentences(comparison: Comparison) -> list[str]:
     plain, fitted = comparison.straight_line, comparison.straight_line_fitted
-    verdicts = [rival.plan is not None and rival.plan.meets_service for rival in (plain, fitted)]
-    headline = {
-        (False, False): "Planning on straight lines breaks the promise, even with a fitted detour.",
-        (False, True): "Plain straight lines break the promise; with a fitted detour it holds.",
-        (True, False): "Plain straight lines happen to keep the promise; a fitted detour does not.",
-        (True, True): "Here, plans made on straight lines keep the promise on the roads too.",
-    }[verdicts[0], verdicts[1]]
-    if "undecided" in (plain.solver_status, fitted.solver_status):
-        headline = "The comparison is incomplete: a search on straight lines ran out of time."
     lines = [
-        headline,
+        _headline(outcome(plain), outcome(fitted)),
         _approach("Planned on the roads", comparison.network),
         _approach(f"Planned on straight lines at {comparison.speed_kph:.1f} km/h", plain),
         _approach(f"With a fitted detour factor of {comparison.detour_factor:.2f}", fitted),
     ]
     plans = [way.plan for way in comparison.approaches.values() if way.plan]
     shares = series([percent(plan.on_time_share) for plan in plans])
-    lines.append(f"On the roads, these plans reach {shares} of all calls in time.")
+    subject = "that plan reaches" if len(plans) == 1 else "these plans reach"
+    lines.append(f"On the roads, {subject} {shares} of all calls in time.")
     if comparison.worst_detours:
         trip = comparison.worst_detours[0]
         lines.append(
@@ -52,29 +82,32 @@ def table(comparison: Comparison) -> TextTable:
         "cost": "Cost",
         "believed_p_within_max_late": "Believed",
         "p_within_max_late": "On roads",
-        "uncovered": "Uncovered",
+        "uncovered": "Late too often",
     }
-    verdicts = {True: "kept", False: "broken", None: "no plan"}
     rows = [
         [
             comparison.approaches[key].label,
-            *(figure_text(row, column) for column in columns),
-            "undecided" if row.is_undecided else verdicts[row.meets_service],
+            *(figure_text(comparison, row, column) for column in columns),
+            outcome(comparison.approaches[key]),
         ]
         for key, row in approach_rows(comparison).items()
     ]
     return TextTable(["Planned on", *columns.values(), "Promise"], rows)
 
 
-def figure_text(row: ApproachRow, column: str) -> str:
+def figure_text(result: Result, row: ApproachRow, column: str) -> str:
     """One figure of an approach's row, or nothing where it has none."""
     if (value := getattr(row, column)) is None:
         return ""
+    if column == "cost":
+        return money(result, value)
     return percent(value) if column.endswith("p_within_max_late") else amount(value)
 
 
-def _priced(depots: int, cost: float) -> str:
-    return count(depots, "depot") + ("" if cost == depots else f" at a cost of {amount(cost)}")
+def _priced(result: Result, depots: int, cost: float) -> str:
+    if cost == depots and not result.provenance.currency:
+        return count(depots, "depot")
+    return f"{count(depots, 'depot')} at a cost of {money(result, cost)}"
 
 
 def _trip(trip: Trip) -> str:
@@ -88,7 +121,7 @@ def _approach(opening: str, approach: Approach) -> str:
     if plan is None or approach.believed is None or approach.as_assigned is None:
         return f"{opening}, no plan seems to exist, although one does."
     proof = "" if approach.solver_status == "optimal" else " (not proven cheapest)"
-    text = f"{opening}: {_priced(len(plan.depots), plan.cost)}{proof}"
+    text = f"{opening}: {_priced(plan, len(plan.depots), plan.cost)}{proof}"
     if plan.status != "evaluated":
         return f"{text}, with {fares(plan)}."
     believed = chance(approach.believed.p_within_max_late)
@@ -98,6 +131,6 @@ def _approach(opening: str, approach: Approach) -> str:
     if (repair := approach.repair) is not None:
         text += (
             f" The cheapest repair{'' if repair.proven_cheapest else ' found'} adds "
-            f"{_priced(len(repair.added), repair.added_cost)}."
+            f"{_priced(plan, len(repair.added), repair.added_cost)}."
         )
     return text

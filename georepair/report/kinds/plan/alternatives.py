@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from georepair._text import amount, percent
-from georepair.report.cells import late_count
+from georepair._text import late_count, percent
 from georepair.report.colours import CLOSED, INK, Badge, risk_class
 from georepair.report.kinds.plan.baselines import shifts
 from georepair.report.kinds.plan.view import left_out_dots, plan_view
+from georepair.report.money import money
 from georepair.report.scene import Dot, Pin, Scene, View, position_of
 from georepair.results.plan import Baseline, Place, Plan, Substitute
 
@@ -25,7 +25,7 @@ def _with_substitutes(view: View, plan: Plan) -> View:
     costs = {place.cost for place in places.values()} | {depot.cost for depot in plan.depots}
 
     def note(place: Substitute) -> str:
-        cost = f", cost {amount(place.cost)}" if len(costs) > 1 else ""
+        cost = f", cost {money(plan, place.cost)}" if len(costs) > 1 else ""
         return f"{late_count(place.expected_late)} late a year{cost}"
 
     ranked = {
@@ -37,6 +37,7 @@ def _with_substitutes(view: View, plan: Plan) -> View:
         view,
         pins=[replace(pin, substitutes=ranked.get(pin.id)) for pin in view.pins],
         substitutes=[Place(**position_of(place)) for place in places.values()],
+        all_tried=not plan.staffing,
     )
 
 

@@ -2,9 +2,14 @@
 
 from collections.abc import Callable
 
-from georepair._text import amount, count, percent, series
-from georepair.report.cells import chance_cell, late_count, tone_of
+from georepair._text import count, late_count, percent, series
+from georepair.report.cells import (
+    chance_cell,
+    tone_of,
+    verdict_of,
+)
 from georepair.report.colours import LEAST_CHANGE
+from georepair.report.money import money
 from georepair.report.parts import Cell, Column, PageTable, Row, place_cell
 from georepair.report.phrases import fares, named
 from georepair.results.plan import Baseline, Place, Plan, Score, ServedSite
@@ -44,7 +49,7 @@ def _against_today(plan: Plan) -> list[str]:
     effect = f"{count(gain, 'site') if gain else 'No site'} gain{'s' * (gain < 2)}"
     effect += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
     return [
-        f"Today, at a cost of {amount(today.cost)}, "
+        f"Today, at a cost of {money(plan, today.cost)}, "
         f"{percent(plan._on_time_share(today.score.expected_late))} of calls are on time, with "
         f"{fares(today.score)}.",
         " ".join(
@@ -61,12 +66,12 @@ def _against_plain(plan: Plan) -> list[str]:
     setting = "after its worst loss" if plan.service.survive_loss else "over the cases"
     other = (
         f"The plain plan has {count(len(plain.depots), 'depot')} at a cost of "
-        f"{amount(plain.cost)}, and {setting} it leaves {fares(worst)}."
+        f"{money(plan, plain.cost)}, and {setting} it leaves {fares(worst)}."
     )
     if plan.late_bound is not None:
         return [other]
     extra = plan.cost - plain.cost
-    price = f"{amount(extra)} more" + (f" ({extra / plain.cost:+.0%})" if plain.cost else "")
+    price = f"{money(plan, extra)} more" + (f" ({extra / plain.cost:+.0%})" if plain.cost else "")
     return [f"Planning for {risks} costs {price if extra > 0 else 'nothing more'}. {other}"]
 
 
@@ -92,15 +97,15 @@ def beside_table(plan: Plan) -> PageTable | None:
     rows: dict[str, Callable[[Baseline], Cell] | None] = {
         "Depots": lambda side: Cell(f"{len(side.depots):,}"),
         "Crews": (lambda side: Cell(f"{sum(side.crews or ()):,}")) if plan.staffing else None,
-        "Cost": lambda side: Cell(amount(side.cost)),
+        "Cost": lambda side: Cell(money(plan, side.cost)),
         "Calls on time": lambda side: chance_cell(plan._on_time_share(side.score.expected_late)),
         "Late a year": lambda side: Cell(late_count(side.score.expected_late)),
-        "Sites covered": lambda side: Cell(f"{sites - len(side.score.uncovered):,} of {sites:,}"),
+        "Sites late too often": lambda side: Cell(f"{len(side.score.uncovered):,} of {sites:,}"),
         "Chance of a good year": lambda side: chance_cell(side.score.p_within_max_late),
         "The same after the worst loss": None
         if any(side.worst_loss is None for side in shown.values())
         else lambda side: chance_cell((side.worst_loss or side.score).p_within_max_late),
-        "Promise": lambda side: promise_cell(side.score),
+        "Promise": lambda side: promise_cell(plan, side.score),
     }
     return PageTable(
         key="beside",
@@ -112,9 +117,11 @@ def beside_table(plan: Plan) -> PageTable | None:
     )
 
 
-def promise_cell(score: Score) -> Cell:
-    is_kept = score.meets_service
-    return Cell("kept" if is_kept else "broken", is_kept, tone=tone_of(is_kept))
+def promise_cell(plan: Plan, score: Score) -> Cell:
+    verdict = verdict_of(plan, score)
+    return Cell(
+        verdict.text.removeprefix("Promise ").lower(), score.meets_service, tone=verdict.tone
+    )
 
 
 def shifts_table(plan: Plan) -> PageTable | None:

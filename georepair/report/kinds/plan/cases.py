@@ -1,7 +1,7 @@
 """How a plan fares in each of its cases."""
 
-from georepair._text import amount, count, file_name, percent, series
-from georepair.report.cells import NOTHING, chance_cell, late_count, tone_of
+from georepair._text import amount, count, file_name, late_count, percent, series
+from georepair.report.cells import NOTHING, chance_cell, tone_of
 from georepair.report.conditions import Condition
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid
 from georepair.results.plan import Plan, Score, ScoredCase
@@ -32,7 +32,7 @@ def table(plan: Plan) -> PageTable:
 
     of_plain: list[ColumnOf[ScoredCase]] = [
         ColumnOf("Plain plan: on time", lambda case: on_time(case.plain)),
-        ColumnOf("Plain plan: uncovered", lambda case: _uncovered(case.plain)),
+        ColumnOf("Plain plan: late too often", lambda case: _uncovered(case.plain)),
     ]
     columns, cells = grid(
         plan.cases,
@@ -40,7 +40,7 @@ def table(plan: Plan) -> PageTable:
             ColumnOf("Case", lambda case: Cell(case.name, note=_settings(case)), numeric=False),
             ColumnOf("Share of calls", lambda case: Cell(percent(case.share), case.share)),
             ColumnOf("Calls on time", lambda case: on_time(case.score)),
-            ColumnOf("Uncovered", lambda case: _uncovered(case.score)),
+            ColumnOf("Late too often", lambda case: _uncovered(case.score)),
             ColumnOf("Adds late a year", added),
             ColumnOf("A whole year of it", lambda c: chance_cell(c.score.p_within_max_late)),
             *(of_plain if plan.plain else ()),
@@ -49,7 +49,7 @@ def table(plan: Plan) -> PageTable:
     return PageTable(
         key="cases",
         title="Cases",
-        intro="Each site must be covered in each case, and the yearly promise is on their sum. "
+        intro="Each site's promise holds in each case, and the yearly promise is on their sum. "
         '"A whole year of it" is the chance of a good year if every call came in that case.',
         columns=columns,
         rows=[Row(row) for row in cells],

@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from georepair._text import amount, count, percent
-from georepair.report.cells import late_count
+from georepair._text import amount, count, late_count, percent
 from georepair.report.charts import (
     Axis,
     Bar,
@@ -20,11 +19,13 @@ from georepair.report.charts import (
     round_step,
 )
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
-from georepair.report.phrases import yearly
+from georepair.report.money import cost_title, money
+from georepair.report.phrases import late_too_often, none_cheaper_than, yearly
 from georepair.results.plan import Plan
 
 _MOST_BARS = 30
 _MOST_LABELLED_BARS = 7
+_INSTANT = 0.03
 
 
 def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
@@ -103,9 +104,12 @@ def times_chart(plan: Plan) -> Chart | None:
             (index + 1) * width,
             number,
             colour,
-            f"{amount(index * width)} to {amount((index + 1) * width)} min: {count(number, noun)}",
+            f"{amount(index * width)} to {amount((index + 1) * width)} min: {said(number)}",
         )
-        for counted, colour, noun in ((sites, GOOD, "site"), (missed, BAD, "uncovered site"))
+        for counted, colour, said in (
+            (sites, GOOD, lambda number: count(number, "site")),
+            (missed, BAD, late_too_often),
+        )
         for index, number in sorted(counted.items())
     ]
     limit = "deadline, less delay" if plan.service.delay else "deadline"
@@ -118,7 +122,10 @@ def times_chart(plan: Plan) -> Chart | None:
         y=round_axis("Sites", 0, 1.05 * max(sites.values()), whole=True),
         bars=bars,
         rules=[Rule("x", value, limit) for value in allowed if value > 0],
-        legend=[Swatch("Covered", GOOD), *[Swatch("Not covered", BAD)] * bool(missed)],
+        legend=[
+            Swatch("On time as promised", GOOD),
+            *[Swatch("Late too often", BAD)] * bool(missed),
+        ],
     )
 
 
@@ -127,29 +134,30 @@ def bounds_chart(plan: Plan) -> Chart | None:
     if not plan.history or plan.lower_bound is None:
         return None
     end = max(plan.solve_seconds, plan.history[-1].seconds)
-    costs = [Point(step.seconds, step.cost) for step in plan.history if step.cost is not None]
-    bounds = [
-        Point(step.seconds, step.lower_bound) for step in plan.history if step.lower_bound > 0
-    ]
+    # What happens in the first instant would be drawn on the axis, and only its outcome shows.
+    first = max(sum(step.seconds <= _INSTANT * end for step in plan.history) - 1, 0)
+    history = plan.history[first:]
+    costs = [Point(step.seconds, step.cost) for step in history if step.cost is not None]
+    bounds = [Point(step.seconds, step.lower_bound) for step in history if step.lower_bound > 0]
     # A wild first plan would flatten the rest, so the axis stops at twice the final cost.
     top = min(max((point.y for point in costs), default=plan.cost), 2 * plan.cost)
     # A run that just passes a round time limit would otherwise gain a long, empty stretch.
     seconds = round_axis("Seconds of solving", 0, end)
     high = end or seconds.high
     if plan.status == "optimal":
-        caption = f"The two lines meet at {amount(plan.cost)}, so no cheaper plan exists."
+        caption = f"The two lines meet at {money(plan, plan.cost)}, so no cheaper plan exists."
     else:
         caption = (
-            f"This plan costs {amount(plan.cost)}. No plan can cost less than "
-            f"{amount(plan.lower_bound)}, and the best lies between the two."
+            f"This plan costs {money(plan, plan.cost)}, and "
+            f"{none_cheaper_than(plan, plan.lower_bound)}. The cheapest lies between the two."
         )
     return Chart(
         title="Could it be cheaper?",
         caption=caption,
         x=replace(seconds, high=high, ticks=[tick for tick in seconds.ticks if tick.value <= high]),
-        y=round_axis("Cost", 0, 1.05 * max(top, plan.cost)),
+        y=round_axis(cost_title(plan), 0, 1.05 * max(top, plan.cost)),
         series=[
-            Series(GOOD, _stairs([*costs, Point(end, plan.cost, f"Cost {amount(plan.cost)}")])),
+            Series(GOOD, _stairs([*costs, Point(end, plan.cost, money(plan, plan.cost))])),
             Series(PALETTE[1], _stairs([*bounds, Point(end, plan.lower_bound)]), line="dashed"),
         ],
         legend=[Swatch("Best plan", GOOD, "solid"), Swatch("Lower bound", PALETTE[1], "dashed")],

@@ -2,14 +2,24 @@
 
 from dataclasses import replace
 
-from georepair._text import amount, count, percent
-from georepair.report.cells import NOTHING, chance_cell, late_count
+from georepair._text import amount, count, late_count, percent
+from georepair.report.cells import (
+    NOTHING,
+    chance_cell,
+)
 from georepair.report.charts import Axis, Bar, Chart, Tick, round_axis
 from georepair.report.colours import GOOD, PALETTE, depot_badges
 from georepair.report.conditions import FREE_CREWS, Condition
 from georepair.report.kind import TextTable
+from georepair.report.money import money
 from georepair.report.parts import Cell, ColumnOf, KeyFigure, PageTable, Row, Tone, grid, place_cell
-from georepair.report.phrases import InFigures, fares, named, yearly
+from georepair.report.phrases import (
+    InFigures,
+    fares,
+    late_too_often,
+    named,
+    yearly,
+)
 from georepair.report.scene import Facts
 from georepair.results.plan import Depot, Plan, Score
 from georepair.results.staffing import Staffing
@@ -75,7 +85,7 @@ def sentences(plan: Plan) -> list[str]:
             score, depot = min(changes, key=lambda own: own[0]._harm)
             lines.append(
                 f"One crew {words} at {named(depot)}: late arrivals go to about "
-                f"{amount(score.expected_late)} a year, with {fares(score)}."
+                f"{late_count(score.expected_late)} a year, with {fares(score)}."
             )
     return lines
 
@@ -84,7 +94,7 @@ def text_table(plan: Plan, table: TextTable) -> TextTable:
     if plan.staffing is None:
         return table
     rows = [
-        [*row, f"{depot.crews:,}", f"{depot.busy_share:.0%}"]
+        [*row, f"{depot.crews:,}", percent(depot.busy_share or 0)]
         for row, depot in zip(table.rows, plan.depots, strict=True)
     ]
     return TextTable([*table.header, "Crews", "Busy"], rows)
@@ -113,7 +123,9 @@ def table(plan: Plan) -> PageTable | None:
         [
             ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
             ColumnOf("Crews", lambda d: Cell(f"{d.crews:,}", d.crews)),
-            ColumnOf("Busy", lambda d: Cell(f"{d.busy_share:.1%}", d.busy_share, bar=d.busy_share)),
+            ColumnOf(
+                "Busy", lambda d: Cell(percent(d.busy_share or 0), d.busy_share, bar=d.busy_share)
+            ),
             helps if staffing.dispatch == "nearest" else None,
             ColumnOf("With one more", lambda d: _change(d.one_more, "at its max_crews")),
             ColumnOf("With one fewer", lambda d: _change(d.one_fewer, "")),
@@ -122,9 +134,9 @@ def table(plan: Plan) -> PageTable | None:
     return PageTable(
         key="crews",
         title="Crews",
-        intro=f"A crew costs {amount(staffing.crew_cost)}. The last two columns estimate the whole "
-        f"plan's late arrivals a year, now {late_count(plan.expected_late)}, and its chance of a "
-        "good year, after a change at that depot alone.",
+        intro=f"A crew costs {money(plan, staffing.crew_cost)}. The last two columns estimate the "
+        f"whole plan's late arrivals a year, now {late_count(plan.expected_late)}, and its chance "
+        "of a good year, after a change at that depot alone.",
         columns=columns,
         rows=[Row(row, depot=key) for key, row in zip(badges, cells, strict=True)],
         shown=25,
@@ -169,7 +181,7 @@ def _causes_in_words(plan: Plan, staffing: Staffing) -> str:
     )
     helping = f", {afar} from a neighbour's longer drive," if staffing.late_from_afar else ""
     return (
-        f"Of {amount(plan.expected_late)} late arrivals a year, {driving} come from the drive "
+        f"Of {late_count(plan.expected_late)} late arrivals a year, {driving} come from the drive "
         f"itself{helping} and {waiting} from waiting for a crew."
     )
 
@@ -179,6 +191,6 @@ def _change(score: Score | None, otherwise: str) -> Cell:
         return Cell(NOTHING, note=otherwise)
     note = percent(score.p_within_max_late)
     if score.uncovered:
-        note += f", {count(len(score.uncovered), 'site')} uncovered"
+        note += f", {late_too_often(len(score.uncovered))}"
     tone: Tone = "" if score.meets_service else "bad"
     return Cell(late_count(score.expected_late), score.expected_late, note, tone)

@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from georepair._text import amount, percent, series
+from georepair._text import amount, late_count, percent, series
 from georepair.model.service import on_time_share
-from georepair.report.cells import chance_cell, late_count, number_cell
+from georepair.report.cells import chance_cell, number_cell
 from georepair.report.parts import Cell, Column, PageTable, Row
 from georepair.report.phrases import InFigures
 from georepair.results.plan import Plan

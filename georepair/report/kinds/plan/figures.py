@@ -1,47 +1,56 @@
 """A plan's key figures: the tiles under its headline."""
 
-from georepair._text import amount, count, percent
-from georepair.report.cells import tone_of
+from georepair._text import count, late_count, percent
+from georepair.report.cells import is_too_close, tone_of
 from georepair.report.kinds.plan import crews
-from georepair.report.parts import KeyFigure
-from georepair.report.phrases import limits, yearly
+from georepair.report.money import money
+from georepair.report.parts import KeyFigure, Tone
+from georepair.report.phrases import limits, none_cheaper_than, yearly
 from georepair.results.plan import Plan
 
 
 def figures(plan: Plan) -> list[KeyFigure]:
     return [
-        _depots(plan),
+        _cost(plan),
         _coverage(plan),
         _good_year(plan),
         crews.figure(plan) or _headroom(plan),
     ]
 
 
-def _depots(plan: Plan) -> KeyFigure:
-    note = f"at a cost of {amount(plan.cost)}" + " with their crews" * bool(plan.staffing)
+def _cost(plan: Plan) -> KeyFigure:
+    note = f"for {count(len(plan.depots), 'depot')}{crews.with_crews(plan)}"
     if plan.late_bound is not None:
         proven = "proven the best service" if plan.status == "optimal" else "the best service found"
         note += f"; {proven} with {limits(plan)}"
     elif plan.status == "optimal":
-        note += ", proven the least possible"
-    elif plan.gap is not None:
-        note += f", within {percent(plan.gap)} of the least possible"
-    return KeyFigure("Depots", f"{len(plan.depots):,}", note)
+        note += "; proven the least possible"
+    elif plan.lower_bound:
+        note += f"; not proven the least, but {none_cheaper_than(plan, plan.lower_bound)}"
+    elif plan.status != "evaluated":
+        note += "; not proven the least"
+    return KeyFigure("Cost", money(plan, plan.cost), note)
+
+
+def _tone(plan: Plan, is_kept: bool) -> Tone:
+    return "doubt" if is_too_close(plan) and not is_kept else tone_of(is_kept)
 
 
 def _coverage(plan: Plan) -> KeyFigure:
     total, missed = len(plan.sites), len(plan.uncovered)
     promises = set(plan._site_promises)
     if promises == {0} and not (missed or plan.left_out):
-        note = f"{amount(plan.expected_late)} late a year on average; no promise to single sites"
+        note = (
+            f"{late_count(plan.expected_late)} late a year on average; no promise to single sites"
+        )
         return KeyFigure("Calls on time", percent(plan.on_time_share), note)
-    note = f"on time for at least {percent(min(promises))} of calls"
+    note = f"on time for at least {percent(min(promises))} of their calls"
     if len(promises) > 1 or 0 in promises:
         note = "on time as often as each is promised"
-    tone = tone_of(not missed)
+    tone = _tone(plan, not missed)
     if plan.left_out:
         note += f"; {count(len(plan.left_out), 'more site')} left out"
-        tone = "bad" if missed else "doubt"
+        tone = tone if missed else "doubt"
     return KeyFigure("Sites covered", f"{total - missed:,} of {total:,}", note, tone)
 
 
@@ -49,7 +58,9 @@ def _good_year(plan: Plan) -> KeyFigure:
     service, staffing = plan.service, plan.staffing
     if staffing:
         note = f"{yearly(service.max_late)}; {percent(service.confidence)} promised; "
-        tone = tone_of(staffing.p_within_max_late_ci[0] >= service.confidence)
+        low, high = staffing.p_within_max_late_ci
+        is_close = low < service.confidence <= high
+        tone: Tone = "doubt" if is_close else tone_of(low >= service.confidence)
         chance = percent(plan.p_within_max_late)
         return KeyFigure("Chance of a good year", chance, note + crews.interval(staffing), tone)
     return KeyFigure(

@@ -1,7 +1,9 @@
 """A plan's first sentence, which answers the question that was asked."""
 
-from georepair._text import amount, count, percent, series
+from georepair._text import TOO_CLOSE, amount, count, percent, series
+from georepair.report.cells import is_too_close
 from georepair.report.kinds.plan import crews
+from georepair.report.money import money
 from georepair.report.privacy import without_folders
 from georepair.results.plan import Plan
 
@@ -25,17 +27,20 @@ def _verdict(plan: Plan) -> str:
         return f"{lead}the promise holds: {depots} {reach}"
     these = "this depot" if is_one else f"these {len(plan.depots):,} depots"
     staff = f" and {count(crews.total(plan), 'crew')}" if plan.staffing else ""
-    return f"{lead}the promise is broken with {these}{staff}"
+    state = TOO_CLOSE if is_too_close(plan) else "broken"
+    return f"{lead}the promise is {state} with {these}{staff}"
 
 
 def _best_service(plan: Plan) -> str:
     assert plan.limits is not None
     budget = plan.limits.budget
-    lead = "" if budget is None else f"for a budget of {amount(budget)}, "
+    lead = "" if budget is None else f"for a budget of {money(plan, budget)}, "
     against = ""
     if plan.today:
         against = f", against {percent(plan._on_time_share(plan.today.score.expected_late))} today"
     verdict = "That keeps" if plan.meets_service else "That falls short of"
+    if is_too_close(plan):
+        verdict = f"It is {TOO_CLOSE} whether that keeps"
     over = f" over {count(len(plan.cases), 'case')}" * bool(plan.cases)
     loss = ", even after losing any one depot" * plan.service.survive_loss
     return (

@@ -1,7 +1,7 @@
 """The page of `plan` and `evaluate`."""
 
 from georepair._text import count
-from georepair.report.cells import left_out_table, promise_terms, verdict_of
+from georepair.report.cells import is_too_close, left_out_table, promise_terms, verdict_of
 from georepair.report.charts import Chart
 from georepair.report.kinds.plan import baselines, cases, crews, deadlines
 from georepair.report.kinds.plan.alternatives import plan_scene
@@ -33,11 +33,12 @@ def _sections(plan: Plan) -> list[PageTable | Chart | None]:
 
 def content(plan: Plan) -> Content:
     sections, tiles = _sections(plan), figures(plan)
+    is_shown = is_too_close(plan) or any(tile.tone == "bad" for tile in tiles)
     return Content(
         title="Depot evaluation" if plan.status == "evaluated" else "Repair depot plan",
-        verdict=_verdict(plan),
+        verdict=verdict(plan),
         # Such as a depot over capacity, which no key figure shows.
-        alerts=() if any(tile.tone == "bad" for tile in tiles) else plan.breaches,
+        alerts=() if is_shown else plan.breaches,
         figures=tiles,
         scene=plan_scene(plan),
         what_if=what_if(plan),
@@ -48,7 +49,7 @@ def content(plan: Plan) -> Content:
     )
 
 
-def _verdict(plan: Plan) -> VerdictTag:
+def verdict(plan: Plan) -> VerdictTag:
     if plan.meets_service and plan.left_out:
         return VerdictTag(
             f"Promise kept, but {count(len(plan.left_out), 'site')} left out", "doubt"

@@ -2,31 +2,33 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
-from georepair._text import amount, percent
+from georepair._text import amount, late_count, percent
 from georepair.report.cells import (
     NOTHING,
     amounts,
     full_bar,
-    late_count,
     minutes,
     minutes_cell,
     risk_cell,
+    site_promises,
 )
-from georepair.report.colours import depot_badges
+from georepair.report.colours import Badge, depot_badges
 from georepair.report.kinds.plan import traffic
 from georepair.report.kinds.plan.baselines import change_of
 from georepair.report.kinds.plan.view import losses
+from georepair.report.money import money
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid, place_cell
-from georepair.results.plan import Depot, Plan, ServedSite
+from georepair.results.plan import MOST_SUBSTITUTES, Depot, Plan, ServedSite
 
 
 def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
     badges = depot_badges(plan)
     most_sites = max((depot.site_count for depot in plan.depots), default=0) or 1
-    load, cost = amounts(d.load for d in plan.depots), amounts(d.cost for d in plan.depots)
+    load = amounts(d.load for d in plan.depots)
     return [
-        ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
+        ColumnOf("Depot", lambda d: _depot_cell(d, badges[d.id]), numeric=False),
         ColumnOf("Change", lambda d: Cell(change_of(plan, d))) if plan.today else None,
         ColumnOf(
             "Sites",
@@ -35,7 +37,7 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
         ColumnOf("Calls a year", lambda d: Cell(load(d.load), d.load, note=_limit(d))),
         _longest_trip(plan),
         ColumnOf("Late a year", lambda d: Cell(late_count(d.expected_late), d.expected_late)),
-        ColumnOf("Cost", lambda d: Cell(cost(d.cost), d.cost, note="required" * d.required)),
+        ColumnOf("Cost", lambda d: Cell(money(plan, d.cost), d.cost)),
         _if_closed(plan),
         _substitutes(plan),
     ]
@@ -44,7 +46,7 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
 def _site_columns(plan: Plan) -> list[ColumnOf[ServedSite] | None]:
     badges, rate = depot_badges(plan), amounts(site.rate for site in plan.sites)
     depots: dict[str | None, Cell] = {d.id: place_cell(d, badges[d.id]) for d in plan.depots}
-    promised = dict(zip((site.id for site in plan.sites), plan._site_promises, strict=True))
+    promised = site_promises(plan)
     backups: dict[str | None, Cell] = {
         key: Cell("", int(badge.text), badges=[badge]) for key, badge in badges.items()
     }
@@ -91,6 +93,13 @@ def site_table(plan: Plan) -> PageTable:
     )
 
 
+def _depot_cell(depot: Depot, badge: Badge) -> Cell:
+    cell = place_cell(depot, badge)
+    if not depot.required:
+        return cell
+    return replace(cell, note=f"{cell.note}, required" if cell.note else "required")
+
+
 def _promised(on_time: float) -> Cell:
     return Cell(f"{percent(on_time)} on time" if on_time else "nothing", on_time)
 
@@ -98,11 +107,12 @@ def _promised(on_time: float) -> Cell:
 def _substitutes(plan: Plan) -> ColumnOf[Depot] | None:
     def cell(depot: Depot) -> Cell:
         found = depot.substitutes or ()
-        return (
-            Cell(f"{len(found)}", len(found), f"best: {found[0].name}")
-            if found
-            else Cell("none", 0)
-        )
+        # With crews only the likeliest few are tried, and otherwise only the best are kept.
+        if not found:
+            return Cell("none found" if plan.staffing else "none", 0)
+        is_all = not plan.staffing and len(found) < MOST_SUBSTITUTES
+        number = f"{len(found)}" if is_all else f"at least {len(found)}"
+        return Cell(number, len(found), f"best: {found[0].name}")
 
     is_sought = all(depot.substitutes is not None for depot in plan.depots)
     is_telling = plan.meets_service or any(depot.substitutes for depot in plan.depots)

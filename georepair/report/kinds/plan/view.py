@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 
-from georepair._text import amount, count, percent
-from georepair.report.cells import NOTHING, late_count, minutes
+from georepair._text import amount, late_count, percent
+from georepair.report.cells import (
+    NOTHING,
+    minutes,
+    verdict_of,
+)
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
 from georepair.report.kinds.plan import crews
-from georepair.report.phrases import named
+from georepair.report.money import money
+from georepair.report.phrases import late_too_often, named
 from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
 from georepair.results.plan import Place, Plan, Score
 
@@ -37,8 +42,8 @@ def losses(plan: Plan) -> dict[str, str]:
 
     def loss(score: Score) -> str:
         if (lost := len(score.uncovered) - already) > 0:
-            sites = count(lost, "more site" if already else "site")
-            return f"{percent(score.p_within_max_late)} chance of a good year, {sites} uncovered"
+            sites = f"{'another ' if already else ''}{late_too_often(lost)}"
+            return f"{percent(score.p_within_max_late)} chance of a good year, {sites}"
         return _outcome(replace(score, uncovered=()), plan)
 
     return {depot.id: loss(depot.if_lost) for depot in plan.depots}
@@ -57,10 +62,10 @@ def _outcome(score: Score, plan: Plan) -> str:
     if score.meets_service:
         return "Promise kept"
     if score.uncovered:
-        return f"{count(len(score.uncovered), 'site')} uncovered"
+        return late_too_often(len(score.uncovered))
     if score.expected_late > plan.late_budget:
         return f"{percent(score.p_within_max_late)} chance of a good year"
-    return "Promise broken"
+    return verdict_of(plan, score).text
 
 
 def _depot_pins(plan: Plan) -> list[Pin]:
@@ -75,7 +80,8 @@ def _depot_pins(plan: Plan) -> list[Pin]:
                 ("Calls a year", amount(depot.load)),
                 *crews.facts(depot),
                 ("Late a year", late_count(depot.expected_late)),
-                ("Cost", amount(depot.cost)),
+                ("Cost", money(plan, depot.cost)),
+                *([("Required", "yes")] if depot.required else []),
                 ("If it closes", if_closed[depot.id]),
             ],
             coverage=plan.geometry.coverage.get(depot.id, ()),
@@ -89,7 +95,7 @@ def _suggested_pins(plan: Plan) -> list[Pin]:
         return []
     facts = [
         ("Best single addition", "not open"),
-        ("Cost", amount(best.cost)),
+        ("Cost", money(plan, best.cost)),
         ("With it", _outcome(best.score, plan)),
         ("Late a year", late_count(best.score.expected_late)),
     ]

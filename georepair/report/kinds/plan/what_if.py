@@ -41,6 +41,7 @@ def what_if(plan: Plan) -> dict[str, Any] | None:
         ),
         "risk_ends": risk_ends(plan.service.on_time),
         "least_change": LEAST_CHANGE,
+        "currency": plan.provenance.currency,
         "closed_badge": CLOSED,
     }
 
@@ -67,6 +68,7 @@ def _depots(plan: Plan, index: dict[str, int]) -> list[dict[str, Any]]:
             "index": index[depot.id],
             "badge": badge,
             "note": ("kept from today" if depot.id in today else "new") if today else "",
+            "required": depot.required,
             "capacity": depot.capacity,
             "crews": depot.crews,
             "substitutes": [

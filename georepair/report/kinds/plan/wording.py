@@ -1,10 +1,18 @@
 """A plan in plain sentences."""
 
-from georepair._text import amount, count, percent, series
+from georepair._text import amount, count, late_count, percent, series
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan import baselines, cases, crews, deadlines, traffic
 from georepair.report.kinds.plan.headline import headline
-from georepair.report.phrases import InFigures, fares, limits, named, yearly
+from georepair.report.money import money, rounded_down
+from georepair.report.phrases import (
+    InFigures,
+    fares,
+    limits,
+    named,
+    none_cheaper_than,
+    yearly,
+)
 from georepair.results.plan import Plan
 
 _STOPS = {
@@ -16,31 +24,29 @@ _STOPS = {
 
 
 def sentences(plan: Plan) -> list[str]:
-    lines = [headline(plan), *[_proof(plan)] * (plan.status != "evaluated")]
-    lines += [
-        *plan.breaches,
-        *baselines.sentences(plan),
-        deadlines.sentence(plan),
-        *cases.sentences(plan),
-    ]
-    if plan.expected_late <= plan.late_budget and not plan.staffing:
-        lines.append(InFigures(_good_year(plan)))
-    lines += [*traffic.sentences(plan), *crews.sentences(plan), _worst_site(plan)]
-    if not plan.staffing:
-        lines.append(InFigures(_headroom(plan)))
-    if plan.meets_service and len(plan.depots) > 1:
-        lines.append(_losses(plan))
-    lines += _substitutes(plan)
+    """The weightiest first, since a page shows only the first few beside its headline."""
+    lines = [headline(plan)]
+    if plan.status != "evaluated":
+        lines.append(_proof(plan))
+    lines += plan.breaches
+    if plan.left_out:
+        lines.append(f"Not in the plan: {count(len(plan.left_out), 'site')} off the road network.")
     if addition := plan.best_addition:
         restores = addition.score.meets_service and not plan.meets_service
         effect = "restores the promise, with" if restores else "leaves"
         lines.append(
             f"The best single addition is {named(addition)}, at a cost of "
-            f"{amount(addition.cost)}: it {effect} {fares(addition.score)}."
+            f"{money(plan, addition.cost)}: it {effect} {fares(addition.score)}."
         )
-    if plan.left_out:
-        lines.append(f"Not in the plan: {count(len(plan.left_out), 'site')} off the road network.")
-    return lines
+    lines += [*baselines.sentences(plan), deadlines.sentence(plan), *cases.sentences(plan)]
+    if plan.expected_late <= plan.late_budget and not plan.staffing:
+        lines.append(InFigures(_good_year(plan)))
+    if plan.meets_service and len(plan.depots) > 1:
+        lines.append(_losses(plan))
+    lines += [_worst_site(plan), *crews.sentences(plan)]
+    if not plan.staffing:
+        lines.append(InFigures(_headroom(plan)))
+    return [*lines, *_substitutes(plan), *traffic.sentences(plan)]
 
 
 def table(plan: Plan) -> TextTable:
@@ -48,15 +54,19 @@ def table(plan: Plan) -> TextTable:
     rows = []
     for depot in plan.depots:
         position = [f"{depot.lon:.5f}", f"{depot.lat:.5f}"] if located else []
-        figures = [amount(depot.cost), f"{depot.site_count:,}", f"{depot.expected_late:.3f}"]
-        change = baselines.change_of(plan, depot)
-        rows.append([named(depot) + f", {change}" * bool(change), *position, *figures])
+        figures = [
+            money(plan, depot.cost),
+            f"{depot.site_count:,}",
+            late_count(depot.expected_late),
+        ]
+        marks = [baselines.change_of(plan, depot), "required" if depot.required else ""]
+        rows.append([", ".join(filter(None, [named(depot), *marks])), *position, *figures])
     header = ["Depot", *["Lon", "Lat"] * located, "Cost", "Sites", "Late a year"]
     return crews.text_table(plan, TextTable(header, rows))
 
 
 def _proof(plan: Plan) -> str:
-    cost, stop = f"The cost is {amount(plan.cost)}", _STOPS.get(plan.stopped_by or "", "")
+    cost, stop = f"The cost is {money(plan, plan.cost)}", _STOPS.get(plan.stopped_by or "", "")
     if plan.staffing and plan.stopped_by == "iterations":
         stop = "The search ran its course."
     if plan.late_bound is not None:
@@ -67,14 +77,13 @@ def _proof(plan: Plan) -> str:
         return InFigures(f"{cost}, and that is proven optimal: no cheaper plan exists{within}.")
     if plan.gap is None or plan.lower_bound is None:
         return f"{cost}; how far that is from the best possible is not known. {stop}".strip()
-    return (
-        f"{cost}, at most {percent(plan.gap)} above the best possible: no plan costs less than "
-        f"{amount(plan.lower_bound)}. {stop}"
-    ).strip()
+    bound = none_cheaper_than(plan, plan.lower_bound)
+    said = f"{cost}. A cheaper plan may exist, but {bound}. {stop}".strip()
+    return said if plan.stopped_by in ("time_limit", "interrupt") else InFigures(said)
 
 
 def _least_late(plan: Plan, bound: float) -> str:
-    late = f"{amount(plan.expected_late)} late arrivals a year"
+    late = f"{late_count(plan.expected_late)} late arrivals a year"
     must_cover = any(plan._site_promises) and not plan.uncovered
     rule = " that covers every site" * must_cover
     if plan.service.survive_loss:
@@ -86,7 +95,7 @@ def _least_late(plan: Plan, bound: float) -> str:
         return f"It expects {late}, and that is proven optimal: no {rivals} expects fewer."
     if bound == 0:
         return f"It expects {late}; how far that is from the best possible is not known."
-    return f"It expects {late}, and no {rivals} can expect under {amount(bound)}."
+    return f"It expects {late}, and no {rivals} can expect under {amount(rounded_down(bound))}."
 
 
 def _good_year(plan: Plan) -> str:
@@ -121,7 +130,7 @@ def _headroom(plan: Plan) -> str:
     settings, change = plan.provenance.settings, percent(abs(plan.headroom - 1))
     # A fitted slowdown differs from trip to trip, so there is no one figure to give.
     slowdown = settings.get("slowdown", 1) * plan.headroom
-    at = "" if "traffic" in settings or plan.cases else f", at a slowdown of {slowdown:.3f}"
+    at = "" if "traffic" in settings or plan.cases else f", at a slowdown of {slowdown:.3g}"
     if plan.headroom < 1:
         return f"Headroom: none. Trips would have to be {change} shorter{at}."
     return f"Headroom: the promise breaks once trips take {change} longer{at}."

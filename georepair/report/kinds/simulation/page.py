@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from georepair._text import amount, count, percent
+from georepair._text import count, late_count, percent
 from georepair.report.cells import (
     NOTHING,
     amounts,
     chance_cell,
-    late_count,
     left_out_table,
     promise_terms,
     risk_cell,
+    site_promises,
     tone_of,
 )
 from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
@@ -30,7 +30,7 @@ from georepair.report.parts import (
     grid,
     place_cell,
 )
-from georepair.report.phrases import named, yearly
+from georepair.report.phrases import late_too_often, named, yearly
 from georepair.report.scene import Dot, Pin, Scene
 from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation
 
@@ -43,7 +43,7 @@ _NO_FAILURE = "no failure"
 _MOST_DEPOTS_CHARTED = 12
 _CREW_COLUMNS: tuple[ColumnOf[SimulatedDepot], ...] = (
     ColumnOf("Crews", lambda d: Cell(f"{d.crews:,}", d.crews)),
-    ColumnOf("Busy", lambda d: Cell(f"{d.busy_share:.1%}", d.busy_share)),
+    ColumnOf("Busy", lambda d: Cell(percent(d.busy_share or 0), d.busy_share)),
 )
 _HELPED = ColumnOf[SimulatedDepot]("Calls a neighbour took", lambda d: chance_cell(d.helped_share))
 
@@ -89,7 +89,7 @@ def content(simulation: Simulation) -> Content:
     badges = depot_badges(plan)
     return Content(
         title="Simulation of a depot plan",
-        verdict=_VERDICTS[simulation.promise],
+        verdict=_verdict(simulation),
         figures=_figures(simulation),
         scene=_scene(simulation),
         map_intro="Sites are coloured by the share of their simulated calls that were late.",
@@ -107,29 +107,43 @@ def content(simulation: Simulation) -> Content:
     )
 
 
+def _verdict(simulation: Simulation) -> VerdictTag:
+    if simulation.replay:
+        return replay.verdict(simulation.replay, simulation.plan.service.max_late)
+    verdict = _VERDICTS[simulation.promise]
+    if simulation.promise == "kept" and (below := len(simulation.sites_below_promise)):
+        return VerdictTag(f"{verdict.text}, but {late_too_often(below)}", "doubt")
+    if simulation.promise == "kept" and (left_out := len(simulation.plan.left_out)):
+        return VerdictTag(f"{verdict.text}, but {count(left_out, 'site')} left out", "doubt")
+    return verdict
+
+
 def _figures(simulation: Simulation) -> list[KeyFigure]:
     plan = simulation.plan
     low, high = map(percent, simulation.p_within_max_late_ci)
-    fewest, most = map(amount, simulation.mean_late_ci)
+    fewest, most = map(late_count, simulation.mean_late_ci)
     below = len(simulation.sites_below_promise)
+    simulated = KeyFigure(
+        "Good years, simulated",
+        percent(simulation.p_within_max_late),
+        f"95% interval {low} to {high}, from {count(simulation.years, 'year')}",
+        _VERDICTS[simulation.promise].tone,
+    )
+    planned = KeyFigure(
+        f"Good years, by {forecast(plan)}",
+        percent(plan.p_within_max_late),
+        f"{yearly(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
+    )
+    leading = [simulated, planned]
+    if simulation.replay:
+        leading = [replay.figure(simulation.replay, plan.service.max_late), simulated]
     return [
-        KeyFigure(
-            "Good years, simulated",
-            percent(simulation.p_within_max_late),
-            f"95% interval {low} to {high}, from {count(simulation.years, 'year')}",
-            _VERDICTS[simulation.promise].tone,
-        ),
-        replay.figure(simulation.replay)
-        if simulation.replay
-        else KeyFigure(
-            f"Good years, by {forecast(plan)}",
-            percent(plan.p_within_max_late),
-            f"{yearly(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
-        ),
+        *leading,
         KeyFigure(
             "Late arrivals a year",
-            amount(simulation.mean_late),
-            f"95% interval {fewest} to {most}; {forecast(plan)} gives {amount(plan.expected_late)}",
+            late_count(simulation.mean_late),
+            f"95% interval {fewest} to {most}; "
+            f"{forecast(plan)} gives {late_count(plan.expected_late)}",
         ),
         KeyFigure(
             "Sites late too often",
@@ -209,6 +223,7 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
         depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
     }
     planned, below = {site.id: site for site in plan.sites}, set(simulation.sites_below_promise)
+    promised_of = site_promises(plan)
     in_replay = (
         dict(zip(planned, simulation.replay.late_by_site, strict=True)) if simulation.replay else {}
     )
@@ -216,9 +231,7 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
     def late_share(site: SimulatedSite) -> Cell:
         if site.late_share is None:
             return Cell(_NO_FAILURE, -1)
-        own = planned[site.id].on_time
-        on_time = plan.service.on_time if own is None else own
-        return risk_cell(site.late_share, on_time, site.id not in below)
+        return risk_cell(site.late_share, promised_of[site.id], site.id not in below)
 
     riskiest_first = sorted(simulation.sites, key=lambda site: -(site.late_share or 0))
     shown: list[ColumnOf[SimulatedSite] | None] = [

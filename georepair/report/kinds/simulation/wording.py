@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from georepair._text import amount, count, percent, series
+from georepair._text import count, late_count, percent, series
 from georepair.report.conditions import FREE_CREWS, Condition, closures, hours, present, traffic
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan import cases
@@ -28,8 +28,13 @@ def promised(plan: Plan) -> str:
 def sentences(simulation: Simulation) -> list[str]:
     plan, (low, high) = simulation.plan, simulation.p_within_max_late_ci
     verdict = {"kept": "holds", "broken": "is broken", "too_close_to_call": "is too close to call"}
-    lines = [
-        f"The yearly promise {verdict[simulation.promise]}: "
+    lines, subject = [], "The yearly promise"
+    if simulation.replay:
+        lines = [replay.headline(simulation.replay, plan.service.max_late)]
+        lines += replay.sentences(simulation)
+        subject = "In years such as the plan expects, the promise"
+    lines += [
+        f"{subject} {verdict[simulation.promise]}: "
         f"{percent(simulation.p_within_max_late)} of {count(simulation.years, 'simulated year')} "
         f"have {yearly(plan.service.max_late)}, against the "
         f"{percent(plan.service.confidence)} promised.",
@@ -38,14 +43,13 @@ def sentences(simulation: Simulation) -> list[str]:
             f"{percent(plan.p_within_max_late)}."
         ),
         InFigures(
-            f"A year has {amount(simulation.mean_late)} late arrivals on average; "
-            f"{forecast(plan)} gives {amount(plan.expected_late)}."
+            f"A year has {late_count(simulation.mean_late)} late arrivals on average; "
+            f"{forecast(plan)} gives {late_count(plan.expected_late)}."
         ),
         f"Of all calls, {percent(plan._on_time_share(simulation.mean_late))} are on time.",
     ]
     if simulation.promise == "too_close_to_call":
         lines.append("More simulated years (--years) may settle whether the promise holds.")
-    lines += replay.sentences(simulation)
     if below := set(simulation.sites_below_promise):
         names = series([named(site) for site in simulation.sites if site.id in below], 3)
         lines.append(f"On time less than {promised(plan)}: {count(len(below), 'site')} ({names}).")
@@ -90,8 +94,10 @@ def _bad_days(simulation: Simulation) -> Condition | None:
 def table(simulation: Simulation) -> TextTable:
     rows = []
     for played, planned in zip(simulation.depots, simulation.plan.depots, strict=True):
-        late = [f"{played.mean_late:.3f}", f"{planned.expected_late:.3f}"]
-        crews = [f"{played.crews:,}", f"{played.busy_share:.0%}"] if simulation.dispatch else []
+        late = [late_count(played.mean_late), late_count(planned.expected_late)]
+        crews = (
+            [f"{played.crews:,}", percent(played.busy_share or 0)] if simulation.dispatch else []
+        )
         rows.append([named(played), *late, percent(played.waited_share), *crews])
     planned_as = "As planned" if simulation.plan.staffing else "By formula"
     busy = ["Crews", "Busy"] * bool(simulation.dispatch)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from georepair._text import amount, count, percent
 from georepair.report.charts import Axis, Chart, Point, Series, Swatch, Tick, round_axis
 from georepair.report.colours import PALETTE
+from georepair.report.money import cost_title, money
 from georepair.results.sweep import Scenario, Sweep
 
 SETTINGS = {
@@ -35,7 +36,9 @@ def cost_charts(sweep: Sweep) -> list[Chart | None]:
 
 def costs_are_counts(sweep: Sweep) -> bool:
     """Whether every depot costs 1, so that a cost is better told as a number of depots."""
-    return all(one.cost in (None, len(one.depots)) for one in sweep.scenarios)
+    return not sweep.provenance.currency and all(
+        one.cost in (None, len(one.depots)) for one in sweep.scenarios
+    )
 
 
 def service_chart(sweep: Sweep) -> Chart | None:
@@ -86,7 +89,7 @@ def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
         if scenario.cost is not None:
             tip = (
                 f"{describe(scenario.settings, [name, *by_line])}: "
-                f"{count(len(scenario.depots), 'depot')}, cost {amount(scenario.cost)}"
+                f"{count(len(scenario.depots), 'depot')}, cost {money(sweep, scenario.cost)}"
             )
             point = Point(scenario.settings[name] or 0, scenario.cost, tip)
             lines[describe(scenario.settings, by_line)].append(point)
@@ -102,7 +105,9 @@ def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
     axis = _value_axis(label, [Tick(value, setting_text(name, value)) for value in values])
     measure = "Depots" if costs_are_counts(sweep) else "Cost"
     title = f"{measure} against {label[0].lower()}{label[1:]}"
-    return _line_chart(title, caption, axis, measure, lines)
+    return _line_chart(
+        title, caption, axis, cost_title(sweep) if measure == "Cost" else measure, lines
+    )
 
 
 def _line_chart(

@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
-from georepair._text import amount, count, percent
-from georepair.report.cells import NOTHING, amounts, chance_cell, late_count, number_cell
-from georepair.report.colours import Badge
+from georepair._text import amount, count, late_count, percent
+from georepair.report.cells import (
+    NOTHING,
+    chance_cell,
+    number_cell,
+)
+from georepair.report.colours import INK, Badge
 from georepair.report.kinds.comparison.cards import card_legend
 from georepair.report.kinds.sweep import service
 from georepair.report.kinds.sweep.charts import (
@@ -17,6 +22,7 @@ from georepair.report.kinds.sweep.charts import (
     setting_text,
     tightest_chart,
 )
+from georepair.report.money import money
 from georepair.report.parts import (
     Cell,
     Column,
@@ -27,7 +33,7 @@ from georepair.report.parts import (
     VerdictTag,
     place_cell,
 )
-from georepair.report.phrases import named
+from georepair.report.phrases import named, none_cheaper_than
 from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
 from georepair.results.sweep import RecurringDepot, Scenario, Sweep
 
@@ -39,6 +45,7 @@ _RECURRENCE = (
     (0.0, "#deebf7", "In fewer"),
 )
 _MOST_BADGES = 18
+_OTHER = Badge("•", INK)
 
 
 def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
@@ -51,9 +58,15 @@ def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
         )
         for depot in sweep.recurring
     ]
+    recurring = {depot.id for depot in sweep.recurring}
+    chosen = [*sweep._tightest_depots, *(d for own in sweep.best_service for d in own.depots)]
+    others = {depot.id: depot for depot in chosen if depot.id not in recurring}
+    pins += [Pin(**position_of(depot), badges=[_OTHER], facts=[]) for depot in others.values()]
+    first_by_count, plain = (1, 0) if sweep.varied else (0, len(by_count))
     view = View(
         title="Recurring depots",
         pins=pins,
+        on_demand=list(others),
         dots=[Dot(**position_of(site)) for site in sweep.sites],
         keys=[Key(badge=Badge("", colour), text=text) for _, colour, text in _RECURRENCE],
         most_badges=_commonest(sweep),
@@ -62,11 +75,24 @@ def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
         Spotlight(
             id=str(index),
             title=describe(scenario.settings, sweep.varied or ["deadline"]),
-            facts=[("Depots", f"{len(scenario.depots):,}"), ("Cost", amount(scenario.cost))],
+            facts=[("Depots", f"{len(scenario.depots):,}"), ("Cost", money(sweep, scenario.cost))],
             depots=scenario.depots,
+            view=plain,
         )
         for index, scenario in enumerate(sweep.scenarios)
         if scenario.cost is not None
+    ]
+    spotlights += service.spotlights(sweep, first_by_count, plain)
+    spotlights += [
+        Spotlight(
+            id=f"tightest-{index}",
+            title=f"The tightest deadline of {count(answer.max_depots, 'depot')}",
+            facts=[("Deadline", setting_text("deadline", answer.deadline))],
+            depots=answer.depots,
+            view=plain,
+        )
+        for index, answer in enumerate(sweep.tightest)
+        if answer.depots
     ]
     return Scene(
         ground=sweep.geometry,
@@ -119,8 +145,8 @@ def _commonest(sweep: Sweep) -> int:
     return sum(depot.scenarios > first_without for depot in sweep.recurring) or _MOST_BADGES
 
 
-def _range(values: list[float]) -> str:
-    low, high = amount(min(values)), amount(max(values))
+def _range(values: list[float], write: Callable[[float], str] = amount) -> str:
+    low, high = write(min(values)), write(max(values))
     return low if low == high else f"{low} to {high}"
 
 
@@ -135,7 +161,8 @@ def _figures(sweep: Sweep) -> list[KeyFigure]:
         span = "from the easiest scenario to the hardest"
         figures.append(KeyFigure("Depots", _range([len(one.depots) for one in feasible]), span))
         if not costs_are_counts(sweep):
-            figures.append(KeyFigure("Cost", _range([one.cost or 0 for one in feasible]), span))
+            costs = _range([one.cost or 0 for one in feasible], partial(money, sweep))
+            figures.append(KeyFigure("Cost", costs, span))
     if sweep.recurring:
         best = max(sweep.recurring, key=lambda depot: depot.scenarios)
         value = f"{best.scenarios:,} of {len(feasible):,}"
@@ -147,7 +174,7 @@ def _setting_cell(name: str, value: float | None) -> Cell:
     return Cell(setting_text(name, value), value or 0)
 
 
-def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], str]) -> list[Cell]:
+def _outcome_cells(sweep: Sweep, scenario: Scenario, dearest: float) -> list[Cell]:
     if scenario.cost is None:
         blank = Cell(NOTHING, math.inf)
         if scenario.status == "undecided":
@@ -157,11 +184,11 @@ def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], s
     proof = "Not proven cheapest"
     if scenario.status == "optimal":
         proof = "Proven cheapest"
-    elif scenario.gap is not None:
-        proof = f"Within {percent(scenario.gap)} of the cheapest"
+    elif scenario.lower_bound:
+        proof += f", but {none_cheaper_than(sweep, scenario.lower_bound)}"
     return [
         number_cell(len(scenario.depots)),
-        Cell(cost(scenario.cost), scenario.cost, bar=scenario.cost / dearest),
+        Cell(money(sweep, scenario.cost), scenario.cost, bar=scenario.cost / dearest),
         Cell(late_count(late), late),
         chance_cell(scenario.on_time_share or 0),
         chance_cell(chance),
@@ -172,12 +199,11 @@ def _outcome_cells(scenario: Scenario, dearest: float, cost: Callable[[float], s
 def _scenario_table(sweep: Sweep) -> PageTable:
     shown = sweep.varied or ("deadline",)
     dearest = max((scenario.cost or 0 for scenario in sweep.scenarios), default=0) or 1
-    cost = amounts(scenario.cost or 0 for scenario in sweep.scenarios)
     rows = [
         Row(
             [
                 *(_setting_cell(name, scenario.settings[name]) for name in shown),
-                *_outcome_cells(scenario, dearest, cost),
+                *_outcome_cells(sweep, scenario, dearest),
             ],
             spotlight=None if scenario.cost is None else str(index),
         )
@@ -212,9 +238,10 @@ def _tightest_table(sweep: Sweep) -> PageTable:
                 if answer.deadline is None
                 else Cell(f"{answer.deadline:,.2f} min", answer.deadline),
                 Cell("Proven" if answer.proven else "Not proven: the search ran out of time"),
-            ]
+            ],
+            spotlight=f"tightest-{index}" if answer.depots else None,
         )
-        for answer in sweep.tightest
+        for index, answer in enumerate(sweep.tightest)
     ]
     numbers = ["Depots, at most", *(SETTINGS[name] for name in shown), "Tightest deadline"]
     return PageTable(

@@ -1,14 +1,21 @@
 """Service against the number of depots: in a sentence, a table, and a map for each number."""
 
-from georepair._text import amount, count, percent, series
-from georepair.report.cells import chance_cell, late_count, number_cell, tone_of
+from collections.abc import Sequence
+
+from georepair._text import count, late_count, percent, series
+from georepair.report.cells import (
+    chance_cell,
+    number_cell,
+    tone_of,
+)
 from georepair.report.colours import GOOD, Badge, risk_class
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan.view import risk_keys
 from georepair.report.kinds.sweep.charts import describe
+from georepair.report.money import money
 from georepair.report.parts import Card, Cell, ColumnOf, KeyFigure, PageTable, Row, VerdictTag, grid
 from georepair.report.phrases import named
-from georepair.report.scene import Dot, Pin, View, position_of
+from georepair.report.scene import Dot, Pin, Spotlight, View, position_of
 from georepair.report.sketch import sketches
 from georepair.results.sweep import BestService, Sweep
 
@@ -27,25 +34,49 @@ def sentences(sweep: Sweep) -> list[str]:
         said += f", and {last.max_depots:,} can reach {percent(last.on_time_share)}"
     if sweep.varied:
         said += f" ({describe(first.settings, sweep.varied).lower()})"
-    enough = next((own for own in curve if own.score.meets_service), None)
-    if enough is None:
+    if (fewest := _fewest_that_keep(sweep, curve)) is None:
         return [f"{said}. That falls short of the promise."]
-    return [f"{said}. The promise is kept with {count(enough.max_depots, 'depot')}."]
+    if fewest > last.max_depots:
+        return [f"{said}. That falls short of the promise, which {fewest:,} depots can keep."]
+    return [f"{said}. The promise can be kept with {count(fewest, 'depot')}."]
+
+
+def _fewest_that_keep(sweep: Sweep, curve: Sequence[BestService]) -> int | None:
+    """In any plan that the sweep found for these settings, and not only of the sizes asked for."""
+    settings = curve[0].settings
+    sizes = [len(own.depots) for own in curve if own.score.meets_service]
+    sizes += [len(own.depots) for own in sweep.scenarios if own.settings == settings]
+    sizes += [
+        len(own.depots)
+        for own in sweep.tightest
+        if own.settings.items() <= settings.items()
+        and (own.deadline or 0) <= (settings["deadline"] or 0)
+    ]
+    return min(filter(None, sizes), default=None)
 
 
 def figures(sweep: Sweep) -> list[KeyFigure]:
     """The fewest depots that were tried, the fewest that keep the promise, and the most."""
     curve = sweep.best_service
-    enough = [own for own in curve if own.score.meets_service][:1]
-    return [
-        KeyFigure(
+    fewest = _fewest_that_keep(sweep, curve)
+    enough = [own for own in curve if own.score.meets_service and own.max_depots == fewest]
+    by_size = {
+        own.max_depots: KeyFigure(
             count(own.max_depots, "depot"),
             percent(own.on_time_share),
             f"of calls on time; {_verdict(own).text.lower()}",
             _verdict(own).tone,
         )
-        for own in {own.max_depots: own for own in (curve[0], *enough, curve[-1])}.values()
-    ]
+        for own in (curve[0], *enough, curve[-1])
+    }
+    for scenario in sweep.scenarios:
+        if len(scenario.depots) == fewest and fewest not in by_size:
+            note = "of calls on time in the cheapest plan; promise kept"
+            share = percent(scenario.on_time_share or 0)
+            by_size[len(scenario.depots)] = KeyFigure(
+                count(len(scenario.depots), "depot"), share, note, "good"
+            )
+    return [by_size[size] for size in sorted(by_size)]
 
 
 def table(sweep: Sweep) -> PageTable:
@@ -67,7 +98,7 @@ def table(sweep: Sweep) -> PageTable:
                 lambda own: Cell(late_count(own.score.expected_late), own.score.expected_late),
             ),
             ColumnOf("Good year", lambda own: chance_cell(own.score.p_within_max_late)),
-            ColumnOf("Sites uncovered", lambda own: number_cell(len(own.score.uncovered))),
+            ColumnOf("Sites late too often", lambda own: number_cell(len(own.score.uncovered))),
             ColumnOf("Result", result, numeric=False),
         ],
     )
@@ -77,7 +108,7 @@ def table(sweep: Sweep) -> PageTable:
         intro="The least late of the plans that cover every site or, if none does, of all. "
         + f"The first {_MOST_MAPS} are drawn." * (len(sweep.best_service) > _MOST_MAPS),
         columns=columns,
-        rows=[Row(row) for row in cells],
+        rows=[Row(row, spotlight=f"service-{index}") for index, row in enumerate(cells)],
         shown=25,
     )
 
@@ -93,12 +124,26 @@ def text_table(sweep: Sweep) -> TextTable:
         ]
         for own in sweep.best_service
     ]
-    header = ["Depots", "Calls on time", "Good year", "Uncovered", "Status"]
+    header = ["Depots", "Calls on time", "Good year", "Late too often", "Status"]
     return TextTable(header, rows, text_columns=0)
 
 
 def views(sweep: Sweep) -> list[View]:
     return [_view(sweep, own) for own in sweep.best_service[:_MOST_MAPS]]
+
+
+def spotlights(sweep: Sweep, first_view: int, plain_view: int) -> list[Spotlight]:
+    """Each row opens its own map or, past those that are drawn, its depots alone."""
+    return [
+        Spotlight(
+            id=f"service-{index}",
+            title=f"The best service from {_title(sweep, own)}",
+            facts=[("Calls on time", percent(own.on_time_share)), ("Cost", money(sweep, own.cost))],
+            depots=[depot.id for depot in own.depots],
+            view=first_view + index if index < _MOST_MAPS else plain_view,
+        )
+        for index, own in enumerate(sweep.best_service)
+    ]
 
 
 def cards(sweep: Sweep, drawn: list[View]) -> list[Card]:
@@ -112,7 +157,10 @@ def cards(sweep: Sweep, drawn: list[View]) -> list[Card]:
             facts=[
                 ("Calls on time", Cell(percent(own.on_time_share))),
                 ("Good year", Cell(percent(own.score.p_within_max_late))),
-                ("Cost", Cell(amount(own.cost), note=series(list(map(named, own.depots)), 8))),
+                (
+                    "Cost",
+                    Cell(money(sweep, own.cost), note=series(list(map(named, own.depots)), 8)),
+                ),
             ],
         )
         for own, view in zip(sweep.best_service, drawn, strict=False)
@@ -124,11 +172,15 @@ def _verdict(own: BestService) -> VerdictTag:
     return VerdictTag("Promise kept" if is_kept else "Promise broken", tone_of(is_kept))
 
 
+def _title(sweep: Sweep, own: BestService) -> str:
+    parts = [count(own.max_depots, "depot"), describe(own.settings, sweep.varied)]
+    return ", ".join(filter(None, parts))
+
+
 def _view(sweep: Sweep, own: BestService) -> View:
     on_time, uncovered = own.settings["on_time"] or 0.0, set(own.score.uncovered)
-    title = filter(None, [count(own.max_depots, "depot"), describe(own.settings, sweep.varied)])
     return View(
-        title=", ".join(title),
+        title=_title(sweep, own),
         pins=[
             Pin(**position_of(depot), badges=[Badge(str(number), GOOD)], facts=[])
             for number, depot in enumerate(sorted(own.depots, key=lambda d: -(d.lat or 0)), 1)

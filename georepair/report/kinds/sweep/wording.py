@@ -6,6 +6,7 @@ from georepair._text import amount, count, percent, series, setting_name
 from georepair.report.conditions import Condition, with_free_crews
 from georepair.report.kind import TextTable
 from georepair.report.kinds.sweep import service
+from georepair.report.money import money, rounded_down
 from georepair.report.phrases import InFigures, named
 from georepair.results.sweep import Scenario, Sweep
 
@@ -21,7 +22,7 @@ def sentences(sweep: Sweep) -> list[str]:
         lines = [f"No plan {outcome} in any of {total}."]
     else:
         costed.sort(key=lambda scenario: scenario.cost or 0)
-        low, high = (amount(scenario.cost or 0) for scenario in (costed[0], costed[-1]))
+        low, high = (money(sweep, scenario.cost or 0) for scenario in (costed[0], costed[-1]))
         span = f"is {low}" if low == high else f"runs from {low} to {high}"
         lines = [f"Across {total}, the cost {span}."]
         if sweep.best_service and not sweep.varied:
@@ -74,11 +75,12 @@ def table(sweep: Sweep) -> TextTable:
     varied = sweep.varied or ("deadline",)
     rows = []
     for scenario in sweep.scenarios:
-        figures = (len(scenario.depots) or None, scenario.cost, scenario.lower_bound)
+        bound = scenario.lower_bound and rounded_down(scenario.lower_bound)
         rows.append(
             [
                 *(f"{scenario.settings[name]:g}" for name in varied),
-                *("" if figure is None else amount(figure) for figure in figures),
+                f"{len(scenario.depots):,}" if scenario.depots else "",
+                *("" if cost is None else money(sweep, cost) for cost in (scenario.cost, bound)),
                 "" if scenario.on_time_share is None else percent(scenario.on_time_share),
                 scenario.status,
             ]
