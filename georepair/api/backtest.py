@@ -47,6 +47,7 @@ def backtest(
     decimal: str | None = None,
     duration_unit: str | None = None,
     timezone: str | None = None,
+    date_order: str | None = None,
     progress: Progress | None = None,
 ) -> Backtest:
     """Score a traffic fit on other trips: by hour, day, month, area and length.

@@ -38,6 +38,7 @@ def calibrate(
     decimal: str | None = None,
     duration_unit: str | None = None,
     timezone: str | None = None,
+    date_order: str | None = None,
     seed: int | None = None,
     progress: Progress | None = None,
 ) -> Calibration:

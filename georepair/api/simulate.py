@@ -43,6 +43,7 @@ def simulate(
     where: Mapping[str, str | Sequence[str]] | None = None,
     span: str | None = None,
     timezone: str | None = None,
+    date_order: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,

@@ -61,7 +61,7 @@ _MAP = _flags("roads", "place", "roads.*", without=["drop_outside"])
 _TRIPS = (
     *_MAP,
     replace(OPTIONS["max_snap"], default=TRIP_SNAP_METRES),
-    *_flags("reading.*", "timezone", without=["merge", "geocoder"]),
+    *_flags("reading.*", "timezone", "date_order", without=["merge", "geocoder"]),
 )
 _MATRIX = _flags("travel.*", "traffic.*", "candidates", "like", "roads.*", "reading.*")
 _PLANNING = (

@@ -170,6 +170,9 @@ class LogOptions:
     timezone: str | None = option(
         "text", "ZONE", "the city's time zone, such as Europe/Lisbon, for a log in UTC or Unix time"
     )
+    date_order: str | None = option(
+        "text", "ORDER", "dmy, mdy or ymd, for dates such as 03/04/24", unset="detected"
+    )
 
 
 @dataclass(frozen=True)

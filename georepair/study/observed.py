@@ -66,6 +66,7 @@ def observe(reader: Reader, fewest: int, purpose: str) -> Observed:
         crs=options.reading.crs,
         duration_unit=options.reading.duration_unit,
         timezone=options.logs.timezone,
+        date_order=options.logs.date_order,
         **options.reading.for_tables,
     )
     for file in log.files:

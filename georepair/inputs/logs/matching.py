@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from georepair.inputs.geocoding.names import bare_key, numbers_in
-from georepair.inputs.logs.headers import log_words
 from georepair.inputs.logs.roster import Index, Pairing, Roster, index_of, without_station
 from georepair.inputs.words import split_words
+from georepair.inputs.words.logs import log_words
 
 _WITH_REMARK = re.compile(r"(.+?) ?[(\[（]([^)\]）]*)[)\]）]?")
 _SHORTEST_MISSPELT = 6

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 
 from georepair.errors import InputError
-from georepair.inputs.logs.headers import is_plain_moment, says
+from georepair.inputs.clock.columns import TimeColumns, When
 from georepair.inputs.logs.site_column import site_rank
-from georepair.inputs.logs.time_columns import TimeColumns, When
+from georepair.inputs.logs.times import failure_time
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides
 from georepair.inputs.tables.headers import HeaderFit, fit
 from georepair.inputs.tables.table import InputTable, quote
+from georepair.inputs.words.logs import is_plain_moment, says
 
 _POSITIONS = ("lon", "lat", "x", "y", "x_km", "y_km")
 # The share of rows that return to a place: where the headers speak of failures, and otherwise.
@@ -24,26 +25,26 @@ def refuse_log(table: InputTable, overrides: Mapping[str, str] | None) -> None:
         return
     found = TimeColumns(ColumnRoles(table, {}))
     try:
-        when = found.failure()
+        when = failure_time(found)
     except InputError:
         return
-    if when is not None and _is_log(table, when, found.has_clock(when)):
+    if when is not None and when[0] is not None and _is_log(table, when[0], when):
         raise InputError(
             f"{table.source} looks like a log of failures, not a list of sites: its rows have a "
-            f"time ({quote(headers[when.column])}), and name the same places again and again. "
+            f"time ({quote(headers[when[0]])}), and name the same places again and again. "
             "Fit it with `georepair failures LOG --sites SITES --out failures.json`, then plan "
             "SITES with --failures failures.json. If each row is a site, add --column time="
         )
 
 
-def _is_log(table: InputTable, when: When, has_clock: bool) -> bool:
-    headers = table.header
+def _is_log(table: InputTable, date: int, when: When) -> bool:
+    headers, has_clock = table.header, when[1] is not None
     ranks = {
         column: site_rank(table, column) for column in range(len(headers)) if column not in when
     }
     labels = sorted(filter(ranks.get, ranks), key=lambda column: -ranks[column])
     own_names = [*labels, *(c for c in ranks if fit(headers[c], "name") >= HeaderFit.LIKELY)]
-    is_event = says(headers[when.column], "failure")
+    is_event = says(headers[date], "failure")
     if not is_event and any(len(set(table.raw(column))) == len(table) for column in own_names):
         return False  # such as a register of equipment, several to a site, with a date each
     position = [c for c in ranks if any(fit(headers[c], r) >= HeaderFit.PART for r in _POSITIONS)]
@@ -60,5 +61,5 @@ def _is_log(table: InputTable, when: When, has_clock: bool) -> bool:
         # A crew's phone gives each visit its own position.
         names_repeat = bool(labels) and 3 * len(set(table.raw(labels[0]))) < len(table)
         return again >= _SOME or (names_repeat and has_clock)
-    is_ours = has_clock and is_plain_moment(headers[when.column]) and bool(labels)
+    is_ours = has_clock and is_plain_moment(headers[date]) and bool(labels)
     return again >= (_SOME if is_ours and says(headers[labels[0]], "site") else _MANY)

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -13,22 +12,22 @@ from georepair._text import count, percent, series
 from georepair._types import Bools, Floats, Ints
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.clock import DAY_SECONDS, parse_zone
+from georepair.inputs.clock.moments import Moments
+from georepair.inputs.clock.stamps import DAY_SECONDS
 from georepair.inputs.logs.filters import rows_where
-from georepair.inputs.logs.headers import is_log_header, says
+from georepair.inputs.logs.joining import earliest, first_rows
 from georepair.inputs.logs.matching import match_all
 from georepair.inputs.logs.roster import Roster, roster_of
-from georepair.inputs.logs.site_column import site_column
+from georepair.inputs.logs.rows import read_rows
 from georepair.inputs.logs.span import covered_days, day_text, parse_span
 from georepair.inputs.logs.spellings import Spelling, Unmatched, account_for
-from georepair.inputs.logs.times import TimeReader, Times, order_of_dates
+from georepair.inputs.logs.units import Units, units_of
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides
 from georepair.inputs.tables.headers import LOG_ROLES
-from georepair.inputs.tables.numbers import check_decimal
 from georepair.inputs.tables.sources import read_tables
 from georepair.inputs.tables.table import InputTable, Reading, quote_some
-from georepair.inputs.tables.units import check_duration_unit
 from georepair.inputs.words import fold
+from georepair.inputs.words.logs import is_log_header, says
 from georepair.options.groups import LogOptions, ReadingOptions
 
 _MONDAY = 4  # 1970 began on a Thursday
@@ -36,11 +35,11 @@ _MONDAY = 4  # 1970 began on a Thursday
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Calls:
-    """The rows of a log that name a site of the `roster`, in order of time.
+    """The calls of a log that are at a site of the `roster`, in order of time.
 
     `minutes` count from the midnight that begins `monday`, a day since 1970. They are on the local
     clock unless `is_utc`, and at midnight where a row lacks `has_hour`. `days` are those that the
-    log covers, counted from the same Monday. `repair_minutes` is NaN where a row has none.
+    log covers, counted from the same Monday.
     `skipped` counts the rows left out before matching, by reason.
     """
 
@@ -48,7 +47,7 @@ class Calls:
     site: Ints
     minutes: Floats
     has_hour: Bools
-    repair_minutes: Floats
+    units: Units
     monday: int
     days: Ints
     is_utc: bool
@@ -62,6 +61,11 @@ class Calls:
 
     def __len__(self) -> int:
         return len(self.site)
+
+    @property
+    def repair_minutes(self) -> Floats:
+        """The first unit's time on site."""
+        return self.units.repair_minutes[self.units.is_first]
 
 
 def read_calls(
@@ -83,13 +87,15 @@ def read_calls(
     tables = read_tables(source, reading)
     # It holds no rows, but what is to be said of all the tables together.
     whole = InputTable(tables[0].source if len(tables) == 1 else _name_of_all(tables), [], [], [])
+    columns = [ColumnRoles(table, overrides) for table in tables]
     with whole.explaining(), tables[0].explaining():
-        texts, times, repair = _read_rows(
-            tables, overrides, roster, options, parse_zone(logs.timezone)
-        )
+        rows = read_rows(columns, roster, options, logs)
+        times, texts, first = rows.times, rows.site, first_rows(columns, rows, whole)
+        for own in columns:
+            own.report()
         skipped: dict[str, int] = {}
         kept = _dated(tables, whole, times, skipped)
-        row_days = np.nan_to_num(times.clock // DAY_SECONDS).astype(int)
+        row_days = np.nan_to_num(times.clock[first] // DAY_SECONDS).astype(int)
         if days is None:
             days = covered_days(row_days[kept], whole)
         else:
@@ -99,29 +105,34 @@ def read_calls(
         if not kept.any():
             raise InputError(f"{whole.source}: --where keeps no row of those days. Loosen it.")
 
-        rows = Counter(text for text, keep in zip(texts, kept, strict=True) if keep)
+        # A call is placed by its first row that names a site.
+        is_blank = np.array([not text for text in texts])
+        leads = kept & (earliest(np.where(kept, first, -1), is_blank * 1.0) == np.arange(len(kept)))
+        named = Counter(texts[row] for row in np.flatnonzero(leads))
         roster = roster or roster_of(Counter(texts))
         found = match_all(roster, Counter(texts), _lines(tables))
-        unmatched, spellings = account_for(roster, found, rows, _first_rows(tables, texts, kept))
+        unmatched, spellings = account_for(roster, found, named, _first_rows(tables, texts, leads))
         site = np.array([-1 if found[text].site is None else found[text].site for text in texts])
-        _check_matches(whole, unmatched, int(kept.sum()), roster)
+        _check_matches(whole, unmatched, int(leads.sum()), roster)
 
-    order = np.flatnonzero(kept & (site >= 0))
-    order = order[np.argsort(times.clock[order], kind="stable")]
-    earliest = int(min(days[0], row_days[order[0]]))
-    monday = earliest - (earliest - _MONDAY) % 7
-    if backwards := int((repair[order] < 0).sum()):
-        whole.warn(f"{count(backwards, 'repair time')} below zero went unused.")
+    lead = np.flatnonzero(leads & (site >= 0))
+    lead = lead[np.argsort(times.clock[first[lead]], kind="stable")]
+    order, call = first[lead], np.full(len(kept), -1)
+    call[order] = np.arange(len(order))
+    sent = np.flatnonzero(kept & (call[first] >= 0))
+    units = units_of(rows, sent, call[first[sent]], first[sent], whole)
+    start = int(min(days[0], row_days[order[0]]))
+    monday = start - (start - _MONDAY) % 7
     if is_utc := bool(times.is_utc[order].any()):
         whole.warn(
             "its times are in UTC, so its hours are not the local ones. Add --timezone ZONE."
         )
     return Calls(
         roster=roster,
-        site=site[order],
+        site=site[lead],
         minutes=(times.clock[order] - monday * DAY_SECONDS) / 60,
         has_hour=times.has_hour[order],
-        repair_minutes=np.where((repair >= 0) & (repair < 1e9), repair, np.nan)[order],
+        units=units,
         monday=monday,
         days=days - monday,
         is_utc=is_utc,
@@ -135,28 +146,8 @@ def read_calls(
     )
 
 
-def _read_rows(
-    tables: list[InputTable],
-    overrides: dict[str, str],
-    roster: Roster | None,
-    options: ReadingOptions,
-    zone: ZoneInfo | None,
-) -> tuple[list[str], Times, Floats]:
-    """Over all the tables: what each row calls its site, its time, and its repair's minutes."""
-    unit, decimal = check_duration_unit(options.duration_unit), check_decimal(options.decimal)
-    readers = [TimeReader.of(ColumnRoles(table, overrides), zone) for table in tables]
-    day_first = order_of_dates(readers)
-    texts, times, repairs = [], [], []
-    for table, reader in zip(tables, readers, strict=True):
-        times.append(reader.read(day_first))
-        repairs.append(reader.repair_minutes(times[-1], day_first, unit, decimal))
-        texts += table.text(site_column(reader.columns, roster))
-        reader.columns.report()
-    return texts, Times(*map(np.concatenate, zip(*times, strict=True))), np.concatenate(repairs)
-
-
 def _dated(
-    tables: list[InputTable], whole: InputTable, times: Times, skipped: dict[str, int]
+    tables: list[InputTable], whole: InputTable, times: Moments, skipped: dict[str, int]
 ) -> Bools:
     """The rows that have a date, and that no earlier table holds too."""
     undated = np.isnan(times.clock)
@@ -169,15 +160,13 @@ def _dated(
     kept = _without(np.ones(len(undated), dtype=bool), undated, "no readable date", skipped)
     earlier: set[tuple[str, ...]] = set()
     is_repeat: list[bool] = []
-    for table in tables:
+    for table in tables if len(tables) > 1 else ():
         records = [tuple(table.record(index)) for index in range(len(table))]
         is_repeat += [record in earlier for record in records]
-        if (twice := len(records) - len(set(records))) > max(5, len(records) / 20):
-            table.warn(
-                f"{count(twice, 'row')} repeat another exactly, and each counts as a failure."
-            )
         earlier.update(records)
-    return _without(kept, np.array(is_repeat), "repeated from an earlier file or sheet", skipped)
+    return _without(
+        kept, np.array(is_repeat or False), "repeated from an earlier file or sheet", skipped
+    )
 
 
 def _without(kept: Bools, dropped: Bools, reason: str, skipped: dict[str, int]) -> Bools:

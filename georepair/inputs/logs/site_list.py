@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from georepair._text import count
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.logs.headers import names, says
 from georepair.inputs.logs.roster import Roster
 from georepair.inputs.sites.content import holds_position
 from georepair.inputs.sites.read import read_sites
@@ -16,6 +15,7 @@ from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header
 from georepair.inputs.tables.headers import SITE_ROLES, HeaderFit, fit
 from georepair.inputs.tables.sources import read_table
 from georepair.inputs.tables.table import BadRows, InputTable, Reading, quote
+from georepair.inputs.words.logs import names, says
 from georepair.options.groups import ReadingOptions
 
 _SEPARATORS = re.compile(r"[;,|\n]")

@@ -55,6 +55,12 @@ def header_test(roles: Sequence[str], overrides: Mapping[str, str]) -> Callable[
     return is_header
 
 
+def sample(table: InputTable, column: int, most: int = 60) -> list[str]:
+    """Some of the column's filled cells, from all along it."""
+    cells = list(filter(str.strip, table.raw(column)))
+    return [clean(cell, table.separator is not None) for cell in cells[:: len(cells) // most + 1]]
+
+
 class ColumnRoles:
     """Finds a table's columns by role, and remembers which were used."""
 
@@ -73,6 +79,10 @@ class ColumnRoles:
     def is_chosen(self, role: str) -> bool:
         """Whether the user named this role's column."""
         return role in self._chosen
+
+    def chosen(self, role: str) -> int | None:
+        """The column that the user named for this role."""
+        return self._chosen.get(role)
 
     def is_ignored(self, role: str) -> bool:
         """Whether the user asked that no column take this role."""

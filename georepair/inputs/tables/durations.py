@@ -11,6 +11,7 @@ import numpy as np
 
 from georepair._types import Bools, Floats
 from georepair.errors import InputError
+from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.numbers import NumberReader, readings
 from georepair.inputs.tables.table import InputTable, clean, quote
 from georepair.inputs.tables.units import MINUTES_IN, duration_words
@@ -73,6 +74,18 @@ def two_part_refusal(table: InputTable, example: str) -> InputError:
         f"{table.source}: a duration such as {quote(example)} may be hours and minutes, or "
         "minutes and seconds. Name its first part with --duration-unit hours or minutes."
     )
+
+
+def column_durations(columns: ColumnRoles, column: int, decimal: str | None) -> Durations:
+    """A log's durations, where a faulty cell costs only its row."""
+    table = columns.table
+    reader = NumberReader(table, [column, *columns.used.values()], decimal)
+    durations = read_durations(reader, table.raw(column))
+    for index, fault in durations.faults.items():
+        # Skipping every "1,234" would drop just the long ones.
+        if "--decimal" in fault:
+            raise InputError(f"{table.source}, row {table.rows[index]}: {fault}.")
+    return durations
 
 
 def read_durations(reader: NumberReader, cells: Sequence[str]) -> Durations:

@@ -14,7 +14,10 @@ SITE_ROLES = (
     "status",
 )
 MATRIX_ROLES = ("origin", "destination", "minutes")
-LOG_ROLES = ("site", "time", "date", "arrival", "end", "repair_minutes", "equipment")
+LOG_ROLES = (
+    *("site", "time", "date", "arrival", "end", "repair_minutes", "equipment"),
+    *("call", "unit", "departure", "available"),
+)
 TRIP_ROLES = (
     *("from_lon", "from_lat", "to_lon", "to_lat", "from_point", "to_point"),
     *("trace", "gaps", "odometer", "from_odometer", "to_odometer"),

@@ -17,7 +17,7 @@ from georepair.inputs.tables.decoding import decode
 from georepair.inputs.tables.delimited import read_delimited
 from georepair.inputs.tables.frames import frame_table, is_frame
 from georepair.inputs.tables.gis import read_gis
-from georepair.inputs.tables.parquet import read_parquet
+from georepair.inputs.tables.parquet import partitions, read_parquet, read_partitioned
 from georepair.inputs.tables.table import InputTable, Reading, quote_some
 from georepair.inputs.tables.workbooks.read import read_workbook
 
@@ -56,7 +56,7 @@ def read_tables(source: object, reading: Reading) -> list[InputTable]:
     notes = []
     for part in given:
         folder = Path(part).expanduser() if isinstance(part, str | os.PathLike) else None
-        if folder and folder.is_dir() and not _is_geodatabase(folder):
+        if folder and folder.is_dir() and not (_is_geodatabase(folder) or partitions(folder)):
             files, others = _tables_in_folder(folder)
             parts += files
             notes += [f"{folder}: left out {quote_some(others)}, as not tables."] * bool(others)
@@ -115,6 +115,8 @@ def _tables_in_folder(folder: Path) -> tuple[list[Path], list[str]]:
 
 
 def _read_path(path: Path, reading: Reading) -> list[InputTable]:
+    if path.is_dir() and partitions(path):
+        return [read_partitioned(path, reading)]
     if path.is_dir() and not _is_geodatabase(path):
         path = _file_in_folder(path)
     if path.is_dir():

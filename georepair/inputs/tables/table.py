@@ -53,6 +53,7 @@ class InputTable:
 
     `separator` is set for delimited text; `geometry` (shapely objects) and `crs` for GIS data.
     `captions` are the titles above the header, nearest first, then the sheet's name and remarks.
+    `serial_1970` is the first day of 1970 as the source counts days: some workbooks start in 1904.
     """
 
     source: str
@@ -65,6 +66,7 @@ class InputTable:
     crs: Any = None
     captions: list[str] = field(default_factory=list)
     hidden_columns: set[int] = field(default_factory=set)
+    serial_1970: int = 25_569
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,8 @@ from georepair._text import count
 from georepair._types import Bools, Floats, Ints
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.clock import parse_zone
+from georepair.inputs.clock.columns import TimeColumns
+from georepair.inputs.clock.moments import Events, read_events
 from georepair.inputs.geography.systems import System, parse_system
 from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
 from georepair.inputs.tables.headers import TRIP_ROLES
@@ -20,8 +20,9 @@ from georepair.inputs.tables.numbers import check_decimal
 from georepair.inputs.tables.sources import read_tables
 from georepair.inputs.tables.table import InputTable, Reading
 from georepair.inputs.tables.units import check_duration_unit
-from georepair.inputs.trips.timing import read_timing
+from georepair.inputs.trips.timing import read_timing, trip_events
 from georepair.inputs.trips.ways import read_ways
+from georepair.options.groups import LogOptions
 
 
 class TripFile(NamedTuple):
@@ -86,14 +87,20 @@ def read_trips(
     decimal: str | None = None,
     duration_unit: str | None = None,
     timezone: str | None = None,
+    date_order: str | None = None,
 ) -> Trips:
     """Read trips that each have two positions or a trace, and a duration or two timestamps."""
     overrides, decimal = check_overrides(columns, TRIP_ROLES), check_decimal(decimal)
     system, unit = None if crs is None else parse_system(crs), check_duration_unit(duration_unit)
-    zone = parse_zone(timezone)
     reading = Reading(header_test(TRIP_ROLES, overrides), limits.MAX_ROWS, encoding, sheet)
     tables = read_tables(source, reading)
-    parts = [_read_part(ColumnRoles(t, overrides), system, unit, decimal, zone) for t in tables]
+    found = [trip_events(ColumnRoles(table, overrides)) for table in tables]
+    events, question = read_events(found, LogOptions(timezone=timezone, date_order=date_order))
+    parts = [_read_part(*own, system, unit, decimal) for own in zip(found, events, strict=True)]
+    if question:
+        tables[0].warn(f"days are not told apart, as the day or the month may be first: {question}")
+        for part in parts:
+            part.columns["day"][:] = np.nan
     trips = Trips(
         **{
             name: np.concatenate([part.columns[name] for part in parts])
@@ -104,8 +111,7 @@ def read_trips(
         warnings=_said_once(tables, [table.warnings for table in tables]),
     )
     if (trips.skipped != "").all():
-        found = trips.skipped_by_reason.items()
-        reasons = ", ".join(f"{rows:,} with {reason}" for reason, rows in found)
+        reasons = ", ".join(f"{rows:,} with {why}" for why, rows in trips.skipped_by_reason.items())
         raise InputError(f"{trips.source} has no usable trip: {reasons}.{parts[0].example}")
     return trips
 
@@ -116,15 +122,15 @@ class _Part(NamedTuple):
 
 
 def _read_part(
-    found: ColumnRoles,
+    found: TimeColumns,
+    events: Events,
     system: System | None,
     unit: str | None,
     decimal: str | None,
-    zone: ZoneInfo | None,
 ) -> _Part:
-    ways = read_ways(found, system, decimal)
-    timing = read_timing(found, unit, decimal, zone, ways.minutes)
-    found.report()
+    ways = read_ways(found.columns, system, decimal)
+    timing = read_timing(found.columns, events, ways, unit, decimal)
+    found.columns.report()
     tests = {
         "a missing or impossible position": ways.start.given & ways.end.given,
         "no usable duration": np.isfinite(timing.minutes),

@@ -1,4 +1,4 @@
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
 import numpy as np
 import pandas as pd
@@ -6,30 +6,10 @@ import pytest
 
 from georepair import InputError
 from georepair.inputs import read_sites
-from georepair.inputs.logs.read import read_calls
 from georepair.inputs.logs.roster import Roster
-from georepair.options.groups import LogOptions, ReadingOptions
+from tests.inputs.logs.conftest import clocks
 
-ROSTER = Roster(["1", "2"], ["North", "South"], [["P-10"], ["P-20"]])
 MOMENT = datetime(2024, 7, 13, 15, 30)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def call(source, roster=ROSTER, where=None, span=None, timezone=None, **options):
-        if isinstance(source, str):
-            (tmp_path / "log.csv").write_text(source, encoding="utf-8")
-            source = tmp_path / "log.csv"
-        logs = LogOptions(where=where, span=span, timezone=timezone)
-        return read_calls(source, roster, ReadingOptions(**options), logs)
-
-    return call
-
-
-def clocks(calls):
-    monday = datetime(1970, 1, 1) + timedelta(days=calls.monday)
-    assert monday.weekday() == 0
-    return [monday + timedelta(minutes=minutes) for minutes in calls.minutes]
 
 
 def daily(first, last, rows=3):

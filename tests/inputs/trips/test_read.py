@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from georepair import InputError
@@ -152,3 +153,41 @@ def test_a_folder_is_one_log_whose_remarks_are_made_once(tmp_path):
     trips = read_trips(tmp_path)
     assert (trips.minutes.tolist(), trips.file.tolist()) == ([1, 2, 3], [0, 1, 2])
     assert [note.split(":")[0] for note in trips.notes] == ["1.csv with 2 more files"]
+
+
+@pytest.fixture
+def day_of_trips():
+    random = np.random.default_rng(0)
+    starts = pd.Timestamp("2024-01-02 06:00") + pd.to_timedelta(
+        random.integers(50_000, size=60), "s"
+    )
+    seconds = random.integers(200, 1500, size=60)
+    ends = {"from_lon": 10, "from_lat": 50, "to_lon": 10 + seconds / 2e4, "to_lat": 50}
+    frame = pd.DataFrame(ends | {"start": starts, "end": starts + pd.to_timedelta(seconds, "s")})
+    return frame, seconds
+
+
+@pytest.mark.parametrize("header", ["Idle Duration (min)", "stopped_minutes", "Loading minutes"])
+def test_another_length_of_time_is_not_the_trips(day_of_trips, header):
+    frame, seconds = day_of_trips
+    frame[header] = np.random.default_rng(1).integers(1, 9, size=60)
+    assert read_trips(frame).minutes == pytest.approx(seconds / 60)
+    with pytest.raises(InputError, match="--column duration="):
+        read_trips(frame.drop(columns="end"))
+
+
+@pytest.mark.parametrize("step", [5, 15, 60])
+def test_rounded_stamps_give_way_to_a_duration_or_are_called_out(day_of_trips, step):
+    frame, seconds = day_of_trips
+    frame = frame.assign(**{own: frame[own].dt.round(f"{step}min") for own in ("start", "end")})
+    assert f"rounded to {step} minutes" in read_trips(frame).warnings[0]
+    trips = read_trips(frame.assign(duration=seconds))
+    assert (trips.minutes.tolist(), trips.warnings) == (pytest.approx(seconds / 60), ())
+
+
+def test_trips_share_the_failure_logs_reading_of_time(timed):
+    assert "--timezone" in timed("start;minutes", "2024-01-02 13:15:37+00:00;5").warnings[0]
+    apart = timed("Start Date;Start Time;End Date;End Time", "13/01/24;23.54;14/01/24;0:06")
+    assert (apart.minutes[0], apart.hour[0], apart.day[0]) == (12, 23.9, 19_735)
+    assert timed("start;minutes", "03/04/2024 08:30;5", date_order="dmy").day[0] == 19_816
+    assert timed("date;time", "2024-01-13;12.5", duration_unit="min").minutes[0] == 12.5

@@ -12,6 +12,7 @@ from georepair.inputs.tables.table import InputTable, clean, quote
 from georepair.inputs.tables.units import remark_of
 
 UNCALCULATED = "=(a formula that was never calculated)"
+_DAYS_TO_1904 = 1462
 
 
 class MergedRange(NamedTuple):
@@ -38,6 +39,7 @@ class SheetLayout:
     merged: list[MergedRange] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    counts_from_1904: bool = False
 
 
 def apply_layout(
@@ -50,6 +52,8 @@ def apply_layout(
         for column in range(width)
         if any(column + first_column in span for span in layout.hidden_columns)
     }
+    if layout.counts_from_1904:
+        table.serial_1970 -= _DAYS_TO_1904
     _add_units(table, layout, first_column)
     headings, filled = set(), set()
     for merged in layout.merged if len(table) else ():

@@ -19,11 +19,13 @@ _MOST_COLUMNS = 16_384
 
 def ods_layouts(archive: zipfile.ZipFile, names: list[str]) -> dict[str, SheetLayout]:
     layouts = {}
-    layout, row, column, is_wanted = SheetLayout(), 1, 0, False
+    layout, row, column, is_wanted, from_1904 = SheetLayout(), 1, 0, False, False
     with archive.open("content.xml") as content:
         for event, element in iterparse(content, ("start", "end")):
-            if event == "start" and element.tag == f"{_TABLE}table":
-                layout, row, column = SheetLayout(), 1, 0
+            if element.tag == f"{_TABLE}null-date":
+                from_1904 = element.get(f"{_TABLE}date-value", "").startswith("1904")
+            elif event == "start" and element.tag == f"{_TABLE}table":
+                layout, row, column = SheetLayout(counts_from_1904=from_1904), 1, 0
                 if is_wanted := (name := element.get(f"{_TABLE}name", "")) in names:
                     layouts[name] = layout
             elif event == "end" and element.tag == f"{_TABLE}table-column":

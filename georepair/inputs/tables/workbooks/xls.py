@@ -29,6 +29,7 @@ def _layout(book: Any, sheet: Any) -> SheetLayout:
     units = list(map(unit_in_format, codes))
     layout = SheetLayout(
         merged=[MergedRange(a + 1, c, b, d - 1) for a, b, c, d in sheet.merged_cells],
+        counts_from_1904=book.datemode == 1,
         hidden_rows=[range(i + 1, i + 2) for i, row in sheet.rowinfo_map.items() if row.hidden],
         hidden_columns=[
             range(i, i + 1) for i, column in sheet.colinfo_map.items() if column.hidden

@@ -15,6 +15,7 @@ _CELL = re.compile(rb"<c (?P<attributes>[^>]*[^/])>(?P<body>.*?)</c>", re.DOTALL
 _HIDDEN = rb"""<%b\s[^>]*\b(?:hidden=["'](?:1|true)|(?:ht|width)=["']0)["'][^>]*>"""
 _MERGED = re.compile(rb"""<mergeCell\s[^>]*ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)["']""")
+_FROM_1904 = re.compile(rb"""date1904=["'](?:1|true)""")
 _VALUE = re.compile(rb"<v>([^<]+)</v>")
 _REFERENCE = re.compile(rb"([A-Z]+)(\d+)")
 _BUILT_IN = dict.fromkeys("5678", "$0") | dict.fromkeys(("9", "10"), "0%")
@@ -22,7 +23,10 @@ _BUILT_IN = dict.fromkeys("5678", "$0") | dict.fromkeys(("9", "10"), "0%")
 
 def xlsx_layouts(archive: zipfile.ZipFile, names: list[str]) -> dict[str, SheetLayout]:
     codes = _number_formats(archive)
-    return {name: _layout(archive.read(_sheet_path(archive, name)), codes) for name in names}
+    layouts = {name: _layout(archive.read(_sheet_path(archive, name)), codes) for name in names}
+    for layout in layouts.values():
+        layout.counts_from_1904 = bool(_FROM_1904.search(archive.read("xl/workbook.xml")))
+    return layouts
 
 
 def _layout(sheet: bytes, codes: dict[bytes, str]) -> SheetLayout:
