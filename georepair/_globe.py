@@ -19,3 +19,9 @@ def metres_between(
     shrink = np.cos(np.radians(lat_a)) * np.cos(np.radians(lat_b))
     haversine = np.sin(north / 2) ** 2 + shrink * np.sin(east / 2) ** 2
     return 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def on_a_plane(lon: Floats, lat: Floats, origin: Floats) -> Floats:
+    """Rows of metres east and north of `origin`, a lon and a lat. Good across a region."""
+    east = ((lon - origin[0] + 180) % 360 - 180) * math.cos(math.radians(origin[1]))
+    return METRES_PER_DEGREE * np.column_stack([east, lat - origin[1]])

@@ -9,7 +9,6 @@ import numpy as np
 from georepair._types import Ints, PathLike, Progress, TableInput
 from georepair.api.arguments import public
 from georepair.errors import InputError
-from georepair.inputs.logs.roster import Roster
 from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.verdict import exact_interval
 from georepair.options.run import GROUPS, OPTIONS, Options, parse_options
@@ -72,8 +71,7 @@ def simulate(
         path, plan = plan, load_plan(plan)
         log.record_file("plan", path)
     _check_log_options(options)
-    roster = Roster([site.id for site in plan.sites], [site.name for site in plan.sites])
-    calls = None if replay is None else read_log(log, options, replay, roster)
+    calls = None if replay is None else read_log(log, options, replay, plan.sites)
 
     staff, repairs = _crews(plan, options)
     rule = dispatch_of(options, plan.staffing.dispatch if plan.staffing else "own")

@@ -153,7 +153,7 @@ _ALL = (
         "fit each site's rate, the hours and the bunching to a log of failures",
         LOG,
         "georepair-failures.json",
-        *_flags("logs.*", "columns", "encoding", "sheet", "decimal", "duration_unit"),
+        *_flags("logs.*", "columns", "crs", "encoding", "sheet", "decimal", "duration_unit"),
         common="sites where timezone",
     ),
     _command(

@@ -8,6 +8,8 @@ from scipy.special import expit, gammaln, softmax
 from georepair._types import Floats
 
 _WEIGHTS = expit(np.linspace(-9, 14, 185))
+_NEIGHBOURS = 8
+_LEAST_EXPECTED = 0.05
 
 
 class Shrunk(NamedTuple):
@@ -51,3 +53,21 @@ def shrink(counts: Floats, expected: Floats, dispersion: float = 1.0) -> Shrunk:
     posterior = softmax(negative_binomial @ repeats + np.log(_WEIGHTS * (1 - _WEIGHTS)))
     weight = float(posterior @ _WEIGHTS)
     return Shrunk(counts, expected, typical * (1 - weight) / weight)
+
+
+def toward_neighbours(counts: Floats, places: Floats | None) -> Floats:
+    """What to expect at each site, its own count aside. With no `places`, it is the mean of all.
+
+    That mean also counts as one more neighbour, so that no district is ruled out.
+    """
+    expected = np.full(len(counts), counts.mean())
+    if places is None:
+        return expected
+    from scipy.spatial import KDTree
+
+    placed = np.flatnonzero(np.isfinite(places).all(axis=1))
+    nearest = list(range(2, min(_NEIGHBOURS + 1, len(placed)) + 1))
+    if nearest:
+        around = counts[placed][KDTree(places[placed]).query(places[placed], nearest)[1]]
+        expected[placed] = (around.sum(axis=1) + counts.mean()) / (len(nearest) + 1)
+    return np.maximum(expected * counts.sum() / max(expected.sum(), 1e-9), _LEAST_EXPECTED)

@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv, nbdtrik
 
-from georepair._types import Floats, Ints
-from georepair.model.credibility import shrink
+from georepair._types import Bools, Floats, Ints
+from georepair.model.credibility import shrink, toward_neighbours
 from georepair.model.failures import YEAR_DAYS, FailurePattern
 from georepair.model.trip_shape import HOURS_A_WEEK
 
 SHOWS_DRIFT_DAYS = 700
+# In five real logs of up to a year, the next period's total moved by 15% to 22%.
+LEAST_DRIFT_CV = 0.15
 _PARTS = 4
-_REPAIR_BANDS = 100
+_BANDS = 100
 _FEWEST_HELD_OUT = 20
 _IS_WEEKEND = np.arange(7) >= 5
 _RANGE = (0.05, 0.95)
@@ -24,7 +26,8 @@ class History(NamedTuple):
     """Each failure's site and day, its hour of the day (-1 if unknown), and its repair or NaN.
 
     Days count from a Monday. `days` are those that the log covers: a failure dated outside them
-    counts for its site, but tells nothing of bunching.
+    counts for its site, but tells nothing of bunching. Where calls were placed by position,
+    `places` has each site's, as rows of metres. With `is_gathered`, the calls made the sites.
     """
 
     site_count: int
@@ -33,11 +36,17 @@ class History(NamedTuple):
     hour: Ints
     repair_minutes: Floats
     days: Ints
+    places: Floats | None = None
+    is_gathered: bool = False
+
+    def only(self, kept: Bools) -> "History":
+        site, day, hour = self.site[kept], self.day[kept], self.hour[kept]
+        return self._replace(
+            site=site, day=day, hour=hour, repair_minutes=self.repair_minutes[kept]
+        )
 
     def during(self, days: Ints) -> "History":
-        kept = np.isin(self.day, days)
-        site, day, hour = self.site[kept], self.day[kept], self.hour[kept]
-        return History(self.site_count, site, day, hour, self.repair_minutes[kept], days)
+        return self.only(np.isin(self.day, days))._replace(days=days)
 
     @property
     def counts(self) -> Floats:
@@ -54,7 +63,8 @@ class History(NamedTuple):
 class Estimate:
     """Rates are per year, and `low` to `high` is their 90% interval.
 
-    `weight` is the share of a site's own count in its rate, the rest being the mean of all.
+    `weight` is the share of a site's own count in its rate, the rest being the mean of all or,
+    where sites have places, of their neighbours.
     `unseen_rate` is that of a site with no failure.
     """
 
@@ -94,24 +104,29 @@ class HeldOut:
 def estimate(history: History) -> Estimate:
     counts, years = history.counts, len(history.days) / YEAR_DAYS
     dispersion = _site_dispersion(history)
-    sites = shrink(counts, np.full(len(counts), counts.mean()), dispersion)
-    mean_rate = float(counts.mean()) / years
-    scale = mean_rate / (sites.expected + sites.shape)
-    low, high = (gammaincinv(sites.counts + sites.shape, level) * scale for level in _RANGE)
+    # The call that made a square a site says nothing of its rate, so only the others are drawn in.
+    first = float(history.is_gathered)
+    expected = toward_neighbours(counts - first, history.places)
+    sites = shrink(counts - first, expected, dispersion)
+    rate = first + expected * sites.factor
+    rate *= counts.sum() / years / rate.sum()
+    shape = counts / dispersion + sites.shape
+    low, high = (rate * gammaincinv(shape, level) / shape for level in _RANGE)
     day_cv = _day_cv(history)
-    day_shares = _day_shares(history, day_cv)
+    drift_cv = drift_of(history.daily, *_daily_noise(history, day_cv))
+    is_short = len(history.days) <= SHOWS_DRIFT_DAYS
     return Estimate(
-        rate=mean_rate * sites.factor,
+        rate=rate,
         low=low,
         high=high,
         weight=sites.weight,
-        unseen_rate=mean_rate * (1 - sites.weight),
+        unseen_rate=float(rate.mean()) * (1 - sites.weight),
         pattern=FailurePattern(
-            hour_shares=_hour_shares(history, day_shares),
+            hour_shares=hour_shares(history),
             day_cv=day_cv,
-            drift_cv=_drift_cv(history, day_cv),
+            drift_cv=max(drift_cv, LEAST_DRIFT_CV) if is_short else drift_cv,
             site_excess=dispersion - 1 + sites.weight * dispersion / years,
-            repair_minutes=_repair_bands(history.repair_minutes),
+            repair_minutes=bands(history.repair_minutes),
         ),
     )
 
@@ -121,6 +136,8 @@ def held_out(history: History) -> HeldOut | None:
     before, after = map(history.during, np.array_split(history.days, 2))
     if min(len(before.site), len(after.site)) < _FEWEST_HELD_OUT:
         return None
+    if history.is_gathered:
+        before, after = _on_earlier_sites(before, after)
     fit, seen = estimate(before), after.counts
     predicted = fit.rate * len(after.days) / YEAR_DAYS
     raw = before.counts * len(after.days) / len(before.days)
@@ -149,6 +166,20 @@ def held_out(history: History) -> HeldOut | None:
         busy_share=float(is_busy.mean()) if timed.any() else None,
         predicted_busy_share=float(shares[busy].sum()) if timed.any() else None,
     )
+
+
+def _on_earlier_sites(before: History, after: History) -> tuple[History, History]:
+    """The first half knows only its own squares, and a later call goes to the nearest of them."""
+    from scipy.spatial import KDTree
+
+    assert before.places is not None
+    known = before.places[before.counts > 0]
+    nearest = KDTree(known).query(before.places)[1]
+    before, after = (
+        half._replace(site_count=len(known), site=nearest[half.site], places=known)
+        for half in (before, after)
+    )
+    return before, after
 
 
 def _site_dispersion(history: History) -> float:
@@ -186,15 +217,19 @@ def _day_cv(history: History) -> float:
     return math.sqrt(max(scatter - usual.sum(), 0) / (usual**2).sum())
 
 
-def _drift_cv(history: History, day_cv: float) -> float:
-    """How far next year's rate may be from the log's: by its sampling error, and by wandering.
+def _daily_noise(history: History, day_cv: float) -> tuple[Floats, Floats]:
+    """Each day's usual count, and its variance."""
+    usual, _ = _usual_daily(history)
+    return usual, usual + (day_cv * usual) ** 2
+
+
+def drift_of(daily: Floats, usual: Floats, variance: Floats) -> float:
+    """How far next year's level may be from the log's: by its sampling error, and by wandering.
 
     A log of under two years cannot tell seasons from drift, so its quarters stand in for years.
     """
-    daily, (usual, _) = history.daily, _usual_daily(history)
     if not usual.any():
         return 1.0
-    variance = usual + (day_cv * usual) ** 2
     sampling = variance.sum() / usual.sum() ** 2
     years = round(len(daily) / YEAR_DAYS) if len(daily) > SHOWS_DRIFT_DAYS else _PARTS
     part = np.arange(len(daily)) * years // len(daily)
@@ -220,7 +255,7 @@ def _day_shares(history: History, day_cv: float) -> Floats:
     return level / level.sum()
 
 
-def _hour_shares(history: History, day_shares: Floats) -> tuple[float, ...]:
+def hour_shares(history: History) -> tuple[float, ...]:
     """An hour of the day is drawn towards its neighbours, and each day's towards that profile."""
     timed = history.hour >= 0
     by_day = np.full((7, 24), 1 / 24)
@@ -235,14 +270,16 @@ def _hour_shares(history: History, day_shares: Floats) -> tuple[float, ...]:
         by_day *= shrink(counts.ravel(), (counts.sum(1)[:, None] * by_day).ravel()).factor.reshape(
             7, 24
         )
+    day_shares = _day_shares(history, _day_cv(history))
     shares = day_shares[:, None] * by_day / by_day.sum(1, keepdims=True)
     return tuple(shares.ravel().tolist())
 
 
-def _repair_bands(minutes: Floats) -> tuple[float, ...]:
+def bands(minutes: Floats) -> tuple[float, ...]:
+    """Equally likely times in rising order, whose mean is that of the known `minutes`."""
     known = np.sort(minutes[np.isfinite(minutes)])
-    if len(known) > _REPAIR_BANDS:
-        edges = np.linspace(0, len(known), _REPAIR_BANDS + 1)
+    if len(known) > _BANDS:
+        edges = np.linspace(0, len(known), _BANDS + 1)
         totals = np.interp(edges, np.arange(len(known) + 1), np.r_[0, np.cumsum(known)])
         known = np.diff(totals) / np.diff(edges)
     return tuple(known.round(3).tolist()) if known.any() else ()

@@ -1,6 +1,7 @@
 """When failures come, how they bunch, and how long they take to repair."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from georepair.errors import InputError
@@ -12,6 +13,25 @@ EVEN_HOURS = (1 / HOURS_A_WEEK,) * HOURS_A_WEEK
 # The budget and the variance depend on each other, and settle within a few rounds.
 _ROUNDS = 8
 _MOST_VARIANCE = 1000.0
+_MOST_MINUTES = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriorityPattern:
+    """The `count` calls with one `value` in a log's priority column, and their `share` of all.
+
+    The rest is as in `FailurePattern`, from these calls alone.
+    """
+
+    value: str
+    count: int = 0
+    share: float
+    hour_shares: tuple[float, ...] = EVEN_HOURS
+    delay_minutes: tuple[float, ...] = ()
+    repair_minutes: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        _check(self, share=1, delay_minutes=_MOST_MINUTES, repair_minutes=_MOST_MINUTES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +46,13 @@ class FailurePattern:
     through repeated faults and through doubt about its rate.
 
     `repair_minutes` are equally likely repair times in rising order: the mean of each quantile
-    band, so that their mean is the log's. It is empty where the log has none.
+    band, so that their mean is the log's. It is empty where the log has none. `delay_minutes`,
+    from a call until the unit that came first left, are alike. A factor on them all varies from day
+    to day with the CV `delay_day_cv`, and between the log and next year with `delay_drift_cv`.
+
+    A call takes k crews beyond the first with the chance `further_crews[k]`. Each is held, from the
+    call, for one of the equally likely `further_minutes`. Both are empty where calls take one crew.
+    `priorities` is empty where the log has no such column.
     """
 
     hour_shares: tuple[float, ...] = EVEN_HOURS
@@ -34,24 +60,23 @@ class FailurePattern:
     drift_cv: float = 0.0
     site_excess: float = 0.0
     repair_minutes: tuple[float, ...] = ()
+    delay_minutes: tuple[float, ...] = ()
+    delay_day_cv: float = 0.0
+    delay_drift_cv: float = 0.0
+    further_crews: tuple[float, ...] = ()
+    further_minutes: tuple[float, ...] = ()
+    priorities: tuple[PriorityPattern, ...] = ()
 
     def __post_init__(self) -> None:
-        if len(self.hour_shares) != HOURS_A_WEEK or not abs(sum(self.hour_shares) - 1) < 1e-3:
-            raise InputError(f"hour_shares must be {HOURS_A_WEEK} shares that add up to 1")
-        for name, values, most in (
-            ("hour_shares", self.hour_shares, 1),
-            ("day_cv", [self.day_cv], 100),
-            ("drift_cv", [self.drift_cv], 10),
-            ("site_excess", [self.site_excess], 1e6),
-            ("repair_minutes", self.repair_minutes, 1e9),
-        ):
-            if not all(0 <= value <= most for value in values):
-                raise InputError(f"{name} must lie between 0 and {most:g}")
+        _check(self, day_cv=100, drift_cv=10, site_excess=1e6, further_crews=1)
+        _check(self, delay_day_cv=100, delay_drift_cv=10, delay_minutes=_MOST_MINUTES)
+        _check(self, repair_minutes=_MOST_MINUTES, further_minutes=_MOST_MINUTES)
+        _check_shares("further_crews", self.further_crews)
+        _check_shares("the priorities' shares", [own.share for own in self.priorities])
 
     @property
     def mean_repair_minutes(self) -> float | None:
-        times = self.repair_minutes
-        return math.fsum(times) / len(times) if times else None
+        return mean_of(self.repair_minutes)
 
     @property
     def year_cv(self) -> float:
@@ -76,3 +101,23 @@ class FailurePattern:
             own = self.site_excess * worst_p_late / max(budget, worst_p_late * least_rate, 1e-9)
             variance = shared + min(own, _MOST_VARIANCE)
         return variance
+
+
+def mean_of(minutes: Sequence[float]) -> float | None:
+    return math.fsum(minutes) / len(minutes) if minutes else None
+
+
+def _check(pattern: FailurePattern | PriorityPattern, **most: float) -> None:
+    if len(pattern.hour_shares) != HOURS_A_WEEK or not abs(sum(pattern.hour_shares) - 1) < 1e-3:
+        raise InputError(f"hour_shares must be {HOURS_A_WEEK} shares that add up to 1")
+    for name, limit in (most | {"hour_shares": 1}).items():
+        values = getattr(pattern, name)
+        if not all(
+            0 <= own <= limit for own in (values if isinstance(values, Sequence) else [values])
+        ):
+            raise InputError(f"{name} must lie between 0 and {limit:g}")
+
+
+def _check_shares(name: str, shares: Sequence[float]) -> None:
+    if shares and not abs(sum(shares) - 1) < 1e-3:
+        raise InputError(f"{name} must add up to 1")

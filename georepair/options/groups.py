@@ -160,7 +160,7 @@ class ReadingOptions:
 
 @dataclass(frozen=True)
 class LogOptions:
-    sites: Any = option("path", "FILE", "the sites that the log names, with any equipment")
+    sites: Any = option("path", "FILE", "the sites of the log's calls, or grid:METRES for squares")
     where: Mapping[str, Any] | None = option(
         "text pairs", "COLUMN=A,B", "keep the rows with one of these values; * is any text"
     )

@@ -10,6 +10,7 @@ from msgspec import Meta
 from georepair._records import read_record, structure
 from georepair._types import PathLike
 from georepair.errors import InputError
+from georepair.inputs.logs.reading import LogReading
 from georepair.inputs.logs.spellings import Spelling, Unmatched
 from georepair.model.failure_fit import HeldOut
 from georepair.model.failures import FailurePattern
@@ -18,16 +19,17 @@ from georepair.results.base import Provenance, Result
 if TYPE_CHECKING:
     import pandas
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _REMEDY = "Give the file that `georepair failures LOG` wrote."
 Rate = Annotated[float, Meta(ge=0, le=1e100)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class FittedSite:
-    """`count` is of the log's rows. `rate` is per year, with a 90% interval from `low` to `high`.
+    """`count` is of the log's calls. `rate` is per year, with a 90% interval from `low` to `high`.
 
-    `equipment` holds the other ids and names by which a log may call the site.
+    `equipment` holds the other ids and names by which a log may call the site. `lon` and `lat` are
+    None where neither the list nor the log gave its position.
     """
 
     id: str
@@ -37,6 +39,8 @@ class FittedSite:
     low: float = 0.0
     high: float = 0.0
     equipment: tuple[str, ...] = ()
+    lon: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    lat: Annotated[float, Meta(ge=-90, le=90)] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +49,7 @@ class FailureRates:
 
     Unless `sites_listed`, the sites are the log's own names, and those that never failed are
     missing: `unseen_rate` is theirs. With `is_utc`, the pattern's hours are not the local ones.
+    `reading` says how the log was read.
     """
 
     is_utc: bool = False
@@ -53,6 +58,7 @@ class FailureRates:
     sites: Annotated[tuple[FittedSite, ...], Meta(min_length=1)]
     pattern: FailurePattern = field(default_factory=FailurePattern)
     unmatched: tuple[Unmatched, ...] = ()
+    reading: LogReading = field(default_factory=LogReading)
 
     @property
     def rate(self) -> float:
@@ -84,7 +90,8 @@ class FailureFit(FailureRates, Result):
     `weight` is the share of a site's own count in its rate. `days_by_count[n]` is the number of
     days with n failures, and `dispersion` their variance ÷ mean, which is 1 for a Poisson process.
     `timed` failures had a time of day, and `repairs` a repair time. `held_out` is None where the
-    log is too thin to check. `skipped` counts the rows left out before matching, by reason.
+    log is too thin to check. `skipped` counts the rows left out, by reason.
+    `response_minutes` are equally likely times from a call to its first arrival.
     """
 
     span: LogSpan
@@ -96,15 +103,20 @@ class FailureFit(FailureRates, Result):
     held_out: HeldOut | None
     spellings: tuple[Spelling, ...]
     skipped: Mapping[str, int]
+    response_minutes: tuple[float, ...] = ()
     provenance: Provenance
 
     __repr__ = Result.__repr__
 
+    def _format_version(self) -> int:
+        # Release 1.1 would plan as if crews left at once, and went alone.
+        return 2 if self.pattern.delay_minutes or self.pattern.further_minutes else 1
+
     def to_frame(self) -> "pandas.DataFrame":
-        """A row a site, with its count, its rate and the rate's interval."""
+        """A row a site, with its count, its rate and the rate's interval, and any position."""
         import pandas
 
-        return pandas.DataFrame(list(self.sites))
+        return pandas.DataFrame(list(self.sites)).dropna(axis="columns", how="all")
 
 
 def load_rates(path: PathLike) -> FailureRates:

@@ -192,7 +192,7 @@ def test_a_stored_fit_keeps_its_meaning():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda fit: fit.update(format_version=2), "Upgrade georepair"),
+        (lambda fit: fit.update(format_version=3), "Upgrade georepair"),
         (lambda fit: fit["sites"][3].update(rate=-1), r"sites\[3\].rate"),
         (lambda fit: fit["sites"][3].update(id="0-0"), "twice"),
         (lambda fit: fit["pattern"]["hour_shares"].pop(), "168 shares"),

@@ -80,7 +80,8 @@ def from_columns(
 def from_pairs(table: InputTable, column: int, projected: bool) -> Positions:
     """Read one column. A bare pair is 'lat, lon' unless its header or its range says otherwise."""
     cells, header = table.text(column), table.header[column]
-    pairs = [parse_pair(cell) if cell else None for cell in cells]
+    parsed = {cell: parse_pair(cell) if cell else None for cell in set(cells)}
+    pairs = [parsed[cell] for cell in cells]
     values = np.array([pair[:2] if pair else (math.nan, math.nan) for pair in pairs])
     bare = np.array([pair is not None and not pair.ordered for pair in pairs])
     if bare.any():

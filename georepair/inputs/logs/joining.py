@@ -22,13 +22,15 @@ _LEAST_ALIKE = 0.7
 def first_rows(tables: list[ColumnRoles], rows: Rows, whole: InputTable) -> Ints:
     """For each row, the earliest row of its call."""
     seconds, site = np.nan_to_num(rows.times.seconds, nan=np.inf), labels(rows.site, loosely=True)
+    spot = np.unique(np.nan_to_num(rows.lon + 1j * rows.lat).round(3), return_inverse=True)[1]
+    place = np.where(np.isnan(rows.lon), -1, spot) if rows.by_position else site
     for header in _candidates(tables):
         for own in tables:
             for column in _columns(own, header)[:1]:
                 own.used["call"] = column
         number = labels(cells_of(tables, "call"))
         first = earliest(number, seconds, _LONGEST_SILENCE)
-        if header is None or _are_calls(header, first, site, seconds, rows, whole):
+        if header is None or _are_calls(header, first, place, seconds, rows, whole):
             # A row that names no site belongs with the first that does.
             site = np.where(
                 site < 0, site[earliest(number, np.where(site < 0, np.inf, seconds))], site
@@ -45,9 +47,9 @@ def first_rows(tables: list[ColumnRoles], rows: Rows, whole: InputTable) -> Ints
             return first
         for own in tables:
             own.used.pop("call", None)
-    is_exact = rows.times.has_hour & (site >= 0)
+    is_exact = rows.times.has_hour & (place >= 0)
     together = earliest(
-        np.where(is_exact, pair(site, np.unique(seconds, return_inverse=True)[1]), -1), seconds
+        np.where(is_exact, pair(place, np.unique(seconds, return_inverse=True)[1]), -1), seconds
     )
     if (again := len(together) - len(set(together))) > max(5, len(together) / 20) and len(
         tables

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from georepair._text import label
+from georepair._types import Floats
 from georepair.inputs.geocoding.names import bare_key, name_key, numbers_in, spellings
 from georepair.inputs.words import phrases, split_words, word_list
 
@@ -32,12 +35,18 @@ class Roster:
     """The sites that a log may name. `equipment` holds each one's other ids and names.
 
     Unless `is_listed`, it was made from a log, and those other names are only spellings.
+    `positions` has a row of lon and lat for each site, NaN where it has none.
     """
 
     ids: Sequence[str]
     names: Sequence[str]
     equipment: Sequence[Sequence[str]] = ()
     is_listed: bool = True
+    positions: Floats | None = None
+
+    @property
+    def has_positions(self) -> bool:
+        return self.positions is not None and bool(np.isfinite(self.positions).all(axis=1).any())
 
     def label(self, site: int) -> str:
         return label(self.names[site], self.ids[site])

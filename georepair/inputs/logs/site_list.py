@@ -2,11 +2,16 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from georepair._text import count
 from georepair.errors import InputError
 from georepair.inputs import limits
+from georepair.inputs.geography.systems import parse_system
+from georepair.inputs.logs.positions import middle_of_each, read_positions
 from georepair.inputs.logs.roster import Roster
 from georepair.inputs.sites.content import holds_position
 from georepair.inputs.sites.read import read_sites
@@ -44,16 +49,22 @@ def read_site_list(source: Any, options: ReadingOptions) -> SiteList:
     columns = ColumnRoles(table, overrides, lenient=True)
     equipment = _equipment_columns(columns)
     if equipment and (key := _site_column(columns, equipment)) is not None:
-        return SiteList(_grouped(columns, key, equipment), table)
+        return SiteList(_grouped(columns, key, equipment, options), table)
     sites = read_sites(
-        source, merge=False, need_coordinates=False, lenient_columns=True, **options.for_tables
+        source,
+        crs=options.crs,
+        merge=False,
+        need_coordinates=False,
+        lenient_columns=True,
+        **options.for_tables,
     )
     by_row = dict(zip(table.rows, _pieces(table, equipment), strict=True))
     others = [
         [piece for piece in by_row[row] if piece not in (own, name)]
         for row, own, name in zip(sites.rows, sites.ids, sites.names, strict=True)
     ]
-    return SiteList(Roster(sites.ids, sites.names, others), sites)
+    positions = None if sites.lon is None or sites.lat is None else np.c_[sites.lon, sites.lat]
+    return SiteList(Roster(sites.ids, sites.names, others, positions=positions), sites)
 
 
 def _equipment_columns(columns: ColumnRoles) -> list[int]:
@@ -110,7 +121,9 @@ def _site_column(columns: ColumnRoles, equipment: list[int]) -> int | None:
     return best if best is not None and is_name and _repeats(table.text(best)) else None
 
 
-def _grouped(columns: ColumnRoles, key: int, equipment: list[int]) -> Roster:
+def _grouped(
+    columns: ColumnRoles, key: int, equipment: list[int], options: ReadingOptions
+) -> Roster:
     table = columns.table
     columns.used |= {"id": key, "equipment": equipment[0]}
     ids, pieces, bad = table.text(key), _pieces(table, equipment), BadRows(table)
@@ -132,7 +145,13 @@ def _grouped(columns: ColumnRoles, key: int, equipment: list[int]) -> Roster:
         )
     # Where a site's rows differ in name, the names are its equipment's.
     titles = [seen[own].pop() if len(seen[own]) == 1 else own for own in at_site]
-    return Roster(list(at_site), titles, [list(own) for own in at_site.values()])
+    roster = Roster(list(at_site), titles, [list(own) for own in at_site.values()])
+    system = None if options.crs is None else parse_system(options.crs)
+    if (found := read_positions(columns, system, options.decimal)) is None:
+        return roster
+    number = {own: site for site, own in enumerate(at_site)}
+    site = np.array([number[own] for own in ids])
+    return replace(roster, positions=middle_of_each(site, found.x, found.y, len(number)))
 
 
 def _pieces(table: InputTable, columns: list[int]) -> list[list[str]]:

@@ -38,8 +38,9 @@ class Units:
 
     @property
     def job_minutes(self) -> Floats:
-        """From leaving, or else from the call, until the unit is free."""
-        return self.available - np.nan_to_num(self.departure)
+        """From the call until the unit is free, less any time by which it left after the first."""
+        later = self.departure - self.departure[self.is_first][self.call]
+        return self.available - np.fmax(later, 0)
 
 
 def units_of(rows: Rows, kept: Ints, call: Ints, first: Ints, whole: InputTable) -> Units:
@@ -105,9 +106,10 @@ def _time_on_site(
             whole.note(_FROM_THE_FAILURE)
         # A status of "closed" on a call's only row is no time of closing.
         return available if np.nansum(available) else available * np.nan
+    if np.isnan(departure).all():
+        return available - arrival
+    # A unit that turned back was out all the same: until it would have come, and then so long.
     drives = (arrival - departure)[np.isfinite(arrival - departure)]
-    # A unit that turned back was out all the same: as for a usual drive, and then so long.
-    turned_back = np.maximum(
-        available - departure - (np.median(drives) if len(drives) else np.nan), 0
-    )
-    return np.where(np.isnan(arrival), turned_back, available - arrival)
+    due = departure + (np.median(drives) if len(drives) else 0)
+    due = np.where(np.isnan(departure), np.nanmedian(arrival), due)
+    return np.maximum(available - np.where(np.isnan(arrival), due, arrival), 0)

@@ -16,7 +16,7 @@ SITE_ROLES = (
 MATRIX_ROLES = ("origin", "destination", "minutes")
 LOG_ROLES = (
     *("site", "time", "date", "arrival", "end", "repair_minutes", "equipment"),
-    *("call", "unit", "departure", "available"),
+    *("call", "unit", "departure", "available", "priority", "position"),
 )
 TRIP_ROLES = (
     *("from_lon", "from_lat", "to_lon", "to_lat", "from_point", "to_point"),

@@ -52,10 +52,10 @@ def words_beside(header: str, *kinds: str) -> list[str]:
     return left
 
 
-def is_just(header: str, kind: str) -> bool:
+def is_just(header: str, kind: str, *allowed: str) -> bool:
     """Whether the header is a word of this kind, with no more than "id", "name" or the like."""
     rest = ("number", "filler") if kind == "call" else ("number", "code", "filler", "call")
-    return says(header, kind) and not words_beside(header, kind, *rest)
+    return says(header, kind) and not words_beside(header, kind, *rest, *allowed)
 
 
 def is_repair_length(header: str) -> bool:

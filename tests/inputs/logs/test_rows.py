@@ -27,7 +27,7 @@ def test_the_units_sent_to_one_call_are_joined(read, header):
     found = read(log.sample(frac=1, random_state=0), None)
     assert (len(found), found.repair_minutes.tolist()) == (12, [40] * 12)
     assert found.units.name[:3] == ("quick", "slow", "recalled")
-    assert found.units.job_minutes[:3].tolist() == [44, 29, 2]
+    assert found.units.job_minutes[:3].tolist() == [46, 30, 4]
     assert any("36 rows are 12 calls" in note for note in found.notes)
     assert len(read(log, None, columns={"call": ""})) == 36
 
