@@ -9,6 +9,7 @@ from georepair._text import count
 from georepair._types import ClosuresInput, Progress, TableInput
 from georepair.api.arguments import CrsInput, RoadsInput, TrafficInput, public
 from georepair.errors import InputError
+from georepair.inputs.logs.span import day_text
 from georepair.options.groups import TrafficOptions
 from georepair.options.run import parse_options
 from georepair.results.backtest import TRIP_COLUMNS, Backtest
@@ -35,6 +36,9 @@ def backtest(
     traffic: TrafficInput | None = None,
     roads: RoadsInput | None = None,
     place: str | None = None,
+    depots: TableInput | None = None,
+    where: Mapping[str, object] | None = None,
+    span: str | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,
@@ -57,6 +61,7 @@ def backtest(
     Args:
         trips: a log, as `calibrate` takes it
         traffic: the fit to score
+        depots: for a dispatch log, the depot of each unit: by `id`, or in a `units` column
         max_snap: the farthest that a trip's end may be from a road (default: 150)
 
     Returns:
@@ -88,7 +93,7 @@ def backtest(
     square_metres, squares = predicted.squares()
     files = np.array([file.name for file in log.files], dtype=object)[log.file[observed.row]]
     minutes = np.where(np.isfinite(observed.minutes), observed.minutes, np.nan)
-    by_trip = (observed.row + 1, minutes, log.skipped[observed.row], *quantiles, files)
+    by_trip = (log.row[observed.row] + 1, minutes, log.skipped[observed.row], *quantiles, files)
     return Backtest(
         overall=predicted.check("All trips", np.arange(len(clean))),
         pinball_95=float(np.maximum(0.95 * miss, -0.05 * miss).mean()),
@@ -110,10 +115,18 @@ def backtest(
 
 def _warn(reader: Reader, fit: Traffic, observed: Observed) -> None:
     warn_of_other_roads(reader, fit, observed.network.sha256)
-    if seen := [file for file in observed.log.files if file.sha256 in fit.trips_sha256]:
+    seen = [file for file in observed.log.files if file.sha256 in fit.trips_sha256]
+    if seen and not _is_of_other_days(fit, observed):
         reader.log.warnings.append(
             f"The fit was made from {count(len(seen), 'file')} of these, such as {seen[0].name}, "
             "which flatters it. Test it on other days."
         )
     if (trips := len(observed.clean)) < _ENOUGH_TRIPS:
         reader.log.warnings.append(f"With {count(trips, 'trip')}, only a large miss can show.")
+
+
+def _is_of_other_days(fit: Traffic, observed: Observed) -> bool:
+    days = np.unique(observed.log.logged_day[observed.row[observed.clean]])
+    if fit.span is None or np.isnan(days).any():
+        return False
+    return not any(fit.span[0] <= day_text(day) <= fit.span[1] for day in days)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 from scipy.special import ndtr
 
 from georepair._text import count
-from georepair._types import ClosuresInput, Progress, TableInput
+from georepair._types import ClosuresInput, Floats, Progress, TableInput
 from georepair.api.arguments import CrsInput, RoadsInput, public
+from georepair.inputs.logs.span import day_text
 from georepair.options.run import parse_options
 from georepair.results.calibration import Calibration
 from georepair.study.observed import observe
@@ -26,6 +28,9 @@ def calibrate(
     *,
     roads: RoadsInput | None = None,
     place: str | None = None,
+    depots: TableInput | None = None,
+    where: Mapping[str, object] | None = None,
+    span: str | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,
@@ -47,8 +52,9 @@ def calibrate(
     Give `roads` or `place`. Junk rows are skipped and counted.
 
     Args:
-        trips: a table, a folder or a list of them: two positions or a trace, and a duration or
-            two timestamps
+        trips: a table, a folder or a list of them, with a row for each trip, each GPS fix,
+            or each unit sent to a call
+        depots: for a dispatch log, the depot of each unit: by `id`, or in a `units` column
         max_snap: the farthest that a trip's end may be from a road (default: 150)
 
     Returns:
@@ -68,7 +74,9 @@ def calibrate(
         observed.routed[clean], observed.minutes[clean], log.hour[row], log.day[row], seed
     )
     routes = Routes(observed.network, starts, ends, observed.links[clean])
-    traffic, scores = fit_traffic(sample, routes, options.progress)
+    traffic, scores = fit_traffic(
+        sample, routes, options.progress, starts_assumed=log.starts_at_depots
+    )
     tail = tail_checks(ndtr(-scores), sample.block)
     if len(scores) < _ENOUGH_TRIPS:
         reader.log.warnings.append(
@@ -77,7 +85,12 @@ def calibrate(
         )
     hashes = tuple(dict.fromkeys(file.sha256 for file in log.files if file.sha256))
     return Calibration(
-        traffic=replace(traffic, roads_sha256=observed.network.sha256, trips_sha256=hashes),
+        traffic=replace(
+            traffic,
+            roads_sha256=observed.network.sha256,
+            trips_sha256=hashes,
+            span=_span(log.logged_day[row]),
+        ),
         trips_used=len(scores),
         holdout_late_share=tail[95].late_share,
         holdout_late_share_99=tail[99].late_share,
@@ -85,3 +98,7 @@ def calibrate(
         skipped=log.skipped_by_reason,
         provenance=reader.log.provenance(options, {"seed": seed}),
     )
+
+
+def _span(days: Floats) -> tuple[str, str] | None:
+    return None if np.isnan(days).all() else (day_text(np.nanmin(days)), day_text(np.nanmax(days)))

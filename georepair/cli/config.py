@@ -54,6 +54,10 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
         # With no log to read, these are there for the commands that plan.
         for name in (*GROUPS["logs"], *GROUPS["reading"]):
             shared.pop(name, None)
+    if command.name in ("calibrate", "backtest") and "depots" not in {*own, *typed}:
+        # At the top, these are there for `evaluate` and `failures`, unless the log is the same.
+        for name in ("depots", "where", "span"):
+            shared.pop(name, None)
     return laid_over(laid_over(shared, own), typed)
 
 

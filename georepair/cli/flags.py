@@ -22,7 +22,7 @@ class Command:
 
 SITES = Option("sites", "path", "SITES", "a table, GIS file or GTFS feed, or osm:KEY=VALUE")
 PLAN = Option("plan", "path", "PLAN_JSON", "a plan.json from `plan` or `evaluate`")
-TRIPS = Option("trips", "path", "TRIPS...", "tables or folders of trips: positions, and times")
+TRIPS = Option("trips", "path", "TRIPS...", "tables or folders of trips, GPS fixes or dispatches")
 LOG = Option("log", "path", "LOG...", "a table with a row for each failure, or a folder of them")
 CONFIG = Option("config", "path", "FILE", "read options from a TOML file; flags win")
 TILES = Option("tiles", "text", "URL", "map tiles to draw under the report's roads")
@@ -61,7 +61,8 @@ _MAP = _flags("roads", "place", "roads.*", without=["drop_outside"])
 _TRIPS = (
     *_MAP,
     replace(OPTIONS["max_snap"], default=TRIP_SNAP_METRES),
-    *_flags("reading.*", "timezone", "date_order", without=["merge", "geocoder"]),
+    replace(OPTIONS["depots"], meaning="for a dispatch log: each unit's depot, by id or units"),
+    *_flags("reading.*", "where", "span", "timezone", "date_order", without=["merge", "geocoder"]),
 )
 _MATRIX = _flags("travel.*", "traffic.*", "candidates", "like", "roads.*", "reading.*")
 _PLANNING = (
@@ -137,7 +138,7 @@ _ALL = (
         "georepair-traffic.json",
         *_TRIPS,
         OPTIONS["seed"],
-        common="roads place timezone",
+        common="roads place depots where span timezone",
     ),
     _command(
         "backtest",
@@ -146,7 +147,7 @@ _ALL = (
         "georepair-backtest",
         *_TRIPS,
         replace(OPTIONS["traffic"], meaning="the fit to score"),
-        common="traffic roads place timezone",
+        common="traffic roads place depots where span timezone",
     ),
     _command(
         "failures",

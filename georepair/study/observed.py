@@ -14,7 +14,7 @@ from georepair._globe import metres_between
 from georepair._text import count, listing
 from georepair._types import Floats, Ints
 from georepair.errors import InputError
-from georepair.inputs import Trips, read_trips
+from georepair.inputs import Sites, Trips, read_trips
 from georepair.inputs.tables.units import MINUTES_IN
 from georepair.options.groups import TRIP_SNAP_METRES
 from georepair.roads import RoadNetwork, Snaps
@@ -38,7 +38,7 @@ _STROLL_KPH, _STROLL_HEAD_START = 3, 30
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """The rows of `log` that have a route, junk too. `row` indexes the log."""
+    """The trips of `log` that have a route, junk too. `row` indexes the log."""
 
     log: Trips
     network: RoadNetwork
@@ -65,6 +65,9 @@ def observe(reader: Reader, fewest: int, purpose: str) -> Observed:
         options.subject,
         crs=options.reading.crs,
         duration_unit=options.reading.duration_unit,
+        depots=_depots(reader),
+        where=options.logs.where,
+        span=options.logs.span,
         timezone=options.logs.timezone,
         date_order=options.logs.date_order,
         **options.reading.for_tables,
@@ -87,6 +90,11 @@ def observe(reader: Reader, fewest: int, purpose: str) -> Observed:
     return observed
 
 
+def _depots(reader: Reader) -> Sites | None:
+    source = reader.options.depots.depots
+    return None if source is None else reader.noted("depots", reader.places(source, merge=False))
+
+
 def _routed(reader: Reader, log: Trips) -> Observed:
     row = np.flatnonzero(np.isfinite(log.starts + log.ends).all(axis=1))
     # Quantiles, so that a stray position does not drag a whole region into the network.
@@ -94,8 +102,11 @@ def _routed(reader: Reader, log: Trips) -> Observed:
     network = reader.network(*np.quantile(places, [0.005, 0.995], axis=0).T)
     reader.options.progress(f"Snapping {count(len(row), 'trip')} to roads")
     limit = reader.options.given.get("max_snap", TRIP_SNAP_METRES)
+    # A depot's yard may lie far from the road, as it may in a plan.
+    from_depot = reader.options.roads.max_snap if log.starts_at_depots else limit
     starts, ends = (
-        roads.snap(network, *side[row].T, max_metres=limit) for side in (log.starts, log.ends)
+        _snapped(network, log.starts[row], from_depot),
+        _snapped(network, log.ends[row], limit),
     )
     on_roads = np.flatnonzero((starts.link >= 0) & (ends.link >= 0))
     log.skip(np.delete(row, on_roads), "an end is off the road network")
@@ -109,6 +120,12 @@ def _routed(reader: Reader, log: Trips) -> Observed:
     kept = np.flatnonzero(np.isfinite(minutes))
     figures = minutes[kept], metres[kept], links[kept], log.minutes[row[kept]]
     return Observed(log, network, row[kept], starts.take(kept), ends.take(kept), *figures)
+
+
+def _snapped(network: RoadNetwork, points: Floats, most_metres: float) -> Snaps:
+    """Each place once, since a fleet comes and goes between the same few."""
+    places, which = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
+    return roads.snap(network, places.real, places.imag, max_metres=most_metres).take(which)
 
 
 def _by_file(observed: Observed, trips: Ints) -> list[tuple[Ints, Ints]]:
@@ -142,8 +159,8 @@ def _settle_durations(run: RunLog, observed: Observed) -> None:
 def _odometer_metres(run: RunLog, observed: Observed) -> Floats:
     log, (low, high) = observed.log, _BELIEVABLE_DETOUR
     written = log.odometer[observed.row]
-    metres = np.full(len(written), np.nan)
-    if not (written > 0).any():
+    metres = log.traced_metres[observed.row]
+    if not (written > 0).any() and np.isnan(metres).all():
         run.assumptions.append(f"{log.source} has no odometer, so detours count as slow trips.")
     for rows, judges in _by_file(observed, observed.clean[written[observed.clean] > 0]):
         if not (len(judges) and (written[rows] > 0).any()):

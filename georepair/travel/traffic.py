@@ -94,8 +94,8 @@ class Traffic:
 
     `levels` refines it: none, one for the whole day, or one for each hour from midnight.
     A `shape` replaces the levels, which then only sum it up, and `areas` refine that on roads.
-    `knows_days` says that the log had dates, and `seen_minutes` between which routed minutes it had
-    enough trips to go by.
+    `knows_days` says that the log had dates, `span` gives its first and last, and `seen_minutes`
+    the routed minutes between which it had enough trips to go by.
     """
 
     slowdown: float
@@ -105,6 +105,7 @@ class Traffic:
     seen_minutes: tuple[float, float] | None = None
     roads_sha256: str | None = None
     trips_sha256: tuple[str, ...] = ()
+    span: tuple[str, str] | None = None
     knows_days: bool = False
     doubt: Doubt | None = None
     shape: TripShape | None = None

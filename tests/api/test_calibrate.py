@@ -6,6 +6,7 @@ import georepair
 from georepair import InputError
 from georepair.roads import snap
 from georepair.roads import trips as route
+from georepair.travel.conditions import Conditions
 from tests.town import town_sites
 
 
@@ -99,3 +100,34 @@ def test_the_bundled_fit_still_suits_its_roads_and_its_trips(shared_data):
     test = georepair.backtest(log, roads=city.roads, traffic=city.traffic)
     assert test.provenance.warnings == ()
     assert (test.overall.median_ratio, test.overall.slow_ratio) == pytest.approx((1, 1), abs=0.03)
+
+
+def test_a_dispatch_log_is_fitted_on_one_week_and_scored_on_the_next(town, trips):
+    depots, log = town_sites(), trips[:400]
+    called = pd.Timestamp("2024-05-13") + pd.to_timedelta(np.linspace(0, 13.9, 400), "D").round("s")
+    left = called + pd.Timedelta(minutes=4)
+    unit = log.merge(depots, "left", left_on=["from_lon", "from_lat"], right_on=["lon", "lat"]).id
+    calls = pd.DataFrame({"unit": unit, "lon": log.to_lon, "lat": log.to_lat}).assign(
+        received=called, departed=left, arrived=left + pd.to_timedelta(log.minutes, "min")
+    )
+    first = (called < "2024-05-20").sum()
+    options = {"roads": town, "depots": depots}
+    fit = georepair.calibrate(calls, span="2024-05-13..2024-05-19", **options)
+    assert fit.trips_used == first
+    assert fit.slowdown == pytest.approx(
+        georepair.calibrate(log[:first], roads=town).slowdown, 1e-3
+    )
+    scored = georepair.backtest(calls, traffic=fit, span="2024-05-20..2024-05-26", **options)
+    assert scored.to_frame().row.tolist() == list(range(first + 1, 401))
+
+
+def test_a_real_fleets_far_trips_are_no_quicker_than_on_empty_roads(shared_data):
+    fleet, log = shared_data / "fleet", shared_data / "fleet" / "sf-calls-2020-04.csv"
+    options = {"roads": fleet / "sf-roads.graphml.gz", "depots": fleet / "sf-stations.csv"}
+    options["where"] = {"Unit Type": "ENGINE"}
+    fit = georepair.calibrate(log, span="2020-04-07..2020-04-13", **options)
+    assert Conditions(traffic=fit.traffic).apply(np.array([12.0])).mean > 12
+    for span, is_flattered in (("2020-04-14..2020-04-20", False), ("2020-04-13..2020-04-20", True)):
+        scored = georepair.backtest(log, traffic=fit, span=span, **options)
+        assert scored.overall.finding == "holds"
+        assert any("flatters" in line for line in scored.provenance.warnings) == is_flattered

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from georepair.cli.config import with_config
+from georepair.cli.flags import COMMANDS
+
 
 def settings(run, text, flags="", command="plan"):
     Path("study.toml").write_text(text)
@@ -96,3 +99,11 @@ def test_a_key_that_release_1_kept_for_another_command(run, text, max_depots, wa
     plan = json.loads(Path("out/plan.json").read_text(encoding="utf-8"))
     assert (plan["settings"].get("max_depots"), plan["staffing"]) == (max_depots, None)
     assert ("kept for `sweep`" in said) == warns
+
+
+@pytest.mark.usefixtures("run")
+def test_keys_at_the_top_for_other_commands_do_not_choose_among_trips():
+    Path("study.toml").write_text('depots = "today.csv"\nspan = "2024"\nwhere = { kind = "A" }')
+    for typed, taken in (({}, set()), ({"depots": "stations.csv"}, {"depots", "span", "where"})):
+        options = with_config(COMMANDS["calibrate"], {"config": "study.toml"} | typed)
+        assert options.keys() - {"config"} == taken

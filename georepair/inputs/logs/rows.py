@@ -78,7 +78,7 @@ def read_rows(
         use_named(columns, "unit", "crew", "unit")
         use_named(columns, "status", "status")
         _use_priority(columns)
-    steps = np.concatenate(list(map(_steps, found, events)), axis=1)
+    steps = np.concatenate(list(map(steps_of, found, events)), axis=1)
     statuses = [columns.used.pop("status", None) for columns in tables]
     by_position = any("site" not in columns.used for columns in tables)
     lon, lat = np.hstack(
@@ -157,7 +157,7 @@ def cells_of(tables: list[ColumnRoles], role: str) -> list[str]:
     return [cell for part in parts for cell in part]
 
 
-def _steps(found: TimeColumns, events: Events) -> Floats:
+def steps_of(found: TimeColumns, events: Events) -> Floats:
     """From their own columns, or else from rows with a status such as "On scene" or "Closed"."""
     columns, called = found.columns, events["time"]
     steps = np.full((len(_STEPS), len(found.table)), np.nan)

@@ -1,4 +1,4 @@
-"""GeoJSON, GeoPackage, shapefiles and KML, through GDAL."""
+"""GeoJSON, GeoPackage, shapefiles, geodatabases, KML and GPX, through GDAL."""
 
 import re
 import warnings
@@ -44,6 +44,8 @@ def _read_layers(source: str, dataset: Path | bytes, reading: Reading) -> InputT
         for number, name in enumerate(names)
     }
     names = [name for name in names if about[name]["features"]]
+    if "track_points" in names and about["track_points"]["driver"] == "GPX":
+        names.remove("tracks")  # the same fixes, without their times
     if not names:
         raise InputError(f"{source} is empty: it has no features.")
     chosen = _choose_layers(source, {name: about[name] for name in names}, reading.sheet)

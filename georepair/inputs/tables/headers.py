@@ -21,7 +21,7 @@ LOG_ROLES = (
 TRIP_ROLES = (
     *("from_lon", "from_lat", "to_lon", "to_lat", "from_point", "to_point"),
     *("trace", "gaps", "odometer", "from_odometer", "to_odometer"),
-    *("duration", "start", "end", "hour", "day"),
+    *("duration", "start", "end", "hour", "day", "trip"),
 )
 
 # A trip's role as an end of the trip, and the roles that say what is given for that end.

@@ -27,7 +27,7 @@ _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _PARQUET = b"PAR1"
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
-    *(".parquet", ".geoparquet", ".geojson", ".json", ".kml", ".gpkg"),
+    *(".parquet", ".geoparquet", ".geojson", ".json", ".kml", ".gpx", ".gpkg"),
 }
 _FOLDER_SUFFIXES = {*_TABLE_SUFFIXES, ".gz", ".zip", ".shp", ".gdb"}
 _SHAPEFILE, _SHAPEFILE_PARTS = b"\x00\x00\x27\x0a", (".dbf", ".shx", ".prj", ".cpg")
@@ -215,7 +215,7 @@ def _read_single(source: str, content: bytes, reading: Reading) -> InputTable:
         if not re.search(r'"type"\s*:\s*"(Feature|\w*Point|\w*Polygon|Geometry)', text):
             raise InputError(f"{source} is JSON, but not GeoJSON. Save it as GeoJSON or CSV.")
         return read_gis(source, text.encode(), reading)
-    if opening.startswith(b"<") and b"<kml" in opening:
+    if opening.startswith(b"<") and (b"<kml" in opening or b"<gpx" in opening):
         declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", opening)
         encoding = reading.encoding or (declared[1].decode() if declared else None)
         text = _XML_DECLARATION.sub("", decode(source, content, encoding).text)

@@ -1,4 +1,4 @@
-"""Read a log of trips, from one table or many. Junk rows stay, each with its reason."""
+"""Read a log of trips, from one table or many. Junk trips stay, each with its reason."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,21 +7,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from georepair._ragged import offsets_of
 from georepair._text import count
 from georepair._types import Bools, Floats, Ints
 from georepair.errors import InputError
 from georepair.inputs import limits
-from georepair.inputs.clock.columns import TimeColumns
-from georepair.inputs.clock.moments import Events, read_events
-from georepair.inputs.geography.systems import System, parse_system
-from georepair.inputs.tables.columns import ColumnRoles, check_overrides, header_test
+from georepair.inputs.clock.moments import read_events
+from georepair.inputs.geography.systems import parse_system
+from georepair.inputs.logs.filters import rows_where
+from georepair.inputs.logs.span import day_text, parse_span
+from georepair.inputs.sites.sites import Sites
+from georepair.inputs.tables.columns import check_overrides, header_test
 from georepair.inputs.tables.headers import TRIP_ROLES
 from georepair.inputs.tables.numbers import check_decimal
 from georepair.inputs.tables.sources import read_tables
 from georepair.inputs.tables.table import InputTable, Reading
 from georepair.inputs.tables.units import check_duration_unit
-from georepair.inputs.trips.timing import read_timing, trip_events
-from georepair.inputs.trips.ways import read_ways
+from georepair.inputs.trips.depots import Homes
+from georepair.inputs.trips.dispatches import warn_of_strangers
+from georepair.inputs.trips.layouts import ALL_ROLES, lay_out, read_legs
+from georepair.inputs.trips.legs import Legs
 from georepair.options.groups import LogOptions
 
 
@@ -33,21 +38,26 @@ class TripFile(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trips:
-    """Every row of a log, in WGS84. `skipped` holds the reason why a row is junk, or "".
+    """The trips of a log, in WGS84. `skipped` holds the reason why one is junk, or "".
 
-    Where `is_bare`, `minutes` holds the file's own number, of no known unit. `odometer` is always
-    in the file's own unit. `hour` is the local time of day at the start, from 0 to 24, and `day`
-    counts from 1970. Any figure is NaN where the row does not give it.
+    `row` counts the data rows from 0, and on through the files. Where `is_bare`, `minutes` holds
+    the file's own number, of no known unit. `odometer` is always in the file's own unit. `hour` is
+    the local time of day at the start, from 0 to 24, and `day` counts from 1970. `logged_day` is
+    the call's where there is one. Any figure is NaN where the log does not give it.
     """
 
+    row: Ints
     starts: Floats  # rows of lon, lat
     ends: Floats
     minutes: Floats
     is_bare: Bools
-    odometer: Floats
     hour: Floats
     day: Floats
+    logged_day: Floats
+    odometer: Floats
+    traced_metres: Floats
     skipped: NDArray[np.object_]
+    starts_at_depots: bool
     files: tuple[TripFile, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -64,8 +74,8 @@ class Trips:
 
     @property
     def file(self) -> Ints:
-        """Of each row."""
-        return np.repeat(np.arange(len(self.files)), [file.rows for file in self.files])
+        """Of each trip."""
+        return np.searchsorted(np.cumsum([file.rows for file in self.files]), self.row, "right")
 
     def skip(self, rows: Ints, reason: str) -> None:
         """A row keeps the first reason that it is given."""
@@ -88,63 +98,76 @@ def read_trips(
     duration_unit: str | None = None,
     timezone: str | None = None,
     date_order: str | None = None,
+    depots: Sites | None = None,
+    where: Mapping[str, Any] | None = None,
+    span: str | None = None,
 ) -> Trips:
-    """Read trips that each have two positions or a trace, and a duration or two timestamps."""
-    overrides, decimal = check_overrides(columns, TRIP_ROLES), check_decimal(decimal)
+    """Read a table of trips, a GPS export or, with `depots`, a dispatch log.
+
+    The trips that `where` and `span` leave out are no part of the answer.
+    """
+    overrides, decimal = check_overrides(columns, ALL_ROLES), check_decimal(decimal)
     system, unit = None if crs is None else parse_system(crs), check_duration_unit(duration_unit)
-    reading = Reading(header_test(TRIP_ROLES, overrides), limits.MAX_ROWS, encoding, sheet)
-    tables = read_tables(source, reading)
-    found = [trip_events(ColumnRoles(table, overrides)) for table in tables]
-    events, question = read_events(found, LogOptions(timezone=timezone, date_order=date_order))
-    parts = [_read_part(*own, system, unit, decimal) for own in zip(found, events, strict=True)]
+    days, homes = parse_span(span), None if depots is None else Homes(depots)
+    is_header = header_test(
+        [role for role in TRIP_ROLES if role != "trip"] + ["lon", "lat"], overrides
+    )
+    tables = read_tables(source, Reading(is_header, limits.MAX_ROWS, encoding, sheet))
+    first_rows = offsets_of(np.array([len(table) for table in tables]))
+    wanted = np.split(rows_where(tables, where), first_rows[1:-1])
+    with tables[0].explaining():
+        laid = [lay_out(table, overrides, homes is not None) for table in tables]
+        clock = LogOptions(timezone=timezone, date_order=date_order)
+        events, question = read_events([own.times for own in laid], clock)
+        if question and days is not None:
+            raise InputError(f"{tables[0].source}: {question}")
+        each = zip(laid, events, wanted, strict=True)
+        read = [read_legs(*own, homes, system, unit, decimal) for own in each]
+        if days is not None:
+            _check_span(tables[0], days, np.concatenate([legs.logged_day for legs, _ in read]))
+    parts = []
+    for (legs, _), own, is_wanted, first in zip(read, laid, wanted, first_rows, strict=False):
+        kept = is_wanted[legs.row] & (days is None or np.isin(legs.logged_day, days))
+        legs = Legs._make(column[kept] for column in legs)
+        warn_of_strangers(own.times.columns, legs)
+        parts.append(legs._replace(row=first + legs.row))
+    legs = Legs._make(map(np.concatenate, zip(*parts, strict=True)))
     if question:
         tables[0].warn(f"days are not told apart, as the day or the month may be first: {question}")
-        for part in parts:
-            part.columns["day"][:] = np.nan
+        legs.day[:] = legs.logged_day[:] = np.nan
+    name = _name_of([table.source for table in tables])
+    notes = _said_once(tables, [table.notes for table in tables])
+    if flags := " and ".join(
+        flag for flag, given in (("--where", where), ("--span", span)) if given
+    ):
+        if not len(legs.row):
+            raise InputError(f"{name}: no trip is left after {flags}. Widen the choice.")
+        rows = count(sum(len(legs.row) for legs, _ in read), "row")
+        notes += (f"{name}: {len(legs.row):,} of its {rows} are left after {flags}.",)
     trips = Trips(
-        **{
-            name: np.concatenate([part.columns[name] for part in parts])
-            for name in parts[0].columns
-        },
+        **legs._asdict(),
+        starts_at_depots=any(own.layout == "dispatches" for own in laid),
         files=tuple(TripFile(table.source, table.sha256, len(table)) for table in tables),
-        notes=_said_once(tables, [table.notes for table in tables]),
+        notes=notes,
         warnings=_said_once(tables, [table.warnings for table in tables]),
     )
     if (trips.skipped != "").all():
         reasons = ", ".join(f"{rows:,} with {why}" for why, rows in trips.skipped_by_reason.items())
-        raise InputError(f"{trips.source} has no usable trip: {reasons}.{parts[0].example}")
+        raise InputError(f"{name} has no usable trip: {reasons}.{read[0][1]}")
     return trips
 
 
-class _Part(NamedTuple):
-    columns: dict[str, NDArray[Any]]
-    example: str
-
-
-def _read_part(
-    found: TimeColumns,
-    events: Events,
-    system: System | None,
-    unit: str | None,
-    decimal: str | None,
-) -> _Part:
-    ways = read_ways(found.columns, system, decimal)
-    timing = read_timing(found.columns, events, ways, unit, decimal)
-    found.columns.report()
-    tests = {
-        "a missing or impossible position": ways.start.given & ways.end.given,
-        "no usable duration": np.isfinite(timing.minutes),
-        "a duration of zero or less": timing.minutes > 0,
-        "a gap or a jump in its trace": ~ways.is_broken,
-    }
-    skipped = np.full(len(found.table), "", dtype=object)
-    for reason, passes in reversed(tests.items()):
-        skipped[~passes] = reason
-    fault = next(iter((ways.end.faults | ways.start.faults).values()), None)
-    starts, ends = (np.column_stack([side.x, side.y]) for side in (ways.start, ways.end))
-    columns = {"starts": starts, "ends": ends, "odometer": ways.odometer, "skipped": skipped}
-    example = f" For example, {fault[0]}. {fault[1]}".rstrip() if fault else ""
-    return _Part(columns | timing._asdict(), example)
+def _check_span(table: InputTable, days: Ints, logged: Floats) -> None:
+    if np.isnan(logged).all():
+        raise InputError(
+            f"{table.source} has no local dates for --span to choose from. Name them with "
+            "--column day=HEADER, or for times in UTC add --timezone ZONE."
+        )
+    if not np.isin(logged, days).any():
+        first, last = day_text(np.nanmin(logged)), day_text(np.nanmax(logged))
+        raise InputError(
+            f"{table.source} has no trip within --span: they run from {first} to {last}."
+        )
 
 
 def _name_of(files: list[str]) -> str:

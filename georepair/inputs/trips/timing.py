@@ -56,14 +56,15 @@ def trip_events(columns: ColumnRoles) -> TimeColumns:
 def read_timing(
     columns: ColumnRoles, events: Events, ways: Ways, unit: str | None, decimal: str | None
 ) -> Timing:
-    table, (hour, day) = columns.table, np.full((2, len(columns.table)), np.nan)
+    table, (hour, day) = columns.table, np.full((2, len(ways.odometer)), np.nan)
     for own in (events[role] for role in ("day", "start", "hour") if role in events):
         local = np.where(own.is_utc, np.nan, own.clock)
         hour = np.where(own.has_hour, local % DAY_SECONDS / 3600, hour)
         day = np.where(local > 2 * DAY_SECONDS, local // DAY_SECONDS, day)
     if "start" in events and np.isnan(hour[events["start"].is_utc]).any():
+        started = next(role for role in ("start", "departure", "time") if role in columns.used)
         table.warn(
-            f"{quote(columns.header('start'))} is in UTC or Unix time, so its trips have no hour "
+            f"{quote(columns.header(started))} is in UTC or Unix time, so its trips have no hour "
             "of the day. Name the city's time zone, as in --timezone Europe/Lisbon."
         )
     ends = [events[role] for role in ("start", "end")] if {"start", "end"} <= {*events} else []
@@ -84,7 +85,7 @@ def read_timing(
             "duration=HEADER, or two with --column start=HEADER --column end=HEADER. "
             f"Its columns are {columns.listed()}."
         )
-    return Timing(minutes, np.full(len(table), is_bare), hour, day)
+    return Timing(minutes, np.full(len(minutes), is_bare), hour, day)
 
 
 def _stated(

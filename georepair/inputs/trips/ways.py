@@ -1,6 +1,7 @@
 """Where a log's trips went: their two ends or their GPS traces, and how far they drove."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,12 @@ from georepair.inputs.geography.systems import System, parse_system
 from georepair.inputs.sites.coordinates import warn_of_china
 from georepair.inputs.tables.columns import ColumnRoles
 from georepair.inputs.tables.numbers import NumberReader
+from georepair.inputs.tables.table import InputTable
+from georepair.inputs.trips.tracks import FASTEST_KPH
 from georepair.inputs.words import fold
 
 # The taxi traces of Porto, whose layout others copy, have a fix this often.
 _POLYLINE_SECONDS = 15
-_FASTEST_KPH = 250
 _NUMBER = r"([-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)"
 _FIX = re.compile(rf"\[\s*{_NUMBER}\s*,\s*{_NUMBER}\s*[\],]")
 _WKT_FIX = re.compile(rf"[(,]\s*{_NUMBER}\s+{_NUMBER}")
@@ -36,10 +38,11 @@ class Ways(NamedTuple):
 
 def read_ways(columns: ColumnRoles, system: System | None, decimal: str | None) -> Ways:
     table = columns.table
-    has_ends = any(columns.find(f"from_{role}") is not None for role in ("lon", "point"))
-    traces = None if has_ends and not columns.is_chosen("trace") else _traces(columns)
+    traces = (
+        None if has_end(columns, "from") and not columns.is_chosen("trace") else _traces(columns)
+    )
     if traces is None:
-        start, end = (_read_end(columns, side, system, decimal) for side in ("from", "to"))
+        start, end = (read_end(columns, side, system, decimal) for side in ("from", "to"))
         ways = Ways(start, end, np.full(len(table), np.nan), np.zeros(len(table), dtype=bool))
     else:
         ways = _along(columns, traces, system)
@@ -49,7 +52,17 @@ def read_ways(columns: ColumnRoles, system: System | None, decimal: str | None) 
     return ways if odometer is None else ways._replace(odometer=odometer)
 
 
-def _read_end(
+def has_end(columns: ColumnRoles, side: str) -> bool:
+    return any(columns.find(f"{side}_{role}") is not None for role in ("lon", "point"))
+
+
+def has_traces(columns: ColumnRoles) -> bool:
+    column = columns.find("trace", partial(_holds_lines, columns.table))
+    is_listed = column is not None and _holds_lines(columns.table, column)
+    return is_listed or columns.is_chosen("trace") or _is_of_lines(columns.table)
+
+
+def read_end(
     columns: ColumnRoles, side: str, system: System | None, decimal: str | None
 ) -> Positions:
     table = columns.table
@@ -83,17 +96,24 @@ def _read_odometer(columns: ColumnRoles, decimal: str | None) -> Floats | None:
 def _traces(columns: ColumnRoles) -> list[Floats] | None:
     """Each row's fixes as rows of x, y: from a JSON list, from WKT, or from a GIS file's lines."""
     table = columns.table
-    if table.geometry is not None and not columns.is_chosen("trace"):
+    if _is_of_lines(table) and not columns.is_chosen("trace"):
         import shapely
 
-        if (shapely.get_dimensions(table.geometry) == 1).any():
-            return [shapely.get_coordinates(line) for line in table.geometry]
-
-    def holds_lines(column: int) -> bool:
-        return any(len(_fixes(cell)) > 1 for cell in table.raw(column)[:50])
-
-    column = columns.use("trace", holds_lines)
+        return [shapely.get_coordinates(line) for line in table.geometry]
+    column = columns.use("trace", partial(_holds_lines, table))
     return None if column is None else [_fixes(cell) for cell in table.raw(column)]
+
+
+def _is_of_lines(table: InputTable) -> bool:
+    if table.geometry is None:
+        return False
+    import shapely
+
+    return bool((shapely.get_dimensions(table.geometry) == 1).any())
+
+
+def _holds_lines(table: InputTable, column: int) -> bool:
+    return any(len(_fixes(cell)) > 1 for cell in table.raw(column)[:50])
 
 
 def _fixes(cell: str) -> Floats:
@@ -119,5 +139,5 @@ def _along(columns: ColumnRoles, traces: list[Floats], system: System | None) ->
         is_broken = np.array([fold(cell) in ("true", "1", "yes") for cell in table.raw(flag)])
     if "trace" not in columns.used or fold(columns.header("trace")) != "polyline":
         return Ways(start, end, metres, is_broken)
-    is_broken[trace[1:][steps > _FASTEST_KPH / 3.6 * _POLYLINE_SECONDS]] = True
+    is_broken[trace[1:][steps > FASTEST_KPH / 3.6 * _POLYLINE_SECONDS]] = True
     return Ways(start, end, metres, is_broken, (counts - 1) * _POLYLINE_SECONDS / 60)

@@ -54,7 +54,7 @@ def cut_short(
     off_centre = np.hypot(
         *(plane.flatten(candidates.sites) - np.median(plane.flatten(sites.sites), axis=0)).T
     )
-    starts = [origins, origins[[off_centre.argmin()]]]
+    starts: list[Ints] = [origins, origins[[off_centre.argmin()]]]
     (near, central), (near_then, central_then) = (
         _minutes(arcs, starts)[:, goals] for arcs in (mapped, imagined)
     )

@@ -101,7 +101,7 @@ def sentences(fit: Calibration) -> list[str]:
     if traffic.seen_minutes is not None:
         lines.append(
             f"The log has few trips of over {traffic.seen_minutes[1]:.1f} minutes on empty roads. "
-            "Longer ones are taken to be no quicker, for their length."
+            "Longer ones are given the slowdown at that length."
         )
     if doubt := traffic.doubt:
         longer = doubt.total > 1.2 * doubt.drift
