@@ -32,6 +32,7 @@ _SIGNS = str.maketrans(
 _SHAPE = re.compile(
     r"(?i)(SRID=(?P<srid>\d+);)?\s*(?P<body>(MULTI)?(POINT|POLYGON|LINE|GEOM).*)|\{"
 )
+_PLAIN_PAIR = re.compile(r"[(\[]?(-?\d+\.\d+), ?(-?\d+\.\d+)[)\]]?")
 _WKT_POINT = re.compile(r"(?i)POINT ?Z? ?\( ?([-+.\de]+) ([-+.\de]+)( [-+.\de]+)? ?\)")
 
 
@@ -70,6 +71,8 @@ def parse_angle(cell: str) -> Angle | None:
 
 def parse_pair(cell: str) -> CoordinatePair | None:
     """Two coordinates in one cell, or a shape in WKT or GeoJSON."""
+    if plain := _PLAIN_PAIR.fullmatch(cell):  # most cells, and far quicker than what follows
+        return CoordinatePair(float(plain[1]), float(plain[2]), ordered=False)
     text = _tidy(cell) if len(cell) < 200 else cell.strip()
     if shape := _SHAPE.match(text):
         return _parse_shape(shape["body"] or text, shape["srid"])

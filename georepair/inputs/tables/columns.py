@@ -57,7 +57,8 @@ def header_test(roles: Sequence[str], overrides: Mapping[str, str]) -> Callable[
 
 def sample(table: InputTable, column: int, most: int = 60) -> list[str]:
     """Some of the column's filled cells, from all along it."""
-    cells = list(filter(str.strip, table.raw(column)))
+    step = len(table.header) * (len(table) // (50 * most) + 1)
+    cells = list(filter(str.strip, table.cells[column::step]))
     return [clean(cell, table.separator is not None) for cell in cells[:: len(cells) // most + 1]]
 
 

@@ -102,3 +102,8 @@ def test_a_plants_code_is_not_taken_for_the_site_unasked(read):
 def test_a_repair_runs_from_the_crews_arrival(read, came, left):
     log = pd.DataFrame({"Site": SITES, "Reported": TIMES, came: after(240), left: after(300)})
     assert read(log, None).repair_minutes.tolist() == [60] * 12
+
+
+def test_rows_that_are_filtered_out_make_no_sites(read):
+    log = pd.DataFrame({"Site": SITES, "Reported": TIMES, "Kind": ["fault", "fault", "visit"] * 4})
+    assert read(log, None, where={"Kind": "fault"}).roster.ids == SITES[:2]

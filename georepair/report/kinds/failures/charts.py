@@ -1,9 +1,13 @@
 """The charts of a fitted failure log."""
 
+from collections.abc import Sequence
+from typing import Literal
+
 import numpy as np
 from scipy.special import pdtr
 
 from georepair._text import count, label
+from georepair._types import Floats
 from georepair.model.failures import YEAR_DAYS
 from georepair.model.trip_shape import HOURS_A_WEEK
 from georepair.report.charts import (
@@ -19,31 +23,31 @@ from georepair.report.charts import (
     round_step,
 )
 from georepair.report.colours import GOOD, INK
-from georepair.report.kinds.failures.wording import figure
-from georepair.results.failures import FailureFit
+from georepair.report.kinds.failures.wording import figure, nine_in_ten, the_mean
+from georepair.results.failures import FailureFit, FittedSite
 from georepair.travel.hours import DAYS
 
 _MOST_BARS = 30
 
 
 def rates(fit: FailureFit) -> Chart:
-    alike: dict[int, list[str]] = {}
+    alike: dict[tuple[int, str], list[FittedSite]] = {}
     for site in fit.sites:
-        alike.setdefault(site.count, []).append(label(site.name, site.id))
+        alike.setdefault((site.count, f"{site.rate:.2g}"), []).append(site)
     points = [
         Point(
             n * YEAR_DAYS / fit.span.days,
-            rate,
-            f"{alike[n][0] if len(alike[n]) == 1 else count(len(alike[n]), 'site')}: "
-            f"{n:,} in the log, {figure(rate)} a year",
+            own[0].rate,
+            f"{count(len(own), 'site') if own[1:] else label(own[0].name, own[0].id)}: "
+            f"{n:,} in the log, {figure(own[0].rate)} a year",
         )
-        for n, rate in sorted({site.count: site.rate for site in fit.sites}.items())
+        for (n, _), own in sorted(alike.items())
     ]
-    top = max(point.x for point in points)
+    top = max(max(point.x, point.y) for point in points)
     return Chart(
         title="From counts to rates",
-        caption="Part of a high or a low count is luck, so each is drawn towards the mean. The "
-        "thinner the log, the further.",
+        caption="Part of a high or a low count is luck, so each is drawn towards "
+        f"{the_mean(fit)}. The thinner the log, the further.",
         x=round_axis("Raw count, scaled to a year", 0, top),
         y=round_axis("Fitted failures a year", 0, top),
         series=[
@@ -58,15 +62,43 @@ def week(fit: FailureFit) -> Chart:
     points = [
         Point(h + 0.5, share * HOURS_A_WEEK) for h, share in enumerate(fit.pattern.hour_shares)
     ]
-    days = [Tick(24 * day + 12, name[:3].title()) for day, name in enumerate(DAYS)]
+    ticks = [Tick(24 * at + 12, name[:3].title()) for at, name in enumerate(DAYS)]
     return Chart(
         title="Failures through the week",
         caption="Smoothed as far as the log is thin. Each day's name stands at its noon.",
-        x=Axis("Hour of the week" + ", in UTC" * fit.is_utc, 0, HOURS_A_WEEK, days),
+        x=Axis(_on_its_clock(fit, "Day of the week"), 0, HOURS_A_WEEK, ticks),
         y=round_axis("Against the mean hour", 0, 1.05 * max(p.y for p in points), unit="×"),
         series=[Series(GOOD, points)],
         rules=[Rule("y", 1, "")],
     )
+
+
+def day(fit: FailureFit) -> Chart:
+    levels = np.reshape(fit.pattern.hour_shares, (7, 24)) * HOURS_A_WEEK
+    weekdays, weekend = levels[:5].mean(axis=0), levels[5:].mean(axis=0)
+    busiest, quietest = int(weekdays.argmax()), int(weekdays.argmin())
+
+    def line(level: Floats) -> list[Point]:
+        return [Point(hour + 0.5, own) for hour, own in enumerate(level.tolist())]
+
+    return Chart(
+        title="Failures through the day",
+        caption=f"On weekdays the busiest hour begins at {busiest:02}:00, and the quietest at "
+        f"{quietest:02}:00.",
+        x=Axis(
+            _on_its_clock(fit, "Hour of the day"),
+            0,
+            24,
+            [Tick(h, f"{h:02}:00") for h in range(0, 24, 4)],
+        ),
+        y=round_axis("Against the mean hour", 0, 1.05 * max(*weekdays, *weekend), unit="×"),
+        series=[Series(GOOD, line(weekdays)), Series(INK, line(weekend), "dashed")],
+        legend=[Swatch("Monday to Friday", GOOD, "solid"), Swatch("Weekend", INK, "dashed")],
+    )
+
+
+def _on_its_clock(fit: FailureFit, title: str) -> str:
+    return f"{title}, in UTC" if fit.is_utc else title
 
 
 def bunching(fit: FailureFit) -> Chart:
@@ -102,13 +134,36 @@ def bunching(fit: FailureFit) -> Chart:
 
 def repairs(fit: FailureFit) -> Chart:
     times = fit.pattern.repair_minutes
-    shown = times[: round(0.98 * len(times))]  # the last can be a hundred times the rest
-    points = [Point(minutes, 100 * (at + 1) / len(times)) for at, minutes in enumerate(shown)]
+    points = _rising(times)
     return Chart(
         title="Repair times",
         caption=f"Half are over in {figure(float(np.median(times)))} minutes, and nine in ten in "
-        f"{figure(float(np.quantile(times, 0.9)))}.",
-        x=round_axis("Minutes", 0, shown[-1]),
+        f"{nine_in_ten(times)}.",
+        x=round_axis("Minutes", 0, points[-1].x),
         y=round_axis("Repairs finished", 0, 100, unit="%"),
-        series=[Series(GOOD, [Point(shown[0], 0), *points])],
+        series=[Series(GOOD, points)],
     )
+
+
+def responses(fit: FailureFit) -> Chart:
+    lines: list[tuple[str, str, Literal["solid", "dashed"], Sequence[float]]] = [
+        ("Had left", INK, "dashed", fit.pattern.delay_minutes),
+        ("Had arrived", GOOD, "solid", fit.response_minutes),
+    ]
+    series = [Series(colour, _rising(times), line) for _, colour, line, times in lines if times]
+    return Chart(
+        title="From the call to the arrival",
+        caption="The share of the log's calls whose first crew had left, or had arrived, so many "
+        "minutes after the call.",
+        x=round_axis("Minutes after the call", 0, max(own.points[-1].x for own in series)),
+        y=round_axis("Calls", 0, 100, unit="%"),
+        series=series,
+        legend=[Swatch(text, colour, line) for text, colour, line, times in lines if times],
+    )
+
+
+def _rising(times: Sequence[float]) -> list[Point]:
+    """The share of equally likely times that have passed."""
+    shown = times[: round(0.98 * len(times))]  # the last can be a hundred times the rest
+    points = [Point(minutes, 100 * (at + 1) / len(times)) for at, minutes in enumerate(shown)]
+    return [Point(shown[0], 0), *points]

@@ -2,16 +2,26 @@
 
 from georepair._text import count, label, percent, series
 from georepair.model.failure_fit import HeldOut
+from georepair.model.failures import mean_of
 from georepair.report.kinds.failures import charts
-from georepair.report.kinds.failures.wording import busiest_first, figure, interval, miss
+from georepair.report.kinds.failures.wording import (
+    busiest_first,
+    daytime,
+    figure,
+    interval,
+    miss,
+    nine_in_ten,
+)
 from georepair.report.parts import Cell, Column, Content, KeyFigure, PageTable, Row, VerdictTag
 from georepair.results.failures import FailureFit
 
 
 def content(fit: FailureFit) -> Content:
     drawn = [charts.rates(fit), charts.week(fit)]
+    drawn += [charts.day(fit)] if fit.timed else []
     drawn += [charts.bunching(fit)] if len(fit.days_by_count) > 1 else []
     drawn += [charts.repairs(fit)] if fit.pattern.repair_minutes else []
+    drawn += [charts.responses(fit)] if fit.response_minutes or fit.pattern.delay_minutes else []
     checks = [_check_table(fit.held_out)] if fit.held_out else []
     return Content(
         title="Failure log",
@@ -19,6 +29,7 @@ def content(fit: FailureFit) -> Content:
         figures=_figures(fit),
         tables=[
             *checks,
+            _priority_table(fit),
             _site_table(fit),
             _unmatched_table(fit),
             _spelling_table(fit),
@@ -45,16 +56,22 @@ def _figures(fit: FailureFit) -> list[KeyFigure]:
         KeyFigure(
             "Failures a year", figure(fit.rate), f"uncertain by {percent(fit.pattern.year_cv)}"
         ),
-        KeyFigure(
-            "Rows matched",
-            percent(fit.count / (fit.count + lost)),
-            f"{count(lost, 'row')} matched no site",
-            "doubt" if lost else "",
-        ),
         KeyFigure("Bunching", f"{fit.dispersion:.1f}×", "variance ÷ mean by day; chance gives 1"),
     ]
+    if not fit.reading.by_position:
+        share, note = (
+            percent(fit.count / (fit.count + lost)),
+            f"{count(lost, 'row')} matched no site",
+        )
+        figures.insert(1, KeyFigure("Rows matched", share, note, "doubt" if lost else ""))
+    if (delay := mean_of(fit.pattern.delay_minutes)) is not None:
+        note = f"the mean; uncertain by {percent(fit.pattern.delay_drift_cv)}"
+        figures.append(KeyFigure("Delay before leaving", f"{figure(delay)} min", note))
+    if (response := mean_of(fit.response_minutes)) is not None:
+        note = f"the mean; nine in ten within {nine_in_ten(fit.response_minutes)}"
+        figures.append(KeyFigure("Response in the log", f"{figure(response)} min", note))
     if repair is not None:
-        note = f"the mean of {count(fit.repairs, 'row')}"
+        note = f"the mean of {count(fit.repairs, 'call')}"
         figures.append(KeyFigure("Repair time", f"{figure(repair)} min", note))
     return figures
 
@@ -98,6 +115,34 @@ def _check_table(check: HeldOut) -> PageTable:
         f"the other {check.days:,}. One rate for all sites misses by {miss(check.flat_error)}.",
         columns=_columns("Measure", "The fit", "Raw counts", "What came"),
         rows=[Row(list(map(Cell, row))) for row in rows],
+    )
+
+
+def _priority_table(fit: FailureFit) -> PageTable:
+    def minutes(bands: tuple[float, ...]) -> Cell:
+        return Cell("") if (mean := mean_of(bands)) is None else Cell(f"{figure(mean)} min", mean)
+
+    rows = [
+        Row(
+            [
+                Cell(own.value or "(blank)"),
+                _rows_cell(own.count),
+                Cell(percent(own.share), own.share, bar=own.share),
+                Cell(figure(own.share * fit.rate), own.share),
+                Cell(daytime(own.hour_shares) if fit.timed else ""),
+                minutes(own.delay_minutes),
+                minutes(own.repair_minutes),
+            ]
+        )
+        for own in fit.pattern.priorities
+    ]
+    titles = ("In the log", "Share", "A year", "08:00 to 19:00", "Mean delay", "Mean repair")
+    return PageTable(
+        key="priorities",
+        title="Priorities",
+        intro="Each value of the log's priority column is fitted from its own calls alone.",
+        columns=_columns("Value", *titles),
+        rows=rows,
     )
 
 
@@ -160,7 +205,7 @@ def _skipped_table(fit: FailureFit) -> PageTable:
     return PageTable(
         key="skipped",
         title="Other rows not used",
-        intro="These rows of the log were left out before any matching.",
+        intro="These rows of the log are in no rate.",
         columns=_columns("Why", "Rows"),
         rows=[Row([Cell(why), _rows_cell(rows)]) for why, rows in fit.skipped.items()],
     )
