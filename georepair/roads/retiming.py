@@ -42,12 +42,18 @@ def drive(
     """From the k-th origin to the k-th destination. Figures are infinite where no route leads."""
     from scipy.sparse import vstack
 
-    parts = []
-    for batch in np.array_split(np.arange(len(origins)), 1 + len(origins) // _TRIPS_A_BATCH):
-        progress(f"Routing: {batch[:1].sum():,} of {count(len(origins), 'trip')}")
+    # The trips from one place stay together, since one search serves them all.
+    order, parts, done = np.lexsort(origins.sites.T), [], 0
+    for batch in np.array_split(order, 1 + len(origins) // _TRIPS_A_BATCH):
+        progress(f"Routing: {done:,} of {count(len(origins), 'trip')}")
         parts.append(_drive(network, origins.take(batch), destinations.take(batch)))
-    minutes, metres, links = zip(*parts, strict=True)
-    return Driven(np.concatenate(minutes), np.concatenate(metres), vstack(links, format="csr"))
+        done += len(batch)
+    (minutes, metres, links), back = zip(*parts, strict=True), np.argsort(order)
+    return Driven(
+        np.concatenate(minutes)[back],
+        np.concatenate(metres)[back],
+        vstack(links, format="csr")[back],
+    )
 
 
 def _drive(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> Driven:
