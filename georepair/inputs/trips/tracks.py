@@ -13,6 +13,8 @@ _STILL_METRES = 50
 _WALKING_KPH = 3
 # The seconds of standing that end a trip, and of silence. A trip's own id is trusted for longer.
 STOP_SECONDS, _STOP_WITH_ID_SECONDS, _SILENCE_WITH_ID_SECONDS = 300, 1200, 7200
+# Within a trip that the log itself marks, a shorter wait at either end may be traffic.
+_RED_LIGHT_SECONDS = 120
 _MISSED_FIXES, _MOST_FIXES_TO_REST = 3, 60
 
 
@@ -74,7 +76,8 @@ def cut(fixes: Fixes, has_trip_ids: bool) -> Cuts:
         is_lost = (seconds > silence) | (steps < seconds * _WALKING_KPH / 3.6)
         is_driven = ~(stands | fixes.jumps | (is_lost & (seconds > STOP_SECONDS)))
     change = np.diff((is_driven & is_same).astype(int), prepend=0, append=0)
-    first, last = _trimmed(fixes, np.flatnonzero(change > 0), np.flatnonzero(change < 0))
+    ends = np.flatnonzero(change > 0), np.flatnonzero(change < 0)
+    first, last = _trimmed(fixes, *ends, _RED_LIGHT_SECONDS if has_trip_ids else 0)
     metres, jumped = (np.append(0, own.cumsum()) for own in (steps, fixes.jumps))
     return Cuts(
         fixes.row[first],
@@ -99,8 +102,8 @@ def _stands(fixes: Fixes, least_seconds: float) -> Bools:
     return (opened - closed).cumsum()[:-1] > 0
 
 
-def _trimmed(fixes: Fixes, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """Less the wait before leaving and after arriving. What never leaves is no trip."""
+def _trimmed(fixes: Fixes, first: Ints, last: Ints, kept_seconds: float) -> tuple[Ints, Ints]:
+    """Less any longer wait before leaving and after arriving. What never leaves is no trip."""
     trips = []
     for start, end in zip(first.tolist(), last.tolist(), strict=True):
         left, not_there = (
@@ -108,7 +111,9 @@ def _trimmed(fixes: Fixes, first: Ints, last: Ints) -> tuple[Ints, Ints]:
             for at in (start, end)
         )
         if len(left) and len(not_there) and left[0] - 1 <= not_there[-1]:
-            trips.append((_at_rest(fixes, left[0], -1), _at_rest(fixes, not_there[-1], 1)))
+            moves = [_at_rest(fixes, left[0], -1), _at_rest(fixes, not_there[-1], 1)]
+            waits = np.abs(fixes.seconds[moves] - fixes.seconds[[start, end]])
+            trips.append(np.where(waits < kept_seconds, [start, end], moves))
     first, last = np.array(trips, dtype=np.int64).reshape(-1, 2).T
     return first, last
 

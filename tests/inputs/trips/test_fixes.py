@@ -58,9 +58,9 @@ def test_vehicles_are_told_apart_in_any_order(header):
 
 
 def test_a_trip_id_is_trusted_through_a_long_halt():
-    fixes = track(day=((2, 0), (4, 10), (9, 0), (4, 10), (3, 0)))
+    fixes = track(day=((1, 0), (4, 10), (9, 0), (4, 10), (3, 0)))
     assert read_trips(fixes).minutes.tolist() == [4, 4]
-    assert read_trips(fixes.assign(trip_id=7)).minutes.tolist() == [17]
+    assert read_trips(fixes.assign(trip_id=7)).minutes.tolist() == [18]
 
 
 def test_a_stray_fix_is_dropped_and_a_lasting_jump_is_junk():
