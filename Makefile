@@ -21,6 +21,7 @@ lint: .venv/installed-for-development
 
 docs: .venv/installed
 	$(BIN)/python -m docs.build
+	$(BIN)/python -m docs.messages
 
 maps: .venv/installed-for-development
 	$(BIN)/python -m maps.build

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from georepair.cli import terminal
 from georepair.cli.flags import Command
 from georepair.options.run import paths_in
 from georepair.report import output
-from georepair.report.ownership import copy_of
+from georepair.report.ownership import Layout, copy_of
 
 # Every other command calls the public function of its own name.
 _FUNCTIONS = {"matrix": "travel_matrix", "sites": "locate_sites", "report": "load_plan"}
@@ -33,9 +34,11 @@ def run(
     inputs = existing_paths(paths_in([subject, given.pop("config", None), given]))
     report.check_tiles(tiles)
     report.check_audience(*audience)
-    arrange = output.as_file if Path(command.out).suffix else output.in_folder
+    arrange: Callable[..., Layout] = (
+        output.as_file if Path(command.out).suffix else output.in_folder
+    )
     if command.name == "report":
-        arrange = output.report_alone
+        arrange = partial(output.report_alone, brief=given.pop("brief", False))
     layout = arrange(report.kind_of(_result_type(call)), out, tiles)
     recognised = output.check_ahead(layout, inputs, given)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from georepair._text import did_you_mean
 from georepair.cli import terminal
-from georepair.cli.flags import COMMANDS, CONFIG, Command
+from georepair.cli.flags import COMMANDS, CONFIG, LANGUAGE, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
 from georepair.inputs import read_config
@@ -125,7 +125,7 @@ def _options(
             value = [own | _case_files(flag, own, path.parent) for own in value]
         if flag.kind == "path" and isinstance(value, list):
             value = [_located(flag, item, path.parent) for item in value]
-        elif flag.kind == "path":
+        elif flag.kind == "path" or (flag is LANGUAGE and value.lower().endswith(".po")):
             value = _located(flag, value, path.parent)
         options[flag.name] = value
     return options

@@ -27,6 +27,10 @@ LOG = Option("log", "path", "LOG...", "a table with a row for each failure, or a
 CONFIG = Option("config", "path", "FILE", "read options from a TOML file; flags win")
 TILES = Option("tiles", "text", "URL", "map tiles to draw under the report's roads")
 CURRENCY = Option("currency", "text", "CODE", "show costs in this currency, such as EUR")
+LANGUAGE = Option(
+    "language", "text", "TAG", "the language of the brief, such as pt-BR, or a .po file"
+)
+BRIEF = Option("brief", "switch", "", "write two pages for a board, in place of the full report")
 
 
 def _flags(*names: str, without: Collection[str] = ()) -> tuple[Option, ...]:
@@ -48,7 +52,7 @@ def _command(
     has_map = not is_file or name == "report"
     looks = [TILES] if has_map else []
     if not out.endswith(".csv"):
-        looks += [CURRENCY]
+        looks += [CURRENCY, LANGUAGE]
     by_name = {flag.name: flag for flag in (*flags, target, *looks, CONFIG)}
     return Command(name, summary, subject, out, tuple(by_name.values()), (*common.split(), "out"))
 
@@ -174,6 +178,13 @@ _ALL = (
         *_flags("like", "reading.*", without=["duration_unit"]),
         common="roads place",
     ),
-    _command("report", "draw a saved plan again", PLAN, "georepair-report.html"),
+    _command(
+        "report",
+        "draw a saved plan again: as a page, PDF, workbook, map or brief",
+        PLAN,
+        "georepair-report.html",
+        BRIEF,
+        common="brief currency language",
+    ),
 )
 COMMANDS = {command.name: command for command in _ALL}

@@ -5,6 +5,7 @@ from georepair.report.folium_map import check_tiles, draw_map
 from georepair.report.kinds import kind_of, sentences, summary
 from georepair.report.output import save, write, write_report
 from georepair.report.page import notebook_html, render
+from georepair.report.picture.figure import plot
 
 __all__ = [
     "check_audience",
@@ -13,6 +14,7 @@ __all__ = [
     "for_audience",
     "kind_of",
     "notebook_html",
+    "plot",
     "render",
     "save",
     "sentences",

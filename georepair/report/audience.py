@@ -3,6 +3,7 @@
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
+from georepair.report.language import Language
 from georepair.report.money import check_currency
 from georepair.results.base import Provenance, Result
 from georepair.results.comparison import Approach
@@ -11,10 +12,13 @@ R = TypeVar("R")
 
 
 def check_audience(currency: str | None, language: str | None = None) -> dict[str, str]:
-    """Those that are given, in their standard spelling."""
+    """Those that are given, as a result keeps them."""
     checked = {}
     if currency is not None:
         checked["currency"] = check_currency(currency)
+    if language is not None:
+        checked["language"] = str(language)
+        Language(str(language))
     return checked
 
 

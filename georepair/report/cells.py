@@ -46,9 +46,12 @@ def number_cell(value: float) -> Cell:
 
 def amounts(column: Iterable[float]) -> Callable[[float], str]:
     """A way to write a column's amounts with the same decimals, so that they line up."""
-    decimals = max(
-        (len(f"{value:.2f}".rstrip("0").partition(".")[2]) for value in column), default=0
-    )
+    values = list(column)
+    # Three digits of the least are all that a yearly rate is good for.
+    least = min(filter(None, values), default=0)
+    most = 0 if least >= 100 else 1 if least >= 10 else 2
+    needed = (len(f"{value:.{most}f}".partition(".")[2].rstrip("0")) for value in values)
+    decimals = max(needed, default=0)
     return lambda value: amount(value) if 0 < value < 0.1 else f"{value:,.{decimals}f}"
 
 

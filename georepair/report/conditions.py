@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from georepair._text import amount, file_name, series
+from georepair.report.language import translatable
 from georepair.report.parts import VerdictTag
 from georepair.report.privacy import without_folders
 from georepair.results.base import Geometry, Provenance
@@ -24,7 +25,7 @@ class Condition:
 FREE_CREWS = Condition(
     "Crews",
     "Taken to be always free; --repair-minutes plans them.",
-    caveat="with crews always free",
+    caveat=translatable("with crews always free"),
 )
 
 
@@ -63,9 +64,13 @@ def traffic(made: Provenance) -> Condition:
         return Condition("Traffic", f"As in your own travel times{_file(made, 'times')}{scaled}.")
     if settings.get("straight_line"):
         speed = f" at {amount(settings['speed'])} km/h" if "speed" in settings else ""
-        return Condition("Traffic", f"Straight lines{speed}{scaled}.", "on straight lines")
+        return Condition(
+            "Traffic", f"Straight lines{speed}{scaled}.", translatable("on straight lines")
+        )
     if max(factors) <= 1:
-        return Condition("Traffic", f"None; the roads are empty{scaled}.", "on empty roads")
+        return Condition(
+            "Traffic", f"None; the roads are empty{scaled}.", translatable("on empty roads")
+        )
     return Condition("Traffic", f"Assumed to be {listed} times as slow as empty roads.")
 
 
@@ -87,9 +92,13 @@ def failures(made: Provenance) -> Condition | None:
     )
 
 
-def closures(made: Provenance, ground: Geometry) -> Condition:
+def has_closures(made: Provenance, ground: Geometry) -> bool:
     """A network that was closed in Python has its closures drawn, but not among the settings."""
-    if ground.closures or "closures" in made.settings:
+    return bool(ground.closures) or "closures" in made.settings
+
+
+def closures(made: Provenance, ground: Geometry) -> Condition:
+    if has_closures(made, ground):
         return Condition("Closures", f"Some roads are closed or slowed{_file(made, 'closures')}.")
     if any(isinstance(case, dict) and case.get("closures") for case in _cases(made)):
         return Condition("Closures", "Only those of the cases.")

@@ -10,13 +10,17 @@ from georepair._files import staged
 from georepair._types import PathLike
 from georepair.errors import InputError
 from georepair.report import ownership
+from georepair.report.audience import for_audience
+from georepair.report.brief import render_brief
 from georepair.report.formats import OutputFile, write_text
 from georepair.report.kind import ResultKind
 from georepair.report.kinds import kind_of
 from georepair.report.ownership import Layout
 from georepair.report.page import is_report, render
 from georepair.report.pdf import is_own_pdf, write_pdf
+from georepair.report.picture.figure import is_own_figure, write_figure
 from georepair.results.base import Result
+from georepair.results.plan import Plan
 
 # A name that promises one of these must not be given to a file of another format.
 _FORMATS = (
@@ -35,14 +39,25 @@ def write(result: Any, path: PathLike, *, tiles: str | None = None) -> tuple[Pat
     return write_all(result, as_file(kind_of(type(result)), Path(path), tiles))
 
 
-def write_report(result: Result, path: PathLike, *, tiles: str | None = None) -> Path:
+def write_report(
+    result: Result,
+    path: PathLike,
+    *,
+    tiles: str | None = None,
+    brief: bool = False,
+    currency: str | None = None,
+    language: str | None = None,
+) -> Path:
     """Write a result's report alone.
 
     Args:
         result: What `plan`, `load_plan`, `compare` or another analysis returned.
         path: The file to write: a PDF if its name ends in .pdf, a plan's workbook if in .xlsx,
-            and otherwise one HTML page.
+            its map if in .png or .svg, and otherwise one HTML page.
         tiles: A URL template for a base map, in place of the city's own roads.
+        brief: Write a plan's two pages for a board, as PDF or HTML, in place of the full report.
+        currency: The code of the currency that the costs are in, such as "EUR".
+        language: The brief's language, such as "pt-BR", or the path of a .po catalogue.
 
     Returns:
         The path written.
@@ -51,7 +66,8 @@ def write_report(result: Result, path: PathLike, *, tiles: str | None = None) ->
         InputError: `path` cannot be written, or holds anything but an earlier, unedited report;
             or a PDF is asked for, and no Chrome, Edge or Chromium can print it.
     """
-    return write_all(result, report_alone(kind_of(type(result)), Path(path), tiles))[0]
+    layout = report_alone(kind_of(type(result)), Path(path), tiles, brief=brief)
+    return write_all(for_audience(result, currency, language), layout)[0]
 
 
 def in_folder(kind: ResultKind[Any], folder: Path, tiles: str | None) -> Layout:
@@ -73,12 +89,24 @@ def as_file(kind: ResultKind[Any], path: Path, tiles: str | None) -> Layout:
     return {path: kind.files[0]} | ({_beside(path): _page(tiles)} if kind.page else {})
 
 
-def report_alone(kind: ResultKind[Any], path: Path, tiles: str | None) -> Layout:
+def report_alone(
+    kind: ResultKind[Any], path: Path, tiles: str | None, *, brief: bool = False
+) -> Layout:
     path, suffix = _at_home(path), path.suffix.lower()
-    offered = {".html": _page(tiles), ".pdf": _pdf(tiles)}
-    offered |= {Path(file.name).suffix: file for file in kind.files if file.name.endswith(".xlsx")}
+    offered = {".html": _page(tiles, brief), ".pdf": _pdf(tiles, brief)}
+    if brief and kind.record is not Plan:
+        raise InputError("Only a plan has a brief. Give the result of `plan` or `evaluate`.")
+    if brief and tiles:
+        raise InputError("The brief draws the plan's own roads. Leave out --tiles.")
+    if not brief:
+        offered |= {Path(f.name).suffix: f for f in kind.files if f.name.endswith(".xlsx")}
+    if kind.record is Plan and not brief:
+        offered |= {
+            end: OutputFile(f"map{end}", write_figure, is_own_figure) for end in (".png", ".svg")
+        }
     if suffix in _FORMATS and suffix not in offered:
-        raise InputError(f"{path}: no report is of that format. Choose from {', '.join(offered)}.")
+        what = "brief" if brief else "report"
+        raise InputError(f"{path}: no {what} is of that format. Choose from {', '.join(offered)}.")
     return {path: offered.get(suffix, offered[".html"])}
 
 
@@ -122,16 +150,20 @@ def _beside(path: Path) -> Path:
     return path.parent / f"{path.stem}.report.html"
 
 
-def _page(tiles: str | None) -> OutputFile[Any]:
+def _html(result: Any, tiles: str | None, is_brief: bool) -> str:
+    return render_brief(result) if is_brief else render(result, tiles=tiles)
+
+
+def _page(tiles: str | None, is_brief: bool = False) -> OutputFile[Any]:
     def write_page(result: Result, path: Path) -> None:
-        write_text(path, render(result, tiles=tiles))
+        write_text(path, _html(result, tiles, is_brief))
 
     return OutputFile("report.html", write_page, is_report)
 
 
-def _pdf(tiles: str | None) -> OutputFile[Any]:
+def _pdf(tiles: str | None, is_brief: bool) -> OutputFile[Any]:
     def print_page(result: Result, path: Path) -> None:
-        write_pdf(render(result, tiles=tiles), path, tiles)
+        write_pdf(_html(result, tiles, is_brief), path, tiles)
 
     # Release 1.0 wrote HTML under this name.
     return OutputFile("report.pdf", print_page, lambda path: is_own_pdf(path) or is_report(path))

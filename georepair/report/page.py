@@ -37,7 +37,7 @@ def render(result: Result, *, tiles: str | None = None) -> str:
     findings = [s for s in findings if not isinstance(s, InFigures) and s not in content.alerts]
     cards = [replace(card, verdict=qualified(card.verdict, caveat)) for card in content.cards]
     charts = [chart for chart in content.charts if not chart.is_flat]
-    page = _template().render(
+    page = template("page.html").render(
         headline=headline,
         conditions=conditions,
         verdict=content.verdict and qualified(content.verdict, caveat),
@@ -88,7 +88,7 @@ def _with_code(text: str) -> str:
 
 
 @cache
-def _template() -> "jinja2.Template":
+def template(name: str) -> "jinja2.Template":
     import jinja2
 
     environment = jinja2.Environment(
@@ -100,4 +100,4 @@ def _template() -> "jinja2.Template":
     )
     environment.filters["with_code"] = _with_code
     environment.tests["indented"] = lambda line: line.startswith("  ")
-    return environment.get_template("page.html")
+    return environment.get_template(name)

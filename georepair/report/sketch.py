@@ -1,18 +1,18 @@
 """Small pictures of plans, so that several can stand side by side, on paper too."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from georepair._polyline import decode
-from georepair._types import Floats, Ints
+from georepair._types import Floats
+from georepair.report.frame import Frame, positions_of
 from georepair.report.scene import View
 from georepair.results.plan import Place
 
 # In units of about half a pixel, so that whole numbers are fine enough.
-_SIZE = 800
+_SIZE = 848
 _MARGIN = 24
 # Characters of encoded road, past which the lesser classes would only be a grey smear.
 _MOST_ROAD = 500_000
@@ -31,42 +31,24 @@ class Sketch:
     added: Sequence[Sequence[int]]
 
 
-class _Frame:
-    """The box that holds some positions, with north up."""
-
-    def __init__(self, positions: Floats) -> None:
-        self._centre = positions[0]
-        self._scale = np.array([math.cos(math.radians(self._centre[1])), -1])
-        self._scale *= _SIZE / (np.ptp(self._offsets(positions), axis=0).max() or 1)
-        self._corner = self._offsets(positions).min(axis=0) - _MARGIN
-        self.size = self.project(positions).max(axis=0) + _MARGIN
-
-    def project(self, positions: Floats) -> Ints:
-        return np.rint(self._offsets(positions) - self._corner).astype(int)
-
-    def _offsets(self, positions: Floats) -> Floats:
-        # Wrapped, so that a city across the date line stays in one piece.
-        return ((positions - self._centre + 180) % 360 - 180) * self._scale
-
-
 def sketches(views: Mapping[str, View], roads: Mapping[str, Sequence[str]]) -> dict[str, Sketch]:
     """Draw each view in the same box. Only the first carries the roads, which all of them share."""
     shown = [
         [*view.pins, *(dot for dot in view.dots if not dot.left_out)] for view in views.values()
     ]
-    positions = _positions(place for places in shown for place in places)
+    positions = positions_of(place for places in shown for place in places)
     if not len(positions):
         return {}
-    frame = _Frame(positions)
+    frame = Frame.around(positions, _SIZE, _SIZE, _MARGIN)
     return {
         key: _sketch(view, frame, {} if index else _road_paths(roads, frame))
         for index, (key, view) in enumerate(views.items())
     }
 
 
-def _sketch(view: View, frame: _Frame, roads: Mapping[str, str]) -> Sketch:
+def _sketch(view: View, frame: Frame, roads: Mapping[str, str]) -> Sketch:
     def points(places: Iterable[Place]) -> list[list[int]]:
-        return frame.project(_positions(places)).tolist()
+        return np.rint(frame.project(positions_of(places))).astype(int).tolist()
 
     size = 9 * min(1, (250 / len(view.dots)) ** 0.3)
     sites = []
@@ -85,11 +67,7 @@ def _sketch(view: View, frame: _Frame, roads: Mapping[str, str]) -> Sketch:
     )
 
 
-def _positions(places: Iterable[Place]) -> Floats:
-    return np.array([(p.lon, p.lat) for p in places if p.lon is not None]).reshape(-1, 2)
-
-
-def _road_paths(roads: Mapping[str, Sequence[str]], frame: _Frame) -> dict[str, str]:
+def _road_paths(roads: Mapping[str, Sequence[str]], frame: Frame) -> dict[str, str]:
     """An SVG path a class of road, the lesser first so that they lie beneath."""
     paths, length = {}, 0
     for kind in ("motorway", "major", "minor"):
@@ -97,11 +75,13 @@ def _road_paths(roads: Mapping[str, Sequence[str]], frame: _Frame) -> dict[str, 
         length += sum(map(len, lines))
         if lines and length <= _MOST_ROAD:
             paths[kind] = "".join(
-                _path(frame.project(np.array(decode(line)))) for line in lines if line
+                svg_path(frame.project(np.array(decode(line)))) for line in lines if line
             )
     return dict(reversed(paths.items()))
 
 
-def _path(points: Ints) -> str:
+def svg_path(line: Floats) -> str:
+    """To whole units, in steps."""
+    points = np.rint(line).astype(int)
     steps = [f"{x} {y}" for x, y in np.diff(points, axis=0).tolist() if x or y]
     return f"M{points[0, 0]} {points[0, 1]}l{' '.join(steps)}" if steps else ""

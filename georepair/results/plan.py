@@ -13,13 +13,14 @@ from georepair.model.service import Service, on_time_share
 from georepair.model.solution import Step
 from georepair.model.trip_shape import TripShape
 from georepair.model.trip_times import TripTimes
-from georepair.results.base import Geometry, Provenance, Result
+from georepair.results.base import Geometry, Provenance, Result, report_package
 from georepair.results.frames import points_frame
 from georepair.results.staffing import NearestTrips, Staffing
 from georepair.results.what_if import WhatIf
 
 if TYPE_CHECKING:
     import geopandas
+    from matplotlib.axes import Axes
 
 MOST_SUBSTITUTES = 50
 
@@ -257,6 +258,10 @@ class Plan(Result):
         minutes = [np.inf if site.minutes is None else site.minutes for site in self.sites]
         cv = [site.cv for site in self.sites]
         return TripTimes(np.array(minutes, float), np.array(cv, float), self.trip_shape)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the map with matplotlib, in longitude and latitude, on `ax` or in a new figure."""
+        return report_package().plot(self, ax)
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.depots, Depot, without=["substitutes", "own_columns"])

@@ -75,9 +75,9 @@ def _against_plain(plan: Plan) -> list[str]:
     return [f"Planning for {risks} costs {price if extra > 0 else 'nothing more'}. {other}"]
 
 
-def beside_table(plan: Plan) -> PageTable | None:
+def as_baseline(plan: Plan) -> Baseline:
     worst_loss = max((depot.if_lost for depot in plan.depots), key=lambda lost: lost._harm)
-    own = Baseline(
+    return Baseline(
         depots=plan.depots,
         cost=plan.cost,
         score=plan._score,
@@ -85,10 +85,13 @@ def beside_table(plan: Plan) -> PageTable | None:
         worst_loss=worst_loss,
         crews=tuple(depot.crews or 0 for depot in plan.depots),
     )
+
+
+def beside_table(plan: Plan) -> PageTable | None:
     sides = {
         "Today": plan.today,
         "Plain plan": plan.plain,
-        "Proposal" if plan.today else "This plan": own,
+        "Proposal" if plan.today else "This plan": as_baseline(plan),
     }
     shown = {title: side for title, side in sides.items() if side}
     if len(shown) == 1:

@@ -50,7 +50,8 @@ def sentence(plan: Plan) -> str:
         if len(groups) <= _MOST_IN_A_SENTENCE
     ]
     by_deadline = f": {series(parts)}" * bool(parts)
-    said = f"Of all calls, {percent(plan.on_time_share)} are on time{by_deadline}."
+    lead = "With this plan, of" if plan.today or plan.plain else "Of"
+    said = f"{lead} all calls, {percent(plan.on_time_share)} are on time{by_deadline}."
     is_in_headline = plan.late_bound is not None or not any(plan._site_promises)
     return InFigures(said) if is_in_headline and not parts else said
 

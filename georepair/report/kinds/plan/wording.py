@@ -13,7 +13,7 @@ from georepair.report.phrases import (
     none_cheaper_than,
     yearly,
 )
-from georepair.results.plan import Plan
+from georepair.results.plan import Depot, Plan, ServedSite
 
 _STOPS = {
     "time_limit": "The time limit ended the search; a longer one may narrow that.",
@@ -106,8 +106,19 @@ def _good_year(plan: Plan) -> str:
     )
 
 
+def worst_site(plan: Plan) -> ServedSite:
+    return max(plan.sites, key=lambda site: (site.p_late, site.minutes is None, site.minutes))
+
+
+def worst_loss(plan: Plan) -> Depot:
+    """Of the depots whose loss breaks the promise, if any does."""
+    return max(
+        plan.depots, key=lambda depot: (not depot.if_lost.meets_service, depot.if_lost._harm)
+    )
+
+
 def _worst_site(plan: Plan) -> str:
-    site = max(plan.sites, key=lambda site: (site.p_late, site.minutes is None, site.minutes))
+    site = worst_site(plan)
     if site.minutes is None:
         return f"The worst-served site is {named(site)}: no depot has a route to it."
     if plan.cases:
@@ -138,7 +149,7 @@ def _headroom(plan: Plan) -> str:
 
 def _losses(plan: Plan) -> str:
     vital = [depot for depot in plan.depots if not depot.if_lost.meets_service]
-    worst = max(vital or plan.depots, key=lambda depot: depot.if_lost._harm)
+    worst = worst_loss(plan)
     if not vital:
         return (
             f"The promise survives the loss of any one depot. The worst, of {named(worst)}, leaves "

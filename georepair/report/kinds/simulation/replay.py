@@ -64,7 +64,7 @@ def sentences(simulation: Simulation) -> list[str]:
     share = replay.days / YEAR_DAYS
     calls = share * sum(site.rate for site in simulation.plan.sites)
     return [
-        f"Replayed: the log's calls from {replay.start} to {replay.end}, with late arrivals of "
+        f"The log runs from {replay.start} to {replay.end}. Its late arrivals come to "
         f"{_range(replay)}. In as many days, the simulated years have "
         f"{calls:,.0f} calls and {late_count(share * simulation.mean_late)} late."
     ]
