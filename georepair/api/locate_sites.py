@@ -11,8 +11,10 @@ from georepair.api.arguments import ArrayInput, CrsInput, PlanInput, RoadsInput,
 from georepair.inputs import Sites, locate, take, unlocated
 from georepair.inputs.tables.headers import NUMBER_ROLES
 from georepair.options.run import parse_options
+from georepair.results.own_columns import own_table
 from georepair.results.tables import SiteTable
 from georepair.study.opening.reader import Reader, positions
+from georepair.study.places import all_own_columns
 
 
 @public
@@ -67,6 +69,10 @@ def locate_sites(
             table["snap_metres"] = _snap(reader, places, problems)
     if any(problems):
         table["problem"] = problems
+    # An address that was looked up is in the table already.
+    address = [cell or None for cell in places.address or ()]
+    own = own_table(all_own_columns(places), table)
+    table |= {name: cells for name, cells in own.items() if cells != address}
     return SiteTable(
         columns={name: tuple(column) for name, column in table.items()},
         problems=tuple(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from georepair._text import TOO_CLOSE, amount, percent
 from georepair.report.parts import Cell, Column, PageTable, Row, Tone, VerdictTag, place_cell
-from georepair.report.phrases import yearly
+from georepair.report.phrases import good_year, yearly
 from georepair.results.plan import Plan, Score
 
 NOTHING = "–"
@@ -57,6 +57,10 @@ def amounts(column: Iterable[float]) -> Callable[[float], str]:
 
 def chance_cell(chance: float) -> Cell:
     return Cell(percent(chance), chance)
+
+
+def good_year_cell(plan: Plan, score: Score) -> Cell:
+    return Cell(good_year(plan, score), score.p_within_max_late)
 
 
 def minutes_cell(value: float | None) -> Cell:

@@ -27,6 +27,13 @@ def translatable(message: str) -> str:
     return message
 
 
+_BOUNDS = {
+    "over": translatable("over {figure}"),
+    "under": translatable("under {figure}"),
+    "about": translatable("about {figure}"),
+}
+
+
 class Language:
     """Numbers are rounded as in every other report, and only written differently."""
 
@@ -55,13 +62,13 @@ class Language:
         )
 
     def amount(self, value: float) -> str:
-        return self._localised(_text.amount(value))
+        return self.figure(_text.amount(value))
 
     def late_count(self, value: float) -> str:
-        return self._localised(_text.late_count(value))
+        return self.figure(_text.late_count(value))
 
     def percent(self, share: float) -> str:
-        return self._localised(_text.percent(share))
+        return self.figure(_text.percent(share))
 
     def money(self, cost: float, currency: str | None) -> str:
         return in_currency(cost, currency, str(self.locale)) if currency else self.amount(cost)
@@ -74,7 +81,8 @@ class Language:
             shown[most:] = [self.count("{n} more", "{n} more", len(items) - most)]
         return format_list(shown, locale=self.locale)
 
-    def _localised(self, english: str) -> str:
+    def figure(self, english: str) -> str:
+        """One that is written for the English reports, such as "1,200.5" or "over 99.99%"."""
         from babel.numbers import format_decimal, format_percent
 
         bound, _, digits = english.rpartition(" ")
@@ -85,9 +93,7 @@ class Language:
             locale=self.locale,
             decimal_quantization=False,
         )
-        if bound == "over":
-            return self.say("over {figure}", figure=text)
-        return self.say("under {figure}", figure=text) if bound else text
+        return self.say(_BOUNDS[bound], figure=text) if bound else text
 
 
 def _filled(message: str, fields: dict[str, object]) -> str:

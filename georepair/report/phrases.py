@@ -41,6 +41,20 @@ def chance(share: float) -> str:
     return f"{article} {text} chance"
 
 
+def good_year_share(score: Score | Plan) -> float:
+    """A chance that only the arithmetic or a lucky simulation made 1 is no certainty."""
+    return min(score.p_within_max_late, 1 - 1e-9 * (score.expected_late > 0))
+
+
+def good_year(plan: Plan, score: Score | None = None) -> str:
+    """The chance of one, under the plan or under the `score` of other depots in its conditions."""
+    score = score or plan._score
+    # No simulation is long enough to show a chance of over 99.99%.
+    if plan.staffing and score.p_within_max_late == 1 and score.expected_late > 0:
+        return "about 100%"
+    return percent(good_year_share(score))
+
+
 def late_too_often(sites: int) -> str:
     """Of the sites that the records call uncovered. Crews still go to them."""
     return f"{count(sites, 'site')} late too often"
@@ -52,6 +66,4 @@ def none_cheaper_than(result: Result, bound: float) -> str:
 
 def fares(score: Score | Plan) -> str:
     lost = f"{late_too_often(len(score.uncovered))} and " if score.uncovered else ""
-    # That no simulated year went wrong does not make the next one certain.
-    share = min(score.p_within_max_late, 1 - 1e-9 * (score.expected_late > 0))
-    return f"{lost}{chance(share)} of keeping the yearly promise"
+    return f"{lost}{chance(good_year_share(score))} of keeping the yearly promise"

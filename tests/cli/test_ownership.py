@@ -201,7 +201,7 @@ def test_a_place_that_cannot_be_written_is_refused_before_solving(refused, out):
     refused(f"{PLAN} --out {out}")
 
 
-@pytest.mark.parametrize("line", ["sites sites.csv --out s.xlsx", "report plan.json --out r.png"])
+@pytest.mark.parametrize("line", ["sites sites.csv --out s.xlsx", "report plan.json --out r.jpg"])
 def test_no_file_is_given_the_name_of_another_format(refused, line):
     said = refused(line)
     assert ".csv." in said or ".pdf" in said

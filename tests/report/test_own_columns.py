@@ -54,3 +54,10 @@ def test_a_depot_keeps_the_columns_of_its_own_file(sites):
     first = georepair.evaluate(sites, depots=yard, **LINES)
     again = georepair.evaluate(sites, depots=first, **LINES)
     assert first.depots[0].own_columns == again.depots[0].own_columns == {"landlord": "City"}
+
+
+def test_the_checked_list_of_sites_keeps_them_to_be_fed_back(sites, tmp_path):
+    for _ in range(2):
+        path = georepair.locate_sites(sites).write(tmp_path / "checked.csv")
+    assert list(rows_of(path)[0])[4:] == ["district", "zip", "floor", "Depot"]
+    assert georepair.plan(path, **LINES).sites[0].own_columns["zip"] == "00701"

@@ -269,3 +269,9 @@ def test_a_plan_keeps_its_currency_for_later_runs(tmp_path, monkeypatch, capsys)
     assert "€180,000" in text_of(georepair.evaluate(like="a/plan.json"))
     assert main(["report", "a/plan.json", "--currency", "JPY", "--out", "a.html"]) == 0
     assert "¥180,000" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_a_good_year_is_never_certain_while_arrivals_can_be_late():
+    plan = replace(records.town_plan(), p_within_max_late=1.0)
+    assert content_of(plan).figures[2].value == "over 99.99%"
+    assert "100%" not in str(plan)

@@ -16,7 +16,7 @@ from georepair.report.sketch import svg_path
 from georepair.results.plan import Plan
 
 # In points: a map beside the tables for a city that runs north to south, and else under them.
-_UPRIGHT_MAP, _WIDE_MAP = (255, 470), (510, 290)
+_UPRIGHT_MAP, _WIDE_MAP, _WIDE_MAP_UNDER_TODAY = (255, 500), (510, 390), (510, 280)
 _UPRIGHT_FROM = 1.25
 # Lines are written in whole steps, of which a point has so many.
 _STEPS_A_POINT = 5
@@ -55,7 +55,9 @@ def _picture(plan: Plan) -> Picture | None:
     if not len(positions := mapped_positions(plan)):
         return None
     width, height = Frame.around(positions, *_UPRIGHT_MAP, MARGIN).size
-    return picture_of(plan, *(_UPRIGHT_MAP if height > _UPRIGHT_FROM * width else _WIDE_MAP))
+    if height > _UPRIGHT_FROM * width:
+        return picture_of(plan, *_UPRIGHT_MAP)
+    return picture_of(plan, *(_WIDE_MAP_UNDER_TODAY if plan.today else _WIDE_MAP))
 
 
 def _drawing() -> dict[str, Any]:

@@ -10,6 +10,7 @@ from georepair.report.kinds.plan.baselines import as_baseline, change_of
 from georepair.report.kinds.plan.conditions import conditions
 from georepair.report.money import rounded_down
 from georepair.report.parts import Cell, KeyFigure, VerdictTag
+from georepair.report.phrases import good_year
 from georepair.report.picture.layout import closed_depots
 from georepair.results.plan import Baseline, Place, Plan, Score
 
@@ -82,16 +83,16 @@ def figures(plan: Plan, words: Words) -> list[KeyFigure]:
         return words.say("today: {figure}", figure=figure(today)) if today else ""
 
     def on_time(side: Baseline) -> str:
-        return words.percent(plan._on_time_share(side.score.expected_late))
+        return _on_time(plan, side, words)
 
-    def good_year(side: Baseline) -> str:
-        return words.percent(side.score.p_within_max_late)
+    def chance(side: Baseline) -> str:
+        return words.figure(good_year(plan, side.score))
 
     def as_promised(side: Baseline) -> str:
         number = words.amount(sites - len(side.score.uncovered))
         return words.say("{some} of {all}", some=number, all=words.amount(sites))
 
-    shown = {words.say("Calls on time"): on_time, words.say("Chance of a good year"): good_year}
+    shown = {words.say("Calls on time"): on_time, words.say("Chance of a good year"): chance}
     if any(plan._site_promises):
         shown[words.say("Sites served as promised")] = as_promised
     return [
@@ -101,7 +102,7 @@ def figures(plan: Plan, words: Words) -> list[KeyFigure]:
 
 
 def comparison(plan: Plan, words: Words) -> Table:
-    """Today beside the proposal, or the proposal alone."""
+    """Today beside the proposal, or else what the key figures leave out."""
     sides = [side for side in (plan.today, as_baseline(plan)) if side]
     rows: list[list[Cell]] = []
 
@@ -111,19 +112,14 @@ def comparison(plan: Plan, words: Words) -> Table:
     add(words.say("Depots"), lambda side: words.amount(len(side.depots)))
     if plan.staffing:
         add(words.say("Crews"), lambda side: words.amount(sum(side.crews or ())))
-    add(words.say("Cost"), lambda side: words.cost(side.cost))
-    add(
-        words.say("Calls on time"),
-        lambda side: words.percent(plan._on_time_share(side.score.expected_late)),
-    )
     add(words.say("Late arrivals a year"), lambda side: words.late_count(side.score.expected_late))
-    add(
-        words.say("Chance of a good year"), lambda side: words.percent(side.score.p_within_max_late)
-    )
-    if any(plan._site_promises):
-        add(words.say("Sites late too often"), lambda side: words.amount(len(side.score.uncovered)))
     if plan.today is None:
         return Table(words.say("In figures"), [], rows, note=_cost_note(plan, words))
+    add(words.say("Calls on time"), lambda side: _on_time(plan, side, words))
+    add(words.say("Chance of a good year"), lambda side: words.figure(good_year(plan, side.score)))
+    if any(plan._site_promises):
+        add(words.say("Sites late too often"), lambda side: words.amount(len(side.score.uncovered)))
+    add(words.say("Cost"), lambda side: words.cost(side.cost))
     verdicts = (_verdict(plan, side.score, words) for side in sides)
     rows.append([Cell(words.say("Verdict")), *(Cell(own.text, tone=own.tone) for own in verdicts)])
     header = ["", words.say("Today"), words.say("Proposal")]
@@ -139,6 +135,10 @@ def changes(plan: Plan, words: Words) -> list[tuple[str, str]]:
         words.say("Keep"): [depot for depot in plan.depots if change_of(plan, depot) == "kept"],
     }
     return [(verb, words.series(list(map(words.name, own)))) for verb, own in moves.items() if own]
+
+
+def _on_time(plan: Plan, side: Baseline, words: Words) -> str:
+    return words.percent(plan._on_time_share(side.score.expected_late))
 
 
 def _verdict(plan: Plan, score: Score, words: Words) -> VerdictTag:

@@ -4,6 +4,7 @@ from georepair.report.brief.words import Words
 from georepair.report.cells import is_too_close
 from georepair.report.conditions import Condition, has_closures, traffic
 from georepair.report.kinds.plan.wording import worst_loss, worst_site
+from georepair.report.phrases import good_year
 from georepair.results.plan import Plan
 
 _MOST_RISKS = 5
@@ -73,7 +74,7 @@ def _faults(plan: Plan, words: Words) -> list[str]:
             faults.append(
                 words.say(
                     "The chance of a good year is {chance}, and {promised} is promised.",
-                    chance=words.percent(plan.p_within_max_late),
+                    chance=words.figure(good_year(plan)),
                     promised=words.percent(plan.service.confidence),
                 )
             )
@@ -112,7 +113,7 @@ def _loss(plan: Plan, words: Words) -> str:
         "The depot that is hardest to lose is {depot}. "
         "Without it, the chance of a good year is {chance}.",
         depot=words.name(worst),
-        chance=words.percent(worst.if_lost.p_within_max_late),
+        chance=words.figure(good_year(plan, worst.if_lost)),
     )
     if not (missed := len(worst.if_lost.uncovered)):
         return loss
@@ -148,7 +149,7 @@ def _fewer_crews(plan: Plan, words: Words) -> str:
         "No crew can be spared. Even at {depot}, where it matters least, "
         "one crew fewer leaves the chance of a good year at {chance}.",
         depot=words.name(depot),
-        chance=words.percent(score.p_within_max_late),
+        chance=words.figure(good_year(plan, score)),
     )
 
 

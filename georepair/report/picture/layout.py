@@ -189,4 +189,6 @@ def _cut(name: str) -> str:
 
 def _letter_width(letter: str) -> float:
     """In ems, and on the wide side."""
-    return 1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.64
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    return 0.76 if letter.isupper() else 0.62

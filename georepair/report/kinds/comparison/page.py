@@ -1,6 +1,6 @@
 """The page of `compare`."""
 
-from georepair._text import count, percent
+from georepair._text import count
 from georepair.report.cells import (
     NOTHING,
     full_bar,
@@ -34,7 +34,7 @@ from georepair.report.parts import (
     Row,
     place_cell,
 )
-from georepair.report.phrases import late_too_often
+from georepair.report.phrases import good_year, late_too_often
 from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
 from georepair.results.plan import Plan
 
@@ -74,7 +74,7 @@ def _figure(approach: Approach, row: ApproachRow) -> KeyFigure:
     if row.uncovered:
         note += f": {late_too_often(row.uncovered)}"
     else:
-        note += f": a good year has a chance of {percent(plan.p_within_max_late)}"
+        note += f": a good year has a chance of {good_year(plan)}"
     value = count(len(plan.depots), "depot")
     return KeyFigure(title_of(approach), value, note, verdict.tone)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from georepair._text import count, late_count, percent, series
 from georepair.report.cells import (
     chance_cell,
+    good_year_cell,
     tone_of,
     verdict_of,
 )
@@ -104,10 +105,10 @@ def beside_table(plan: Plan) -> PageTable | None:
         "Calls on time": lambda side: chance_cell(plan._on_time_share(side.score.expected_late)),
         "Late a year": lambda side: Cell(late_count(side.score.expected_late)),
         "Sites late too often": lambda side: Cell(f"{len(side.score.uncovered):,} of {sites:,}"),
-        "Chance of a good year": lambda side: chance_cell(side.score.p_within_max_late),
+        "Chance of a good year": lambda side: good_year_cell(plan, side.score),
         "The same after the worst loss": None
         if any(side.worst_loss is None for side in shown.values())
-        else lambda side: chance_cell((side.worst_loss or side.score).p_within_max_late),
+        else lambda side: good_year_cell(plan, side.worst_loss or side.score),
         "Promise": lambda side: promise_cell(plan, side.score),
     }
     return PageTable(

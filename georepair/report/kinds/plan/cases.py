@@ -1,7 +1,7 @@
 """How a plan fares in each of its cases."""
 
 from georepair._text import amount, count, file_name, late_count, percent, series
-from georepair.report.cells import NOTHING, chance_cell, tone_of
+from georepair.report.cells import NOTHING, chance_cell, good_year_cell, tone_of
 from georepair.report.conditions import Condition
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid
 from georepair.results.plan import Plan, Score, ScoredCase
@@ -42,7 +42,7 @@ def table(plan: Plan) -> PageTable:
             ColumnOf("Calls on time", lambda case: on_time(case.score)),
             ColumnOf("Late too often", lambda case: _uncovered(case.score)),
             ColumnOf("Adds late a year", added),
-            ColumnOf("A whole year of it", lambda c: chance_cell(c.score.p_within_max_late)),
+            ColumnOf("A whole year of it", lambda c: good_year_cell(plan, c.score)),
             *(of_plain if plan.plain else ()),
         ],
     )

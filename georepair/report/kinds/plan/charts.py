@@ -20,7 +20,12 @@ from georepair.report.charts import (
 )
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
 from georepair.report.money import cost_title, money
-from georepair.report.phrases import late_too_often, none_cheaper_than, yearly
+from georepair.report.phrases import (
+    good_year,
+    late_too_often,
+    none_cheaper_than,
+    yearly,
+)
 from georepair.results.plan import Plan
 
 _MOST_BARS = 30
@@ -61,7 +66,7 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     chart = Chart(
         title="Late arrivals in a year",
         caption=f"A year has {yearly(limit)} with a chance of "
-        f"{percent(plan.p_within_max_late)}. The mean is {late_count(mean)}, {basis}.",
+        f"{good_year(plan)}. The mean is {late_count(mean)}, {basis}.",
         x=Axis("Late arrivals", -0.5, bins[-1].stop - 0.5, ticks),
         y=round_axis("Share of years", 0, min(100, 110 * max(shares + expected)), unit="%"),
         bars=bars,

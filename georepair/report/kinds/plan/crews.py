@@ -16,6 +16,7 @@ from georepair.report.parts import Cell, ColumnOf, KeyFigure, PageTable, Row, To
 from georepair.report.phrases import (
     InFigures,
     fares,
+    good_year,
     late_too_often,
     named,
     yearly,
@@ -67,7 +68,7 @@ def sentences(plan: Plan) -> list[str]:
     lines: list[str] = [
         InFigures(
             f"With the waiting counted, the chance of {yearly(plan.service.max_late)} in a year is "
-            f"{percent(plan.p_within_max_late)} ({interval(staffing)}, from "
+            f"{good_year(plan)} ({interval(staffing)}, from "
             f"{count(staffing.years, 'simulated year')}), against a promise of "
             f"{percent(plan.service.confidence)}."
         ),
@@ -127,8 +128,8 @@ def table(plan: Plan) -> PageTable | None:
                 "Busy", lambda d: Cell(percent(d.busy_share or 0), d.busy_share, bar=d.busy_share)
             ),
             helps if staffing.dispatch == "nearest" else None,
-            ColumnOf("With one more", lambda d: _change(d.one_more, "at its max_crews")),
-            ColumnOf("With one fewer", lambda d: _change(d.one_fewer, "")),
+            ColumnOf("With one more", lambda d: _change(plan, d.one_more, "at its max_crews")),
+            ColumnOf("With one fewer", lambda d: _change(plan, d.one_fewer, "")),
         ],
     )
     return PageTable(
@@ -186,10 +187,10 @@ def _causes_in_words(plan: Plan, staffing: Staffing) -> str:
     )
 
 
-def _change(score: Score | None, otherwise: str) -> Cell:
+def _change(plan: Plan, score: Score | None, otherwise: str) -> Cell:
     if score is None:
         return Cell(NOTHING, note=otherwise)
-    note = percent(score.p_within_max_late)
+    note = good_year(plan, score)
     if score.uncovered:
         note += f", {late_too_often(len(score.uncovered))}"
     tone: Tone = "" if score.meets_service else "bad"

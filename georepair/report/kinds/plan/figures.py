@@ -5,7 +5,7 @@ from georepair.report.cells import is_too_close, tone_of
 from georepair.report.kinds.plan import crews
 from georepair.report.money import money
 from georepair.report.parts import KeyFigure, Tone
-from georepair.report.phrases import limits, none_cheaper_than, yearly
+from georepair.report.phrases import good_year, limits, none_cheaper_than, yearly
 from georepair.results.plan import Plan
 
 
@@ -61,11 +61,11 @@ def _good_year(plan: Plan) -> KeyFigure:
         low, high = staffing.p_within_max_late_ci
         is_close = low < service.confidence <= high
         tone: Tone = "doubt" if is_close else tone_of(low >= service.confidence)
-        chance = percent(plan.p_within_max_late)
+        chance = good_year(plan)
         return KeyFigure("Chance of a good year", chance, note + crews.interval(staffing), tone)
     return KeyFigure(
         "Chance of a good year",
-        percent(plan.p_within_max_late),
+        good_year(plan),
         f"{yearly(service.max_late)}; {percent(service.confidence)} promised",
         tone_of(plan.p_within_max_late >= service.confidence or plan.meets_service),
     )

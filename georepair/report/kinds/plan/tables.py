@@ -10,8 +10,8 @@ from georepair._records import fields_of
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, csv_file, json_file
 from georepair.report.kinds.plan.baselines import change_of
-from georepair.report.own_columns import own_table
 from georepair.results.files import load_plan
+from georepair.results.own_columns import own_table
 from georepair.results.plan import Plan, Substitute
 
 # Typed, so that a GIS column is a number or a text even when every value in it is missing.

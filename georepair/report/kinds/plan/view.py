@@ -11,7 +11,7 @@ from georepair.report.cells import (
 from georepair.report.colours import RISK_COLOURS, Badge, depot_badges, risk_class, risk_labels
 from georepair.report.kinds.plan import crews
 from georepair.report.money import money
-from georepair.report.phrases import late_too_often, named
+from georepair.report.phrases import good_year, late_too_often, named
 from georepair.report.scene import Dot, Facts, Key, Pin, View, position_of
 from georepair.results.plan import Place, Plan, Score
 
@@ -43,7 +43,7 @@ def losses(plan: Plan) -> dict[str, str]:
     def loss(score: Score) -> str:
         if (lost := len(score.uncovered) - already) > 0:
             sites = f"{'another ' if already else ''}{late_too_often(lost)}"
-            return f"{percent(score.p_within_max_late)} chance of a good year, {sites}"
+            return f"{good_year(plan, score)} chance of a good year, {sites}"
         return _outcome(replace(score, uncovered=()), plan)
 
     return {depot.id: loss(depot.if_lost) for depot in plan.depots}
@@ -64,7 +64,7 @@ def _outcome(score: Score, plan: Plan) -> str:
     if score.uncovered:
         return late_too_often(len(score.uncovered))
     if score.expected_late > plan.late_budget:
-        return f"{percent(score.p_within_max_late)} chance of a good year"
+        return f"{good_year(plan, score)} chance of a good year"
     return verdict_of(plan, score).text
 
 

@@ -8,6 +8,7 @@ from georepair.report.money import money, rounded_down
 from georepair.report.phrases import (
     InFigures,
     fares,
+    good_year,
     limits,
     named,
     none_cheaper_than,
@@ -101,7 +102,7 @@ def _least_late(plan: Plan, bound: float) -> str:
 def _good_year(plan: Plan) -> str:
     return (
         f"The chance of {yearly(plan.service.max_late)} in a year is "
-        f"{percent(plan.p_within_max_late)}, against a promise of "
+        f"{good_year(plan)}, against a promise of "
         f"{percent(plan.service.confidence)}."
     )
 

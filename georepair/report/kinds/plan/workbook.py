@@ -6,7 +6,7 @@ from georepair.report.kinds.plan.conditions import conditions
 from georepair.report.kinds.plan.page import verdict
 from georepair.report.kinds.plan.wording import sentences
 from georepair.report.money import rounded_down
-from georepair.report.phrases import InFigures
+from georepair.report.phrases import InFigures, good_year_share
 from georepair.report.privacy import without_folders
 from georepair.report.workbook import Figure, Summary, workbook_file
 from georepair.results.plan import Plan
@@ -33,7 +33,7 @@ def _figures(plan: Plan) -> Summary:
         "Late arrivals a year, on average": Figure(plan.expected_late, "late"),
         "No plan can expect fewer than": Figure(late_bound, "late"),
         "Late arrivals allowed in a year": Figure(plan.service.max_late, "number"),
-        "Chance of staying within that": Figure(plan.p_within_max_late, "share"),
+        "Chance of staying within that": Figure(good_year_share(plan), "share"),
         "Chance promised": Figure(plan.service.confidence, "share"),
         "Trips may take longer by": Figure((plan.headroom or 0) - 1 if has_room else None, "share"),
     }

@@ -30,7 +30,7 @@ from georepair.report.parts import (
     grid,
     place_cell,
 )
-from georepair.report.phrases import late_too_often, named, yearly
+from georepair.report.phrases import good_year, late_too_often, named, yearly
 from georepair.report.scene import Dot, Pin, Scene
 from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation
 
@@ -131,7 +131,7 @@ def _figures(simulation: Simulation) -> list[KeyFigure]:
     )
     planned = KeyFigure(
         f"Good years, by {forecast(plan)}",
-        percent(plan.p_within_max_late),
+        good_year(plan),
         f"{yearly(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
     )
     leading = [simulated, planned]

@@ -8,7 +8,7 @@ from georepair.report.kind import TextTable
 from georepair.report.kinds.plan import cases
 from georepair.report.kinds.plan.crews import at_work
 from georepair.report.kinds.simulation import replay
-from georepair.report.phrases import InFigures, named, yearly
+from georepair.report.phrases import InFigures, good_year, named, yearly
 from georepair.results.plan import Plan
 from georepair.results.simulation import Simulation
 
@@ -40,7 +40,7 @@ def sentences(simulation: Simulation) -> list[str]:
         f"{percent(plan.service.confidence)} promised.",
         InFigures(
             f"The 95% interval is {percent(low)} to {percent(high)}; {forecast(plan)} gives "
-            f"{percent(plan.p_within_max_late)}."
+            f"{good_year(plan)}."
         ),
         InFigures(
             f"A year has {late_count(simulation.mean_late)} late arrivals on average; "

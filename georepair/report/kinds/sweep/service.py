@@ -14,7 +14,7 @@ from georepair.report.kinds.plan.view import risk_keys
 from georepair.report.kinds.sweep.charts import describe
 from georepair.report.money import money
 from georepair.report.parts import Card, Cell, ColumnOf, KeyFigure, PageTable, Row, VerdictTag, grid
-from georepair.report.phrases import named
+from georepair.report.phrases import good_year_share, named
 from georepair.report.scene import Dot, Pin, Spotlight, View, position_of
 from georepair.report.sketch import sketches
 from georepair.results.sweep import BestService, Sweep
@@ -97,7 +97,7 @@ def table(sweep: Sweep) -> PageTable:
                 "Late a year",
                 lambda own: Cell(late_count(own.score.expected_late), own.score.expected_late),
             ),
-            ColumnOf("Good year", lambda own: chance_cell(own.score.p_within_max_late)),
+            ColumnOf("Good year", lambda own: chance_cell(good_year_share(own.score))),
             ColumnOf("Sites late too often", lambda own: number_cell(len(own.score.uncovered))),
             ColumnOf("Result", result, numeric=False),
         ],
@@ -118,7 +118,7 @@ def text_table(sweep: Sweep) -> TextTable:
         [
             f"{own.max_depots:,}",
             percent(own.on_time_share),
-            percent(own.score.p_within_max_late),
+            percent(good_year_share(own.score)),
             f"{len(own.score.uncovered):,}",
             own.status,
         ]
@@ -156,7 +156,7 @@ def cards(sweep: Sweep, drawn: list[View]) -> list[Card]:
             sketch=small.get(view.title),
             facts=[
                 ("Calls on time", Cell(percent(own.on_time_share))),
-                ("Good year", Cell(percent(own.score.p_within_max_late))),
+                ("Good year", Cell(percent(good_year_share(own.score)))),
                 (
                     "Cost",
                     Cell(money(sweep, own.cost), note=series(list(map(named, own.depots)), 8)),
