@@ -8,9 +8,13 @@ from scipy.special import kl_div
 
 import georepair
 from benchmarks.common import DATA, print_table
+from georepair.model.credibility import shrink
 from georepair.model.failure_fit import History, estimate
 from georepair.model.failures import YEAR_DAYS
 from georepair.model.service import Service
+from georepair.options.run import parse_options
+from georepair.study.opening.logs import read_log, reading_of
+from georepair.study.provenance import RunLog
 
 LOGS = DATA / "incidents"
 
@@ -49,6 +53,24 @@ def foretold(title: str, log: object, fitted: str, later: str, **options: object
     ]
 
 
+def squares(metres: int) -> list[str]:
+    """San Francisco's engine calls: the first week's squares foretell the second week."""
+    log = DATA / "fleet" / "sf-calls-2020-04.csv"
+    fit = georepair.failures(
+        log, sites=f"grid:{metres}", where={"Unit Type": "ENGINE"}, span="2020-04-07..2020-04-13"
+    )
+    later = parse_options("simulate", {"span": "2020-04-14..2020-04-20"})
+    calls, frame = read_log(RunLog(), later, log, fit.sites, reading_of(fit)), fit.to_frame()
+    came, counts = np.bincount(calls.site, minlength=len(frame)), frame["count"].to_numpy(float)
+    to_the_mean = shrink(counts, np.full(len(counts), counts.mean())).factor
+    guesses = (own * counts.sum() / own.sum() for own in (frame["rate"], to_the_mean, counts))
+    return [
+        f"{metres:,}",
+        f"{len(frame):,}",
+        *(f"{2 * kl_div(came, g).mean():.2f}" for g in guesses),
+    ]
+
+
 def kept_promises(day_cv: float, max_late: int, cities: int = 400) -> list[str]:
     """In each made-up city, fit one year, plan right up to the late budget, and play the next."""
     rng, sites, service = np.random.default_rng(0), 100, Service(max_late=max_late)
@@ -71,6 +93,9 @@ def kept_promises(day_cv: float, max_late: int, cities: int = 400) -> list[str]:
 if __name__ == "__main__":
     scores = ["RMS error: fit / raw", "Deviance: fit / raw"]
     print_table(["Log", "Failures a site", *scores, "Total moved by", "Stated CV"], real_logs())
+    print()
+    drawn = ["Towards neighbours", "Towards the mean", "Raw counts"]
+    print_table(["Metres", "Squares", *drawn], map(squares, (100, 250, 500, 1000)))
     print()
     print_table(
         ["CV of a day's rate", "Late allowed", "Good years, with the fit", "Taken as Poisson"],

@@ -21,17 +21,19 @@ DAYS, (CLOCK, OFFSET, IS_UTC, HAS_MERIDIAN) = slice(3), range(3, 7)
 # The years 1954 to 2119 as a spreadsheet's days, and 2001 to five years hence as Unix seconds.
 _SERIAL_DAYS, _UNIX_SECONDS = (20_000, 80_000), (1e9, time.time() + 1.6e8)
 _SHAPE = {zero + digit: "0" for zero in (0x30, 0x660, 0x6F0, 0xFF10) for digit in range(10)}
-_MERIDIAN = re.compile(r"(?i)(?<![a-z])[ap]\.? ?m\b\.?|(?<=0)[ap]\b|[上下]午|午[前後]|오[전후]")
-_CLOCK_MARK = re.compile(r"(?<![0+])(?<! -)00?(?: ?[:时時시]| ?h(?![a-z]))|^00?\.00 (?=0)")
+_LATE = "下午|晚上|午後|오후"
+_MERIDIAN = re.compile(rf"(?i)(?<![a-z])[ap]\.? ?m\b\.?|(?<=0)[ap]\b|上午|凌晨|午前|오전|{_LATE}")
+_CLOCK_MARK = re.compile(r"(?<![0+])(?<! -)00?(?: ?[:时時点시]| ?h(?![a-z]))|^00?\.00 (?=0)")
 _CLOCK = re.compile(
-    r"(00?)(?:(?: ?[:.h时時시] ?|-(?=00-)|(?=00))(00?)"  # hour and minute
+    r"(00?)(?:(?: ?[:.h时時点시] ?|-(?=00-)|(?=00))(00?)"  # hour and minute
     r"(?:(?:[-:.分분] ?(?=00?(?![0:/]))|:|(?=00))(00?)(?:[.,:]?(0+))?)?)?(?!0)"  # second, fraction
-    r" *[h时時시分분秒초]? *\(?(?P<zone>(?:Z\b|UTC|GMT)? ?(?:[-+−](00?)(?::?(00))?(?![0/.:-]))?)"
+    r" *(?:h(?!r)|[时時点시分분秒초])? *\(?"
+    r"(?P<zone>(?:Z\b|UTC|GMT)? ?(?:[-+−](00?)(?::?(00))?(?![0/.:-]))?)"
 )
 # A run of eight digits or more opens with a year, a month and a day.
 _NUMBER = re.compile(r"^0000(?=0000)|(?<=^0000)00(?=00)|(?<=^000000)00|0+")
 _WORD = re.compile(r"[^\W\d_]+")
-_ZONE_NAME = re.compile(r"\(.*\)|\[.*\]|[A-Za-z]{4,}/[A-Za-z_/]+")
+_ZONE_NAME = re.compile(r"\(.*\)|\[.*\]|[A-Za-z]{4,}/[A-Za-z_/]+|(?:[A-Z][a-z]+ ){1,3}Time")
 
 
 def read_stamps(cells: Sequence[str], serial_1970: int) -> Floats:
@@ -95,7 +97,7 @@ def _written(cells: list[str]) -> list[Floats | float] | None:
         return [*days, np.nan, np.nan, False, False]
     hour, minute, second, part, _, ahead, past = (number(found.span(g)) for g in range(1, 8))
     if meridian:
-        is_late = bool(re.match("(?i)p|下|午後|오후", meridian[0]))
+        is_late = bool(re.match(f"(?i)p|{_LATE}", meridian[0]))
         hour = np.where(hour > 12, hour, hour % 12 + 12 * is_late)
     clock = 3600 * hour + 60 * minute + second + part / 10 ** len(found[4] or "")
     zone = found["zone"].strip()

@@ -78,7 +78,10 @@ def _by_header(columns: ColumnRoles, fitting: list[int], is_optional: bool) -> i
         is_code = says(header, "vague") and (says(header, "code") or _is_numeric(table, fitting[0]))
         rivals = [c for c in fitting[1:] if len(_sample(table, c)) != len(cells)]
         if _likeness(header) == _Likeness.CLEAR:
-            is_sure = not (is_constant and rivals) or fit(header, "name") >= HeaderFit.WEAK
+            # One station may well have several lifts.
+            is_station = fit(header, "name") >= HeaderFit.WEAK
+            rivals = [c for c in rivals if not is_station or says(table.header[c], "site")]
+            is_sure = not (is_constant and rivals)
         else:
             is_sure = not (rivals or is_constant or is_code)
         if is_sure:
@@ -110,6 +113,9 @@ def _names_places(table: InputTable, column: int) -> bool:
     if fold(table.header[column]) == "site":
         return True
     cells = _sample(table, column)
+    # Under a clear header, blanks are rows that match no site, unless nearly all are.
+    if _likeness(table.header[column]) == _Likeness.CLEAR and cells[""] < 0.9 * cells.total():
+        del cells[""]
     empty = sum(rows for cell, rows in cells.items() if is_placeholder(cell))
     some = sample(table, column)
     return 2 * empty <= cells.total() and 2 * sum(

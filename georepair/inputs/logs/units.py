@@ -12,8 +12,8 @@ from georepair.inputs.tables.table import InputTable
 
 _YEAR_MINUTES, _MONTH_MINUTES = 525_960, 43_830
 _FROM_THE_FAILURE = (
-    "repairs are timed from the failure to its end. That includes any wait and the drive, so it "
-    "overstates a crew's time on site."
+    "repairs are timed from the failure, or any departure, to its end. That includes the drive and "
+    "may include a wait, so it overstates a crew's time on site."
 )
 
 
@@ -47,6 +47,9 @@ def units_of(rows: Rows, kept: Ints, call: Ints, first: Ints, whole: InputTable)
     """From the `kept` rows, each with its `call` and the `first` row of that call."""
     seconds = rows.times.seconds
     steps = rows.steps[:, kept] + (seconds[kept] - seconds[first]) / 60
+    if rows.has_statuses:
+        # The status on a call's first row is how it stands now, not what happened then.
+        steps[(steps == 0) & (kept == first)] = np.nan
     stated = rows.stated_repair[kept]
     _drop_impossible(steps, stated, rows.times.clock[first] / 60, whole)
     name = labels([rows.unit[row] for row in kept])
@@ -104,8 +107,7 @@ def _time_on_site(
     if np.isnan(arrival).all():
         if np.isfinite(available).any():
             whole.note(_FROM_THE_FAILURE)
-        # A status of "closed" on a call's only row is no time of closing.
-        return available if np.nansum(available) else available * np.nan
+        return available - np.nan_to_num(departure)
     if np.isnan(departure).all():
         return available - arrival
     # A unit that turned back was out all the same: until it would have come, and then so long.

@@ -52,7 +52,8 @@ def written(moment, form):
         *("%Y%m%d%H%M%S", "%Y%m%d%H%M", "%Y%m%dT%H%M%S", "%Y%m%d %H%M", "%Y%m%d_%H%M%S"),
         *("%d.%m.%Y %-H.%M", "%d/%m/%Y %Hh%M", "%d.%m.%Y, %H:%M Uhr", "%d.%m.%Y %H.%M.%S"),
         *("%Y-%m-%dT%H:%M:%S.000+05:30", "%Y-%m-%d %H:%M:%S-03", "%Y-%m-%d %H:%M UTC+8"),
-        "%Y-%m-%dT%H:%M+01:00[Europe/Paris]",
+        *("%Y-%m-%dT%H:%M+01:00[Europe/Paris]", "%Y-%m-%d %H:%M Pacific Standard Time"),
+        *("%m/%d/%Y %H%M hrs", "%Y年%m月%d日 %{zh}%I点%M分"),
     ],
 )
 def test_a_column_is_read_in_one_format(read, form):

@@ -107,3 +107,16 @@ def test_a_repair_runs_from_the_crews_arrival(read, came, left):
 def test_rows_that_are_filtered_out_make_no_sites(read):
     log = pd.DataFrame({"Site": SITES, "Reported": TIMES, "Kind": ["fault", "fault", "visit"] * 4})
     assert read(log, None, where={"Kind": "fault"}).roster.ids == SITES[:2]
+
+
+def test_a_status_on_a_calls_only_row_times_nothing(read):
+    log = pd.DataFrame({"Site": SITES, "Time": TIMES, "Status": ["On site", "Closed"] * 6})
+    found = read(log, None)
+    assert np.isnan([found.response_minutes, found.repair_minutes]).all()
+
+
+def test_one_site_is_doubted_only_beside_other_places(read):
+    log = pd.DataFrame({"Site": "HQ", "Reported": TIMES})
+    assert read(log.assign(Lift=SITES), None).roster.ids == ["HQ"]
+    with pytest.raises(InputError, match='"Site", "Location"'):
+        read(log.assign(Location=SITES), None)
