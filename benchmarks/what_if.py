@@ -13,8 +13,10 @@ from playwright.sync_api import Browser, Page
 import georepair
 from benchmarks.common import DATA, print_table
 from benchmarks.report_size import PAINTED, REPEATS, milliseconds
+from georepair.model.deployment import Deployment
 from georepair.options.run import parse_options
 from georepair.study.describing.what_if import tabulate
+from georepair.study.judging import assess, score_of
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
 from georepair.study.study import Study
@@ -77,7 +79,10 @@ def worst_errors(browser: Browser, report: Path, study: Study) -> list[str]:
     late, chance, misjudged = [], [], 0
     for size in SET_SIZES * 2:
         depots = np.sort(random.choice(len(study.candidates), size, replace=False))
-        ids, exact = [study.candidates.ids[depot] for depot in depots], study.score(depots)
+        ids, exact = (
+            [study.candidates.ids[depot] for depot in depots],
+            score_of(study, assess(study, Deployment(np.sort(depots)))),
+        )
         found = page.evaluate("(ids) => georepair.score(ids)", ids)
         late.append(abs(found["expected_late"] / exact.expected_late - 1))
         chance.append(abs(found["p_within_max_late"] - exact.p_within_max_late))

@@ -29,6 +29,11 @@ def jit(function: Function, **options: Any) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
+def jit_inline(function: Function) -> Function:
+    """`jit` for a kernel that makes no array. It counts no references, and is inlined."""
+    return jit(function, _nrt=False, forceinline=True)
+
+
 def jit_in_place(function: Function) -> Function:
     """`jit` for a heuristic's kernel that makes no array and meets no NaN.
 

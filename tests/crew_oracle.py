@@ -56,6 +56,45 @@ def by_events(calls, minutes, crews, deadline, delay=0.0, dispatch="nearest"):
     return np.array(response) > deadline
 
 
+def by_events_in_shifts(calls, minutes, crews, shifts, dispatch="nearest"):
+    """Each call's minutes until a crew arrives, found by looking again whenever anything changes.
+
+    A call is (time, site, repair, priority), and trips are certain. `crews` has a row a depot and
+    a column a shift. A shift is (its hours of the week, its delay).
+    """
+    staff = [[d, s, 0.0] for (d, s), n in np.ndenumerate(crews) for _ in range(n)]
+    staffed = sorted({depot for depot, _, _ in staff})
+    coming, waiting, response, now = deque(enumerate(calls)), [], [math.inf] * len(calls), 0.0
+
+    def may_go(depot, site):
+        own = min(staffed, key=lambda d: minutes[d][site])
+        return minutes[depot][site] < math.inf and (dispatch == "nearest" or depot == own)
+
+    while coming or waiting:
+        while coming and coming[0][1][0] <= now:
+            number, (_, site, _, priority) = coming.popleft()
+            if any(may_go(depot, site) for depot in staffed):
+                waiting.append((priority, number))
+        for entry in sorted(waiting):
+            called, site, repair, _ = calls[entry[1]]
+            free = [
+                crew
+                for crew in staff
+                if crew[2] <= now
+                and now // 60 % 168 in shifts[crew[1]][0]
+                and may_go(crew[0], site)
+            ]
+            if free:
+                crew = min(free, key=lambda own: minutes[own[0]][site] + shifts[own[1]][1])
+                drive, delay = minutes[crew[0]][site], shifts[crew[1]][1]
+                response[entry[1]] = now - called + delay + drive
+                crew[2] = now + delay + 2 * drive + repair
+                waiting.remove(entry)
+        changes = [back for _, _, back in staff if back > now] + [60 * (now // 60 + 1)]
+        now = min([*changes, coming[0][1][0] if coming else math.inf])
+    return np.array(response)
+
+
 def poisson_calls(rate, years, repair, cv, random):
     times = np.sort(random.uniform(0, years * MINUTES_A_YEAR, random.poisson(sum(rate) * years)))
     sites = random.choice(len(rate), len(times), p=np.divide(rate, sum(rate)))

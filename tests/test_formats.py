@@ -120,7 +120,7 @@ def test_a_config_file_of_version_2_keeps_its_meaning(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda plan: plan.update(format_version=3), "Upgrade georepair"),
+        (lambda plan: plan.update(format_version=4), "Upgrade georepair"),
         (lambda plan: plan.pop("format_version"), "no format_version"),
         (lambda plan: plan.pop("depots"), "depots"),
         (lambda plan: plan["sites"][3].update(rate="four"), r"sites\[3\].rate"),

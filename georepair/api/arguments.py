@@ -25,13 +25,16 @@ RoadsInput: TypeAlias = PathLike | MultiDiGraph | RoadNetwork
 TrafficInput: TypeAlias = PathLike | Calibration
 FailuresInput: TypeAlias = PathLike | FailureFit
 PlanInput: TypeAlias = PathLike | Plan
-CasesInput: TypeAlias = Sequence[Mapping[str, object]]
+TablesInput: TypeAlias = Sequence[Mapping[str, object]]
 CrsInput: TypeAlias = str | int | CRS
 PaperInput: TypeAlias = PaperParameters | Mapping[str, float]
 
 _MEANINGS = {name: option.help for name, option in OPTIONS.items()} | {
     "sites": 'a file, "osm:key=value", a DataFrame or GeoDataFrame, or rows of (lon, lat)',
     "cases": "dicts, each with name, share, and any of slowdown, hours, closures and times",
+    "priorities": "dicts, most urgent first, each with name, share or values, and any of deadline, "
+    "max_late, on_time, repair_minutes and fine",
+    "shifts": "dicts, each with name, hours, and any of cost and delay",
     "progress": "a function such as print, called with a line on what is happening",
 }
 
@@ -52,7 +55,7 @@ def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
         refuse_unknown(keywords, names, "option")
         if "like" in names:
             arguments = signature.bind(*positional, **keywords).arguments
-            return function(**_with_subject(arguments, names))  # type: ignore[call-arg]
+            return function(**_with_subject(arguments, names, function.__name__))  # type: ignore[call-arg]
         return function(*positional, **keywords)
 
     if function.__doc__:
@@ -60,10 +63,10 @@ def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
     return checked
 
 
-def _with_subject(arguments: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+def _with_subject(arguments: dict[str, Any], names: Sequence[str], command: str) -> dict[str, Any]:
     if arguments.get("like") is not None:
-        return carried(arguments, names)
-    if names[0] == "sites" and arguments.get("sites") is None:
+        return carried(arguments, names, command)
+    if names[0] == "sites" and arguments.get("sites") is None and arguments.get("failures") is None:
         raise InputError("Give the sites, or a saved plan as like (--like).")
     return arguments
 

@@ -9,10 +9,12 @@ from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
     CrsInput,
+    DepotsInput,
     FailuresInput,
     PaperInput,
     PlanInput,
     RoadsInput,
+    TablesInput,
     TrafficInput,
     public,
 )
@@ -21,12 +23,12 @@ from georepair.options.run import parse_options
 from georepair.results.comparison import Comparison
 from georepair.study.describing.detours import REACH, worst_asymmetries, worst_detours
 from georepair.study.describing.geometry import base_map
+from georepair.study.judging import uninterrupted
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
-from georepair.study.provenance import MODEL_ASSUMPTIONS
-from georepair.study.scoring import uninterrupted
-from georepair.study.straight_lines import Judge, fit_straight_lines
+from georepair.study.questions.answer import solve
+from georepair.study.straight_lines import Approaches, fit_straight_lines
 from georepair.travel.sources import RoadTimes
 
 
@@ -48,15 +50,30 @@ def compare(
     max_late: int | str | None = None,
     confidence: float | None = None,
     delay: float | None = None,
+    delay_cv: float | None = None,
     backup: bool | None = None,
     candidates: ArrayInput | None = None,
     cost: float | None = None,
     capacity: float | None = None,
     like: PlanInput | None = None,
+    today: DepotsInput | None = None,
+    max_depots: int | None = None,
+    budget: float | None = None,
+    max_new: int | None = None,
     require: str | Sequence[str] | None = None,
     forbid: str | Sequence[str] | None = None,
+    cases: TablesInput | None = None,
+    survive_loss: bool | None = None,
+    in_full: bool | None = None,
+    priorities: TablesInput | None = None,
+    fine: float | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
+    repair_minutes: float | None = None,
+    crew_cost: float | None = None,
+    dispatch: str | None = None,
+    shifts: TablesInput | None = None,
+    free_crews: bool | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,
@@ -107,20 +124,22 @@ def compare(
             everywhere, limit = np.arange(len(study.candidates)), study.parameters.search_limit
             study.source.remember(everywhere, REACH * limit, options.progress)
         straight, detour = fit_straight_lines(reader, study)
-        solution = uninterrupted(study.solve(search, progress=options.progress))
+        answer = solve(study, search, progress=options.progress)
+        uninterrupted(answer.solution)
 
-    reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
-    judge = Judge(study, search, provenance, base_map(study), options.progress)
+    approaches = Approaches(study, search, provenance, base_map(study.usual), options.progress)
     fitted = replace(straight, speed_kph=straight.speed_kph / detour)
-    network = judge.own_plan(solution)
+    network = approaches.on_the_network(answer)
     return Comparison(
         network=network,
-        straight_line=judge.rival("Straight lines", straight),
-        straight_line_fitted=judge.rival("Straight lines with a fitted detour", fitted),
+        straight_line=approaches.on_straight_lines("Straight lines", straight),
+        straight_line_fitted=approaches.on_straight_lines(
+            "Straight lines with a fitted detour", fitted
+        ),
         speed_kph=straight.speed_kph,
         detour_factor=detour,
-        worst_detours=worst_detours(study, straight),
-        worst_asymmetries=worst_asymmetries(study, straight),
+        worst_detours=worst_detours(study.usual, straight),
+        worst_asymmetries=worst_asymmetries(study.usual, straight),
         provenance=network.plan.provenance if network.plan else provenance,
     )

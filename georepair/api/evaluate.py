@@ -6,36 +6,32 @@ from dataclasses import replace
 import numpy as np
 
 from georepair._arrays import mask_of
-from georepair._types import ClosuresInput, Ints, Progress
+from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
-    CasesInput,
     CrsInput,
     DepotsInput,
     FailuresInput,
     PaperInput,
     PlanInput,
     RoadsInput,
+    TablesInput,
     TrafficInput,
     public,
 )
 from georepair.errors import InputError
 from georepair.inputs.sites.sites import take
+from georepair.model.deployment import Deployment
 from georepair.options.run import parse_options
 from georepair.results.plan import Plan
-from georepair.study.crews.answer import answer_with_crews
-from georepair.study.crews.fleets import with_trips
 from georepair.study.describing.addition import best_addition
-from georepair.study.describing.answers import with_answers
-from georepair.study.describing.geometry import base_map
-from georepair.study.describing.plan import describe
-from georepair.study.describing.what_if import tabulate
-from georepair.study.opening.assembly import read_places, study_with_today
-from georepair.study.opening.cases import with_cases
+from georepair.study.describing.whole import whole_plan
+from georepair.study.judging import assess
+from georepair.study.opening.assembly import read_places, study_of
+from georepair.study.opening.crews import deployment_of
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
-from georepair.study.provenance import MODEL_ASSUMPTIONS
 from georepair.study.study import Study
 
 
@@ -58,6 +54,7 @@ def evaluate(
     max_late: int | str | None = None,
     confidence: float | None = None,
     delay: float | None = None,
+    delay_cv: float | None = None,
     backup: bool | None = None,
     candidates: ArrayInput | None = None,
     cost: float | None = None,
@@ -66,14 +63,17 @@ def evaluate(
     today: DepotsInput | None = None,
     require: str | Sequence[str] | None = None,
     forbid: str | Sequence[str] | None = None,
-    cases: CasesInput | None = None,
+    cases: TablesInput | None = None,
     survive_loss: bool | None = None,
+    priorities: TablesInput | None = None,
+    fine: float | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
     repair_minutes: float | None = None,
     crews: int | None = None,
     crew_cost: float | None = None,
     dispatch: str | None = None,
+    shifts: TablesInput | None = None,
     free_crews: bool | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
@@ -116,36 +116,30 @@ def evaluate(
         raise InputError("Give the depots to score: --depots FILE, or a plan.json as --like.")
     reader, search = Reader(options), search_of(options)
     with reader.explaining():
-        plain, opened = _study_with_depots(reader)
-        study = with_cases(reader, plain)
-    note_defaults(reader, plain)
-    if staffed := answer_with_crews(reader, study, plain, search, opened):
-        return staffed
-    reader.log.assumptions.append(MODEL_ASSUMPTIONS)
+        study, deployment = _study_with_depots(reader)
+    note_defaults(reader, study)
     options.progress("Scoring the depots")
-    scorer = study.scorer(opened)
-    outcome = scorer.at_best(mask_of(opened, len(study.candidates)), search)
-    options.progress("Looking for the best single addition")
-    addition = best_addition(scorer, outcome, search)
-    provenance = reader.log.provenance(options, settings_of(options, plain.parameters))
-    scored = describe(scorer, outcome, provenance, base_map(study.usual))
-    scored = with_answers(with_trips(scored, study, opened), scorer, outcome, search)
-    return replace(scored, best_addition=addition, _what_if=tabulate(study, options.progress))
+    found = assess(study, deployment, search.seed, options.progress)
+    # Only a simulation has a seed to record.
+    settings = settings_of(options, study.parameters, search if study.parameters.crews else None)
+    scored = whole_plan(study, found, reader.log.provenance(options, settings))
+    return replace(scored, best_addition=best_addition(study, found))
 
 
-def _study_with_depots(reader: Reader) -> tuple[Study, Ints]:
+def _study_with_depots(reader: Reader) -> tuple[Study, Deployment]:
     given = reader.options.given
     sites, candidates = read_places(reader)
     candidates, listed = with_depots(reader, "depots", sites, candidates)
     try:
-        study, opened = study_with_today(reader, sites, candidates, listed)
+        study = study_of(reader, sites, candidates)
     except InputError:
         if "times" not in given or "candidates" in given:
             raise
         # A matrix made for these depots has no row for the other sites.
-        depots = take(candidates, np.sort(listed))
-        study, opened = study_with_today(reader, sites, depots, np.arange(len(listed)))
-    if not len(opened):
+        depots = take(candidates, np.flatnonzero(np.isin(candidates.ids, listed.ids)))
+        study = study_of(reader, sites, depots)
+    deployment = deployment_of(reader, listed, study.candidates, study.parameters.crews)
+    if not len(deployment.depots):
         raise InputError("None of the depots can be put on the road network. Correct them.")
-    is_open = mask_of(opened, len(study.candidates))
-    return study.vary(forbidden=study.parameters.forbidden & ~is_open), opened
+    is_open = mask_of(deployment.depots, len(study.candidates))
+    return study.vary(forbidden=study.parameters.forbidden & ~is_open), deployment

@@ -1,36 +1,28 @@
 """Choose depots for a city."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
-    CasesInput,
     CrsInput,
     DepotsInput,
     FailuresInput,
     PaperInput,
     PlanInput,
     RoadsInput,
+    TablesInput,
     TrafficInput,
     public,
 )
-from georepair.options.run import Options, parse_options
+from georepair.options.run import parse_options
 from georepair.results.plan import Plan
-from georepair.study.crews.answer import answer_with_crews
-from georepair.study.crews.fleets import with_trips
-from georepair.study.describing.answers import with_answers
-from georepair.study.describing.geometry import base_map
-from georepair.study.describing.plan import describe, with_proof
-from georepair.study.describing.what_if import tabulate
+from georepair.study.describing.plan import with_proof
+from georepair.study.describing.whole import whole_plan
 from georepair.study.opening.assembly import open_study
-from georepair.study.opening.cases import with_cases
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
-from georepair.study.provenance import MODEL_ASSUMPTIONS
-from georepair.study.questions.robustness import solve_beside_plain
-from georepair.study.scoring import scored_solution
+from georepair.study.questions.answer import solve_beside_plain
 
 
 @public
@@ -51,6 +43,7 @@ def plan(
     max_late: int | str | None = None,
     confidence: float | None = None,
     delay: float | None = None,
+    delay_cv: float | None = None,
     backup: bool | None = None,
     candidates: ArrayInput | None = None,
     cost: float | None = None,
@@ -62,13 +55,16 @@ def plan(
     max_new: int | None = None,
     require: str | Sequence[str] | None = None,
     forbid: str | Sequence[str] | None = None,
-    cases: CasesInput | None = None,
+    cases: TablesInput | None = None,
     survive_loss: bool | None = None,
+    priorities: TablesInput | None = None,
+    fine: float | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
     repair_minutes: float | None = None,
     crew_cost: float | None = None,
     dispatch: str | None = None,
+    shifts: TablesInput | None = None,
     free_crews: bool | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
@@ -107,24 +103,11 @@ def plan(
         OnlineError: A map or geocoding server failed.
         InfeasibleError: No plan can keep the promise. The message gives the cause.
     """
-    return plan_for(parse_options("plan", locals()))
-
-
-def plan_for(options: Options) -> Plan:
+    options = parse_options("plan", locals())
     reader, search = Reader(options), search_of(options)
     with reader.explaining():
-        plain = open_study(reader)
-        note_defaults(reader, plain)
-        study = with_cases(reader, plain)
-        if staffed := answer_with_crews(reader, study, plain, search):
-            return staffed
-        solution, plain_depots = solve_beside_plain(study, plain, search, options.progress)
-    options.progress("Checking the plan and tracing its routes")
-    reader.log.assumptions.append(MODEL_ASSUMPTIONS)
-    provenance = reader.log.provenance(options, settings_of(options, plain.parameters, search))
-    scorer, outcome = scored_solution(study, solution)
-    found = with_proof(describe(scorer, outcome, provenance, base_map(study.usual)), solution)
-    found = with_answers(
-        with_trips(found, study, solution.depots), scorer, outcome, search, plain_depots
-    )
-    return replace(found, _what_if=tabulate(study, options.progress))
+        study = open_study(reader)
+        note_defaults(reader, study)
+        (found, solution), plain = solve_beside_plain(study, search, options.progress)
+    provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
+    return with_proof(whole_plan(study, found, provenance, plain), solution)

@@ -22,6 +22,8 @@ from georepair.study.opening.assembly import parameters_of
 from georepair.study.opening.questions import refuse_odd_pairs, with_questions
 from georepair.study.opening.settings import search_of
 from georepair.study.opening.traffic import conditions_of
+from georepair.study.questions.clock import Clock
+from georepair.study.questions.depots import choose_depots
 from georepair.study.study import Study
 from georepair.travel.sources import GivenTimes
 
@@ -45,6 +47,7 @@ def solve(
     max_late: int | str | None = None,
     confidence: float | None = None,
     delay: float | None = None,
+    delay_cv: float | None = None,
     backup: bool | None = None,
     max_depots: int | None = None,
     budget: float | None = None,
@@ -104,7 +107,8 @@ def solve(
     parameters = parameters_of(options, conditions_of(options), sites, candidates)
     source = GivenTimes(matrix)
     study = Study(sites=sites, candidates=candidates, source=source, parameters=parameters)
-    return with_questions(options, study).solve(search, progress=options.progress)
+    clock = Clock(search, options.progress)
+    return choose_depots(with_questions(options, study), clock, None, explain=True)
 
 
 def _numbered(noun: str, size: int) -> Sites:

@@ -17,10 +17,12 @@ from georepair._types import ClosuresInput, Progress
 from georepair.api.arguments import (
     ArrayInput,
     CrsInput,
+    DepotsInput,
     FailuresInput,
     PaperInput,
     PlanInput,
     RoadsInput,
+    TablesInput,
     TrafficInput,
     public,
 )
@@ -31,22 +33,21 @@ from georepair.results.sweep import BestService, RecurringDepot, Scenario, Sweep
 from georepair.study.describing.geometry import base_map
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
-from georepair.study.opening.settings import note_defaults, search_of, service_of, settings_of
+from georepair.study.opening.settings import note_defaults, search_of, settings_of
 from georepair.study.opening.traffic import UNCALIBRATED
 from georepair.study.parameters import Parameters
 from georepair.study.places import place_fields
-from georepair.study.provenance import MODEL_ASSUMPTIONS
 from georepair.study.study import Study
 from georepair.study.sweeps.parallel import Runner, Task
 from georepair.study.sweeps.scenarios import (
     Job,
     find_best_service,
-    find_tightest,
     run_chain,
     settings_in,
 )
+from georepair.study.sweeps.tightest import find_tightest
 
-SWEPT = ("deadline", "cv", "slowdown", "on_time", "max_late", "confidence", "delay")
+SWEPT = ("deadline", "cv", "slowdown", "on_time", "max_late", "confidence", "delay", "delay_cv")
 _MOST_SCENARIOS = 10_000
 # Fixed, not set by the number of workers, so that every executor gives the same plans.
 _CHAIN_LENGTH = 3
@@ -76,15 +77,29 @@ def sweep(
     max_late: int | str | Sequence[int | str] | None = None,
     confidence: float | Sequence[float] | None = None,
     delay: float | Sequence[float] | None = None,
+    delay_cv: float | Sequence[float] | None = None,
     backup: bool | None = None,
     candidates: ArrayInput | None = None,
     cost: float | None = None,
     capacity: float | None = None,
     like: PlanInput | None = None,
+    today: DepotsInput | None = None,
+    budget: float | None = None,
+    max_new: int | None = None,
     require: str | Sequence[str] | None = None,
     forbid: str | Sequence[str] | None = None,
+    cases: TablesInput | None = None,
+    survive_loss: bool | None = None,
+    in_full: bool | None = None,
+    priorities: TablesInput | None = None,
+    fine: float | None = None,
     rate: float | None = None,
     failures: FailuresInput | None = None,
+    repair_minutes: float | None = None,
+    crew_cost: float | None = None,
+    dispatch: str | None = None,
+    shifts: TablesInput | None = None,
+    free_crews: bool | None = None,
     closures: ClosuresInput | None = None,
     road_speeds: Mapping[str, float] | None = None,
     max_snap: float | None = None,
@@ -109,7 +124,8 @@ def sweep(
 ) -> Sweep:
     """Find the cheapest plan for every combination of the settings given as lists.
 
-    `deadline`, `cv`, `slowdown`, `on_time`, `max_late`, `confidence` and `delay` take lists.
+    `deadline`, `cv`, `slowdown`, `on_time`, `max_late`, `confidence`, `delay` and `delay_cv` take
+    lists. Given repair times, each plan has its crews.
 
     Args:
         max_depots: find the best service, and the tightest deadline, of so many depots
@@ -134,13 +150,14 @@ def sweep(
     with reader.explaining():
         study = open_study(reader)
     note_defaults(reader, study)
-    reader.log.assumptions.append(MODEL_ASSUMPTIONS)
     if UNCALIBRATED in reader.log.warnings and len(axes.get("slowdown", ())) > 1:
         reader.log.warnings.remove(UNCALIBRATED)
     if np.isfinite(study.parameters.own_deadline).any() and (counts or "deadline" in axes):
         reader.log.assumptions.append(
             "Sites with a deadline of their own keep it: the deadlines here are the other sites'."
         )
+    if counts and study.parameters.crews:
+        reader.log.assumptions.append("The tightest deadlines take as many crews as they need.")
     if counts and search.solver == "paper":
         reader.log.warnings.append("--solver paper cannot find the best service for --max-depots.")
     variants = [_varied(study.parameters, combination) for combination in combinations]
@@ -180,7 +197,7 @@ def sweep(
         provenance=reader.log.provenance(
             replace(options, given={**options.given, **listed}), settings
         ),
-        geometry=base_map(study),
+        geometry=base_map(study.usual),
         _tightest_depots=tuple(
             Place(**place_fields(study.candidates, study.candidates.ids.index(depot)))
             for depot in dict.fromkeys(depot for answer in tightest for depot in answer.depots)
@@ -207,19 +224,18 @@ def _combinations(arguments: dict[str, Any], axes: dict[str, list[Any]]) -> list
 
 
 def _varied(parameters: Parameters, options: Options) -> Parameters:
-    service = service_of(options, parameters.rate)
-    changes = {name: getattr(service, name) for name in SWEPT if name != "slowdown"}
-    if parameters.conditions.cv is None:
-        del changes["cv"]
-    return parameters.vary(slowdown=options.traffic.slowdown, **changes)
+    cv = None if parameters.conditions.cv is None else options.promise.cv
+    conditions = replace(parameters.conditions, slowdown=options.traffic.slowdown, cv=cv)
+    return parameters.vary(promise=options.promise, conditions=conditions)
 
 
 def _reach(study: Study, variants: list[Parameters], for_tightest: bool) -> tuple[float, float]:
     """The longest trip that any scenario may use, and the longest deadline that this serves."""
     limit, longest = max(parameters.search_limit for parameters in variants), np.inf
-    if for_tightest and len(study.sites) * len(study.candidates) <= _ALL_PAIRS:
+    looks_far = for_tightest or _needs_far_trips(study.parameters)
+    if looks_far and len(study.sites) * len(study.candidates) <= _ALL_PAIRS:
         limit = np.inf
-    elif for_tightest:
+    elif looks_far:
         longest = _LONGEST_DEADLINE_FACTOR * max(
             parameters.service.deadline for parameters in variants
         )
@@ -227,8 +243,15 @@ def _reach(study: Study, variants: list[Parameters], for_tightest: bool) -> tupl
     return limit, longest
 
 
+def _needs_far_trips(parameters: Parameters) -> bool:
+    """Whether trips that cover nobody count: a neighbour's crew, or depots that fall short."""
+    return bool(parameters.crews or parameters.today or parameters.budget is not None)
+
+
 def _chains(job: Job, variants: list[Parameters]) -> list[Task[Scenario]]:
-    near = replace(job, study=job.study.detached(max(own.search_limit for own in variants)))
+    near = job
+    if not _needs_far_trips(variants[0]):
+        near = replace(job, study=job.study.detached(max(own.search_limit for own in variants)))
     starts = range(0, len(variants), _CHAIN_LENGTH)
     return [partial(run_chain, near, variants[k : k + _CHAIN_LENGTH]) for k in starts]
 

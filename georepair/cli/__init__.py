@@ -62,7 +62,7 @@ def _run(arguments: Sequence[str]) -> int:
         if (
             command.subject
             and command.subject.name not in options
-            and not (command.subject is SITES and "like" in options)
+            and not (command.subject is SITES and options.keys() & {"like", "failures"})
         ):
             raise InputError(f"Give {command.subject.placeholder}: {command.subject.help}.")
         result, written = run(command, options, progress)

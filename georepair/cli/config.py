@@ -11,10 +11,10 @@ from georepair.cli.flags import COMMANDS, CONFIG, LANGUAGE, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
 from georepair.inputs import read_config
-from georepair.options.cases import CASE_FILES
-from georepair.options.layers import laid_over
+from georepair.options.layers import held_back_warning, is_held_back, laid_over
 from georepair.options.option import Option
 from georepair.options.run import GROUPS
+from georepair.options.tables import CASE_FILES
 
 FORMAT_VERSION = 2
 # At the top of a file of version 1, each of these serves one command and the others pass over it.
@@ -26,8 +26,6 @@ _SERVES_IN_VERSION_1 = {
 }
 # A file with one of these was not written for release 1.0.
 _SINCE_VERSION_2 = {"crew_cost", "dispatch", "failures", "today", "max_new", "budget", "case"}
-# A command that passed over one of these would answer another question in silence.
-_FOR_PLAN_ALONE = ("case", "cases", "survive_loss")
 
 
 def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,6 +56,10 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
         # At the top, these are there for `evaluate` and `failures`, unless the log is the same.
         for name in ("depots", "where", "span"):
             shared.pop(name, None)
+    asked = {**own, **typed, "in_full": laid_over(laid_over(shared, own), typed).get("in_full")}
+    if held_back := [name for name in shared if is_held_back(command.name, name, asked)]:
+        terminal.warn(held_back_warning(command.name, held_back, f"{path}'s"))
+    shared = {name: value for name, value in shared.items() if name not in held_back}
     return laid_over(laid_over(shared, own), typed)
 
 
@@ -113,15 +115,11 @@ def _options(
         if _normal(key) not in known:
             raise InputError(f"{path}: {_unknown(command, key, given, sorted(known))}")
         if (flag := usable.get(_normal(key))) is None:
-            if _normal(key) in _FOR_PLAN_ALONE and given and "deadline" in usable:
-                raise InputError(
-                    f'{path}: `{command.name}` does not work with "{key}". Move it under [plan].'
-                )
             continue
         if flag.name in options:
             raise InputError(f'{path}: "{key}" is set twice, in two spellings. Keep one.')
         value = value_of(flag, given, f'{path}: "{key}"')
-        if flag.kind == "tables":
+        if flag.name == "cases":
             value = [own | _case_files(flag, own, path.parent) for own in value]
         if flag.kind == "path" and isinstance(value, list):
             value = [_located(flag, item, path.parent) for item in value]

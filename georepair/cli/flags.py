@@ -72,6 +72,7 @@ _MATRIX = _flags("travel.*", "traffic.*", "candidates", "like", "roads.*", "read
 _PLANNING = (
     *_MATRIX,
     *_flags("promise.*", "cost", "capacity", "require", "forbid", "failures.*", "search.*"),
+    *_flags("today", "cases", "survive_loss", "contract.*", "crews.*", without=["crews"]),
 )
 _USUAL = "roads place deadline slowdown traffic"
 
@@ -90,7 +91,7 @@ _ALL = (
         SITES,
         "georepair-plan",
         *_PLANNING,
-        *_flags("questions.*", "crews.*", without=["crews"]),
+        *_flags("questions.*", without=["in_full"]),
         common=f"{_USUAL} repair_minutes max_depots today like",
     ),
     _command(
@@ -99,7 +100,7 @@ _ALL = (
         SITES,
         "georepair-evaluate",
         *_PLANNING,
-        *_flags("depots", "today", "cases", "survive_loss", "crews.*"),
+        *_flags("depots", "crews"),
         common=f"like depots {_USUAL} repair_minutes",
     ),
     _command(
@@ -108,6 +109,7 @@ _ALL = (
         SITES,
         "georepair-compare",
         *(flag for flag in _PLANNING if flag.name != "straight_line"),
+        *_flags("questions.*"),
         replace(OPTIONS["speed"], unset="the network's mean"),
         common=_USUAL,
     ),
@@ -117,6 +119,7 @@ _ALL = (
         SITES,
         "georepair-sweep",
         *_PLANNING,
+        *_flags("questions.*"),
         *map(_listed, _flags("slowdown", "promise.*", without=["backup"])),
         replace(
             _listed(OPTIONS["max_depots"]),

@@ -1,12 +1,13 @@
 """The optimisation problem, on sparse covering pairs and with no geography."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
+from georepair.model.delay import Delay
 from georepair.model.service import Service, keeps_site_promise
 from georepair.model.trip_times import TripTimes
 from georepair.model.trips_by_case import AnyTripTimes
@@ -159,8 +160,7 @@ def problem_from_pairs(
     capacity: Floats | None = None,
 ) -> Problem:
     """Keep the pairs that cover. `deadline` and `on_time`, by site, override the service."""
-    allowed = (service.deadline if deadline is None else deadline[site]) - service.delay
-    chance = times.p_late(allowed)
+    chance = times.p_late(service.deadline if deadline is None else deadline[site])
     covers = keeps_site_promise(chance, service.on_time if on_time is None else on_time[site])
     if forbidden is not None:
         covers &= ~forbidden[depot]
@@ -192,10 +192,11 @@ def problem_from_matrix(
 ) -> Problem:
     """The same from mean minutes with a row a candidate. Infinity is "no route"."""
     depot, site = np.nonzero(np.isfinite(minutes))
+    times = TripTimes.lognormal(minutes[depot, site], service.cv)
     return problem_from_pairs(
         depot,
         site,
-        TripTimes.lognormal(minutes[depot, site], service.cv),
+        replace(times, delay=Delay(service.delay, service.delay_cv)),
         cost=cost,
         rate=rate,
         service=service,

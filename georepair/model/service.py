@@ -15,9 +15,9 @@ class Service:
 
     Each site is reached within `deadline` minutes with a chance of at least `on_time`. With a
     chance of at least `confidence`, a year has at most `max_late` late arrivals in all.
-    `cv` is the spread of travel times, `delay` the minutes before a crew leaves, and `backup`
-    asks that a second depot also covers each site. With `survive_loss`, both promises hold after
-    the loss of any one depot.
+    `cv` is the spread of travel times. `delay` is the mean minutes before a crew leaves, and
+    `delay_cv` their spread. `backup` asks that a second depot also covers each site. With
+    `survive_loss`, both promises hold after the loss of any one depot.
 
     A year's late arrivals are Poisson. Where their mean itself varies between years, by the
     coefficient of variation `year_cv`, they are negative binomial.
@@ -32,6 +32,7 @@ class Service:
     backup: bool = PromiseOptions.backup
     year_cv: float = 0.0
     survive_loss: bool = False
+    delay_cv: float = PromiseOptions.delay_cv
 
     def __post_init__(self) -> None:
         for name, option in GROUPS["promise"].items():

@@ -1,4 +1,4 @@
-"""Trips of several cases side by side, each case with a distribution of its own."""
+"""Trips side by side, with a distribution of their own for each case and priority."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from georepair._types import Floats, Ints
-from georepair.errors import InputError
 from georepair.model.trip_times import TripTable, TripTimes
 
 
@@ -46,20 +45,21 @@ class TripsByCase:
     def slowed(self, factor: float) -> Self:
         return replace(self, parts=tuple(part.slowed(factor) for part in self.parts))
 
-    def p_late(self, allowed: ArrayLike) -> Floats:
-        return self._gathered(lambda times, own: times.p_late(own), allowed)
+    @property
+    def response(self) -> Floats:
+        return self._gathered(lambda times, _: times.response)
+
+    def p_late(self, deadline: ArrayLike) -> Floats:
+        return self._gathered(lambda times, own: times.p_late(own), deadline)
 
     def table(self) -> TripTable:
-        """The cases may weigh the hours differently, but must agree on what each hour does."""
-        tables = [part.table() for part in self.parts]
-        if any(not all(map(np.array_equal, own[2:], tables[0][2:])) for own in tables):
-            raise InputError(
-                "A [[case]] with its own times cannot be simulated beside a traffic fit with "
-                "areas, as crews and `simulate` would need. Give --cv, or leave that case out."
-            )
-        return tables[0]._replace(
-            median=self._gathered(lambda times, _: times.table().median),
-            spread=self._gathered(lambda times, _: times.table().spread),
+        tables = [part.take(np.empty(0, int)).table() for part in self.parts]
+        by_kind = zip(*(table[3:] for table in tables), strict=True)
+        return TripTable(
+            self._gathered(lambda times, _: times.table().median),
+            self._gathered(lambda times, _: times.table().spread),
+            self.case.astype(np.int64),
+            *(np.vstack(np.broadcast_arrays(*rows)) for rows in by_kind),
         )
 
     def _gathered(

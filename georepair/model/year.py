@@ -91,6 +91,12 @@ class YearlyPromise:
         tangent = slope / (slope @ edge) + _TANGENT_SLACK / self.budgets
         return np.asarray(tangent / (1 + _TANGENT_SLACK * (len(most) + 1)))
 
+    def total_budget(self, expected_late: Floats) -> float:
+        """The most late arrivals that a year may expect, with the priorities in this mix."""
+        if len(self.max_late) == 1 or not (strain := self.strain(expected_late)):
+            return float(self.budgets.sum())
+        return float(expected_late.sum() / strain)
+
     @cached_property
     def _factors(self) -> Floats:
         return gammainccinv(self.year_cv**-2, ndtr(-_SCORES)) * self.year_cv**2

@@ -67,6 +67,9 @@ class PromiseOptions:
     delay: float = option(
         "number", "MIN", "minutes before the crew leaves", 0.0, least=0, most=HUGE
     )
+    delay_cv: float = option(
+        "number", "X", "spread of that delay; 0 is fixed", 0.0, least=0, most=10
+    )
     backup: bool = option("switch", "", "a second depot must also cover each site", False)
 
 
@@ -97,6 +100,19 @@ class QuestionOptions:
     forbid: Any = option("texts", "ID", "a candidate that must not; repeatable")
     cases: Any = option("tables", "SETTINGS", "other conditions for a share of calls; repeatable")
     survive_loss: bool = option("switch", "", "keep the promise after losing any one depot", False)
+    in_full: bool = option(
+        "switch", "", "also take the crews, cases and limits of a plan, fit or config", False
+    )
+
+
+@dataclass(frozen=True)
+class ContractOptions:
+    priorities: Any = option(
+        "tables", "SETTINGS", "calls with promises of their own; repeatable, most urgent first"
+    )
+    fine: float = option(
+        "number", "X", "the cost of each late arrival, in the depots' unit", 0.0, least=0, most=HUGE
+    )
 
 
 @dataclass(frozen=True)
@@ -208,6 +224,12 @@ class CrewOptions:
     )
     dispatch: str | None = option(
         "text", "RULE", "nearest: the nearest free crew goes; own: its own depot's", unset="nearest"
+    )
+    shifts: Any = option(
+        "tables",
+        "SETTINGS",
+        "hours that crews work, with their cost; repeatable",
+        unset="all hours",
     )
     free_crews: bool = option(
         "switch", "", "take crews to be always free, even with repair times", False

@@ -1,9 +1,30 @@
 """Options in layers: typed ones over a config file's, and those over a saved plan's."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from georepair._text import series
+from georepair.options.run import OPTIONS
+
 SOURCES = ("roads", "place", "times", "straight_line")
+_CREWS = ("repair_minutes", "crew_cost", "dispatch", "shifts", "free_crews")
+_QUESTIONS = ("cases", "survive_loss", "today", "max_new", "budget", "priorities", "fine")
+# Release 1.1 ran these commands without these options, wherever they came from.
+_ONLY_IN_FULL = {"sweep": {*_CREWS, *_QUESTIONS}, "compare": {*_CREWS, *_QUESTIONS, "max_depots"}}
+# An option that is asked for by name brings the others that it makes no sense without.
+_BROUGHT_BY = dict.fromkeys(_CREWS, _CREWS) | {"today": ("max_new",)}
+
+
+def is_held_back(command: str, name: str, asked: Mapping[str, Any]) -> bool:
+    """Whether an option stays out, where only a plan, a fit or a config's top level has it."""
+    if asked.get("in_full") or name not in _ONLY_IN_FULL.get(command, ()):
+        return False
+    return not any(other in asked for other in (name, *_BROUGHT_BY.get(name, ())))
+
+
+def held_back_warning(command: str, names: Collection[str], whose: str) -> str:
+    flags = series([OPTIONS[name].spelling for name in names], len(names))
+    return f"`georepair {command}` ran without {whose} {flags}. Add --in-full to take it all."
 
 
 def laid_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What is declared about an option, for the flags, the docstrings and the manual alike."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Literal
@@ -40,7 +41,7 @@ class Option:
     @property
     def spelling(self) -> str:
         """The flag. One that is repeated has a singular name."""
-        name = self.name.removesuffix("s") if self.is_repeated else self.name
+        name = re.sub(r"ies$", "y", self.name).removesuffix("s") if self.is_repeated else self.name
         return "--" + name.replace("_", "-")
 
     @property

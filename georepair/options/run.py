@@ -24,6 +24,7 @@ class Options:
     promise: groups.PromiseOptions
     depots: groups.DepotOptions
     questions: groups.QuestionOptions
+    contract: groups.ContractOptions
     failures: groups.FailureOptions
     crews: groups.CrewOptions
     roads: groups.RoadOptions

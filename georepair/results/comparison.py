@@ -13,11 +13,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Repair:
-    """The cheapest depots to add so that a plan keeps the promise on roads."""
+    """The cheapest depots to add, and the change in crews, that keep the promise on roads."""
 
     added: tuple[Place, ...]
     added_cost: float
     proven_cheapest: bool
+    added_crews: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +81,8 @@ class Comparison(Result):
         import pandas
 
         rows = [row for row in approach_rows(self).values() if row.depots is not None]
-        return pandas.DataFrame(rows, [row.approach for row in rows], ApproachRow._fields)[_SCORED]
+        shown = _SCORED if rows[0].crews is None else [*_SCORED, "crews"]
+        return pandas.DataFrame(rows, [row.approach for row in rows], ApproachRow._fields)[shown]
 
     def _as_record(self) -> dict[str, Any]:
         stored = {key: _stored(approach) for key, approach in self.approaches.items()}
@@ -106,6 +108,7 @@ class ApproachRow(NamedTuple):
     repair_cost: float | None
     depot_ids: str | None
     uncovered_ids: str | None
+    crews: int | None
 
     @property
     def is_undecided(self) -> bool:
@@ -139,6 +142,7 @@ def _row(key: str, approach: Approach) -> ApproachRow:
         repair_cost=repair.added_cost if repair else None,
         depot_ids="; ".join(depot.id for depot in plan.depots) if plan else None,
         uncovered_ids="; ".join(plan.uncovered) if plan else None,
+        crews=_crews(plan),
     )
 
 
@@ -147,7 +151,13 @@ def _stored(approach: Approach) -> dict[str, Any]:
     del record["plan"]
     plan = approach.plan
     if plan is None:
-        unknown = dict.fromkeys(("cost", "expected_late", "p_within_max_late"))
+        unknown = dict.fromkeys(("cost", "crews", "expected_late", "p_within_max_late"))
         return {**unknown, "depots": [], "meets_service": False, "uncovered": [], **record}
     score = {own.name: getattr(plan, own.name) for own in fields(Score)}
-    return {"cost": plan.cost, "depots": [depot.id for depot in plan.depots]} | score | record
+    depots = [depot.id for depot in plan.depots]
+    contract = plain({"priorities": plan.priorities, "expected_fines": plan.expected_fines})
+    return {"cost": plan.cost, "depots": depots, "crews": _crews(plan)} | score | contract | record
+
+
+def _crews(plan: Plan | None) -> int | None:
+    return sum(depot.crews or 0 for depot in plan.depots) if plan and plan.staffing else None

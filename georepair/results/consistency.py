@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from georepair.errors import InputError
+from georepair.model.trip_shape import HOURS_A_WEEK
 from georepair.options.groups import HUGE, MOST_CREWS
 from georepair.options.run import OPTIONS
 from georepair.results.plan import Place, Plan
@@ -17,7 +18,7 @@ _LARGEST = 1e250
 _RANGES = {
     "lon": (-360, 360),
     "lat": (-90, 90),
-    "crews": (0, MOST_CREWS),
+    "crews": (0, HUGE),
     "cv": (0, HUGE),
     **dict.fromkeys(("p_late", "p_within_max_late", "on_time", "share"), (0, 1)),
     **dict.fromkeys(("busy_share", "helped_share", "waited_share", "p_within_max_late_ci"), (0, 1)),
@@ -26,7 +27,7 @@ _RANGES = {
             *("cost", "gap", "expected_late", "late_budget", "headroom", "solve_seconds"),
             *("capacity", "site_count", "load", "rate", "deadline", "minutes"),
             *("seconds", "iteration", "late_bound", "max_depots", "max_new", "budget"),
-            *("repair_minutes", "crew_cost", "years_by_late"),
+            *("repair_minutes", "crew_cost", "years_by_late", "expected_fines", "fine", "calls"),
         ),
         (0, _LARGEST),
     ),
@@ -42,6 +43,7 @@ def inconsistency(plan: Plan) -> str | None:
         _bad_settings,
         _broken_links,
         _damaged_map,
+        _odd_terms,
         _odd_crews,
         _wrong_sums,
         _false_claims,
@@ -58,7 +60,7 @@ def _out_of_range(value: Any, path: str = "", name: str = "") -> Iterator[str]:
         # A sum of shares may pass 1 by rounding.
         if not least <= value <= most * (1 + 1e-12):
             yield f"{path} is {str(value)[:30]}, which is out of range"
-    elif name == "_trips":
+    elif name in ("_trips", "_terms"):
         return  # too many for this walk; `_odd_crews` checks them
     elif is_dataclass(value) or hasattr(value, "_fields"):
         if isinstance(value, Place) and (value.lon is None) != (value.lat is None):
@@ -115,8 +117,33 @@ def _damaged_map(plan: Plan) -> Iterator[str]:
             yield f'"{place.id}" has no lon and lat, although the plan was made on roads'
 
 
+def _odd_terms(plan: Plan) -> Iterator[str]:
+    shifts = plan.staffing.shifts if plan.staffing else ()
+    if (terms := plan._terms) is None:
+        if plan.priorities or shifts:
+            yield "it has priorities or shifts, but lacks its terms"
+        return
+    crews = terms.crews
+    stated = [[own.name for own in listed] or [""] for listed in (plan.priorities, shifts)]
+    held = [
+        [own.name for own in listed] for listed in (terms.priorities, crews.shifts if crews else ())
+    ]
+    if (
+        stated[0] != held[0]
+        or (crews is None) != (plan.staffing is None)
+        or (crews and stated[1] != held[1])
+    ):
+        yield "its terms do not name the priorities and shifts that it lists"
+    if not terms.are_usable:
+        yield "its terms hold a figure that is out of range"
+    week = plan.staffing.week if plan.staffing else None
+    if week and {len(getattr(week, own.name)) for own in fields(week)} != {HOURS_A_WEEK}:
+        yield f"staffing.week does not hold {HOURS_A_WEEK} hours"
+
+
 def _odd_crews(plan: Plan) -> Iterator[str]:
-    if plan._trips and not plan._trips.fits(len(plan.sites), len(plan.depots), len(plan.cases)):
+    blocks = (len(plan.cases) or 1) * len(plan.priorities) or len(plan.cases)
+    if plan._trips and not plan._trips.fits(len(plan.sites), len(plan.depots), blocks):
         yield "its trips do not fit its sites and depots"
     if plan._trips and max(plan._trips.cv, default=0) > HUGE:
         yield "trips.cv is out of range"
@@ -125,11 +152,18 @@ def _odd_crews(plan: Plan) -> Iterator[str]:
     # With a wide margin, since it is the mean of a sample.
     if plan.expected_late > 10 * (1 + sum(site.rate for site in plan.sites)):
         yield "expected_late is more than all the calls of a year"
+    cost = plan.expected_fines
+    prices = {own.name: own.cost for own in staffing.shifts} or {"": staffing.crew_cost}
     for depot in plan.depots:
         if None in (depot.crews, depot.busy_share, depot.helped_share):
             yield f'depot "{depot.id}" lacks its crews or their shares'
+        by_shift = depot.shifts or {"": depot.crews or 0}
+        if not 0 <= min(by_shift.values()) <= max(by_shift.values()) <= MOST_CREWS:
+            yield f'the crews of depot "{depot.id}" are out of range'
+        if by_shift.keys() != prices.keys() or sum(by_shift.values()) != depot.crews:
+            yield f'the shifts of depot "{depot.id}" are not those of the plan, or miss its crews'
+        cost += depot.cost + sum(prices.get(name, 0) * crews for name, crews in by_shift.items())
     crews = sum(depot.crews or 0 for depot in plan.depots)
-    cost = sum(depot.cost for depot in plan.depots) + staffing.crew_cost * crews
     if not crews or not math.isclose(plan.cost, cost, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE):
         yield f"cost is {plan.cost}, but its depots and {crews} crews make it {cost:.7g}"
     if not 0 < staffing.years == sum(staffing.years_by_late):
@@ -142,11 +176,14 @@ def _wrong_sums(plan: Plan) -> Iterator[str]:
     served, service = Counter(site.depot for site in plan.sites), plan.service
     late = sum(site.rate * site.p_late for site in plan.sites)
     totals = [
-        ("cost", plan.cost, sum(depot.cost for depot in plan.depots)),
+        ("cost", plan.cost, sum(depot.cost for depot in plan.depots) + plan.expected_fines),
         ("expected_late", plan.expected_late, late),
-        ("late_budget", plan.late_budget, service.late_budget),
-        ("p_within_max_late", plan.p_within_max_late, service.p_within_max_late(late)),
     ]
+    if not plan.priorities:
+        totals += [
+            ("late_budget", plan.late_budget, service.late_budget),
+            ("p_within_max_late", plan.p_within_max_late, service.p_within_max_late(late)),
+        ]
     if not plan.cases:
         totals += [(f'site_count of "{d.id}"', d.site_count, served[d.id]) for d in plan.depots]
     for name, stated, implied in totals:
@@ -154,7 +191,7 @@ def _wrong_sums(plan: Plan) -> Iterator[str]:
             yield f"{name} is {stated}, but the rest of the plan makes it {implied:.7g}"
     if plan.meets_service and _exceeds(plan.expected_late, plan.late_budget):
         yield "meets_service is true, but expected_late is above late_budget"
-    for site in plan.sites:
+    for site in () if plan.priorities else plan.sites:
         promised = service.on_time if site.on_time is None else site.on_time
         if site.covered and _exceeds(site.p_late, 1 - promised):
             yield f'site "{site.id}" is covered, but its p_late is above what is promised'

@@ -11,12 +11,13 @@ from georepair._files import existing_paths
 from georepair._records import dump_record, read_record, structure
 from georepair._types import PathLike
 from georepair.errors import InputError
+from georepair.model.trip_shape import HOURS_A_WEEK
 from georepair.options.groups import MOST_CREWS
 from georepair.results.base import InputFile, Provenance, Result
 from georepair.results.consistency import inconsistency
 from georepair.results.plan import Plan
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _REMEDY = "Give a plan.json that `georepair plan` or `georepair evaluate` wrote."
 
 
@@ -27,6 +28,8 @@ def to_json(result: Result) -> str:
     # The bulky parts go last, so that the answer is on the file's first screen.
     last = ("history", "geometry", "what_if")
     bulky = {key: record.pop(key) for key in last if key in record}
+    if terms := record.pop("_terms", None):
+        bulky["terms"] = terms
     if trips := record.pop("_trips", None):
         bulky["trips"] = trips
     return dump_record(record | provenance | bulky, result._format_version())
@@ -48,6 +51,7 @@ def load_plan(path: PathLike) -> Plan:
     names = [own.name for own in fields(Provenance) if not own.name.startswith("_")]
     record["provenance"] = {name: record[name] for name in names if name in record}
     record["_trips"] = record.pop("trips", None)
+    record["_terms"] = record.pop("terms", None)
     record["_what_if"] = record.pop("what_if", None)
     plan = structure(record, Plan, path, _REMEDY)
     if fault := inconsistency(plan):
@@ -70,7 +74,8 @@ class SavedDepot:
     lat: Annotated[float, Meta(ge=-90, le=90)] | None = None
     cost: Annotated[float, Meta(ge=0)] | None = None
     capacity: Annotated[float, Meta(ge=0)] | None = None
-    crews: Annotated[int, Meta(ge=0, le=MOST_CREWS)] | None = None
+    crews: Annotated[int, Meta(ge=0, le=MOST_CREWS * HOURS_A_WEEK)] | None = None
+    shifts: Mapping[str, int] | None = None
     own_columns: Mapping[str, str] = field(default_factory=dict)
 
 

@@ -5,17 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-
 from georepair.model.allowance import Allowance
 from georepair.model.failures import FailurePattern
 from georepair.model.service import Service, on_time_share
 from georepair.model.solution import Step
 from georepair.model.trip_shape import TripShape
-from georepair.model.trip_times import TripTimes
 from georepair.results.base import Geometry, Provenance, Result, report_package
 from georepair.results.frames import points_frame
-from georepair.results.staffing import NearestTrips, Staffing
+from georepair.results.staffing import NearestTrips, Staffing, Terms
 from georepair.results.what_if import WhatIf
 
 if TYPE_CHECKING:
@@ -67,7 +64,11 @@ class Depot(Place):
 
     In a plan with `crews`, `busy_share` is the share of their time that they are out, and
     `helped_share` that of its sites' calls which another depot answers. `one_more` and `one_fewer`
-    score the plan with such a change here, where it is possible.
+    score the plan with such a change here, where it is possible. `if_lost` takes its crews to be
+    lost too, and `if_lost_crews_moved` to go to the best of the other depots.
+
+    With shifts, `shifts` gives the crews on each and `crews` their sum. The crew more or fewer is
+    on the shift where that does best, which `one_more_shift` and `one_fewer_shift` name.
     """
 
     cost: float
@@ -83,6 +84,10 @@ class Depot(Place):
     helped_share: float | None = None
     one_more: Score | None = None
     one_fewer: Score | None = None
+    if_lost_crews_moved: Score | None = None
+    shifts: Mapping[str, int] | None = field(default=None, hash=False)
+    one_more_shift: str | None = None
+    one_fewer_shift: str | None = None
     own_columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
@@ -134,6 +139,27 @@ class Limits:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ScoredPriority:
+    """One priority's `calls` a year, its promises, and how it fares.
+
+    `deadline` is None where sites differ in it. `p_within_max_late` is the chance of a good year
+    for this priority alone.
+    """
+
+    name: str
+    calls: float
+    deadline: float | None
+    max_late: int
+    fine: float
+    expected_late: float
+    on_time_share: float
+    p_within_max_late: float
+    uncovered_sites: int
+    mean_response: float | None
+    p90_response: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Baseline:
     """Other depots, scored as the plan's are. `p_late` is by site, in the plan's order."""
 
@@ -143,6 +169,9 @@ class Baseline:
     p_late: tuple[float, ...]
     worst_loss: Score | None = None
     crews: tuple[int, ...] | None = None
+    shifts: tuple[Mapping[str, int], ...] | None = field(default=None, hash=False)
+    priorities: tuple[ScoredPriority, ...] = ()
+    expected_fines: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,6 +204,10 @@ class Plan(Result):
 
     With `staffing`, crews are busy: `cost` includes them, every chance counts the waiting and comes
     from simulation, and `headroom` is None because it is not worked out.
+
+    `cost` includes `expected_fines`. With `priorities`, a good year is one that is good for each,
+    and `service.max_late` is only the sum of their limits. `mean_response` and `p90_response` are
+    the mean and the 90th percentile of the minutes from call to arrival.
     """
 
     status: Literal["optimal", "feasible", "evaluated"]
@@ -208,7 +241,12 @@ class Plan(Result):
     trip_shape: TripShape | None = None
     allowance: Allowance | None = None
     sites_without_trips: tuple[str, ...] = ()
+    priorities: tuple[ScoredPriority, ...] = ()
+    expected_fines: float = 0.0
+    mean_response: float | None = None
+    p90_response: float | None = None
     _trips: NearestTrips | None = None
+    _terms: Terms | None = None
     # From these tables the report scores other depots. Their layout is not a public interface.
     _what_if: WhatIf | None = None
 
@@ -240,6 +278,8 @@ class Plan(Result):
         return tuple(site.id for site in self.sites if not site.covered)
 
     def _format_version(self) -> int:
+        if self._terms:
+            return 3
         beyond_version_1 = (
             self.trip_shape,
             self.service.year_cv,
@@ -252,12 +292,6 @@ class Plan(Result):
             any(site.on_time is not None for site in self.sites),
         )
         return 2 if any(beyond_version_1) else 1
-
-    def _trip_times(self) -> TripTimes:
-        """Of each site's trip from its own depot."""
-        minutes = [np.inf if site.minutes is None else site.minutes for site in self.sites]
-        cv = [site.cv for site in self.sites]
-        return TripTimes(np.array(minutes, float), np.array(cv, float), self.trip_shape)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map with matplotlib, in longitude and latitude, on `ax` or in a new figure."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.results.base import Provenance, Result
 from georepair.results.frames import points_frame
-from georepair.results.plan import Place, Plan
+from georepair.results.plan import Place, Plan, ScoredPriority
 
 if TYPE_CHECKING:
     import geopandas
@@ -64,7 +64,7 @@ class Simulation(Result):
     where the whole interval lies on one side of the service's confidence. `sites_below_promise`
     lists the sites that are on time too seldom, beyond sampling error. `dispatch` is None where
     crews are never busy, and `crews` also where depots differ in them. `repair_minutes` is the
-    mean where `repairs_vary`.
+    mean where `repairs_vary`. `meets_service` and `breaches` speak of every rule, as a plan's do.
     """
 
     years: int
@@ -86,6 +86,11 @@ class Simulation(Result):
     dispatch: Literal["nearest", "own"] | None = None
     repairs_vary: bool = False
     replay: Replay | None = None
+    meets_service: bool = False
+    breaches: tuple[str, ...] = ()
+    priorities: tuple[ScoredPriority, ...] = ()
+    mean_response: float | None = None
+    p90_response: float | None = None
 
     def sites_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.sites, SimulatedSite)

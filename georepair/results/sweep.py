@@ -1,12 +1,12 @@
 """The cheapest plan under each of many settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.results.base import Geometry, Provenance, Result
 from georepair.results.frames import points_frame
-from georepair.results.plan import Place, Score
+from georepair.results.plan import Place, Score, ScoredPriority
 
 if TYPE_CHECKING:
     import geopandas
@@ -20,6 +20,9 @@ class Scenario:
     `settings` holds deadline, cv, slowdown, on_time, max_late, confidence and delay. Its cv is
     None where a traffic file gives one for each trip. `status` is "infeasible" where no plan
     exists, and "undecided" where the search ran out of time without a plan or a proof.
+
+    `crews` counts them all, and `shifts` by shift. Under a budget, a plan may not meet the service.
+    `today` scores today's depots under the same settings.
     """
 
     settings: Mapping[str, float | None]
@@ -32,6 +35,12 @@ class Scenario:
     p_within_max_late: float | None = None
     note: str = ""
     on_time_share: float | None = None
+    crews: int | None = None
+    meets_service: bool | None = None
+    shifts: Mapping[str, int] | None = field(default=None, hash=False)
+    priorities: tuple[ScoredPriority, ...] = ()
+    expected_fines: float | None = None
+    today: Score | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +55,8 @@ class BestService:
     score: Score
     on_time_share: float
     p_late: tuple[float, ...]
+    crews: int | None = None
+    priorities: tuple[ScoredPriority, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,4 +121,5 @@ def scenario_row(scenario: Scenario) -> dict[str, Any]:
         "depot_ids": "; ".join(scenario.depots),
         "note": scenario.note,
         "on_time_share": scenario.on_time_share,
+        "crews": scenario.crews,
     }

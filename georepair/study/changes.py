@@ -8,7 +8,7 @@ from georepair.options.run import GROUPS, OPTIONS
 from georepair.results.base import InputFile
 from georepair.results.files import SavedRun
 
-_COMPARED = ("travel", "traffic", "promise", "depots", "failures", "crews", "questions")
+_COMPARED = ("travel", "traffic", "promise", "depots", "failures", "crews", "questions", "contract")
 _OF_ROADS = ("closures", "road_speeds")
 # These steer the choice of depots, and so say nothing about depots that are only scored.
 _OF_CHOICE = ("max_depots", "budget", "max_new", "require", "forbid", "today", "candidates")
@@ -22,7 +22,7 @@ def changed_settings(
     if command not in ("plan", "evaluate"):
         # The others take only some of a plan's settings.
         names = [name for name in names if name == "sites" or name in settings]
-    skipped = ("like", "depots", *_OF_CHOICE * (command == "evaluate"))
+    skipped = ("like", "in_full", "depots", *_OF_CHOICE * (command == "evaluate"))
     for name in dict.fromkeys(name for name in names if name not in skipped):
         before, now = (_file(name, files) for files in (then.inputs, inputs))
         if before and now and before.sha256 and now.sha256:
@@ -52,9 +52,9 @@ def _difference(name: str, then: Mapping[str, Any], now: Mapping[str, Any]) -> I
     before, after = (_text(name, own.get(name, OPTIONS[name].default)) for own in (then, now))
     if before == after or (name == "cv" and not after):
         return
-    if name == "cases":
+    if OPTIONS[name].kind == "tables":
         # They are listed in full beside this.
-        yield "other cases" if before and after else "cases added" if after else "no cases"
+        yield f"other {name}" if before and after else f"{name} added" if after else f"no {name}"
         return
     label = "today's depots" if name == "today" else setting_name(name)
     if OPTIONS[name].kind == "switch":

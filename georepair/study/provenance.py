@@ -22,11 +22,6 @@ from georepair.solvers import PaperParameters
 from georepair.study.changes import changed_settings, edited_inputs
 
 OSM_CREDIT = "Road data © OpenStreetMap contributors, under the Open Database License."
-TRY_SIMULATE = "`georepair simulate` tests a plan with busy crews and bad days."
-MODEL_ASSUMPTIONS = (
-    "A crew is always free. Trips are independent, and so are failures unless a log bunches them. "
-    + TRY_SIMULATE
-)
 IN_MEMORY = "(an object in memory)"
 _ON_LOGS = ("calibrate", "backtest", "failures")
 _LIBRARIES = ("numpy", "scipy", "highspy", "numba")
@@ -79,7 +74,7 @@ class RunLog:
             language=self.earlier.language if self.earlier else None,
             versions={"georepair": __version__, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES},
-            inputs=tuple(self.inputs),
+            inputs=tuple(dict.fromkeys(self.inputs)),
             assumptions=tuple(dict.fromkeys(self.assumptions)),
             warnings=tuple(dict.fromkeys(warnings)),
             credits=tuple(dict.fromkeys(self.credits)),
@@ -109,8 +104,8 @@ def _storable(value: Any) -> Any:
 
 
 def _is_listable(value: Any) -> bool:
-    is_case = isinstance(value, Mapping) and "share" in value
-    return is_case or np.isscalar(value) or _is_existing_path(value)
+    is_table = isinstance(value, Mapping) and "name" in value and not {"lon", "lat"} & value.keys()
+    return is_table or np.isscalar(value) or _is_existing_path(value)
 
 
 def _word(value: Any) -> str:
@@ -122,6 +117,7 @@ def _word(value: Any) -> str:
 def _command_line(command: str, subject: Any, settings: Mapping[str, Any]) -> str | None:
     has_ids = any(isinstance(settings.get(name), list) for name in ("depots", "today"))
     files = subject if isinstance(subject, list) and command in _ON_LOGS else [subject]
+    files = [] if subject is None else files
     if (
         has_ids
         or not all(isinstance(file, str) for file in files)

@@ -7,18 +7,21 @@ import numpy as np
 from georepair import roads
 from georepair._arrays import mask_of
 from georepair._text import count
-from georepair._types import Ints, Progress
+from georepair._types import Progress
 from georepair.errors import InfeasibleError, InputError
-from georepair.model.solution import Solution
+from georepair.model.deployment import Deployment
+from georepair.model.judge import Assessment, spending
 from georepair.results.base import Geometry, Provenance
 from georepair.results.comparison import Approach, Repair
-from georepair.results.plan import Place
+from georepair.results.plan import Place, Plan
 from georepair.roads import Pairs
 from georepair.solvers import SolverOptions
+from georepair.study.describing.answers import with_answers
 from georepair.study.describing.plan import describe, with_proof
+from georepair.study.judging import judge_of, score_of, uninterrupted
 from georepair.study.opening.reader import Reader
 from georepair.study.places import place_fields
-from georepair.study.scoring import scored_solution, uninterrupted
+from georepair.study.questions.answer import Answer, solve
 from georepair.study.study import Study
 from georepair.travel.sources import RoadTimes, StraightTimes, select, straight_times
 
@@ -62,8 +65,8 @@ def _sample_trips(study: Study, straight: StraightTimes) -> Pairs:
 
 
 @dataclass(frozen=True)
-class Judge:
-    """Scores plans on the network's times."""
+class Approaches:
+    """Plans made in one way or another, and all judged on the network's times."""
 
     study: Study
     search: SolverOptions
@@ -71,43 +74,60 @@ class Judge:
     ground: Geometry
     progress: Progress
 
-    def own_plan(self, solution: Solution) -> Approach:
-        scorer, outcome = scored_solution(self.study, solution)
+    def on_the_network(self, answer: Answer) -> Approach:
+        plan = with_proof(self._described(answer.assessment), answer.solution)
         return Approach(
             label="Road network",
-            solver_status=solution.status,
-            plan=with_proof(describe(scorer, outcome, self.provenance, self.ground), solution),
-            believed=outcome.score,
-            as_assigned=outcome.score,
+            solver_status=plan.status,
+            plan=with_answers(plan, self.study, answer.assessment),
+            believed=plan._score,
+            as_assigned=plan._score,
             repair=None,
         )
 
-    def rival(self, label: str, source: StraightTimes) -> Approach:
+    def on_straight_lines(self, label: str, source: StraightTimes) -> Approach:
         imagined = self.study.vary(source=source)
         try:
-            solution = uninterrupted(imagined.solve(self.search, progress=self.progress))
+            believed, solution = self._solved(imagined)
         except InfeasibleError as error:
             nothing = dict.fromkeys(("plan", "believed", "as_assigned", "repair"))
             return Approach(label=label, solver_status=error._status, **nothing)
-        depots, assignment = solution.depots, solution.assignment
-        is_open = mask_of(depots, len(self.study.candidates))
-        scorer = self.study.scorer(depots, assignment)
-        outcome = scorer.at_best(is_open, self.search)
+        as_assigned = replace(believed.deployment, assignment=believed.assignment)
+        judge = judge_of(self.study, as_assigned, self.search.seed, self.progress)
+        found = judge.assess(replace(as_assigned, assignment=None))
         return Approach(
             label=label,
             solver_status=solution.status,
-            plan=describe(scorer, outcome, self.provenance, self.ground),
-            believed=imagined.scorer(depots).assigned(is_open, assignment).score,
-            as_assigned=scorer.assigned(is_open, assignment).score,
-            repair=None if outcome.score.meets_service else self._repair(depots),
+            plan=self._described(found),
+            believed=score_of(imagined, believed),
+            as_assigned=score_of(self.study, judge.assess_edits(found, [as_assigned])[0]),
+            repair=None if found.meets_service else self._repair(found),
         )
 
-    def _repair(self, depots: Ints) -> Repair:
-        kept = self.study.vary(required=mask_of(depots, len(self.study.candidates)))
-        solution = uninterrupted(kept.solve(self.search, progress=self.progress))
-        added = np.setdiff1d(solution.depots, depots)
+    def _described(self, found: Assessment) -> Plan:
+        return describe(self.study, found, self.provenance, self.ground)
+
+    def _solved(self, study: Study, start: Deployment | None = None) -> Answer:
+        answer = solve(study, self.search, start=start, progress=self.progress)
+        uninterrupted(answer.solution)
+        return answer
+
+    def _repair(self, broken: Assessment) -> Repair | None:
+        """With its depots kept, and whatever limits there were lifted. None if that cannot be."""
+        before, candidates = broken.deployment, self.study.candidates
+        unlimited = dict.fromkeys(("max_depots", "budget", "max_new", "today"))
+        kept = self.study.vary(required=mask_of(before.depots, len(candidates)), **unlimited)
+        try:
+            mended, solution = self._solved(kept, before)
+        except InfeasibleError:
+            return None
+        after, added_crews = mended.deployment, None
+        if before.crews is not None and after.crews is not None:
+            added_crews = int(after.crews.sum() - before.crews.sum())
+        added = np.setdiff1d(after.depots, before.depots)
         return Repair(
-            added=tuple(Place(**place_fields(self.study.candidates, index)) for index in added),
-            added_cost=float(kept.parameters.cost[added].sum()),
+            added=tuple(Place(**place_fields(candidates, index)) for index in added),
+            added_cost=spending(kept.operation, after) - spending(kept.operation, before),
             proven_cheapest=solution.status == "optimal",
+            added_crews=added_crews,
         )

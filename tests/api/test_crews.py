@@ -10,9 +10,7 @@ import shapely
 import georepair
 from georepair import InfeasibleError, InputError
 from georepair.cli import main
-from georepair.model.queueing.verdict import exact_interval
-from georepair.solvers.crews import trials
-from georepair.solvers.crews.trials import Trials
+from georepair.model.queueing import estimators, simulation
 from tests import crew_oracle as oracle
 from tests.test_formats import SAMPLES
 from tests.town import position, town_sites
@@ -93,7 +91,7 @@ def test_without_a_budget_crews_are_hired_while_they_help():
     worth = 0.01 * (plan.expected_late + plan.late_budget)
     assert plan.expected_late - depot.one_more.expected_late < 1.5 * worth
     assert depot.one_fewer.expected_late - plan.expected_late > worth
-    assert any("each must save 1%" in line for line in plan.provenance.assumptions)
+    assert any("at least 1% of" in line for line in plan.provenance.assumptions)
 
 
 @pytest.fixture(scope="module")
@@ -158,27 +156,25 @@ def test_it_speaks_of_crews_and_not_of_headroom(plan):
 
 
 def test_a_failed_verdict_is_not_tried_again_on_the_same_terms(busy, monkeypatch):
-    seeds, verdicts, play, judge = [], [], trials.play, Trials.judge
+    verdicts, play = [], estimators.play
 
-    def noting_the_seed(fleets, workload, service, years, seed, **more):
-        seeds.append(seed)
-        return play(fleets, workload, service, years, seed, **more)
+    def failing_once(fleets, workload, years, seed, *more):
+        tallies = play(fleets, workload, years, seed, *more)
+        if seed[1] == simulation.VERDICT:
+            verdicts.append((seed, fleets[0]))
+            tallies[0].late_by_year[:] += 99 * (len(verdicts) == 1)
+        return tallies
 
-    def failing_once(self, *arguments):
-        verdicts.append(judge(self, *arguments))
-        verdicts[0].tally.late_by_year[:] = 99
-        return verdicts[-1]
-
-    monkeypatch.setattr(trials, "play", noting_the_seed)
-    monkeypatch.setattr(Trials, "judge", failing_once)
+    monkeypatch.setattr(estimators, "play", failing_once)
     plan = georepair.plan(**busy)
-    first, second = verdicts
-    assert first.fleet.crews.tolist() != second.fleet.crews.tolist()
-    assert first.miss + second.miss < 0.05
-    assert seeds.count(seeds[-1]) == 1
+    (first_seed, first), (second_seed, second) = verdicts
+    assert first.crew_start.tolist() != second.crew_start.tolist() and first_seed != second_seed
+    staffing = plan.staffing
+    good = sum(staffing.years_by_late[: plan.service.max_late + 1])
+    # The second try has only a share of the one chance of a false pass.
     assert (
-        plan.staffing.p_within_max_late_ci[0]
-        < exact_interval(second.good_years, second.tally.years)[0]
+        staffing.p_within_max_late_ci[0]
+        <= estimators.exact_interval(good, staffing.years, 0.0125)[0]
     )
 
 
@@ -245,7 +241,6 @@ def test_a_load_that_no_crews_can_meet_exits_with_its_cause(tmp_path, capsys, ra
         ({"dispatch": "fastest"}, "nearest or own"),
         ({"solver": "mip"}, "--repair-minutes.*--solver mip"),
         ({"capacity": 500}, "--repair-minutes.*--capacity"),
-        ({"survive_loss": True}, "--repair-minutes.*--survive-loss"),
         ({"confidence": 1 - 1e-9, "max_late": 99}, "Lower --confidence"),
     ],
 )

@@ -57,7 +57,9 @@ def test_sites_move_off_their_nearest_depot_to_fit_capacities():
     assert plan.meets_service
     assert numbers(site.depot for site in plan.sites) == [0, 0, 1]
     alone = evaluated(case, [0])
-    assert alone.breaches == ("1 depot is over capacity: d0.",)
+    assert alone.breaches == (
+        "1 depot is over capacity: d0, with 3 calls a year on a capacity of 2.",
+    )
     assert (alone.best_addition.id, alone.best_addition.score.meets_service) == ("d1", True)
 
 

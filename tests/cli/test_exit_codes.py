@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import georepair
-from georepair.study.study import Study
+from georepair.study import straight_lines
 from georepair.travel.sources import StraightTimes
 from tests.town import river_town, town_sites
 
@@ -38,14 +38,14 @@ def test_a_sweep_tells_a_time_out_from_a_proof(run, limit, status, code):
 
 
 def test_a_comparison_does_not_blame_straight_lines_for_a_time_out(monkeypatch):
-    solve = Study.solve
+    solve = straight_lines.solve
 
     def slow_on_straight_lines(study, *arguments, **keywords):
         if isinstance(study.source, StraightTimes):
             raise georepair.UndecidedError("out of time")
         return solve(study, *arguments, **keywords)
 
-    monkeypatch.setattr(Study, "solve", slow_on_straight_lines)
+    monkeypatch.setattr(straight_lines, "solve", slow_on_straight_lines)
     result = georepair.compare(town_sites(), roads=river_town(), deadline=8, solver="mip")
     assert result.straight_line.solver_status == "undecided"
     assert str(result).startswith("The comparison is incomplete")

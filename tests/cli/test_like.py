@@ -148,14 +148,14 @@ def test_cases_come_from_a_config_and_carry_on(made):
     made(shlex.join([*shlex.split(robust["command"])[1:], "--out", "typed"]))
     for folder in ("again", "typed"):
         assert saved(folder)["expected_late"] == pytest.approx(robust["expected_late"])
-    assert "does not work with the plan's --case" in made("compare --like robust/plan.json").err
+    assert "without the plan's --case. Add --in-full" in made("compare --like robust/plan.json").err
     err = made("compare --like first/plan.json --config study/cases.toml", expect=2).err
     assert '`compare` does not work with "case"' in err
 
 
 def test_a_limit_that_is_left_behind_is_named_where_depots_are_chosen(made):
     made("plan --like first/plan.json --budget 5 --out limited")
-    assert "plan's --budget, and ran without" in made("sweep --like limited/plan.json").err
+    assert "without the plan's --budget" in made("sweep --like limited/plan.json").err
     assert "ran without" not in made("evaluate --like limited/plan.json").err
 
 

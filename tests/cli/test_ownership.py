@@ -14,7 +14,7 @@ import pytest
 
 import georepair
 from georepair.report import kind_of, output
-from georepair.study.study import Study
+from georepair.study.questions.clock import Clock
 from tests.town import town_sites
 
 SAMPLES = Path(__file__).parents[1] / "formats"
@@ -38,7 +38,7 @@ def refused(run, monkeypatch):
     def command(line):
         before = everything()
         with monkeypatch.context() as patch:
-            patch.setattr(Study, "solve", lambda *_, **__: pytest.fail("it began to solve"))
+            patch.setattr(Clock, "solve", lambda *_, **__: pytest.fail("it began to solve"))
             said = run(line, expect=2).err
         assert everything() == before
         return said

@@ -5,10 +5,13 @@ import shapely
 
 import georepair
 from georepair import roads
+from georepair.model.deployment import Deployment
 from georepair.options.run import parse_options
 from georepair.solvers import SolverOptions
+from georepair.study.judging import assess, score_of
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
+from georepair.study.questions.answer import solve
 from tests.town import position, river_town, town_sites
 
 
@@ -31,8 +34,8 @@ def opened(**options):
 def test_a_varied_study_answers_as_a_new_one_would_without_routing_again(town, routings):
     study = opened(roads=town, deadline=30)
     study.pairs(np.inf)
-    found = [study.vary(deadline=12, slowdown=x).solve(SolverOptions()) for x in (1, 2)]
-    score = study.vary(deadline=9).score(found[0].depots)
+    found = [solve(study.vary(deadline=12, slowdown=x), SolverOptions()).solution for x in (1, 2)]
+    score = score_of(study, assess(study.vary(deadline=9), Deployment(found[0].depots)))
     assert len(routings) == 1
     for slowdown, solution in zip((1, 2), found, strict=True):
         fresh = georepair.plan(town_sites(), roads=town, deadline=12, slowdown=slowdown)

@@ -1,16 +1,18 @@
 """Years of calls, drawn at random: when and where each comes, and how long it takes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from georepair._arrays import mask_of
 from georepair._jit import jit
-from georepair._types import Floats, Ints
-from georepair.model.failures import FailurePattern
-from georepair.model.trip_shape import HOURS_A_WEEK, TripShape
+from georepair._types import Bools, Floats, Ints
+from georepair.model.operation import Operation
+from georepair.model.terms import ALL_HOURS
+from georepair.model.trip_shape import HOURS_A_WEEK
 
 DAYS_A_YEAR = 365
 MINUTES_A_DAY = 24 * 60
@@ -19,21 +21,30 @@ MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY
 _GUESSES = 4096  # equal parts of a week's calls, for each of which the first hour is looked up
 
 
-class Arrivals(NamedTuple):
-    """Calls in the order that they come, `minute`s after a Monday's midnight.
+# A busy spell is taken to be over after so many long repairs, and so many hours more.
+_REPAIRS_REMEMBERED, _HOURS_REMEMBERED = 4, 4
 
-    A call's trip meets the traffic of `hour` of the week, which has a row for each case, and has
-    the standard normal `score`.
+
+class Arrivals(NamedTuple):
+    """Calls in order of time, `minute`s after a Monday's midnight, in `hour` of the week.
+
+    A call's trip meets the traffic of `traffic_hour`, which has one row or one for each block. It
+    has the standard normal `score`, as its delay has `delay_score`. The last three are empty where
+    delays are fixed, or calls take no further crews.
     """
 
     minute: Floats
-    site: Ints
     hour: Ints
+    demand: Ints
+    traffic_hour: Ints
     score: Floats
     repair: Floats
+    delay_score: Floats
+    further_crews: Ints
+    further_minutes: Floats
 
 
-class Lottery:
+class AliasSampler:
     """Draws indices in proportion to their weights, by Walker's alias method."""
 
     def __init__(self, weights: Floats) -> None:
@@ -58,99 +69,164 @@ class Lottery:
         return np.where(position < self._keep_below[index], index, self._alias[index])
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Workload:
-    """The calls that crews must answer. `rate` is by site, and `repair_minutes` equally likely.
+    """The calls of an operation.
 
-    The sites are in equal blocks, one for each case. For each, `traffic_hours` weighs the hours
-    whose traffic a trip meets, or is None where that is its call's hour.
-    `correlation` is that of the trips of one day.
+    Where it is judged in some hours alone, a played year runs for as many days as it takes those
+    hours to bring a whole year's calls.
     """
 
-    rate: Floats
-    repair_minutes: Floats
-    pattern: FailurePattern = field(default_factory=FailurePattern)
-    traffic_hours: tuple[Floats | None, ...] = (None,)
-    correlation: float = 0.0
+    operation: Operation
 
-    @classmethod
-    def of(
-        cls,
-        rate: Floats,
-        repair_minutes: Sequence[float],
-        pattern: FailurePattern | None,
-        shapes: Sequence[TripShape | None],
-        correlation: float = 0.0,
-    ) -> Self:
-        """Calls come in the log's hours, or evenly. Trips meet the hours that were planned for."""
-        pattern = pattern or FailurePattern()
+    @cached_property
+    def counted(self) -> Bools:
+        """By hour of the week."""
+        return mask_of(np.array(self.operation.hours or ALL_HOURS), HOURS_A_WEEK)
 
-        def planned(shape: TripShape | None) -> Floats | None:
-            if shape is None or np.allclose(shape.tables.share, pattern.hour_shares, 2e-3, 0):
-                return None
-            return shape.tables.share
+    @cached_property
+    def days_a_year(self) -> int:
+        shares = np.array(self.operation.pattern.hour_shares)
+        return round(DAYS_A_YEAR * shares.sum() / shares[self.counted].sum())
 
-        return cls(
-            rate=rate,
-            repair_minutes=np.array(repair_minutes, dtype=float),
-            pattern=pattern,
-            traffic_hours=tuple(map(planned, shapes)),
-            correlation=correlation,
+    @cached_property
+    def hourly(self) -> Floats:
+        """The calls that are played in each hour of the week, as shares of those that count.
+
+        It has a row a priority. Hours too long before any that counts are left empty.
+        """
+        operation = self.operation
+        shares = np.array(
+            [own.hour_shares or operation.pattern.hour_shares for own in operation.priorities]
         )
+        shares /= np.maximum(shares[:, self.counted].sum(axis=1, keepdims=True), 1e-300)
+        return shares * self._played_hours * [[own.share] for own in operation.priorities]
+
+    @cached_property
+    def probe_weights(self) -> Floats:
+        """Probes come with calls no more urgent, and are weighted to their own priority's hours."""
+        carriers = np.cumsum(self.hourly[::-1], axis=0)[::-1]
+        own = np.where(self.hourly.any(axis=1, keepdims=True), self.hourly, carriers)
+        weights = self.counted * own / np.maximum(carriers, 1e-300)
+        return weights / np.maximum(weights.max(axis=1, keepdims=True), 1e-300)
 
     @property
     def calls_a_year(self) -> float:
-        return float(self.rate.sum())
+        """Those that are played, whether or not they count."""
+        played = 1.0 if self.operation.hours is None else float(self.hourly.sum())
+        return float(self.operation.rate.sum()) * played
 
     @property
     def crowding(self) -> float:
         """The rate of calls that a call finds around it, as a multiple of the average rate."""
-        pattern = self.pattern
-        by_hour = HOURS_A_WEEK * float(np.square(pattern.hour_shares).sum())
+        pattern = self.operation.pattern
+        counted = np.array(pattern.hour_shares)[self.counted]
+        by_hour = HOURS_A_WEEK * float(np.square(counted).sum() / counted.sum())
         return by_hour * (1 + pattern.day_cv**2) * (1 + pattern.drift_cv**2)
 
     def draw(self, years: int, random: np.random.Generator) -> Arrivals:
         minute, hour = self._times(years, random)
-        size, repairs = len(minute), self.repair_minutes
-        if len(repairs) > 1:
-            repair = repairs[random.integers(len(repairs), size=size)]
-        else:
-            repair = np.full(size, repairs[0])
-        rows = [hour if own is None else own.draw(size, random) for own in self._hours]
-        hour = np.stack(rows) if len(rows) > 1 else rows[0][np.newaxis]
-        score = trip_scores(minute, self.correlation, random)
-        return Arrivals(minute, self._sites.draw(size, random), hour, score, repair)
+        priority = np.zeros(len(minute), np.int64)
+        if len(self.hourly) > 1:
+            edges = np.cumsum(self.hourly, axis=0)
+            position = random.random(len(minute)) * edges[-1, hour]
+            priority = (position >= edges[:-1, hour]).sum(axis=0)
+        repair = self.repairs(priority, random)
+        rows = [hour if own is None else own.draw(len(hour), random) for own in self._traffic]
+        traffic_hour = np.stack(rows) if any(self._traffic) else hour[np.newaxis]
+        score = trip_scores(minute, self.operation.correlation, random)
+        demand = self._by_priority(priority, self._demands, random)
+        more = self.delays_and_further_crews(len(minute), random)
+        return Arrivals(minute, hour, demand, traffic_hour, score, repair, *more)
+
+    def repairs(self, priority: Ints, random: np.random.Generator) -> Floats:
+        return self._by_priority(priority, self._repairs, random)
+
+    def delays_and_further_crews(
+        self, size: int, random: np.random.Generator
+    ) -> tuple[Floats, Ints, Floats]:
+        are_fixed = all(own.delay.is_fixed for own in self.operation.priorities)
+        scores, terms = random.standard_normal(0 if are_fixed else size), self.operation.crews
+        if terms is None or not (terms.further_crews and terms.further_minutes):
+            return scores, np.empty(0, np.int64), np.empty(0)
+        further = AliasSampler(np.array(terms.further_crews, float)).draw(size, random)
+        return scores, further, random.choice(np.array(terms.further_minutes, float), size)
+
+    def meets_own_hour(self, block: int) -> bool:
+        """Whether a trip meets its call's traffic, and not that of an hour drawn from a plan's."""
+        shape, hourly = self.operation.shapes[block], self.hourly
+        counted = hourly[block % len(hourly)] * self.counted
+        if shape is None or not counted.any():
+            return True
+        return np.allclose(shape.tables.share, counted / counted.sum(), 2e-3, 0)
 
     @cached_property
-    def _sites(self) -> Lottery:
-        return Lottery(self.rate)
+    def _played_hours(self) -> Bools:
+        terms, priorities = self.operation.crews, self.operation.priorities
+        longest = max(np.quantile(own.repair_minutes, 0.95) for own in priorities)
+        lead = math.ceil(min(_REPAIRS_REMEMBERED * longest / 60 + _HOURS_REMEMBERED, HOURS_A_WEEK))
+        if terms is not None and not terms.on_duty.all():  # a backlog can outlast a shift
+            lead = HOURS_A_WEEK
+        return np.any([np.roll(self.counted, -ahead) for ahead in range(lead + 1)], axis=0)
 
     @cached_property
-    def _hours(self) -> list[Lottery | None]:
-        return [None if own is None else Lottery(own) for own in self.traffic_hours]
+    def _demands(self) -> list[tuple[Ints, AliasSampler | None]]:
+        operation = self.operation
+        rates = np.outer(operation.case_shares, operation.site_rate).ravel()
+        sampler, numbers = AliasSampler(rates), range(len(operation.priorities))
+        return [(np.flatnonzero(operation.priority == number), sampler) for number in numbers]
+
+    @cached_property
+    def _repairs(self) -> list[tuple[Floats, AliasSampler | None]]:
+        listed = (np.array(own.repair_minutes, float) for own in self.operation.priorities)
+        return [(own, AliasSampler(np.ones(len(own))) if len(own) > 1 else None) for own in listed]
+
+    @cached_property
+    def _traffic(self) -> list[AliasSampler | None]:
+        return [
+            None
+            if shape is None or self.meets_own_hour(block)
+            else AliasSampler(shape.tables.share)
+            for block, shape in enumerate(self.operation.shapes)
+        ]
+
+    @staticmethod
+    def _by_priority(
+        priority: Ints, choices: list[tuple[Any, AliasSampler | None]], random: np.random.Generator
+    ) -> Any:
+        """For each call, one of its priority's values."""
+        drawn = np.empty(len(priority), choices[0][0].dtype)
+        for number, (values, sampler) in enumerate(choices):
+            own = np.flatnonzero(priority == number) if len(choices) > 1 else slice(None)
+            drawn[own] = values[0 if sampler is None else sampler.draw(len(drawn[own]), random)]
+        return drawn
 
     def _times(self, years: int, random: np.random.Generator) -> tuple[Floats, Ints]:
         """A Poisson process on a clock that runs as fast as calls come, read back in minutes."""
-        pattern = self.pattern
-        steps_a_year = DAYS_A_YEAR if pattern.day_cv else 1
-        by_hour, usual_weeks = _calendar(pattern.hour_shares, years, steps_a_year)
+        pattern, days = self.operation.pattern, self.days_a_year
+        steps_a_year = days if pattern.day_cv else 1
+        shares = tuple(self.hourly.sum(axis=0).tolist())
+        by_hour, usual_weeks = _calendar(shares, years * steps_a_year, days // steps_a_year)
         factor = np.repeat(gamma_factors(pattern.drift_cv, years, random), steps_a_year)
         factor *= gamma_factors(pattern.day_cv, len(factor), random)
         weeks = float((np.diff(usual_weeks) * factor).sum())
-        size = random.poisson(weeks * self.calls_a_year * MINUTES_A_WEEK / MINUTES_A_YEAR)
+        size = random.poisson(weeks * self.calls_a_year * MINUTES_A_WEEK / (days * MINUTES_A_DAY))
         gaps = random.standard_exponential(size + 1)
         gaps *= weeks / gaps.sum()
         return _read_clock(gaps[:-1], factor, usual_weeks, by_hour)
 
+    def year_of(self, minute: Floats, years: int) -> Ints:
+        return np.minimum((minute / (self.days_a_year * MINUTES_A_DAY)).astype(np.int64), years - 1)
+
 
 @lru_cache(maxsize=8)
 def _calendar(
-    hour_shares: tuple[float, ...], years: int, steps_a_year: int
+    hour_shares: tuple[float, ...], steps: int, days_a_step: int
 ) -> tuple[Floats, Floats]:
     """The usual weeks' worth of calls before each hour of a week, and before each step."""
     by_hour = np.append(0, np.cumsum(hour_shares))
     by_hour /= by_hour[-1]
-    edges = np.arange(years * steps_a_year + 1) * (MINUTES_A_YEAR / steps_a_year)
+    edges = np.arange(steps + 1) * float(days_a_step * MINUTES_A_DAY)
     week, within = np.divmod(edges, MINUTES_A_WEEK)
     return by_hour, week + np.interp(within, 60.0 * np.arange(HOURS_A_WEEK + 1), by_hour)
 
@@ -184,10 +260,6 @@ def _read_clock(
         within = (weeks - week - by_hour[hour]) / (by_hour[hour + 1] - by_hour[hour])
         minutes[call], hours[call] = week * MINUTES_A_WEEK + 60 * (hour + within), hour
     return minutes, hours
-
-
-def year_of(minute: Floats, years: int) -> Ints:
-    return np.minimum((minute / MINUTES_A_YEAR).astype(np.int64), years - 1)
 
 
 def trip_scores(minute: Floats, correlation: float, random: np.random.Generator) -> Floats:

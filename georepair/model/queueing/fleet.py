@@ -1,69 +1,64 @@
-"""Depots, their crews, and the order in which each site calls on them."""
-
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, get_args
+"""Lay a deployment out for the dispatch loop: its posts, and the order in which calls try them."""
 
 import numpy as np
 
-from georepair._ragged import offsets_of, owners
-from georepair._types import Bools, Floats, Ints
-from georepair.model.service import keeps_site_promise
-from georepair.model.trips_by_case import AnyTripTimes
+from georepair._ragged import gather, offsets_of
+from georepair._types import Bools, Ints
+from georepair.model.deployment import NONE, Deployment
+from georepair.model.queueing.calls import Workload
+from georepair.model.queueing.dispatch import Fleet
+from georepair.model.ranking import Ranking, depots_called_on
+from georepair.model.terms import CrewTerms
+from georepair.model.trip_shape import HOURS_A_WEEK
 
-Dispatch = Literal["nearest", "own"]
-DISPATCH_RULES = get_args(Dispatch)
+_ALWAYS_FREE = CrewTerms(dispatch="own")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Fleet:
-    """The trips of site `j` are `site_start[j]:site_start[j + 1]`, best first.
+def posts_of(deployment: Deployment) -> tuple[Ints, Ints, Ints]:
+    """Each post's place among the depots, its shift and its crews."""
+    crews = deployment.crews
+    crews = np.ones((len(deployment.depots), 1), np.int64) if crews is None else crews
+    place, shift = np.nonzero(crews)
+    return place, shift, crews[place, shift]
 
-    `depot` and `p_late`, the chance of being late without a wait, are by trip. `allowed` is each
-    site's deadline less the `delay`. `crews` is by depot; with `always_free` their number is moot.
-    """
 
-    site_start: Ints
-    depot: Ints
-    times: AnyTripTimes
-    p_late: Floats
-    allowed: Floats
-    delay: float
-    crews: Ints
-    dispatch: Dispatch = "nearest"
-    always_free: bool = False
+def fleet_of(workload: Workload, ranking: Ranking, deployment: Deployment) -> Fleet:
+    operation = workload.operation
+    terms, own = operation.crews or _ALWAYS_FREE, ranking.own_trips(deployment)
+    trips = own[own != NONE]
+    if terms.dispatch == "nearest":
+        most = depots_called_on(len(own))
+        trips = ranking.nearest(deployment.staffed, most, deployment.assignment)
+    place, shift, crews = posts_of(deployment)
+    post_start = offsets_of(np.bincount(place, minlength=len(deployment.depots)))
+    post, which = gather(post_start, np.searchsorted(deployment.depots, ranking.depot[trips]))
+    trip, delay = trips[which], terms.delay[shift]
+    demand = ranking.demand[trip]
+    keys = [] if deployment.assignment is None else [trip != own[demand]]
+    if delay.any():
+        times = ranking.times.take(trip)
+        p_late = times.p_late(operation.deadline[demand] - delay[post])
+        keys = [times.mean + delay[post], p_late, *keys]
+    order = np.lexsort([*keys, demand])
+    return Fleet(
+        start=offsets_of(np.bincount(demand, minlength=len(own))),
+        post=post[order],
+        trip=trip[order],
+        own_trip=own,
+        deadline=operation.deadline.astype(float),
+        priority=operation.priority,
+        trips=ranking.table,
+        crew_start=offsets_of(crews),
+        delay=delay,
+        hours_to_duty=hours_to_duty(terms.on_duty)[shift],
+        counted=workload.counted,
+        weight=workload.probe_weights,
+        always_free=operation.crews is None,
+    )
 
-    @cached_property
-    def usable(self) -> tuple[Ints, Ints]:
-        """Where each site's usable trips start, and those trips: with a crew, and by the rule."""
-        site = owners(self.site_start)
-        trips = np.flatnonzero(self.crews[self.depot] > 0)
-        if self.dispatch == "own":
-            trips = trips[np.diff(site[trips], prepend=-1) > 0]
-        return offsets_of(np.bincount(site[trips], minlength=len(self.allowed))), trips
 
-    @property
-    def own_trips(self) -> Ints:
-        """Each site's first choice, or -1 where no crew has a route to it."""
-        start, trips = self.usable
-        return np.where(start[:-1] < start[1:], np.append(trips, -1)[start[:-1]], -1)
-
-    @property
-    def p_late_if_free(self) -> Floats:
-        return np.append(self.p_late, 1.0)[self.own_trips]
-
-    def by_depot(self, by_site: Floats) -> Floats:
-        """Add up a figure over the sites that call on each depot first."""
-        depot = np.append(self.depot, len(self.crews))[self.own_trips]
-        return np.bincount(depot, by_site, len(self.crews))[: len(self.crews)].astype(float)
-
-    def without_backup(self, on_time: Floats) -> Bools:
-        """The sites with a promise that fewer than two depots with crews cover."""
-        site = owners(self.site_start)
-        covers = keeps_site_promise(self.p_late, on_time[site]) & (self.crews[self.depot] > 0)
-        return (np.bincount(site[covers], minlength=len(on_time)) < 2) & (on_time > 0)
-
-    def with_crews(self, depot: int, crews: int) -> "Fleet":
-        changed = self.crews.copy()
-        changed[depot] = crews
-        return replace(self, crews=changed)
+def hours_to_duty(on_duty: Bools) -> Ints:
+    """By shift and hour of the week, the hours until it is on duty."""
+    hours = np.arange(2 * HOURS_A_WEEK)
+    starts = np.where(np.tile(on_duty, 2), hours, len(hours))
+    return (np.minimum.accumulate(starts[:, ::-1], axis=1)[:, ::-1] - hours)[:, :HOURS_A_WEEK]

@@ -212,7 +212,7 @@ def _score(
         lateness += goal.weight[site] * p_late[site]
         if p_late[site] > goal.most_p_late[site]:
             faults += 0.5 + math.log(p_late[site] / goal.most_p_late[site])
-        if goal.backup_p_late[site] < 1 and len(nearest):
+        if goal.backup_p_late[site] < np.inf and len(nearest):
             covering = 0
             for place in range(DEPTH):
                 slot = int(nearest[site, place, SLOT])

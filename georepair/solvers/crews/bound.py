@@ -12,12 +12,11 @@ import numpy as np
 
 from georepair._jit import jit
 from georepair._types import Bools, Floats, Ints
-from georepair.model.queueing.calls import MINUTES_A_YEAR, Arrivals, year_of
-from georepair.model.queueing.simulation import with_doubt
-from georepair.model.queueing.verdict import exact_interval
+from georepair.model.queueing.calls import MINUTES_A_YEAR, Arrivals
+from georepair.model.queueing.estimators import exact_interval, years_to_measure
+from georepair.model.queueing.simulation import BOUND, with_doubt
 from georepair.solvers.costs import cost_step
 from georepair.solvers.crews.problem import ROUNDING, CrewProblem
-from georepair.solvers.crews.trials import BOUND, Trials
 
 _CALLS, _CALLS_A_BATCH = 2e6, 1e5
 _STEPS = 120
@@ -29,14 +28,23 @@ _MISTAKE, _ERRORS = 1e-6, 5.0
 class CrewRelaxation:
     """`usual_depots` is about as many as a good plan has."""
 
-    def __init__(self, problem: CrewProblem, trials: Trials, usual_depots: int) -> None:
-        self._problem, self._seed = problem, (trials.seed, BOUND)
+    @staticmethod
+    def supports(problem: CrewProblem) -> bool:
+        operation, (priority, *others) = problem.operation, problem.operation.priorities
+        is_plain = not (others or operation.hours) and priority.delay.is_fixed
+        return is_plain and len(problem.terms.shifts) == 1
+
+    def __init__(self, problem: CrewProblem, seed: int, usual_depots: int) -> None:
+        self._problem, self._seed = problem, (seed, BOUND)
         self._costs = _least_depot_costs(problem)
         calls_a_year = problem.workload.calls_a_year
         self._p_late = least_lateness(problem, usual_depots) / max(calls_a_year, 1e-300)
         # Only then does every call in hand hold a crew, as long as any is free.
-        self._is_pooled = problem.dispatch == "nearest" and problem.has_every_route
-        random, years = np.random.default_rng(self._seed), trials.years_to_measure(_CALLS)
+        self._is_pooled = problem.terms.dispatch == "nearest" and problem.has_every_route
+        random, years = (
+            np.random.default_rng(self._seed),
+            years_to_measure(problem.workload, _CALLS),
+        )
         span = int(np.clip(_CALLS_A_BATCH / max(calls_a_year, 1), 1, years))
         parts = [
             self._count(problem.workload.draw(span, random), span) for _ in range(years // span)
@@ -56,7 +64,8 @@ class CrewRelaxation:
             if index < len(counts):
                 cost = max(cost, free_bound - problem.crew_cost * depots)
                 bound = min(bound, cost + problem.crew_cost * counts[index])
-        if step := cost_step(np.append(problem.cost, problem.crew_cost)):
+        step = cost_step(np.append(problem.cost, problem.crew_cost))
+        if step and not problem.operation.fine.any():
             bound = min(math.ceil(bound / step - 1e-6) * step, known_cost)
         return bound
 
@@ -81,12 +90,17 @@ class CrewRelaxation:
 
     def _count(self, calls: Arrivals, years: int) -> tuple[Ints, Ints]:
         """By year, how many calls find k others in hand; and how many are late with k crews."""
-        problem, year = self._problem, year_of(calls.minute, years)
-        back, longest = calls.minute + problem.service.delay + calls.repair, problem.allowed.max()
+        problem, year = self._problem, self._problem.workload.year_of(calls.minute, years)
+        back, longest = (
+            calls.minute + problem.operation.service.delay + calls.repair,
+            problem.allowed.max(),
+        )
         if not self._is_pooled:
             # A crew can be in time for just one long repair among the calls of a short window.
-            usual = float(np.quantile(problem.workload.repair_minutes, 0.4, method="lower"))
-            window = problem.service.delay + usual - longest
+            usual = float(
+                np.quantile(problem.operation.priorities[0].repair_minutes, 0.4, method="lower")
+            )
+            window = problem.operation.service.delay + usual - longest
             is_long = (calls.repair >= usual) & (window > 1e-9 * MINUTES_A_YEAR)
             windows = calls.minute[is_long] // max(window, 1e-9)
             before = np.arange(len(windows)) - np.searchsorted(windows, windows)
@@ -114,21 +128,24 @@ class CrewRelaxation:
         return max(late.mean() - _ERRORS * late.std() / math.sqrt(len(late)), if_free)
 
     def _may_do(self, depots: int, crews: int) -> bool:
-        problem, service = self._problem, self._problem.service
-        if self._least_mean(depots, crews) > problem.workload.rate @ (1 - problem.on_time) * 1.001:
+        problem, service = self._problem, self._problem.operation.service
+        if (
+            self._least_mean(depots, crews)
+            > problem.operation.rate @ (1 - problem.operation.on_time) * 1.001
+        ):
             return False
         calls, p_late, doomed = self._parts(depots, crews)
         late = np.random.default_rng(self._seed).binomial(calls, p_late).sum(axis=1) + doomed
-        good = with_doubt(late, problem.workload, service, self._seed) <= service.max_late
+        good = with_doubt(late[:, np.newaxis], problem.operation, self._seed) <= service.max_late
         return exact_interval(int(good.sum()), len(good), _MISTAKE)[1] >= service.confidence
 
 
 def least_lateness(problem: CrewProblem, usual_depots: int) -> Floats:
     """For each number of depots, late arrivals a year that no choice of them can get under."""
-    rate, start = problem.workload.rate, problem.site_start
-    lateness, depot = rate[problem.pair_site] * problem.pair_least_p_late, problem.pair_depot
-    if problem.pair_least_p_late is not problem.pair_p_late:
-        order = np.lexsort((lateness, problem.pair_site))
+    rate, start = problem.operation.rate, problem.ranking.start
+    lateness, depot = rate[problem.ranking.demand] * problem.least_p_late, problem.pair_depot
+    if not np.array_equal(problem.least_p_late, problem.ranking.p_late[:-1]):
+        order = np.lexsort((lateness, problem.ranking.demand))
         lateness, depot = lateness[order], depot[order]
     worst = rate * problem.least_p_late_beyond
     best = np.where(np.diff(start) > 0, np.append(lateness, 0)[start[:-1]], worst).clip(max=worst)

@@ -7,38 +7,36 @@ import numpy as np
 
 from georepair._ragged import offsets_of
 from georepair._types import Floats, Ints
+from georepair.model.judge import Assessment
 from georepair.model.problem import Limit
 from georepair.model.queueing.calls import MINUTES_A_YEAR
+from georepair.model.terms import WORTH_OF_A_CREW
 from georepair.solvers.crews.annealing import DRAWS_A_MOVE, Choices, Goal, anneal
 from georepair.solvers.crews.approximation import Demand, Reach, estimate, nearest_depots
 from georepair.solvers.crews.problem import ROUNDING, CrewProblem
-from georepair.solvers.crews.trials import Rehearsal
 
-# Where crews have no cost to limit them, each must save this share of the expected late arrivals
-# and the late budget together.
-WORTH_OF_A_CREW = 0.01
-_SITES_NEARBY, _PLACES_NEARBY, _FAR_OFF = 30, 100, 1.25
 _MEMORY = 6  # simulations
 _TEMPERATURES, _MOVES_BETWEEN_CLOCKS = 30, 300
 _HOTTEST, _COLDEST = 1.0, 0.01  # divided by the number of depots
 
 
 class Guide:
-    def __init__(self, problem: CrewProblem, late_budget: float) -> None:
-        self.problem, self.late_budget = problem, late_budget
+    def __init__(self, problem: CrewProblem) -> None:
+        self.problem, self.late_budget = problem, float(problem.operation.year.budgets.sum())
         self.minds_sites = True
         self.thrift = 1.0
-        self._most_p_late = 1 - problem.on_time
+        self._most_p_late = 1 - problem.operation.on_time
         self._pressure = problem.workload.crowding
         self._tried: list[int] = []
         self._budgets: list[tuple[float, int]] = []
         self._marks = np.random.default_rng(0).integers(2**40, size=len(problem.cost))
-        order = np.lexsort((problem.pair_minutes, problem.pair_depot))
+        ranking, minutes = problem.ranking, problem.ranking.times.mean[:-1]
+        order = np.lexsort((minutes, problem.pair_depot))
         self._reach = Reach(
             offsets_of(np.bincount(problem.pair_depot, minlength=len(problem.cost))),
-            problem.pair_site[order],
-            (problem.pair_p_late + 1e-13 * problem.pair_minutes)[order],
-            problem.pair_minutes[order],
+            ranking.demand[order].astype(np.int32),
+            (ranking.p_late[:-1] + 1e-13 * minutes)[order],
+            minutes[order],
         )
 
     @property
@@ -83,40 +81,23 @@ class Guide:
         return best if best.any() else None
 
     def lateness(self, crews: Ints) -> float:
-        return float(self.problem.workload.rate @ self._p_late(crews, self._pressure))
+        return float(self.problem.operation.rate @ self._p_late(crews, self._pressure))
 
     def is_new(self, crews: Ints) -> bool:
         return int(self._marks @ crews) not in self._tried
 
-    def likeliest_substitutes(self, crews: Ints, depot: int) -> list[int]:
-        """Closed candidates near the depot that might take its crews, the most hopeful first."""
-        problem, reach = self.problem, self._reach
-        nearby: list[Ints] = [np.empty(0, np.int32)]
-        for site in reach.site[reach.start[depot] : reach.start[depot + 1]][:_SITES_NEARBY]:
-            nearby.append(
-                problem.pair_depot[problem.site_start[site] : problem.site_start[site + 1]]
-            )
-        # By their rank among a site's candidates, so that the depot's nearest sites all count.
-        rank = np.concatenate([np.arange(len(own)) for own in nearby])
-        places = np.concatenate(nearby)[np.argsort(rank, kind="stable")]
-        places = places[(crews[places] == 0) & (problem.max_crews[places] >= crews[depot])]
-        strain = {}
-        for place in list(dict.fromkeys(places.tolist()))[:_PLACES_NEARBY]:
-            swapped = crews.copy()
-            swapped[[depot, place]] = 0, crews[depot]
-            p_late = self._p_late(swapped, self._pressure)
-            by_site = (p_late / self._most_p_late)[problem.on_time > 0].max(initial=0)
-            strain[place] = problem.workload.rate @ p_late / self.late_budget * max(by_site, 1)
-        return sorted(
-            (place for place in strain if strain[place] < _FAR_OFF), key=strain.__getitem__
-        )
-
-    def learn(self, crews: Ints, rehearsal: Rehearsal) -> None:
+    def learn(self, crews: Ints, pilot: Assessment) -> None:
         """Make the approximation agree with a simulation of these crews."""
-        played, late_budget, most_p_late, *_ = rehearsal
+        played, late_budget, late = (
+            pilot.lateness.played,
+            pilot.lateness.budget,
+            pilot.expected_late,
+        )
+        assert played is not None and late_budget is not None
+        most_p_late = 1 - self.problem.operation.on_time - pilot.lateness.margin
         self._tried.append(int(self._marks @ crews))
-        rate, crowding = self.problem.workload.rate, self.problem.workload.crowding
-        if played.swamped.any() or not late_budget / 10 < played.expected_late:
+        rate, crowding = self.problem.operation.rate, self.problem.workload.crowding
+        if len(pilot.swamped) or not late_budget / 10 < late:
             return
         self._budgets.append((late_budget, played.tally.years))
         budgets, years = zip(*self._budgets[-_MEMORY:], strict=True)
@@ -125,12 +106,12 @@ class Guide:
         for _ in range(12):
             self._pressure = math.sqrt(low * high)
             guessed = self._p_late(crews, self._pressure)
-            is_low = rate @ guessed < played.expected_late
+            is_low = rate @ guessed < late
             low, high = (self._pressure, high) if is_low else (low, self._pressure)
         # What a change of load cannot explain.
-        self.late_budget *= float(np.clip(rate @ guessed / played.expected_late, 0.5, 2))
+        self.late_budget *= float(np.clip(rate @ guessed / late, 0.5, 2))
         is_close = (played.p_late > most_p_late / 2) & (played.p_late < most_p_late * 2)
-        is_close &= self.problem.on_time > 0
+        is_close &= self.problem.operation.on_time > 0
         corrected = most_p_late * (guessed / np.maximum(played.p_late, 1e-300)).clip(0.5, 2)
         self._most_p_late = np.where(is_close, corrected, self._most_p_late)
 
@@ -141,22 +122,24 @@ class Guide:
         return p_late
 
     def _demand(self, pressure: float) -> Demand:
-        problem, workload = self.problem, self.problem.workload
+        problem, operation = self.problem, self.problem.operation
         mean = problem.minutes_off_the_road
-        unevenness = float(workload.repair_minutes.var()) / mean**2 if mean else 0.0
+        unevenness = (
+            float(np.var(operation.priorities[0].repair_minutes)) / mean**2 if mean else 0.0
+        )
         return Demand(
-            workload.rate * (pressure / MINUTES_A_YEAR),
+            operation.rate * (pressure / MINUTES_A_YEAR),
             problem.allowed,
             mean,
             2 / (1 + unevenness),
-            problem.dispatch == "own",
+            problem.terms.dispatch == "own",
         )
 
     def _choices(self, most_cost: float, more: Sequence[Limit]) -> Choices:
         problem, limits = self.problem, (*self.problem.limits, *more)
         most = [min(most_cost, problem.budget), *(limit.most for limit in limits)]
         return Choices(
-            problem.site_start,
+            problem.ranking.start,
             problem.pair_depot,
             problem.required,
             problem.max_crews,
@@ -169,11 +152,12 @@ class Guide:
 
     def _goal(self, start: Ints, doubt: float) -> Goal:
         problem, least_cost = self.problem, self.problem.objective == "cost"
-        is_promised = (problem.on_time > 0) & self.minds_sites
+        is_promised = (problem.operation.on_time > 0) & self.minds_sites
+        needs_second = problem.operation.service.needs_second and self.minds_sites
         return Goal(
-            problem.workload.rate * (doubt / self.ample_lateness),
+            problem.operation.rate * (doubt / self.ample_lateness),
             np.where(is_promised, self._most_p_late, np.inf),
-            np.where(is_promised & problem.service.backup, 1 - problem.on_time + 1e-9, 1.0),
+            np.where(needs_second, 1 - problem.operation.on_time + 1e-9, np.inf),
             0.05 if least_cost else 1.0,
             (3 if least_cost else 10) / np.count_nonzero(start),
             self.thrift if least_cost else 1e-4,

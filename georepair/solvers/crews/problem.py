@@ -1,4 +1,4 @@
-"""The problem of choosing depots and crews. A plan is an array of crews by candidate."""
+"""The problem of choosing depots and crews. The search's plan is an array of crews by candidate."""
 
 import math
 from collections.abc import Callable
@@ -8,12 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from georepair._ragged import owners
 from georepair._types import Bools, Floats, Ints
+from georepair.model.deployment import Deployment
+from georepair.model.judge import Judge, spending
+from georepair.model.operation import Operation
 from georepair.model.problem import Limit
 from georepair.model.queueing.calls import MINUTES_A_YEAR, Workload
-from georepair.model.queueing.fleet import Dispatch, Fleet
-from georepair.model.service import Service
+from georepair.model.ranking import Ranking
+from georepair.model.terms import CrewTerms
 
 # A sum of costs may miss a limit by its rounding.
 ROUNDING = 1 + 1e-12
@@ -23,55 +25,74 @@ ROUNDING = 1 + 1e-12
 class CrewProblem:
     """A candidate with a crew is an open depot. One with `max_crews` 0 is forbidden.
 
-    The pairs of site `j` are `site_start[j]:site_start[j + 1]`, best first, with their mean
-    minutes and their chance of being late without a wait. They leave out hopeless trips, which
-    only `fleet_of` knows. Whatever the hour, a pair is late with a chance of at least
-    `pair_least_p_late`, and a trip that is left out with at least `least_p_late_beyond`.
+    `ranking` holds the trips from every candidate but for hopeless ones, which only the judge
+    from `judge_of` knows. Whatever the hour, a trip is late with a chance of at least
+    `least_p_late`, and one that is left out with at least `least_p_late_beyond`.
 
-    Every plan keeps the `limits`, and costs at most `budget`. With the objective "lateness" the
+    Every plan keeps the `limits`, and spends at most `budget`. With the objective "lateness" the
     yearly promise is no constraint. Among the cheapest plans, one with few depots that `is_new`
     marks is preferred.
     """
 
-    cost: Floats
-    crew_cost: float
+    workload: Workload
+    ranking: Ranking
+    least_p_late: Floats
+    least_p_late_beyond: float
     required: Bools
     max_crews: Ints
     is_new: Bools
-    site_start: Ints
-    pair_depot: Ints
-    pair_minutes: Floats
-    pair_p_late: Floats
-    pair_least_p_late: Floats
-    least_p_late_beyond: float
-    allowed: Floats
-    on_time: Floats
-    workload: Workload
-    service: Service
-    dispatch: Dispatch
     has_every_route: bool
-    fleet_of: Callable[[Ints], Fleet]
+    judge_of: Callable[[Deployment], Judge]
     limits: tuple[Limit, ...] = ()
     budget: float = math.inf
     objective: Literal["cost", "lateness"] = "cost"
 
+    @property
+    def operation(self) -> Operation:
+        return self.workload.operation
+
+    @property
+    def terms(self) -> CrewTerms:
+        assert self.operation.crews is not None
+        return self.operation.crews
+
+    @property
+    def cost(self) -> Floats:
+        return self.operation.cost
+
+    @property
+    def crew_cost(self) -> float:
+        """Of one crew on every shift."""
+        return float(self.terms.cost.sum())
+
     @cached_property
-    def pair_site(self) -> Ints:
-        return owners(self.site_start, np.int32)
+    def pair_depot(self) -> Ints:
+        return self.ranking.depot[:-1].astype(np.int32)
+
+    @cached_property
+    def allowed(self) -> Floats:
+        """By demand, the deadline less the mean delay."""
+        delays = np.array([own.delay.mean for own in self.operation.priorities])
+        return self.operation.deadline - delays[self.operation.priority]
 
     @property
     def minutes_off_the_road(self) -> float:
         """How long a call keeps its crew, on average, besides the two drives."""
-        return self.service.delay + float(self.workload.repair_minutes.mean())
+        return self.operation.service.delay + self.operation.mean_repair_minutes
 
     @property
     def least_load(self) -> float:
         """The crews that would be busy on average if no call needed a drive."""
-        return self.workload.calls_a_year * self.minutes_off_the_road / MINUTES_A_YEAR
+        return float(self.operation.rate.sum()) * self.minutes_off_the_road / MINUTES_A_YEAR
+
+    def deployment(self, crews: Ints) -> Deployment:
+        depots = np.flatnonzero(crews)
+        return Deployment(depots, np.tile(crews[depots, np.newaxis], len(self.terms.shifts)))
 
     def cost_of(self, crews: Ints) -> float:
-        return math.fsum([*self.cost[crews > 0], self.crew_cost * int(crews.sum())])
+        return spending(self.operation, self.deployment(crews))
 
     def permits(self, crews: Ints) -> bool:
         within = all(limit.weights @ (crews > 0) <= limit.most * ROUNDING for limit in self.limits)
-        return within and self.cost_of(crews) <= self.budget * ROUNDING
+        fits = (crews <= self.max_crews).all() and crews[self.required].all()
+        return bool(within and fits) and self.cost_of(crews) <= self.budget * ROUNDING

@@ -1,23 +1,23 @@
-"""Rounds of annealing, each tested by a rehearsal."""
+"""Rounds of annealing, each tested by a pilot run."""
 
 import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from georepair._types import Ints, Progress
+from georepair.model.judge import Assessment
+from georepair.model.lateness import COMPARISON, Effort
 from georepair.model.problem import Limit
-from georepair.model.queueing.verdict import Evidence
+from georepair.model.queueing.simulation import SEARCH
 from georepair.model.solution import Step
 from georepair.solvers.crews.bound import CrewRelaxation
 from georepair.solvers.crews.guide import Guide
 from georepair.solvers.crews.problem import CrewProblem
-from georepair.solvers.crews.trials import SEARCH, Rehearsal, Trials
 from georepair.solvers.incumbent import PROOF_TOLERANCE, Reason
 from georepair.solvers.options import SolverOptions
 
@@ -26,8 +26,8 @@ _LANES = 2
 _PATIENCE = 8  # rounds without a better plan
 _MOVES_A_DEPOT = 30  # times the square root of the candidates
 # By the approximation, the share of late arrivals that a plan of the same cost must save to be
-# rehearsed, and that a rival for the fewest may add.
-_WORTH_A_REHEARSAL = 0.03
+# simulated, and that a rival for the fewest may add.
+_WORTH_A_PILOT = 0.03
 # What a first plan gets even past the time limit, since there is nothing else to hand back.
 _ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
 _LEAST_GAIN = 0.005  # of the late arrivals
@@ -37,7 +37,8 @@ _TO_SPARE_MOVES = 0.2  # of the time limit
 class Tried(NamedTuple):
     crews: Ints
     cost: float
-    rehearsal: Rehearsal
+    pilot: Assessment
+    has_failed: bool = False
 
 
 class CrewSearch:
@@ -45,8 +46,8 @@ class CrewSearch:
         self, problem: CrewProblem, options: SolverOptions, free_bound: float, progress: Progress
     ) -> None:
         self.problem, self._options, self._progress = problem, options, progress
-        self.trials = Trials(problem.workload, problem.service, problem.on_time, options.seed)
-        self.guide = Guide(problem, problem.service.late_budget)
+        self._effort = Effort("pilot") if problem.objective == "cost" else COMPARISON
+        self.guide = Guide(problem)
         self._least_cost = problem.objective == "cost"
         self.bound, self._is_bounded = free_bound * self._least_cost, False
         self.stopped_by: Reason = "iterations"
@@ -65,13 +66,17 @@ class CrewSearch:
         return not self._least_cost or self.is_acceptable(self.best)
 
     def is_acceptable(self, tried: Tried) -> bool:
-        return tried.rehearsal.passes if self._least_cost else tried.rehearsal.covers
+        if self._least_cost:
+            return tried.pilot.meets_service and not tried.has_failed
+        return tried.pilot.is_sound and tried.pilot.survives_loss
 
-    def begin(self, start: Ints, seconds_spent: float) -> None:
+    def begin(self, start: Ints, seconds_spent: float, warm: Ints | None) -> None:
         """The first steps may have to compile their kernels, which is not time spent searching."""
         self._progress("Choosing crews: looking for a first plan")
         self.guide.propose(start, math.inf, 0, np.random.default_rng(0), lambda: 1.0)
-        self._rehearse(start)
+        self._try(start)
+        if warm is not None:
+            self.consider(warm)
         self._began = time.perf_counter() - seconds_spent
         self.history = [step._replace(seconds=seconds_spent) for step in self.history]
         self.run()
@@ -104,36 +109,37 @@ class CrewSearch:
             too_few = fewer if self._moves(self.best.crews) > fewer else too_few
         self.searched_seconds = self._seconds
 
-    def overrule(self, verdict: Evidence) -> None:
+    def overrule(self, verdict: Assessment) -> None:
         """Mark the best plan as failed, ask more of every other, and search on."""
         failed = self.best
-        self.trials = replace(self.trials, caution=self.trials.caution * 1.25)
-        seen = self.trials.read(verdict)
+        self._effort = self._effort._replace(caution=self._effort.caution * 1.25)
+
+        def reread(seen: Assessment) -> Assessment:
+            return seen.judge.assess(seen.deployment, self._effort, seen)
+
         self._tried = [
-            tried._replace(rehearsal=self.trials.read(tried.rehearsal.played))
-            for tried in self._tried
-            if tried is not failed
+            own._replace(pilot=reread(own.pilot)) for own in self._tried if own is not failed
         ]
-        self._tried.append(failed._replace(rehearsal=seen._replace(has_failed=True)))
-        self.guide.learn(failed.crews, seen)
+        self._tried.append(failed._replace(pilot=reread(verdict), has_failed=True))
+        self.guide.learn(failed.crews, self._tried[-1].pilot)
         self.history = [step for step in self.history if (step.cost or 0) > failed.cost]
         self.run(least_rounds=2)
 
     def consider(self, crews: Ints) -> None:
-        """Rehearse a plan, unless it is known, breaks a limit, or could hardly be the best."""
+        """Simulate a plan, unless it is known, breaks a limit, or could hardly be the best."""
         if not (self.guide.is_new(crews) and self.problem.permits(crews)):
             return
         best, cost, guess = self.best, self.problem.cost_of(crews), self.guide.lateness
         if self.is_acceptable(best) and not self._least_cost:
             loss = self._energy(guess(crews), crews) - self._energy(guess(best.crews), best.crews)
-            if loss > _WORTH_A_REHEARSAL:
+            if loss > _WORTH_A_PILOT:
                 return
         elif self.is_acceptable(best):
             own, rival = (cost, self._moves(crews)), (best.cost, self._moves(best.crews))
-            gains = guess(crews) < (1 - _WORTH_A_REHEARSAL) * guess(best.crews)
+            gains = guess(crews) < (1 - _WORTH_A_PILOT) * guess(best.crews)
             if own > rival or (own == rival and not gains):
                 return
-        self._rehearse(crews)
+        self._try(crews)
 
     @property
     def _seconds(self) -> float:
@@ -150,15 +156,18 @@ class CrewSearch:
         return math.log(late + self.guide.ample_lateness) + self.guide.crew_price * crews.sum()
 
     def _rank(self, tried: Tried) -> tuple[bool, float, float, float]:
-        rehearsal, played = tried.rehearsal, tried.rehearsal.played
-        late, unacceptable = played.expected_late, not self.is_acceptable(tried)
+        pilot, unacceptable = tried.pilot, not self.is_acceptable(tried)
         if not self._least_cost:
-            return unacceptable, self._energy(late, tried.crews), tried.cost, 0
+            return unacceptable, self._energy(pilot.expected_late, tried.crews), tried.cost, 0
+        strain = max(
+            own.expected_late / (own.lateness.budget or 1e-300) for own in (pilot, *pilot.losses)
+        )
         if unacceptable:
-            faults = np.maximum(played.p_late - rehearsal.most_p_late, 0).sum()
-            faults += played.without_backup + rehearsal.has_failed
-            return True, math.log(max(late / rehearsal.late_budget, 1)) + faults, tried.cost, 0
-        return False, tried.cost, self._moves(tried.crews), late / rehearsal.late_budget
+            highest = pilot.lateness.p_late + pilot.lateness.margin
+            faults = np.maximum(highest - (1 - self.problem.operation.on_time), 0).sum()
+            faults += len(pilot.without_backup) + tried.has_failed
+            return True, math.log(max(strain, 1)) + faults, tried.cost, 0
+        return False, tried.cost, self._moves(tried.crews), strain
 
     def _has_gained_on(self, before: Tried) -> bool:
         """Whether the best plan is better by enough to go on searching."""
@@ -216,22 +225,28 @@ class CrewSearch:
         allotted = allotted if self.has_plan else max(allotted, _SECONDS_FOR_A_PLAN)
         return lambda: 1.0 if self._halt.is_set() else (self._seconds - began) / allotted
 
-    def _rehearse(self, crews: Ints) -> None:
-        fleet, cost = self.problem.fleet_of(crews), self.problem.cost_of(crews)
-        rehearsal = self.trials.rehearse(fleet, to_compare=not self._least_cost)
-        self.guide.learn(crews, rehearsal)
-        self._tried.append(tried := Tried(crews, cost, rehearsal))
+    def pilot(self, crews: Ints) -> Assessment:
+        deployment = self.problem.deployment(crews)
+        return self.problem.judge_of(deployment).assess(deployment, self._effort)
+
+    def _try(self, crews: Ints) -> None:
+        pilot = self.pilot(crews)
+        self.guide.learn(crews, pilot)
+        self._tried.append(tried := Tried(crews, pilot.cost, pilot))
         if self.has_plan and tried is self.best:
             self._raise_bound(tried)
-            value = cost if self._least_cost else rehearsal.played.expected_late
+            value = pilot.cost if self._least_cost else pilot.expected_late
             self.history.append(Step(self._seconds, self.rounds, min(self.bound, value), value))
 
     def _raise_bound(self, first: Tried) -> None:
         """Once, when the first plan shows how many depots are worth a thought."""
         if self._is_bounded or (self._least_cost and self.bound >= first.cost):
             return
+        if not CrewRelaxation.supports(self.problem):
+            return
         self._progress("Bounding the best possible plan")
-        relaxation = CrewRelaxation(self.problem, self.trials, int(np.count_nonzero(first.crews)))
+        depots = int(np.count_nonzero(first.crews))
+        relaxation = CrewRelaxation(self.problem, self._options.seed, depots)
         if self._least_cost:
             self.bound = relaxation.least_cost(self.bound, first.cost)
         else:

@@ -4,64 +4,62 @@ import numpy as np
 
 from georepair._arrays import mask_of
 from georepair._types import Floats, Ints
+from georepair.model.judge import Assessment
+from georepair.model.service import keeps_site_promise
 from georepair.results.plan import Addition
-from georepair.solvers import SolverOptions
+from georepair.study.judging import assess, score_of
 from georepair.study.places import place_fields
-from georepair.study.scoring import Outcome, Scorer
-from georepair.travel.sources import join
+from georepair.study.study import Study
 
 # Candidate-site pairs held at once while additions are ranked.
 _PAIRS_A_BATCH = 2_000_000
 
 
-def best_addition(scorer: Scorer, outcome: Outcome, search: SolverOptions) -> Addition | None:
+def best_addition(study: Study, found: Assessment) -> Addition | None:
     """The cheapest candidate that restores the promise, or else the one that comes nearest."""
-    study, parameters = scorer.study, scorer.study.parameters
-    closed = np.flatnonzero(~outcome.is_open & ~parameters.forbidden)
-    if not len(closed):
+    own, operation = study.parameters, study.operation
+    closed = np.setdiff1d(study.allowed_candidates, found.deployment.depots)
+    if not len(closed) or own.crews is not None:
         return None
-    batches = np.array_split(closed, 1 + len(closed) * len(study.sites) // _PAIRS_A_BATCH)
-    mended, saved, relieved = np.hstack([_gains(scorer, outcome, batch) for batch in batches])
-    faults = len(outcome.verdict.uncovered) + len(outcome.verdict.without_backup)
-    enough = (mended == faults) & (
-        outcome.score.expected_late - saved <= parameters.service.late_budget
+    found.judge.progress("Looking for the best single addition")
+    batches = np.array_split(closed, 1 + len(closed) * len(operation.rate) // _PAIRS_A_BATCH)
+    mended, relieved, *by_priority = np.hstack([_gains(study, found, batch) for batch in batches])
+    left = np.maximum(found.lateness.expected - np.transpose(by_priority), 0)
+    saved, cost = np.sum(by_priority, axis=0), own.cost[closed]
+    is_enough = (mended == len(found.uncovered) + len(found.without_backup)) & (
+        not found.meets_service
     )
-    if len(outcome.verdict.overloaded):
-        order = np.lexsort((parameters.cost[closed], -saved, -relieved, -mended))
+    is_enough[is_enough] = list(map(operation.year.is_kept, left[is_enough]))
+    if len(found.overloaded):
+        best = np.lexsort((cost, -saved, -relieved, -mended))[0]
     else:
-        price = np.where(
-            enough & (not outcome.score.meets_service), parameters.cost[closed], np.inf
-        )
-        order = np.lexsort((parameters.cost[closed], -saved, -mended, price))
-    if not (mended[order[0]] or saved[order[0]] or relieved[order[0]]):
+        best = np.lexsort((cost, -saved, -mended, np.where(is_enough, cost, np.inf)))[0]
+    if not (mended[best] or saved[best] or relieved[best]):
         return None
-
-    best = closed[order[:1]]
-    widened = Scorer(study, join([scorer.pairs, study.source.pairs(best, study.all_sites, np.inf)]))
     return Addition(
-        **place_fields(study.candidates, best[0]),
-        cost=float(parameters.cost[best[0]]),
-        score=widened.at_best(outcome.is_open | mask_of(best, len(outcome.is_open)), search).score,
+        **place_fields(study.candidates, closed[best]),
+        cost=float(cost[best]),
+        score=score_of(study, assess(study, found.deployment.with_depot(closed[best]))),
     )
 
 
-def _gains(scorer: Scorer, outcome: Outcome, candidates: Ints) -> Floats:
-    """For each candidate: faults mended, late arrivals saved, and overload that it could take."""
-    study, parameters, ranking = scorer.study, scorer.study.parameters, scorer.ranking
+def _gains(study: Study, found: Assessment, candidates: Ints) -> Floats:
+    """By candidate: faults mended, overload that it could take, and each priority's saving."""
+    own, operation, ranking = study.parameters, study.operation, found.judge.ranking
     # A trip longer than every site's present one improves nothing, unless as a backup.
-    limit = max(float(ranking.routed_minutes[outcome.trips].max()), parameters.search_limit)
-    pairs = study.source.pairs(candidates, study.all_sites, limit)
-    site, (_, chance) = pairs.destination, parameters.trips(pairs)
-    covers, verdict = parameters.covers(chance, site), outcome.verdict
-
-    at_fault = mask_of(np.union1d(verdict.uncovered, verdict.without_backup), len(study.sites))
-    overloaded = np.isin(ranking.depot[outcome.trips], verdict.overloaded)
-    mended, saved, relieved = (
+    limit = max(float(ranking.routed_minutes[found.trips].max()), own.search_limit)
+    pairs = study.travel.pairs(candidates, study.demands, limit)
+    demand, chance = pairs.destination, own.p_late(pairs)
+    covers = keeps_site_promise(chance, operation.on_time[demand])
+    at_fault = mask_of(np.union1d(found.uncovered, found.without_backup), len(operation.rate))
+    overloaded = np.isin(found.assignment, found.overloaded)
+    saving = operation.rate[demand] * np.maximum(found.lateness.p_late[demand] - chance, 0)
+    mended, relieved, *saved = (
         np.bincount(pairs.origin, weights, len(study.candidates))[candidates]
         for weights in (
-            covers & at_fault[site],
-            parameters.rate[site] * np.maximum(ranking.p_late[outcome.trips][site] - chance, 0),
-            parameters.rate[site] * (covers & overloaded[site]),
+            covers & at_fault[demand],
+            operation.rate[demand] * (covers & overloaded[demand]),
+            *(saving * (operation.priority[demand] == k) for k in range(len(own.priorities))),
         )
     )
-    return np.array([mended, saved, np.minimum(relieved, parameters.capacity[candidates])])
+    return np.array([mended, np.minimum(relieved, own.capacity[candidates]), *saved])

@@ -1,84 +1,69 @@
-"""Add to a plan what its question asked for: substitutes, today's depots, and the cases."""
+"""Add to a plan what its question asked for: its limits, today's depots, and the cases."""
 
-import math
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-
-from georepair._arrays import mask_of
-from georepair._types import Ints
-from georepair.options.cases import CASE_SETTINGS
+from georepair.model.deployment import Deployment
+from georepair.model.judge import Assessment
+from georepair.model.lateness import COMPARISON
+from georepair.options.tables import parse_cases
 from georepair.results.plan import Baseline, Limits, Place, Plan, Score, ScoredCase
-from georepair.solvers import SolverOptions
-from georepair.study.describing.losses import scores_if_lost
-from georepair.study.describing.substitutes import substitutes
+from georepair.study.describing.plan import roster, scored_priorities
+from georepair.study.judging import assess, score_of
 from georepair.study.places import place_fields
-from georepair.study.scoring import Outcome, Scorer
-
-Scored = tuple[Scorer, Outcome]
+from georepair.study.study import Study
 
 
 def with_answers(
-    plan: Plan, scorer: Scorer, outcome: Outcome, search: SolverOptions, plain: Ints | None = None
+    plan: Plan, study: Study, found: Assessment, plain: Deployment | None = None
 ) -> Plan:
-    """`plain` lists the depots that would do without the cases and the loss of a depot."""
-    study, own = scorer.study, scorer.study.parameters
-
-    def scored(depots: Ints) -> Scored:
-        other = study.scorer(depots)
-        return other, other.at_best(mask_of(depots, len(study.candidates)), search)
-
-    without = None if plain is None else scored(plain)
+    """`plain` is what would do without the cases and the loss of a depot."""
+    own, judge = study.parameters, found.judge
+    today, without = (
+        assess(study, other, judge.seed, judge.progress) if other else None
+        for other in (own.today, plain)
+    )
     limits = Limits(max_depots=own.max_depots, budget=own.budget, max_new=own.max_new)
     return replace(
         plan,
-        depots=tuple(
-            replace(depot, substitutes=found)
-            for depot, found in zip(plan.depots, substitutes(scorer, outcome), strict=True)
-        ),
         limits=None if limits == Limits() else limits,
-        today=None if own.today is None else _baseline(*scored(np.flatnonzero(own.today))),
-        cases=_cases(plan.provenance.settings.get("cases", ()), (scorer, outcome), without),
-        plain=without and _baseline(*without),
+        today=_baseline(study, today) if today else None,
+        plain=_baseline(study, without) if without else None,
+        cases=tuple(
+            ScoredCase(
+                name=case.name,
+                share=case.share,
+                settings=case.settings,
+                score=_in_case(study, found, number),
+                plain=_in_case(study, without, number) if without else None,
+            )
+            # As they were stored, where the study's own may hold whole tables.
+            for number, case in enumerate(parse_cases(plan.provenance.settings.get("cases")))
+        ),
     )
 
 
-def _baseline(scorer: Scorer, outcome: Outcome) -> Baseline:
-    study, depots = scorer.study, np.flatnonzero(outcome.is_open)
+def _baseline(study: Study, found: Assessment) -> Baseline:
+    depots, crews = found.deployment.depots, found.deployment.crews
+    losses = [score_of(study, loss) for loss in found.judge.assess_losses(found)]
+    shifts = roster(study.parameters.crews, crews)
     return Baseline(
         depots=tuple(Place(**place_fields(study.candidates, depot)) for depot in depots),
-        cost=outcome.verdict.cost,
-        score=outcome.score,
-        p_late=tuple(study.weighted(scorer.ranking.p_late[outcome.trips]).tolist()),
-        worst_loss=max(scores_if_lost(scorer, outcome.is_open), key=lambda lost: lost._harm),
+        cost=found.cost,
+        score=score_of(study, found),
+        p_late=tuple(study.operation.by_site(found.lateness.p_late).tolist()),
+        worst_loss=max(losses, key=lambda loss: loss._harm),
+        crews=None if crews is None else tuple(crews.sum(axis=1).tolist()),
+        shifts=None if shifts is None else tuple(shifts),
+        priorities=scored_priorities(found),
+        expected_fines=found.fines,
     )
 
 
-def _cases(
-    tables: Sequence[Mapping[str, Any]], own: Scored, plain: Scored | None
-) -> tuple[ScoredCase, ...]:
-    return tuple(
-        ScoredCase(
-            name=case.name,
-            share=case.share,
-            settings={name: table[name] for name in CASE_SETTINGS if table.get(name) is not None},
-            score=_in_case(*own, number),
-            plain=plain and _in_case(*plain, number),
-        )
-        for number, (case, table) in enumerate(zip(own[0].study.stacked, tables, strict=True))
-    )
-
-
-def _in_case(scorer: Scorer, outcome: Outcome, number: int) -> Score:
-    study, trips = scorer.study.cases[number].study, scorer.study.by_case(outcome.trips)[number]
-    service = study.parameters.service
-    expected_late = math.fsum(study.parameters.rate * scorer.ranking.p_late[trips])
-    uncovered = study.site_ids(np.flatnonzero(~scorer.ranking.covers[trips]))
-    return Score(
-        meets_service=not uncovered and expected_late <= service.late_budget,
-        expected_late=expected_late,
-        p_within_max_late=service.p_within_max_late(expected_late),
-        uncovered=uncovered,
-    )
+def _in_case(study: Study, found: Assessment, number: int) -> Score:
+    """For a whole year of it, with no depot lost, and sites left where capacities put them."""
+    cases, deployment = study.parameters.cases, found.deployment
+    if deployment.assignment is not None:
+        assignment = deployment.assignment.reshape(len(cases), -1)[number]
+        deployment = replace(deployment, assignment=assignment)
+    whole_year = study.in_case(cases[number]).vary(survive_loss=False)
+    return score_of(whole_year, assess(whole_year, deployment, found.judge.seed, effort=COMPARISON))

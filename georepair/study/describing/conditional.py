@@ -8,9 +8,9 @@ import numpy as np
 from georepair import roads
 from georepair._text import count, listing, series
 from georepair._types import Ints
+from georepair.model.deployment import NONE
 from georepair.results.base import Provenance
 from georepair.study.places import place_label
-from georepair.study.scoring import NONE
 from georepair.study.study import Study
 from georepair.travel.sources import RoadTimes
 

@@ -20,7 +20,7 @@ REACH = 3
 def worst_detours(study: Study, straight: StraightTimes) -> tuple[Trip, ...]:
     """Among the trips that look near enough on a straight line, those that lose most minutes."""
     limit = study.parameters.search_limit
-    longer = study.pairs(REACH * limit)
+    longer = _pairs(study, REACH * limit)
     direct = straight.minutes(longer.origin, longer.destination)
     chosen = _worst_distinct(study, longer, np.where(direct <= limit, longer.minutes - direct, 0))
     return _trips(study, straight, chosen)
@@ -30,9 +30,13 @@ def worst_asymmetries(study: Study, straight: StraightTimes) -> tuple[Trip, ...]
     """Among the trips near enough to cover, those that differ most from the way back."""
     if not isinstance(study.source, RoadTimes):
         return ()
-    near = study.pairs(study.parameters.search_limit)
+    near = _pairs(study, study.parameters.search_limit)
     back = _minutes_back(study, study.source, near, REACH * study.parameters.search_limit)
     return _trips(study, straight, _worst_distinct(study, near, np.abs(back - near.minutes)))
+
+
+def _pairs(study: Study, limit: float) -> Pairs:
+    return study.source.pairs(study.allowed_candidates, study.all_sites, limit)
 
 
 def _minutes_back(study: Study, source: RoadTimes, pairs: Pairs, limit: float) -> Floats:

@@ -6,10 +6,10 @@ import numpy as np
 
 from georepair import _polyline, roads
 from georepair._globe import METRES_PER_DEGREE
-from georepair._types import Bools, Floats, Ints
+from georepair._types import Floats, Ints
+from georepair.model.deployment import NONE
 from georepair.results.base import Geometry
 from georepair.roads.geometry import widen
-from georepair.study.scoring import NONE
 from georepair.study.study import Study
 from georepair.travel.sources import RoadTimes
 
@@ -50,16 +50,18 @@ def _encoded(names: dict[str, dict[str, Floats]]) -> dict[str, dict[str, str]]:
     }
 
 
-def with_routes(study: Study, is_open: Bools, assignment: Ints, ground: Geometry) -> Geometry:
+def with_routes(study: Study, depots: Ints, assignment: Ints, ground: Geometry) -> Geometry:
     if not isinstance(source := study.source, RoadTimes):
         return Geometry()
-    served, depots = np.flatnonzero(assignment != NONE), np.flatnonzero(is_open)
+    served = np.flatnonzero(assignment != NONE)
     origins, destinations = source.candidates.take(assignment[served]), source.sites.take(served)
     routes = _polyline.encode(roads.routes(source.network, origins, destinations))
     # Coverage is drawn for one deadline: the usual one among the sites. With no promise to
     # them, it is where a crew is in time as often as not.
-    usual = float(np.median(study.parameters.deadline)) - study.parameters.service.delay
-    limit = study.parameters.conditions.search_limit(usual, study.parameters.service.on_time or 0.5)
+    usual = float(np.median(study.operation.deadline[study.usual_demands]))
+    on_time = study.parameters.priorities[0].on_time
+    on_time = study.parameters.promise.on_time if on_time is None else on_time
+    limit = study.parameters.blocks[0].search_limit(usual, on_time or 0.5)
     reach = roads.reach(source.network, source.candidates.take(depots), limit)
     return replace(
         ground,

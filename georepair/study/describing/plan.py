@@ -1,69 +1,83 @@
-"""Turn scored depots into the Plan that users see."""
+"""The one describer: it turns an assessment into the Plan that users see."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from georepair._arrays import finite, mask_of
-from georepair._text import count, label, late_count, percent, series
-from georepair.model.margins import headroom
+from georepair._arrays import finite
+from georepair._types import Ints
+from georepair.model.deployment import NONE
+from georepair.model.judge import Assessment
+from georepair.model.margins import Responses, headroom
+from georepair.model.response import response_times
+from georepair.model.service import on_time_share
 from georepair.model.solution import Solution
+from georepair.model.terms import CrewTerms
 from georepair.results.base import Geometry, Provenance
-from georepair.results.plan import Depot, Plan, ServedSite
+from georepair.results.plan import Depot, Plan, ScoredPriority, ServedSite
+from georepair.study.describing.breaches import breaches
 from georepair.study.describing.conditional import with_conditional_routes
+from georepair.study.describing.edits import edited_scores
 from georepair.study.describing.geometry import with_routes
-from georepair.study.describing.losses import scores_if_lost
-from georepair.study.places import own_columns, place_fields, place_label
-from georepair.study.scoring import NONE, Outcome, Scorer
+from georepair.study.places import own_columns, place_fields
+from georepair.study.saved_plan import stored_terms, stored_trips
 from georepair.study.study import Study
 
 
-def describe(scorer: Scorer, outcome: Outcome, provenance: Provenance, ground: Geometry) -> Plan:
+def describe(study: Study, found: Assessment, provenance: Provenance, ground: Geometry) -> Plan:
     """The plan as evaluated, drawn over `ground`, its study's base map."""
-    study, parameters = scorer.study, scorer.study.parameters
-    responses = scorer.ranking.responses(outcome.is_open, outcome.trips)
-    usual, assignment = study.usual, study.in_usual(scorer.ranking.depot[outcome.trips])
-    depots = _depots(scorer, outcome)
+    parameters, operation, usual = study.parameters, study.operation, study.usual
+    assignment, played = found.assignment[study.usual_demands], found.lateness.played
+    mean_response, p90_response = response_times(found)
+    staffing, of_crews = None, [dict[str, Any]()] * len(found.deployment.depots)
+    if played is not None and operation.crews is not None:
+        # This loads numba, which a small plan without crews does not wait for.
+        from georepair.study.describing.staffing import crew_fields, staffing_of
+
+        staffing = staffing_of(found, played, operation.crews, provenance.settings["crew_cost"])
+        of_crews = crew_fields(found, played)
     return Plan(
         status="evaluated",
-        cost=outcome.verdict.cost,
+        cost=found.cost,
         lower_bound=None,
         gap=None,
-        meets_service=outcome.score.meets_service,
-        expected_late=outcome.score.expected_late,
-        late_budget=parameters.service.late_budget,
-        p_within_max_late=outcome.score.p_within_max_late,
-        headroom=headroom(responses, parameters.deadline),
-        breaches=_breaches(study, outcome, depots),
+        meets_service=found.meets_service,
+        expected_late=found.expected_late,
+        late_budget=operation.year.total_budget(found.lateness.expected),
+        p_within_max_late=found.lateness.chance,
+        headroom=None if staffing else headroom(Responses(found)),
+        breaches=tuple(breaches(found, study.sites, study.candidates)),
         best_addition=None,
         solver=None,
         stopped_by=None,
         solve_seconds=0.0,
-        service=parameters.service,
+        service=operation.service,
         failures=parameters.failures,
-        depots=depots,
-        sites=_sites(scorer, outcome),
+        depots=_depots(study, found, of_crews),
+        sites=_sites(study, found),
         left_out=study.left_out,
-        trip_shape=usual.parameters.conditions.shape,
+        staffing=staffing,
+        priorities=scored_priorities(found),
+        expected_fines=found.fines,
+        mean_response=mean_response,
+        p90_response=p90_response,
+        trip_shape=usual.parameters.blocks[0].shape,
         allowance=parameters.allowance,
         sites_without_trips=usual.site_ids(usual.sites_without_trips),
         provenance=with_conditional_routes(provenance, usual, assignment),
         history=(),
-        geometry=with_routes(usual, outcome.is_open, assignment, ground),
+        geometry=with_routes(usual, found.deployment.depots, assignment, ground),
+        _trips=stored_trips(found, has_cases=bool(parameters.cases)),
+        _terms=stored_terms(operation),
     )
 
 
 def with_proof(plan: Plan, solution: Solution) -> Plan:
-    is_cheapest = solution.late_bound is None
     return replace(
         plan,
-        status=solution.status,
-        lower_bound=solution.lower_bound if is_cheapest else None,
-        gap=finite(solution.gap) if is_cheapest else None,
-        late_bound=None
-        if solution.late_bound is None
-        else min(solution.late_bound, plan.expected_late),
+        **proof_fields(solution, plan.cost),
+        late_bound=solution.late_bound and min(solution.late_bound, plan.expected_late),
         solver=solution.solver,
         stopped_by=solution.stopped_by,
         solve_seconds=solution.solve_seconds,
@@ -71,84 +85,93 @@ def with_proof(plan: Plan, solution: Solution) -> Plan:
     )
 
 
-def _depots(scorer: Scorer, outcome: Outcome) -> tuple[Depot, ...]:
-    study, parameters = scorer.study, scorer.study.parameters
-    assignment = scorer.ranking.depot[outcome.trips]
-    lateness, served = parameters.rate * scorer.ranking.p_late[outcome.trips], assignment != NONE
-    is_usual = mask_of(study.in_usual(study.all_sites), len(study.sites))
-    site_count, load, late = (
-        np.bincount(assignment[served], weights[served], len(study.candidates))
-        for weights in (is_usual, parameters.rate, lateness)
-    )
-    depots = np.flatnonzero(outcome.is_open).tolist()
+def proof_fields(solution: Solution, cost: float) -> dict[str, Any]:
+    """The status, and the bound on that cost if it was to be least."""
+    if solution.late_bound is not None:
+        return {"status": solution.status, "lower_bound": None, "gap": None}
+    bound = cost if solution.status == "optimal" else min(solution.lower_bound, cost)
+    gap = replace(solution, cost=cost, lower_bound=bound).gap
+    return {"status": solution.status, "lower_bound": bound, "gap": finite(gap)}
+
+
+def scored_priorities(found: Assessment) -> tuple[ScoredPriority, ...]:
+    operation, lateness = found.judge.operation, found.lateness
+    calls, scored = operation.by_priority(operation.rate), []
+    for number, own in enumerate(operation.priorities if operation.priorities[0].name else ()):
+        mean_response, p90_response = response_times(found, number)
+        deadlines = np.unique(operation.deadline[operation.priority == number])
+        uncovered = found.uncovered[operation.priority[found.uncovered] == number]
+        scored.append(
+            ScoredPriority(
+                name=own.name,
+                calls=float(calls[number]),
+                deadline=float(deadlines[0]) if len(deadlines) == 1 else None,
+                max_late=own.max_late,
+                fine=own.fine,
+                expected_late=float(lateness.expected[number]),
+                on_time_share=on_time_share(float(lateness.expected[number]), float(calls[number])),
+                p_within_max_late=float(lateness.chances[number]),
+                uncovered_sites=len(operation.sites_of(uncovered)),
+                mean_response=mean_response,
+                p90_response=p90_response,
+            )
+        )
+    return tuple(scored)
+
+
+def roster(terms: CrewTerms | None, crews: Ints | None) -> list[dict[str, int]] | None:
+    """Each depot's crews by the name of their shift, where there are shifts."""
+    if terms is None or crews is None or not terms.has_shifts:
+        return None
+    names = [shift.name for shift in terms.shifts]
+    return [dict(zip(names, own, strict=True)) for own in crews.tolist()]
+
+
+def _depots(study: Study, found: Assessment, of_crews: list[dict[str, Any]]) -> tuple[Depot, ...]:
+    parameters, rate, deployment = study.parameters, study.operation.rate, found.deployment
+    is_usual = np.isin(study.demands, study.usual_demands).astype(float)
+    site_count, load, late = map(found.by_depot, (is_usual, rate, rate * found.lateness.p_late))
+    edited, shifts = edited_scores(study, found), roster(parameters.crews, deployment.crews)
     return tuple(
         Depot(
             **place_fields(study.candidates, depot),
+            **edited[place],
+            **of_crews[place],
             cost=float(parameters.cost[depot]),
             required=bool(parameters.required[depot]),
             capacity=finite(parameters.capacity[depot]),
-            site_count=int(site_count[depot]),
-            load=float(load[depot]),
-            expected_late=float(late[depot]),
-            if_lost=if_lost,
+            site_count=int(site_count[place]),
+            load=float(load[place]),
+            expected_late=float(late[place]),
+            shifts=shifts[place] if shifts else None,
             own_columns=own_columns(study.candidates, depot),
         )
-        for depot, if_lost in zip(depots, scores_if_lost(scorer, outcome.is_open), strict=True)
+        for place, depot in enumerate(deployment.depots.tolist())
     )
 
 
-def _sites(scorer: Scorer, outcome: Outcome) -> tuple[ServedSite, ...]:
-    study, parameters, ranking = scorer.study, scorer.study.usual.parameters, scorer.ranking
+def _sites(study: Study, found: Assessment) -> tuple[ServedSite, ...]:
+    operation, ranking, usual = study.operation, found.judge.ranking, study.usual_demands
     depot_ids: list[str | None] = [*study.candidates.ids, None]
-    covers = ranking.covers
-    second = ranking.best(outcome.is_open, besides=ranking.depot[outcome.trips])
-    backup = study.in_usual(np.where(covers[second], ranking.depot[second], NONE))
-    deadline, p_late = (
-        parameters.deadline,
-        np.minimum(study.weighted(ranking.p_late[outcome.trips]), 1),
+    second = ranking.best(found.deployment.staffed, besides=found.assignment)
+    backup = np.where(found.judge.covers[second], ranking.depot[second], NONE)[usual]
+    p_late, uncovered = (
+        operation.by_site(found.lateness.p_late),
+        set(study.site_ids(found.uncovered)),
     )
-    covered, sites = np.logical_and.reduce(study.by_case(covers[outcome.trips])), study.usual.sites
     return tuple(
         ServedSite(
-            **place_fields(sites, site),
-            rate=float(parameters.rate[site]),
-            deadline=float(deadline[site]),
+            **place_fields(study.sites, site),
+            rate=float(operation.site_rate[site]),
+            deadline=float(operation.site_deadline[site]),
             depot=depot_ids[ranking.depot[trip]],
             minutes=finite(ranking.times.mean[trip]),
             cv=float(ranking.times.cv[trip]),
             p_late=float(p_late[site]),
-            covered=bool(covered[site]),
+            covered=study.sites.ids[site] not in uncovered,
             backup=depot_ids[backup[site]],
-            on_time=finite(parameters.own_on_time[site]),
-            own_columns=own_columns(sites, site),
+            on_time=finite(study.parameters.own_on_time[site]),
+            own_columns=own_columns(study.sites, site),
         )
-        for site, trip in enumerate(study.in_usual(outcome.trips))
+        for site, trip in enumerate(found.trips[usual])
     )
-
-
-def _breaches(study: Study, outcome: Outcome, depots: Sequence[Depot]) -> tuple[str, ...]:
-    service, verdict, score = study.parameters.service, outcome.verdict, outcome.score
-    breaches = []
-    for labels, noun, fault in (
-        (study.site_labels(verdict.uncovered), "site", "not reached in time often enough"),
-        (study.site_labels(verdict.without_backup), "site", "without a second depot that covers"),
-        ([place_label(study.candidates, i) for i in verdict.overloaded], "depot", "over capacity"),
-    ):
-        if labels:
-            verb = "is" if len(labels) == 1 else "are"
-            breaches.append(f"{count(len(labels), noun)} {verb} {fault}: {series(labels, 3)}.")
-    if score.expected_late > service.late_budget:
-        breaches.append(
-            f"The yearly promise is broken: {late_count(score.expected_late)} late arrivals are "
-            f"expected, so the chance of at most {service.max_late} is "
-            f"{percent(score.p_within_max_late)}, not {percent(service.confidence)}."
-        )
-    if outcome.is_undecided:
-        breaches.append("An assignment that fits may exist: the search for one ran out of time.")
-    if not (breaches or verdict.survives_loss):
-        worst = max(depots, key=lambda depot: depot.if_lost._harm)
-        breaches.append(
-            f"The yearly promise does not survive the loss of {label(worst.name, worst.id)}: its "
-            f"chance falls to {percent(worst.if_lost.p_within_max_late)}."
-        )
-    return tuple(breaches)

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from georepair._types import Floats, Ints, Progress, silent
-from georepair.model.service import Service
+from georepair.model.service import Service, keeps_site_promise
 from georepair.results.what_if import (
     LEAST_CHANCE,
     LOG_UNIT,
@@ -52,7 +52,7 @@ class _Sampler:
         """A row a class. `minutes` is one row for all, or a row for each."""
         site, minutes = np.broadcast_arrays(self.sites.astype(np.int32)[:, None], minutes)
         pairs = Pairs(np.zeros(site.size, np.int32), site.ravel(), minutes.ravel())
-        return self.parameters.trips(pairs)[1].reshape(site.shape)
+        return self.parameters.p_late(pairs).reshape(site.shape)
 
     def log_p_late(self, minutes: Floats) -> Floats:
         return np.log(np.clip(self.p_late(minutes), LEAST_CHANCE, 1))
@@ -60,9 +60,10 @@ class _Sampler:
     def covering(self, minutes: Floats) -> Ints:
         """For each class, how many of these rising minutes cover it, by bisection."""
         low, high = np.zeros(len(self.sites), int), np.full(len(self.sites), len(minutes))
+        on_time = self.parameters.operation.on_time[self.sites]
         while (is_open := low < high).any():
             middle = np.minimum((low + high) // 2, len(minutes) - 1)
-            covers = self.parameters.covers(self.p_late(minutes[middle, None])[:, 0], self.sites)
+            covers = keeps_site_promise(self.p_late(minutes[middle, None])[:, 0], on_time)
             low = np.where(is_open & covers, middle + 1, low)
             high = np.where(is_open & ~covers, middle, high)
         return low
@@ -82,8 +83,11 @@ class _Sampler:
 def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     """None where the study is too large for a page."""
     # The year is the whole study's: a case's own service may allow for other traffic.
-    cases, service, study = study.cases, study.parameters.service, study.usual
-    own = study.parameters
+    if len(study.parameters.priorities) > 1:
+        return None
+    cases = [(case.name, case.share, study.in_case(case)) for case in study.parameters.cases]
+    cases, service, study = cases or [("", 1.0, study)], study.parameters.service, study.usual
+    own = study.operation
     _, examples, site_class = np.unique(
         own.deadline + 1j * own.on_time, return_index=True, return_inverse=True
     )

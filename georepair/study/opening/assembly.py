@@ -3,46 +3,46 @@
 import numpy as np
 
 from georepair._text import amount
-from georepair._types import Floats, Ints
+from georepair._types import Floats
 from georepair.errors import InputError
-from georepair.inputs import Sites, locate, read_matrix
+from georepair.inputs import Sites, locate
+from georepair.model.failures import EVEN_HOURS
 from georepair.options.groups import HUGE
 from georepair.options.run import Options
 from georepair.results.plan import LeftOut
 from georepair.solvers import warm_up
+from georepair.study.opening.cases import with_cases
+from georepair.study.opening.crews import crew_terms, deployment_of, max_crews
 from georepair.study.opening.failures import read_failures, with_failures
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.grid import grid_candidates, grid_spacing
+from georepair.study.opening.logs import sites_of
+from georepair.study.opening.priorities import contract_of
 from georepair.study.opening.questions import refuse_odd_pairs, with_questions
 from georepair.study.opening.reader import Reader, positions
-from georepair.study.opening.settings import service_of
 from georepair.study.opening.snapping import on_roads
-from georepair.study.opening.traffic import conditions_of, note_traffic, read_traffic
-from georepair.study.parameters import Parameters
+from georepair.study.opening.traffic import check_hours, conditions_of, note_traffic, read_traffic
+from georepair.study.parameters import Parameters, keeps_a_clock
 from georepair.study.places import filled, has_status
 from georepair.study.study import Study
 from georepair.travel.conditions import Conditions
-from georepair.travel.sources import GivenTimes, TravelSource, straight_times
-
-NO_DEPOTS = np.empty(0, dtype=int)
+from georepair.travel.sources import TravelSource, straight_times
 
 
 def open_study(reader: Reader) -> Study:
-    sites, candidates = read_places(reader)
-    return study_with_today(reader, sites, candidates)[0]
+    return study_of(reader, *read_places(reader))
 
 
-def study_with_today(
-    reader: Reader, sites: Sites, candidates: Sites, depots: Ints = NO_DEPOTS
-) -> tuple[Study, Ints]:
-    """The study with its question, and where the candidates listed in `depots` are in it."""
+def study_of(reader: Reader, sites: Sites, candidates: Sites) -> Study:
+    """The study with its question and its cases."""
     today = None
     if reader.options.questions.today is not None:
-        candidates, listed = with_depots(reader, "today", sites, candidates)
-        today = [candidates.ids[depot] for depot in listed]
-    study = with_questions(reader.options, build_study(reader, sites, candidates), today)
-    wanted = [candidates.ids[depot] for depot in depots]
-    return study, np.flatnonzero(np.isin(study.candidates.ids, wanted))
+        candidates, today = with_depots(reader, "today", sites, candidates)
+    study = _build_study(reader, sites, candidates)
+    present = (
+        deployment_of(reader, today, study.candidates, study.parameters.crews) if today else None
+    )
+    return with_cases(reader, with_questions(reader.options, study, present))
 
 
 def read_places(reader: Reader) -> tuple[Sites, Sites]:
@@ -51,7 +51,10 @@ def read_places(reader: Reader) -> tuple[Sites, Sites]:
     _check_travel_choice(options)
     refuse_odd_pairs(options)
     spacing = grid_spacing(options)
-    sites = reader.noted("sites", reader.places(options.subject))
+    if options.subject is None and (fit := read_failures(reader)):
+        sites = sites_of(fit, "the failure fit")
+    else:
+        sites = reader.noted("sites", reader.places(options.subject))
     if spacing:
         return sites, grid_candidates(reader, sites, spacing)
     if options.depots.candidates is None:
@@ -82,8 +85,6 @@ def _check_travel_choice(options: Options) -> None:
         )
     if travel.straight_line and travel.speed is None:
         raise InputError("straight_line (--straight-line) needs a speed. Add --speed KMH.")
-    if "hours" in given and "traffic" not in given:
-        raise InputError("hours (--hours) picks a period of a traffic fit. Add --traffic FILE.")
     if "speed" in given and not travel.straight_line and options.command != "compare":
         raise InputError(
             "speed (--speed) applies to --straight-line alone. "
@@ -93,7 +94,7 @@ def _check_travel_choice(options: Options) -> None:
         raise InputError("duration_unit (--duration-unit) is a matrix's unit. Add --times FILE.")
 
 
-def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
+def _build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
     options, speed = reader.options, reader.options.travel.speed
     traffic, fit = read_traffic(reader), read_failures(reader)
     left_out: tuple[LeftOut, ...] = ()
@@ -104,7 +105,7 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
         network = reader.network(*positions(sites, candidates))
         sites, candidates, source, left_out = on_roads(reader, network, sites, candidates)
     elif options.travel.times is not None:
-        source = given_times(reader, options.travel.times, sites, candidates)
+        source = reader.matrix(options.travel.times, sites, candidates)
     else:
         assert speed is not None
         source = straight_times(candidates, sites, speed)
@@ -113,27 +114,23 @@ def build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
             "Real routes are longer and uneven; `georepair compare` shows what that costs."
         )
     rated, pattern = with_failures(reader, fit, sites)
-    parameters = parameters_of(options, conditions_of(options, traffic), rated, candidates)
+    contract, has_repairs = contract_of(reader, pattern)
+    crews = crew_terms(reader, candidates, pattern, has_repairs=has_repairs)
+    has_clock = keeps_a_clock(pattern, crews)
+    hour_shares = pattern.hour_shares if pattern else EVEN_HOURS if has_clock else None
+    conditions = conditions_of(options, traffic, hour_shares)
+    if not has_clock:
+        check_hours(conditions)
+    parameters = parameters_of(options, conditions, rated, candidates)
     study = Study(
         sites=sites,
         candidates=candidates,
         source=source,
-        parameters=parameters.vary(**pattern),
+        parameters=parameters.vary(failures=pattern, crews=crews, **contract),
         left_out=left_out,
     )
     note_traffic(reader, study)
     return study
-
-
-def given_times(
-    reader: Reader, times: object, sites: Sites, candidates: Sites, role: str = "times"
-) -> GivenTimes:
-    reading = reader.options.reading
-    matrix = read_matrix(
-        times, candidates, sites, duration_unit=reading.duration_unit, **reading.for_tables
-    )
-    reader.log.record(role, matrix.source, matrix.sha256, matrix.notes, matrix.warnings)
-    return GivenTimes(matrix.minutes)
 
 
 def parameters_of(
@@ -141,7 +138,9 @@ def parameters_of(
 ) -> Parameters:
     capacity, rate = options.depots.capacity, _summable(sites, "rate", options.failures.rate)
     return Parameters(
-        service=service_of(options, rate),
+        promise=options.promise,
+        survive_loss=options.questions.survive_loss,
+        max_crews=max_crews(candidates),
         conditions=conditions,
         rate=rate,
         own_deadline=filled(sites, "deadline", np.nan),

@@ -1,55 +1,52 @@
-"""Open each case of a run as a study of its own, and stack them."""
+"""Give a study its cases, and open the roads or times of those that have their own."""
+
+from dataclasses import replace
 
 from georepair.errors import InputError
-from georepair.options.cases import CaseOptions, parse_cases
-from georepair.study.opening.assembly import given_times
+from georepair.options.tables import Case, parse_cases
 from georepair.study.opening.reader import Reader, bounds_of, positions
-from georepair.study.opening.traffic import UNCALIBRATED
-from georepair.study.questions.cases import stack
-from georepair.study.study import Case, Study
-from georepair.travel.sources import RoadTimes
+from georepair.study.opening.traffic import UNCALIBRATED, check_hours
+from georepair.study.parameters import has_own_times
+from georepair.study.study import Study
+from georepair.travel.sources import RoadTimes, TravelSource
 
 
 def with_cases(reader: Reader, plain: Study) -> Study:
-    cases = []
-    for case in parse_cases(reader.options.questions.cases):
+    cases, sources = parse_cases(reader.options.questions.cases), {}
+    for case in cases:
         try:
-            cases.append(Case(case.name, case.share, _case_study(reader, plain, case)))
+            conditions = plain.parameters.conditions_in(case)
+            if "hours" in case.settings:
+                check_hours(conditions)
+            if source := _own_source(reader, plain, case):
+                sources[case.name] = source
         except InputError as error:
             raise InputError(f'In the case "{case.name}": {error}') from error
-    if not cases:
-        return plain
-    if all(own.parameters.conditions.slowdown != 1 for _, _, own in cases):
+    study = replace(plain.vary(cases=cases), case_sources=sources)
+    if cases and all(block.slowdown != 1 for block in study.parameters.blocks):
         reader.log.warnings[:] = [line for line in reader.log.warnings if line != UNCALIBRATED]
-    return stack(plain, cases)
-
-
-def _case_study(reader: Reader, plain: Study, case: CaseOptions) -> Study:
-    settings = {name: None if _is_blank(value) else value for name, value in case.settings.items()}
-    study = plain.vary(
-        **{name: settings[name] for name in ("slowdown", "hours") if name in settings}
-    )
-    if settings.get("times") is not None:
-        if settings.get("closures") is not None:
-            raise InputError("closures change roads, and times replaces them. Keep one.")
-        role = f"times of {case.name}"
-        source = given_times(reader, settings["times"], plain.sites, plain.candidates, role)
-        return study.vary(source=source, conditions=study.parameters.conditions.city_wide())
-    if "closures" not in settings:
-        return study
-    if not isinstance(plain.source, RoadTimes):
-        raise InputError("closures change roads. Add --roads FILE or --place NAME.")
-    max_snap = reader.options.roads.max_snap
-    if reader.options.roads.closures is not None:
-        open_roads, _ = reader.roads_around(bounds_of(*positions(plain.sites, plain.candidates)))
-        study = study.vary(source=plain.source.on(open_roads, max_snap))
-    if settings["closures"] is not None:
-        study = study.with_closures(settings["closures"], max_snap)
-        assert isinstance(study.source, RoadTimes)
-        reader.log.record_file(f"closures of {case.name}", settings["closures"])
-        reader.log.warnings += study.source.network.warnings
     return study
 
 
-def _is_blank(value: object) -> bool:
-    return isinstance(value, str) and not value
+def _own_source(reader: Reader, plain: Study, case: Case) -> TravelSource | None:
+    closures = case.settings.get("closures")
+    closes = closures is not None and not (isinstance(closures, str) and not closures)
+    if has_own_times(case):
+        if closes:
+            raise InputError("closures change roads, and times replaces them. Keep one.")
+        role = f"times of {case.name}"
+        return reader.matrix(case.settings["times"], plain.sites, plain.candidates, role)
+    if closures is None:
+        return None
+    if not isinstance(plain.source, RoadTimes):
+        raise InputError("closures change roads. Add --roads FILE or --place NAME.")
+    study, max_snap = plain, reader.options.roads.max_snap
+    if reader.options.roads.closures is not None:
+        open_roads, _ = reader.roads_around(bounds_of(*positions(plain.sites, plain.candidates)))
+        study = study.vary(source=plain.source.on(open_roads, max_snap))
+    if closes:
+        study = study.with_closures(closures, max_snap)
+        assert isinstance(study.source, RoadTimes)
+        reader.log.record_file(f"closures of {case.name}", closures)
+        reader.log.warnings += study.source.network.warnings
+    return study.source

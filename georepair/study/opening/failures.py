@@ -42,10 +42,10 @@ def read_failures(reader: Reader) -> FailureRates | None:
 
 def with_failures(
     reader: Reader, fit: FailureRates | None, sites: Sites
-) -> tuple[Sites, dict[str, Any]]:
-    """The sites with the fit's rates, and the changes that give parameters its pattern."""
+) -> tuple[Sites, FailurePattern | None]:
+    """The sites with the fit's rates, and its pattern."""
     if fit is None:
-        return sites, {}
+        return sites, None
     rate, is_used = _rates(fit, sites) if fit.sites_listed else _rates_by_name(fit, sites)
     if not is_used.any():
         raise InputError(
@@ -55,8 +55,7 @@ def with_failures(
         )
     _note_differences(reader, fit, sites, rate, is_used)
     pattern = _local(reader, fit, sites)
-    changes = {"failures": pattern, "hour_shares": pattern.hour_shares}
-    return replace(sites, rate=_completed(reader, fit, sites, rate)), changes
+    return replace(sites, rate=_completed(reader, fit, sites, rate)), pattern
 
 
 def _rates(fit: FailureRates, sites: Sites) -> tuple[Floats, Bools]:
@@ -159,10 +158,6 @@ def _completed(reader: Reader, fit: FailureRates, sites: Sites, rate: Floats) ->
 def _local(reader: Reader, fit: FailureRates, sites: Sites) -> FailurePattern:
     """The pattern on the local clock, as nearly as it can be had, since traffic is on that."""
     options, pattern = reader.options, fit.pattern
-    if pattern.repair_minutes and options.command in ("sweep", "compare"):
-        reader.log.assumptions.append(
-            f"The log's repair times are not used: `georepair {options.command}` plans no crews."
-        )
     if not fit.is_utc:
         return pattern
     lon = filled(sites, "lon", np.nan)
@@ -172,4 +167,8 @@ def _local(reader: Reader, fit: FailureRates, sites: Sites) -> FailurePattern:
             f"The log's hours are in UTC, and were moved by {ahead:+} hours, by the sites' "
             "longitude if known, to meet the traffic's. Fit the log again with --timezone ZONE."
         )
-    return replace(pattern, hour_shares=tuple(np.roll(pattern.hour_shares, ahead).tolist()))
+
+    def moved(own: Any) -> Any:
+        return replace(own, hour_shares=tuple(np.roll(own.hour_shares, ahead).tolist()))
+
+    return replace(moved(pattern), priorities=tuple(map(moved, pattern.priorities)))

@@ -11,23 +11,23 @@ from typing import Any
 import numpy as np
 
 from georepair._text import file_name, listing, series, setting_name
-from georepair._types import Ints
 from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.inputs.sites.sites import locate, take
 from georepair.options.run import GROUPS, OPTIONS
-from georepair.results.files import SavedRun, load_run
+from georepair.results.files import SavedDepot, SavedRun, load_run
 from georepair.results.plan import Plan
+from georepair.study.opening.crews import shift_column, without_rosters
 from georepair.study.opening.reader import Reader
-from georepair.study.places import all_own_columns
+from georepair.study.places import all_own_columns, filled
 
 _DEPOT_COLUMNS = ("cost", "capacity", "crews", "max_crews")
 _NUMBER_COLUMNS = ("lon", "lat", "x_km", "y_km", *_DEPOT_COLUMNS)
 _SAME_SPOT = 2e-5  # degrees, about two metres; in kilometres it is merely strict
 
 
-def with_depots(reader: Reader, role: str, sites: Sites, candidates: Sites) -> tuple[Sites, Ints]:
-    """Candidates that include the depots of the option `role`, and where those are among them."""
+def with_depots(reader: Reader, role: str, sites: Sites, candidates: Sites) -> tuple[Sites, Sites]:
+    """Candidates that include the depots of the option `role`, and those with their crews."""
     source = reader.options.given[role]
     depots = _listed(reader, role, source, candidates)
     if candidates is not sites:
@@ -129,14 +129,19 @@ def _of_plan(reader: Reader, saved: SavedRun, source: str) -> Sites:
         names=tuple(depot.name for depot in depots),
         rows=tuple(range(1, len(depots) + 1)),
         source=source,
-        own_columns=tuple(depot.own_columns for depot in depots),
+        own_columns=tuple({**depot.own_columns, **_roster(reader, depot)} for depot in depots),
         **{name: column for name, column in columns.items() if not np.isnan(column).all()},  # type: ignore[arg-type]
     )
 
 
+def _roster(reader: Reader, depot: SavedDepot) -> dict[str, str]:
+    shifts = {} if "crews" in reader.options.given else depot.shifts or {}
+    return {shift_column(name): str(crews) for name, crews in shifts.items()}
+
+
 def _warn_of_lapsed_settings(reader: Reader, then: Mapping[str, Any], source: str) -> None:
     names = (*GROUPS["promise"], "slowdown", "rate", "traffic", "hours", "closures")
-    names += ("repair_minutes", "crew_cost")
+    names += ("repair_minutes", "crew_cost", "fine")
     lapsed = [
         f"{setting_name(name)} {file_name(str(then[name]))}"
         for name in names
@@ -195,8 +200,8 @@ def _match_by_position(depots: Sites, candidates: Sites, axes: tuple[str, str]) 
     return matches
 
 
-def _joined(depots: Sites, candidates: Sites, matches: list[int | None]) -> tuple[Sites, Ints]:
-    """Add the unmatched depots. A depot's own cost, capacity and crews replace its candidate's."""
+def _joined(depots: Sites, candidates: Sites, matches: list[int | None]) -> tuple[Sites, Sites]:
+    """Add the unmatched depots. A depot's own cost and capacity replace its candidate's."""
     new = take(depots, np.flatnonzero([match is None for match in matches]))
     added = iter(range(len(candidates), len(candidates) + len(new)))
     positions = [next(added) if match is None else match for match in matches]
@@ -227,4 +232,7 @@ def _joined(depots: Sites, candidates: Sites, matches: list[int | None]) -> tupl
         own_columns=tuple(carried),
         **columns,
     )
-    return joined, np.array(positions)
+    # Another list may name the same depots, with other crews.
+    crews = np.append(filled(candidates, "crews", np.nan), np.full(len(new), np.nan))
+    listed = replace(take(joined, np.array(positions)), source=depots.source, rows=depots.rows)
+    return without_rosters(replace(joined, crews=crews)), listed

@@ -12,21 +12,17 @@ import msgspec
 import numpy as np
 
 from georepair._files import bundled_city, sha256_of
-from georepair._text import file_name, series
+from georepair._text import file_name
 from georepair.errors import InputError
-from georepair.options.cases import CASE_FILES, parse_cases
-from georepair.options.layers import laid_over
+from georepair.options.layers import held_back_warning, is_held_back, laid_over
 from georepair.options.run import OPTIONS
+from georepair.options.tables import CASE_FILES, parse_cases
 from georepair.results.files import SavedRun, load_run
 from georepair.results.plan import Plan
 from georepair.study.provenance import IN_MEMORY
 
 # A fit describes what these assumed, so a new one takes their place.
 _REPLACED_BY = {"traffic": ("slowdown", "cv"), "failures": ("rate",)}
-# A command that lacks one of these answers another question than the plan did.
-_MISSED = ("cases", "survive_loss", "repair_minutes", "today")
-# These bind only a command that chooses depots.
-_LIMITS = ("max_depots", "budget", "max_new")
 _FOLDERS_UP = 3
 _ADDED_UP = {"require", "forbid"}
 _SINGLE = str | int | float
@@ -56,12 +52,12 @@ class Likeness:
     left_behind: tuple[str, ...]
 
     def warnings(self, command: str) -> list[str]:
-        flags = series([OPTIONS[name].spelling for name in self.left_behind])
-        said = f"`georepair {command}` does not work with the plan's {flags}, and ran without."
-        return [said] * bool(flags)
+        if not self.left_behind:
+            return []
+        return [held_back_warning(command, self.left_behind, "the plan's")]
 
 
-def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, Any]:
+def carried(arguments: Mapping[str, Any], taken: Collection[str], command: str) -> dict[str, Any]:
     """The arguments that were given, over those of the plan in `like` that the command takes."""
     given = {name: value for name, value in arguments.items() if value is not None}
     source = given["like"]
@@ -74,7 +70,8 @@ def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, A
             then = {name: value for name, value in then.items() if name not in assumed}
     if "solver" in given:
         then.pop("paper", None)
-    usable = {name: value for name, value in then.items() if name in taken}
+    held_back = tuple(name for name in then if is_held_back(command, name, given))
+    usable = {name: then[name] for name in then if name in taken and name not in held_back}
     replaced = given.keys() - _ADDED_UP
     _check_settings({name: usable[name] for name in usable if name not in replaced}, source)
     merged = laid_over(usable, given) | _statuses(usable, given)
@@ -82,11 +79,7 @@ def carried(arguments: Mapping[str, Any], taken: Collection[str]) -> dict[str, A
         merged[name] = _located(name, merged[name], run, source)
     if "depots" in taken:
         merged.setdefault("depots", source)
-    asked = _MISSED if "depots" in taken else _MISSED + _LIMITS
-    missed = [name for name in asked if name in then and name not in taken]
-    return merged | {
-        "like": Likeness(source, run, inherited, tuple(missed) if "deadline" in taken else ())
-    }
+    return merged | {"like": Likeness(source, run, inherited, held_back)}
 
 
 def _chosen(run: SavedRun) -> dict[str, Any]:
@@ -103,6 +96,8 @@ def _chosen(run: SavedRun) -> dict[str, Any]:
         or OPTIONS[name].spelling in words
         or (name == "cv" and "traffic" in run.settings)
     }
+    if "failures" in chosen and all(own.role != "sites" for own in run.inputs):
+        return chosen  # its sites were the fit's own
     # Version 1 names its sites only in the command and among the inputs.
     named = [*words[2:3], *(own.name for own in run.inputs if own.role == "sites"), IN_MEMORY]
     return chosen | {"sites": run.subject or named[0]}

@@ -1,7 +1,6 @@
 """Put the planner's question to a study: today's depots, limits, and ids to require or forbid."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,9 @@ from georepair._types import Bools
 from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.model.check import CAPACITY_SLACK
-from georepair.options.cases import parse_cases
+from georepair.model.deployment import Deployment
 from georepair.options.run import OPTIONS, Options
+from georepair.options.tables import parse_cases, parse_priorities, parse_shifts
 from georepair.study.parameters import Parameters
 from georepair.study.places import place_label
 from georepair.study.study import Study
@@ -20,7 +20,7 @@ from georepair.study.study import Study
 _LIMITS = ("max_depots", "budget", "max_new")
 
 
-def with_questions(options: Options, study: Study, today: Sequence[str] | None = None) -> Study:
+def with_questions(options: Options, study: Study, today: Deployment | None = None) -> Study:
     questions, own = options.questions, study.parameters
     require, forbid = (
         _named(name, getattr(questions, name), study.candidates) for name in ("require", "forbid")
@@ -28,13 +28,22 @@ def with_questions(options: Options, study: Study, today: Sequence[str] | None =
     if (require & forbid).any():
         both = _labels(study.candidates, require & forbid)
         raise InputError(f"--require and --forbid both name {both}. Keep one.")
+    required, is_full = (
+        (own.required | require) & ~forbid,
+        (own.max_crews == 0) & (own.crews is not None),
+    )
+    if (required & is_full).any():
+        names = _labels(study.candidates, required & is_full)
+        raise InputError(
+            f"A required depot needs a crew, but max_crews is 0 for {names}. Raise it."
+        )
     study = study.vary(
-        required=(own.required | require) & ~forbid,
-        forbidden=(own.forbidden | forbid) & ~require,
-        today=None if today is None else np.isin(study.candidates.ids, today),
+        required=required,
+        forbidden=((own.forbidden | forbid) & ~require) | is_full,
+        today=today,
         **{name: getattr(questions, name) for name in _LIMITS},
     )
-    if study.parameters.today is not None and not study.parameters.today.any():
+    if today is not None and not len(today.depots):
         raise InputError("None of today's depots can be put on the road network. Correct them.")
     check_limits(study.parameters, study.candidates)
     if questions.survive_loss and np.isfinite(own.capacity).any():
@@ -46,6 +55,8 @@ def refuse_odd_pairs(options: Options) -> None:
     """The pairs of options that cannot work together, before any file is read."""
     questions = options.questions
     parse_cases(questions.cases)
+    parse_priorities(options.contract.priorities)
+    parse_shifts(options.crews.shifts)
     if questions.max_new is not None and questions.today is None:
         raise InputError("max_new (--max-new) counts from today's depots. Add --today FILE.")
     limits = [OPTIONS[name].spelling for name in _LIMITS if name in options.given]
@@ -90,12 +101,12 @@ def check_limits(own: Parameters, candidates: Sites) -> None:
         )
     allowed = ~own.forbidden
     if own.max_new is not None and own.today is not None:
-        if (new := own.required & ~own.today).sum() > own.max_new:
+        if (new := own.required & own.is_new).sum() > own.max_new:
             raise InputError(
                 f"--max-new {own.max_new} is below the required depots that are not today's: "
                 f"{_labels(candidates, new)}. Raise it, or require fewer."
             )
-        allowed &= own.today | (own.max_new > 0)
+        allowed &= ~own.is_new | (own.max_new > 0)
     if own.objective == "lateness" and not allowed.any():
         raise InputError("Every candidate that could open is forbidden. Allow at least one.")
     if own.budget is None:

@@ -12,13 +12,14 @@ import numpy as np
 from georepair import roads
 from georepair._types import Bounds, Floats
 from georepair.errors import InputError, explained_by
-from georepair.inputs import Sites, osm_tag, read_sites, unlocated
+from georepair.inputs import Sites, osm_tag, read_matrix, read_sites, unlocated
 from georepair.inputs.tables.columns import MissingColumnError
 from georepair.options.run import OPTIONS, Options
 from georepair.results.calibration import Calibration
 from georepair.roads import RoadNetwork, Snaps
 from georepair.study.provenance import OSM_CREDIT, RunLog
 from georepair.travel.areas import with_area_speeds
+from georepair.travel.sources import GivenTimes
 from georepair.travel.traffic import Traffic, load_traffic
 
 
@@ -147,6 +148,16 @@ class Reader:
         if not isinstance(source, RoadNetwork):
             source = roads.load_roads(source, progress=self.options.progress)
         return source.bounds
+
+    def matrix(
+        self, times: object, sites: Sites, candidates: Sites, role: str = "times"
+    ) -> GivenTimes:
+        reading = self.options.reading
+        matrix = read_matrix(
+            times, candidates, sites, duration_unit=reading.duration_unit, **reading.for_tables
+        )
+        self.log.record(role, matrix.source, matrix.sha256, matrix.notes, matrix.warnings)
+        return GivenTimes(matrix.minutes)
 
     def noted(self, role: str, places: Sites) -> Sites:
         self.log.record(role, places.source, places.sha256, places.notes, places.warnings)

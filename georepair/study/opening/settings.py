@@ -1,30 +1,20 @@
 """The settings in force, and which of them nobody chose."""
 
-import math
 from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from georepair._text import amount, count, setting_name
-from georepair._types import Floats
 from georepair.errors import InputError
-from georepair.model.service import Service
+from georepair.model.terms import WORTH_OF_A_CREW
 from georepair.options.run import GROUPS, Options, refuse_unknown
 from georepair.solvers import PaperParameters, SolverOptions
+from georepair.study.assumptions import model_assumptions
 from georepair.study.opening.reader import Reader
 from georepair.study.parameters import Parameters
 from georepair.study.places import filled
 from georepair.study.study import Study
-
-
-def service_of(options: Options, rate: Floats) -> Service:
-    terms = asdict(options.promise)
-    if isinstance(share := terms["max_late"], str):
-        # The margin is for rates that add up to a hair under a whole number.
-        calls = math.fsum(rate) * (1 + 1e-12)
-        terms["max_late"] = math.floor(calls * float(share.removesuffix("%")) / 100)
-    return Service(**terms, survive_loss=options.questions.survive_loss)
 
 
 def search_of(options: Options) -> SolverOptions:
@@ -50,6 +40,12 @@ def settings_of(
     settings |= {"cost": options.depots.cost, "rate": options.failures.rate}
     if "failures" in options.given and "rate" not in options.given:
         del settings["rate"]
+    if not options.promise.delay_cv and "delay_cv" not in options.given:
+        del settings["delay_cv"]
+    if any(own.delay.observed for own in parameters.contract):
+        del settings["delay"]
+    if parameters.crews is not None:
+        settings |= {"crew_cost": options.crews.crew_cost, "dispatch": parameters.crews.dispatch}
     if options.depots.capacity is not None:
         settings["capacity"] = options.depots.capacity
     if search is not None:
@@ -85,3 +81,14 @@ def note_defaults(reader: Reader, study: Study) -> None:
         log.assumptions.append(f"Defaults assumed: {', '.join(assumed)}.")
     if "candidates" not in given:
         log.assumptions.append("Any site may hold a depot, since no candidates were given.")
+    log.assumptions += model_assumptions(study.operation)
+    own = study.parameters
+    if (
+        own.crews
+        and own.objective == "lateness"
+        and (own.budget is None or not own.crews.cost.any())
+    ):
+        log.assumptions.append(
+            "No budget limits the crews. A crew is added only if it prevents enough late arrivals: "
+            f"at least {WORTH_OF_A_CREW:.0%} of (expected late arrivals + the late budget)."
+        )

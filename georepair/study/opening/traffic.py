@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from georepair._text import count, percent, series
+from georepair.errors import InputError
 from georepair.options.run import Options
 from georepair.study.opening.reader import Reader
 from georepair.study.places import place_label
@@ -35,10 +36,19 @@ def read_traffic(reader: Reader) -> Traffic | None:
     return replace(traffic, areas=None)
 
 
-def conditions_of(options: Options, traffic: Traffic | None = None) -> Conditions:
+def conditions_of(
+    options: Options, traffic: Traffic | None = None, hour_shares: tuple[float, ...] | None = None
+) -> Conditions:
     cv = options.promise.cv if traffic is None or "cv" in options.given else None
-    chosen = options.traffic
-    return Conditions(cv=cv, slowdown=chosen.slowdown, traffic=traffic, hours=chosen.hours)
+    slowdown, hours = options.traffic.slowdown, options.traffic.hours
+    return Conditions(
+        cv=cv, slowdown=slowdown, traffic=traffic, hours=hours, hour_shares=hour_shares
+    )
+
+
+def check_hours(conditions: Conditions) -> None:
+    if conditions.hours is not None and conditions.traffic is None:
+        raise InputError("hours (--hours) picks a period of a traffic fit. Add --traffic FILE.")
 
 
 def note_traffic(reader: Reader, study: Study) -> None:

@@ -1,110 +1,115 @@
-"""The solves that answer a study's question: least cost or best service, with few moves."""
+"""Answer a study's question. A search proposes a deployment, and the judge assesses it."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from georepair._text import count
-from georepair._types import Ints
-from georepair.errors import InfeasibleError, UndecidedError
-from georepair.model.problem import Limit
+from georepair._types import Ints, Progress, silent
+from georepair.errors import InfeasibleError
+from georepair.model.check import keeps_limits
+from georepair.model.deployment import Deployment
+from georepair.model.judge import Assessment
 from georepair.model.solution import Solution
+from georepair.solvers import SolverOptions
+from georepair.study.judging import assess, uninterrupted
 from georepair.study.questions.clock import Clock
-from georepair.study.questions.nearest_lists import solve_on_lists
-from georepair.study.scoring import uninterrupted
-
-if TYPE_CHECKING:
-    from georepair.study.study import Study
+from georepair.study.questions.depots import choose_depots
+from georepair.study.study import Study
 
 # Shares of the time limit.
-_TO_FIND_A_COVER = 0.5
-_TO_SPARE_MOVES = 0.2
-_TO_COVER_TWICE = 0.3
+_FOR_THE_PLAIN_PLAN = 0.2
+_FOR_FREE_CREWS = 0.2
 
 
-def answer(study: "Study", clock: Clock, start: Ints | None, *, explain: bool) -> Solution:
-    is_limited = study.parameters.objective == "lateness"
-    if is_limited and study.parameters.service.survive_loss:
-        solution = _best_surviving(study, clock, start, explain)
-    elif is_limited:
-        solution = _best_service(study, clock, start)
-    elif study.parameters.today is None:
-        solution = solve_on_lists(study, clock, start, explain=explain)
-    else:
-        solution = _least_cost_from_today(study, clock, explain)
-    stopped_by = "interrupt" if clock.interrupted else solution.stopped_by
-    return replace(solution, solve_seconds=clock.spent, stopped_by=stopped_by)
+class Answer(NamedTuple):
+    """`solution` holds the bound, and how the search ended."""
+
+    assessment: Assessment
+    solution: Solution
 
 
-def _best_service(study: "Study", clock: Clock, start: Ints | None) -> Solution:
-    """The least late of the plans that cover every site or, if none does, of all."""
-    try:
-        return solve_on_lists(study, clock, start, first_plan_by=_TO_FIND_A_COVER * clock.left)
-    except InfeasibleError as error:
-        is_decided = not isinstance(error, UndecidedError)
-    no_promise = np.zeros(len(study.sites))
-    relaxed = study.vary(own_on_time=no_promise, backup=False)
-    solution = solve_on_lists(relaxed, clock, start, without_route=1.0)
-    if is_decided or not study.score(solution.depots).uncovered:
-        return solution
-    # A plan that covers every site would come first, and may exist.
-    return replace(solution, status="feasible", stopped_by="time_limit")
-
-
-def _best_surviving(study: "Study", clock: Clock, start: Ints | None, explain: bool) -> Solution:
-    """A survivor covers every site twice. The best such plan is a bound, and often survives."""
-    clock.held_back = (1 - _TO_COVER_TWICE) * clock.search.time_limit
-    twice = None
-    with suppress(InfeasibleError):
-        twice = solve_on_lists(study.vary(survive_loss=False, backup=True), clock, start)
-    clock.held_back = 0.0
-    if twice is None:
-        return solve_on_lists(study, clock, start, explain=explain)
-    if twice.stopped_by != "time_limit" and study.score(twice.depots).meets_service:
-        return twice
-    found = solve_on_lists(study, clock, uninterrupted(twice).depots, explain=explain)
-    bound = max(found.late_bound or 0.0, twice.late_bound or 0.0)
-    return replace(found, late_bound=min(bound, found.expected_late))
-
-
-def _least_cost_from_today(study: "Study", clock: Clock, explain: bool) -> Solution:
-    """Among the cheapest plans, one with the fewest new depots: nobody moves for nothing."""
-    parameters = study.parameters
-    assert parameters.today is not None
-    by_moves = study.vary(cost=(~parameters.today).astype(float), max_new=None)
-    clock.held_back = _TO_SPARE_MOVES * clock.search.time_limit
-    try:
-        cheapest = solve_on_lists(study, clock, np.flatnonzero(parameters.today), explain=explain)
-    except InfeasibleError as error:
-        if parameters.max_new is None or isinstance(error, UndecidedError):
-            raise
-        clock.held_back = 0.0
-        raise _too_few_new(study, solve_on_lists(by_moves, clock, None, explain=explain)) from None
-    clock.held_back = 0.0
-    moves = int((~parameters.today[cheapest.depots]).sum())
-    if not moves or clock.is_over or clock.search.solver == "paper":
-        return cheapest
-    with suppress(InfeasibleError):
-        as_cheap = by_moves.vary(other_limits=(Limit(parameters.cost, cheapest.cost),))
-        steady = solve_on_lists(as_cheap, clock, cheapest.depots)
-        cost = math.fsum(parameters.cost[steady.depots])
-        if steady.cost < moves and cost <= cheapest.cost:
-            kept = {
-                name: getattr(steady, name) for name in ("depots", "assignment", "expected_late")
-            }
-            return replace(cheapest, cost=cost, lower_bound=min(cost, cheapest.lower_bound), **kept)
-    return cheapest
-
-
-def _too_few_new(study: "Study", fewest: Solution) -> InfeasibleError:
-    today, allowed = study.parameters.today, study.parameters.max_new
-    assert today is not None and allowed is not None
-    most = max(1, int((today & ~study.parameters.forbidden).sum()) + allowed)
-    return InfeasibleError(
-        f"No plan with at most {count(allowed, 'new depot')} can keep the promise. "
-        f"--max-new {fewest.cost:.0f} would. For the best service that so few can give, add "
-        f"--max-depots {most}."
+def solve(
+    study: Study,
+    search: SolverOptions,
+    *,
+    start: Deployment | None = None,
+    explain: bool = True,
+    progress: Progress = silent,
+) -> Answer:
+    """`start` need not keep the promise. With `explain`, an error gives the full cause."""
+    if study.parameters.crews is not None:
+        return _with_crews(study, search, start, explain, progress)
+    solution = choose_depots(
+        study, Clock(search, progress), start.depots if start else None, explain=explain
     )
+    depots = solution.depots if len(solution.depots) else _any_depot(study)
+    assignment = solution.assignment if study.operation.has_capacity else None
+    return Answer(assess(study, Deployment(depots, None, assignment), progress=progress), solution)
+
+
+def solve_beside_plain(
+    study: Study, search: SolverOptions, progress: Progress
+) -> tuple[Answer, Deployment | None]:
+    """The answer, and what would do without its cases and the loss of a depot, if anything."""
+    if not (study.parameters.cases or study.parameters.survive_loss):
+        return solve(study, search, progress=progress), None
+    held_back = _FOR_THE_PLAIN_PLAN * search.time_limit
+    first = replace(search, time_limit=search.time_limit - held_back)
+    answer = solve(study, first, progress=progress)
+    if answer.solution.stopped_by != "interrupt":
+        seconds = max(held_back, search.time_limit - answer.solution.solve_seconds)
+        with suppress(InfeasibleError):
+            plain = solve(
+                study.vary(cases=(), survive_loss=False),
+                replace(search, time_limit=seconds),
+                start=answer.assessment.deployment,
+                explain=False,
+                progress=progress,
+            )
+            return answer, replace(plain.assessment.deployment, assignment=None)
+    return answer, None
+
+
+def _with_crews(
+    study: Study, search: SolverOptions, start: Deployment | None, explain: bool, progress: Progress
+) -> Answer:
+    # These load numba, which a small plan without crews does not wait for.
+    from georepair.solvers.crews.solve import solve_crews
+    from georepair.study.questions import crews
+
+    own = study.parameters
+    crews.check_budget(study)
+    problem = crews.crew_problem(study, search.seed, progress)
+    if own.objective == "cost":
+        crews.refuse_if_hopeless(study, problem)
+    # Waiting only adds lateness, and a depot has a crew at least: so this is a relaxation.
+    free = study.vary(crews=None, cost=own.cost + problem.terms.cost.min())
+    clock = Clock(replace(search, time_limit=search.time_limit * _FOR_FREE_CREWS), progress)
+    try:
+        relaxed = uninterrupted(
+            choose_depots(free, clock, start.depots if start else None, explain=explain)
+        )
+    except InfeasibleError as error:
+        error.args = (f"{error}\nThat is with crews always free, so no number of them would do.",)
+        raise
+    if not len(relaxed.depots):
+        relaxed = replace(relaxed, depots=_any_depot(free))
+    found = solve_crews(problem, search, relaxed, start, progress)
+    if own.objective == "cost" and not found.assessment.meets_service:
+        raise crews.no_plan(study, problem, found)
+    return Answer(found.assessment, found.solution)
+
+
+def _any_depot(study: Study) -> Ints:
+    """Where none saves a late arrival, a crew must still come from somewhere.
+
+    This is the cheapest within the limits, and of those the one that reaches most sites soonest.
+    """
+    own, pairs = study.parameters, study.pairs(np.inf)
+    problem, size = own.problem(pairs), len(own.cost)
+    reached = np.bincount(pairs.origin, minlength=size)
+    order = np.lexsort((np.bincount(pairs.origin, pairs.minutes, size), -reached, own.cost))
+    allowed = (depot for depot in order if not own.forbidden[depot])
+    return np.array([next(d for d in allowed if keeps_limits(problem, np.arange(size) == d))])

@@ -1,7 +1,6 @@
 """One time limit, shared by all the solves that a question takes."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from georepair._types import Ints, Progress
@@ -20,7 +19,6 @@ class Clock:
 
     search: SolverOptions
     progress: Progress
-    should_stop: Callable[[], bool] | None = None
     spent: float = 0.0
     interrupted: bool = False
     held_back: float = 0.0
@@ -31,8 +29,7 @@ class Clock:
 
     @property
     def is_over(self) -> bool:
-        stopped = self.interrupted or (self.should_stop is not None and self.should_stop())
-        return stopped or self.left < _LEAST_SHARE * self.search.time_limit
+        return self.interrupted or self.left < _LEAST_SHARE * self.search.time_limit
 
     def solve(
         self, problem: Problem, start: Ints | None, share: float, first_plan_by: float
@@ -45,7 +42,6 @@ class Clock:
                 problem,
                 search,
                 start=start,
-                should_stop=self.should_stop,
                 first_plan_by=first_plan_by,
                 progress=self.progress,
             )

@@ -6,21 +6,18 @@ lists of the others grow, and the solve is repeated.
 """
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from georepair._arrays import mask_of
 from georepair._types import Bools, Floats, Ints
+from georepair.model.deployment import NONE, Deployment
 from georepair.model.problem import Problem
 from georepair.model.solution import Solution
 from georepair.roads import Pairs
 from georepair.study.infeasible import refuse_if_infeasible
+from georepair.study.judging import assess, judge_of
 from georepair.study.questions.clock import Clock
-from georepair.study.scoring import NONE, scored_solution
-
-if TYPE_CHECKING:
-    from georepair.study.study import Study
+from georepair.study.study import Study
 
 FIRST_PAIRS = 2_000_000
 _SAMPLED_CANDIDATES = 64
@@ -30,7 +27,7 @@ _ROUNDS_BEFORE_ALL_PAIRS = 8
 
 
 def solve_on_lists(
-    study: "Study",
+    study: Study,
     clock: Clock,
     start: Ints | None,
     *,
@@ -39,7 +36,7 @@ def solve_on_lists(
     first_plan_by: float = np.inf,
 ) -> Solution:
     """`without_route` is the chance of lateness of a site with no route. NaN forbids that."""
-    is_free = study.parameters.on_time == 0
+    is_free = study.operation.on_time == 0
     reach = _first_reach(study, clock)
     best: Solution | None = None
     bound, share, rounds = 0.0, _TRIAL_SHARE, 0
@@ -65,48 +62,47 @@ def solve_on_lists(
         reach = _grown(study, reach, beyond, found.depots, rounds)
 
 
-def _first_reach(study: "Study", clock: Clock) -> Floats:
+def _first_reach(study: Study, clock: Clock) -> Floats:
     """By site: as far as a depot could cover it or, if any does, its share of the first pairs."""
     parameters, candidates = study.parameters, study.allowed_candidates
-    on_time = parameters.on_time
-    nearest, all_pairs = np.inf, len(candidates) * len(study.sites)
+    on_time = study.operation.on_time
+    nearest, all_pairs = np.inf, len(candidates) * len(on_time)
     may_cut = clock.search.solver != "paper" and not parameters.service.needs_second
     if may_cut and not on_time.all() and all_pairs > FIRST_PAIRS:
         sampled = candidates[:: max(1, len(candidates) // _SAMPLED_CANDIDATES)]
-        minutes = np.sort(study.source.pairs(sampled, study.all_sites, np.inf).minutes)
+        minutes = np.sort(study.travel.pairs(sampled, study.demands, np.inf).minutes)
         kept = FIRST_PAIRS * len(sampled) // len(candidates)
         nearest = minutes[kept] if kept < len(minutes) else np.inf
     return np.where(on_time > 0, parameters.covering_reach, nearest)
 
 
-def _listed(study: "Study", reach: Floats, without_route: float, clock: Clock) -> Problem:
+def _listed(study: Study, reach: Floats, without_route: float, clock: Clock) -> Problem:
     parameters = study.parameters
     problem = parameters.problem(study.pairs_within(reach, clock.progress))
-    ends = Pairs(np.zeros(len(reach), np.int32), study.all_sites.astype(np.int32), reach)
-    charge = np.where(np.isinf(reach), without_route, parameters.trips(ends)[1])
-    charge[parameters.on_time > 0] = np.nan
+    ends = Pairs(np.zeros(len(reach), np.int32), study.demands.astype(np.int32), reach)
+    charge = np.where(np.isinf(reach), without_route, parameters.p_late(ends))
+    charge[study.operation.on_time > 0] = np.nan
     return problem if np.isnan(charge).all() else replace(problem, p_late_beyond=charge)
 
 
-def _grown(study: "Study", reach: Floats, beyond: Bools, depots: Ints, rounds: int) -> Floats:
+def _grown(study: Study, reach: Floats, beyond: Bools, depots: Ints, rounds: int) -> Floats:
     """Lists that take in the nearest of these depots, with room to spare."""
     if rounds >= _ROUNDS_BEFORE_ALL_PAIRS:
         return np.where(beyond, np.inf, reach)
-    ranking = study.scorer(depots).ranking
-    nearest = ranking.routed_minutes[ranking.best(mask_of(depots, len(study.candidates)))]
+    ranking = judge_of(study, Deployment(depots)).ranking
+    nearest = ranking.routed_minutes[ranking.best(depots)]
     return np.where(beyond, _GROWTH * np.maximum(reach, nearest), reach)
 
 
-def _exact(study: "Study", found: Solution) -> Solution | None:
+def _exact(study: Study, found: Solution) -> Solution | None:
     """The plan with every site on a real depot, if it still keeps the rules."""
-    scorer, outcome = scored_solution(study, found)
-    verdict = outcome.verdict
-    if not (
-        replace(verdict, within_budget=True) if _is_best_service(found) else verdict
-    ).meets_service:
+    assignment = found.assignment if study.operation.has_capacity else None
+    exact = assess(study, Deployment(found.depots, None, assignment))
+    if not (exact.is_sound if _is_best_service(found) else exact.meets_service):
         return None
-    assignment = scorer.ranking.depot[outcome.trips]
-    return replace(found, assignment=assignment, expected_late=outcome.score.expected_late)
+    return replace(
+        found, assignment=exact.assignment, expected_late=exact.expected_late, cost=exact.cost
+    )
 
 
 def _is_best_service(solution: Solution) -> bool:

@@ -1,1 +1,0 @@
-"""Busy crews in a study."""
