@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from georepair._text import amount, file_name, series
+from georepair._text import amount, file_name, percent, series
 from georepair.report.language import translatable
 from georepair.report.parts import VerdictTag
 from georepair.report.privacy import without_folders
 from georepair.results.base import Geometry, Provenance
+from georepair.results.plan import FarTrips
+
+# A log's own fleet has up to a tenth of its trips beyond the lengths that count as seen.
+_MANY_FAR_TRIPS = 0.15
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,18 @@ def traffic(made: Provenance) -> Condition:
             "Traffic", f"None; the roads are empty{scaled}.", translatable("on empty roads")
         )
     return Condition("Traffic", f"Assumed to be {listed} times as slow as empty roads.")
+
+
+def far_trips(far: FarTrips | None) -> Condition | None:
+    if far is None or far.share < _MANY_FAR_TRIPS:
+        return None
+    return Condition(
+        "Long trips",
+        f"{percent(round(far.share, 2))} of this plan's trips are longer than nearly all in the "
+        f"traffic log (over {amount(round(far.minutes, 1))} minutes), so their times are "
+        "extrapolated.",
+        translatable("on extrapolated travel times"),
+    )
 
 
 def hours(made: Provenance) -> Condition:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
+from georepair.inputs.logs.reading import LogReading
 from georepair.model.allowance import Allowance
 from georepair.model.failures import FailurePattern
 from georepair.model.service import Service, on_time_share
@@ -188,6 +189,17 @@ class ScoredCase:
     plain: Score | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class FarTrips:
+    """The `share` of calls whose own trip is longer than nearly all in the traffic log.
+
+    That log had enough trips only up to those that take so many `minutes` on average.
+    """
+
+    share: float
+    minutes: float
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(Result):
     """Depots and their sites, from `plan` or `evaluate`.
@@ -196,7 +208,7 @@ class Plan(Result):
     below 1 it is broken already, and None means that no slowdown breaks it. `breaches` says in
     words which rules an evaluated plan breaks. `gap` is (cost - lower_bound) / lower_bound, and
     None where there is no positive bound. `failures` is the pattern of a fitted log, if one
-    was given.
+    was given, and `log_reading` says how that log was read.
 
     Where `limits` ask for the least late plan, `late_bound` takes the place of `lower_bound` and
     `gap`: no plan within them expects fewer late arrivals. `today` scores the present depots, and
@@ -245,6 +257,8 @@ class Plan(Result):
     expected_fines: float = 0.0
     mean_response: float | None = None
     p90_response: float | None = None
+    far_trips: FarTrips | None = None
+    log_reading: LogReading | None = None
     _trips: NearestTrips | None = None
     _terms: Terms | None = None
     # From these tables the report scores other depots. Their layout is not a public interface.

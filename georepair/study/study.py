@@ -10,6 +10,7 @@ import numpy as np
 from georepair import roads
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.inputs import Sites
+from georepair.inputs.logs.reading import LogReading
 from georepair.model.operation import Operation
 from georepair.model.problem import Problem
 from georepair.options.tables import Case
@@ -32,6 +33,7 @@ class Study:
     source: TravelSource
     parameters: Parameters
     left_out: tuple[LeftOut, ...] = ()
+    log_reading: LogReading | None = None
     case_sources: Mapping[str, TravelSource] = field(default_factory=dict)
 
     def vary(self, *, source: TravelSource | None = None, **changes: Any) -> "Study":

@@ -196,6 +196,19 @@ def test_the_tightest_deadline_is_kept_and_no_tighter_one_is(town, fit, deadline
     assert georepair.plan(sites, deadline=answer.deadline - 0.01, **options).cost > 3
 
 
+def test_a_plan_says_what_share_of_its_trips_the_log_never_saw(tmp_path):
+    (tmp_path / "fit.json").write_text('{"slowdown": 2, "cv": 0.3, "seen_minutes": [1, 5]}')
+    sites = pd.DataFrame({"id": list("abc"), "rate": [5, 3, 2]})
+    times = pd.DataFrame([[0, 4, 9], [4, 0, 5], [9, 5, 0]], list("abc"), list("abc"))
+    far, near = (
+        georepair.evaluate(sites, depots=[depot], times=times, traffic=tmp_path / "fit.json")
+        for depot in "ab"
+    )
+    assert (far.far_trips.share, far.far_trips.minutes) == pytest.approx((0.2, 10))
+    assert "20% of this plan's trips are longer than nearly all" in str(far)
+    assert near.far_trips.share == 0 and "extrapolated" not in str(near)
+
+
 def test_sites_without_trips_are_named(town, fit):
     plan = evaluate(town, fit, corners())
     assert set(plan.sites_without_trips) == {str(site) for site in range(36, 48)}

@@ -15,7 +15,7 @@ from georepair.model.service import on_time_share
 from georepair.model.solution import Solution
 from georepair.model.terms import CrewTerms
 from georepair.results.base import Geometry, Provenance
-from georepair.results.plan import Depot, Plan, ScoredPriority, ServedSite
+from georepair.results.plan import Depot, FarTrips, Plan, ScoredPriority, ServedSite
 from georepair.study.describing.breaches import breaches
 from georepair.study.describing.conditional import with_conditional_routes
 from georepair.study.describing.edits import edited_scores
@@ -62,6 +62,8 @@ def describe(study: Study, found: Assessment, provenance: Provenance, ground: Ge
         expected_fines=found.fines,
         mean_response=mean_response,
         p90_response=p90_response,
+        far_trips=_far_trips(study, found),
+        log_reading=study.log_reading,
         trip_shape=usual.parameters.blocks[0].shape,
         allowance=parameters.allowance,
         sites_without_trips=usual.site_ids(usual.sites_without_trips),
@@ -125,6 +127,18 @@ def roster(terms: CrewTerms | None, crews: Ints | None) -> list[dict[str, int]] 
         return None
     names = [shift.name for shift in terms.shifts]
     return [dict(zip(names, own, strict=True)) for own in crews.tolist()]
+
+
+def _far_trips(study: Study, found: Assessment) -> FarTrips | None:
+    """In the usual case. None where no traffic fit says what lengths it saw."""
+    conditions, trips = study.usual.parameters.conditions, found.trips[study.usual_demands]
+    if (traffic := conditions.traffic) is None:
+        return None
+    calls = study.operation.site_rate * (trips != NONE)
+    if (share := traffic.share_beyond(found.judge.ranking.routed_minutes[trips], calls)) is None:
+        return None
+    longest = conditions.apply(np.array([traffic.longest_seen]))
+    return FarTrips(share=share, minutes=float(longest.mean[0]))
 
 
 def _depots(study: Study, found: Assessment, of_crews: list[dict[str, Any]]) -> tuple[Depot, ...]:

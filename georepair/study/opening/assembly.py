@@ -16,7 +16,7 @@ from georepair.study.opening.crews import crew_terms, deployment_of, max_crews
 from georepair.study.opening.failures import read_failures, with_failures
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.grid import grid_candidates, grid_spacing
-from georepair.study.opening.logs import sites_of
+from georepair.study.opening.logs import reading_of, sites_of
 from georepair.study.opening.priorities import contract_of
 from georepair.study.opening.questions import refuse_odd_pairs, with_questions
 from georepair.study.opening.reader import Reader, positions
@@ -128,6 +128,7 @@ def _build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
         source=source,
         parameters=parameters.vary(failures=pattern, crews=crews, **contract),
         left_out=left_out,
+        log_reading=fit and reading_of(fit),
     )
     note_traffic(reader, study)
     return study

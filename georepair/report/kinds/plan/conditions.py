@@ -5,6 +5,7 @@ from georepair.report.conditions import (
     changes,
     closures,
     failures,
+    far_trips,
     hours,
     present,
     traffic,
@@ -17,6 +18,7 @@ def conditions(plan: Plan) -> list[Condition]:
     """In the order shown. A line that gives None is left out."""
     return present(
         traffic(plan.provenance),
+        far_trips(plan.far_trips),
         hours(plan.provenance),
         failures(plan.provenance),
         crews.condition(plan),
