@@ -1,9 +1,23 @@
-"""Figures that come in whole steps let a bound round up."""
+"""Figures as the solvers need them: in whole steps, which let a bound round up, or as shares."""
 
 import numpy as np
 
 from georepair._types import Floats
 from georepair.model.problem import Problem
+
+NOTHING = 1e-200
+"""Less than this is too near underflow to compute with."""
+
+RULED_OUT = 2.0
+"""Stands for any share over 1, so that no figure is huge."""
+
+USUAL_STEPS = (1.0, 1e-2, 1e-4)
+MOST_STEPS = 2**40
+"""Past this many steps in a cost, rounding could pass for a whole multiple."""
+
+
+def shares_of(parts: Floats, whole: Floats | float) -> Floats:
+    return np.minimum(parts / np.maximum(whole, NOTHING), RULED_OUT)
 
 
 def value_step(problem: Problem) -> float:
@@ -16,8 +30,8 @@ def cost_step(cost: Floats) -> float:
     positive = np.unique(cost[cost > 0])
     if len(positive) == 0:
         return 0.0
-    for unit in (positive[0], 1.0, 1e-2, 1e-4):
-        if positive[-1] / 2**40 >= unit:
+    for unit in (positive[0], *USUAL_STEPS):
+        if positive[-1] / MOST_STEPS >= unit:
             continue
         multiples = positive / unit
         whole = np.rint(multiples)

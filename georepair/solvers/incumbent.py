@@ -11,16 +11,15 @@ from georepair._types import Bools, Ints
 from georepair.model.check import check
 from georepair.model.problem import Problem
 from georepair.model.solution import Step
-from georepair.solvers.costs import value_step
+from georepair.solvers.costs import NOTHING, value_step
+from georepair.solvers.options import SolverOptions
 from georepair.solvers.stopwatch import Stopwatch
 
 PROOF_TOLERANCE = {"cost": 1e-9, "lateness": 1e-6}
 """A bound within this share of a plan's value proves it."""
 
-NOTHING = 1e-200
-"""Less than this is too near underflow to compute with."""
-
-TIDYING_SHARE = 0.02
+TIDYING_SHARE, MOST_TIDYING_SECONDS = 0.02, 1.0
+"""The part of the time limit that is kept back to tidy the plan."""
 
 Reason = Literal["proof", "gap", "iterations", "time_limit", "interrupt"]
 
@@ -88,7 +87,7 @@ class Incumbent:
     @property
     def seconds_to_search(self) -> float:
         """What is left, less a moment for tidying the plan."""
-        return self.seconds_left - min(TIDYING_SHARE * self._time_limit, 1.0)
+        return self.seconds_left - min(TIDYING_SHARE * self._time_limit, MOST_TIDYING_SECONDS)
 
     @property
     def halted_by(self) -> Reason | None:
@@ -164,6 +163,19 @@ class Incumbent:
         other._is_needless = lambda: self.is_done() or is_needless()
         return other
 
+    def helped_by(self, problem: Problem, bound_here: Callable[[float], float]) -> "Incumbent":
+        """One `beside` this that starts from its plan, and passes back plans and bounds."""
+
+        def relay(news: Incumbent) -> None:
+            if news.plan is not None:
+                self.offer(news.plan.is_open, news.plan.pairs)
+            self.raise_bound(bound_here(news.bound))
+
+        helper = self.beside(problem, relay)
+        if self.plan is not None:
+            helper.offer(self.plan.is_open, self.plan.pairs)
+        return helper
+
     def offer(self, is_open: Bools, pairs: Ints | None = None) -> None:
         """Keep the plan if it is feasible and beats the best one."""
         self.keep(checked_plan(self.problem, is_open, pairs))
@@ -189,3 +201,7 @@ class Incumbent:
     def _note(self) -> None:
         value = None if self.plan is None else self.plan.value
         self.history.append(Step(self.seconds, self.iteration, min(self.bound, self.value), value))
+
+
+Solver = Callable[[Incumbent, SolverOptions, Ints | None], None]
+"""Improves an incumbent, perhaps from the depots of a similar plan."""

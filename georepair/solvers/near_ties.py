@@ -5,7 +5,6 @@ Fines that cannot add up to one depot are small change too.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,9 +12,17 @@ import numpy as np
 
 from georepair._types import Floats, Ints
 from georepair.model.problem import Limit, Problem
-from georepair.solvers.incumbent import Incumbent
+from georepair.solvers.incumbent import Incumbent, Solver
+from georepair.solvers.options import SolverOptions
 
-Solver = Callable[[Incumbent, Ints | None], None]
+BULK_DIGITS = 3
+"""A round unit is sought in this many leading digits of the highest cost."""
+
+MOST_CHANGE = 0.1
+"""The small change of all depots together must stay under this share of a unit."""
+
+BINARY_ERROR = 4e-16
+"""What binary makes of 3 * 0.1, as a share of it."""
 
 
 class SplitCosts(NamedTuple):
@@ -28,16 +35,16 @@ class SplitCosts(NamedTuple):
 
 def split_costs(problem: Problem) -> SplitCosts | None:
     cost = np.where(problem.required, 0.0, problem.cost)
-    if not cost.any():
+    if problem.objective != "cost" or not cost.any():
         return None
-    grain = 10.0 ** (math.floor(math.log10(cost.max())) - 2)
+    grain = 10.0 ** (math.floor(math.log10(cost.max())) + 1 - BULK_DIGITS)
     round_unit = grain * float(np.gcd.reduce(np.rint(cost / grain).astype(np.int64)))
-    for unit in (float(cost[cost > 1e-3 * cost.max()].min()), round_unit):
+    for unit in (float(cost[cost > cost.max() / 10**BULK_DIGITS].min()), round_unit):
         bulk = np.rint(cost / unit)
         unit = float((cost[bulk > 0] / bulk[bulk > 0]).min())
         change = cost - unit * bulk
-        change[change < 4e-16 * cost] = 0  # what binary makes of 3 * 0.1
-        if change.sum() < 0.1 * unit and 0 < change.sum() + _most_fines(problem) < unit:
+        change[change < BINARY_ERROR * cost] = 0
+        if change.sum() < MOST_CHANGE * unit and 0 < change.sum() + _most_fines(problem) < unit:
             return SplitCosts(unit, bulk, change)
     return None
 
@@ -50,21 +57,18 @@ def _most_fines(problem: Problem) -> float:
 
 
 def solve_in_two_goes(
-    incumbent: Incumbent, costs: SplitCosts, solve: Solver, start: Ints | None
+    incumbent: Incumbent,
+    options: SolverOptions,
+    start: Ints | None,
+    solve: Solver,
+    costs: SplitCosts,
 ) -> None:
     problem = incumbent.problem
     fixed = math.fsum(problem.cost[problem.required])
 
     def go(posed: Problem, base: float, unit: float, start: Ints | None) -> Incumbent:
-        def relay(news: Incumbent) -> None:
-            if news.plan is not None:
-                incumbent.offer(news.plan.is_open, news.plan.pairs)
-            incumbent.raise_bound(base + unit * news.bound)
-
-        part = incumbent.beside(posed, relay)
-        if incumbent.plan is not None:
-            part.offer(incumbent.plan.is_open, incumbent.plan.pairs)
-        solve(part, start)
+        part = incumbent.helped_by(posed, lambda bound: base + unit * bound)
+        solve(part, options, start)
         return part
 
     first = go(replace(problem, cost=costs.bulk, fine=None), fixed, costs.unit, start)

@@ -5,7 +5,6 @@ budget that every plan keeps. Solving under it gives a valid bound (a surrogate 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from georepair.model.check import check
 from georepair.model.losses import by_priority_after_loss
 from georepair.model.problem import Problem
 from georepair.model.year import YearlyPromise
-from georepair.solvers.incumbent import Incumbent
+from georepair.solvers.incumbent import Incumbent, Solver
 from georepair.solvers.options import SolverOptions
 
 MOST_TANGENTS = 6
@@ -25,7 +24,13 @@ TRIAL_ROUNDS = 6
 TIGHTENINGS = (0.97, 0.9, 0.75, 0.5, 0.2)
 """The shares of its budget that a tangent is cut to in turn, until a plan keeps the promise."""
 
-Solver = Callable[[Incumbent, SolverOptions, Ints | None], None]
+MIX_TOLERANCE = 1e-4
+
+
+def needs_weights(problem: Problem, options: SolverOptions) -> bool:
+    """HiGHS needs none, since its model holds several tangents at once."""
+    is_for_highs = options.solver == "mip" and not problem.survive_loss
+    return problem.year is not None and problem.late_weight is None and not is_for_highs
 
 
 def reweight(
@@ -41,15 +46,9 @@ def reweight(
     brief = replace(options, max_iterations=TRIAL_ROUNDS)
 
     def trial(posed: Problem, start: Ints | None, *, is_relaxation: bool) -> Incumbent:
-        def relay(news: Incumbent) -> None:
-            if news.plan is not None:
-                incumbent.offer(news.plan.is_open, news.plan.pairs)
-            if is_relaxation:
-                incumbent.raise_bound(news.bound)
-
-        part = incumbent.beside(replace(posed, year=None), relay)
-        if incumbent.plan is not None:
-            part.offer(incumbent.plan.is_open, incumbent.plan.pairs)
+        part = incumbent.helped_by(
+            replace(posed, year=None), lambda bound: bound if is_relaxation else 0.0
+        )
         solve(part, brief, start)
         return part
 
@@ -105,5 +104,7 @@ def _least_strained_mix(year: YearlyPromise, points: Floats) -> Floats:
     if len(points) > 1:
         whole = {"type": "eq", "fun": lambda shares: shares.sum() - 1}
         bounds = [(0, 1)] * len(points)
-        shares = minimize(strain, shares, jac=True, bounds=bounds, constraints=whole, tol=1e-4).x
+        shares = minimize(
+            strain, shares, jac=True, bounds=bounds, constraints=whole, tol=MIX_TOLERANCE
+        ).x
     return np.asarray(shares.clip(0) @ points)

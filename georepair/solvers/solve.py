@@ -23,7 +23,7 @@ from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.near_ties import solve_in_two_goes, split_costs
 from georepair.solvers.options import SolverOptions
 from georepair.solvers.paper import run_paper
-from georepair.solvers.priorities import reweight
+from georepair.solvers.priorities import needs_weights, reweight
 
 DEFAULT_OPTIONS = SolverOptions()
 PROGRESS_SECONDS = 0.2
@@ -102,16 +102,13 @@ def _in_standard_form(problem: Problem) -> Problem:
 
 
 def _run(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
+    """Two goes and reweighting pose simpler problems, which come back here."""
     problem = incumbent.problem
     if options.solver == "paper":
         _run_paper(incumbent, options)
-    elif problem.objective == "cost" and (costs := split_costs(problem)):
-        solve_in_two_goes(incumbent, costs, lambda part, start: _run(part, options, start), start)
-    elif (
-        problem.year is not None
-        and problem.late_weight is None
-        and (options.solver == "auto" or problem.survive_loss)
-    ):
+    elif costs := split_costs(problem):
+        solve_in_two_goes(incumbent, options, start, _run, costs)
+    elif needs_weights(problem, options):
         reweight(incumbent, options, start, _run)
     elif problem.survive_loss:
         from georepair.solvers.loss.search import search_surviving_loss
@@ -217,9 +214,10 @@ def _solution(incumbent: Incumbent, options: SolverOptions, n_candidates: int) -
 
 
 def _no_plan(problem: Problem, is_proven: bool) -> InfeasibleError:
-    rules = ["the depots' capacities"] * problem.has_capacity
-    rules += ["the limits on depots"] * bool(problem.limits)
-    fits = "fits " + " and ".join(rules) + " and survives any one loss" * problem.survive_loss
+    rules = {"the depots' capacities": problem.has_capacity, "the limits on depots": problem.limits}
+    fits = "fits " + " and ".join(rule for rule, is_used in rules.items() if is_used)
+    if problem.survive_loss:
+        fits += " and survives any one loss"
     if is_proven:
         return InfeasibleError(f"No plan {fits}. Raise them, or add candidates.")
     return UndecidedError(

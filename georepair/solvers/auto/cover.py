@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import CAPACITY_SLACK
 from georepair.model.problem import Problem
-from georepair.solvers.costs import cost_step
+from georepair.solvers.costs import NOTHING, cost_step, shares_of
 
 Index = NDArray[np.uint32]  # unsigned, so that compiled code need not test for negative indices
 Status = NDArray[np.int8]
@@ -64,13 +64,13 @@ def late_unit(problem: Problem, most_late: float) -> float:
     least = math.fsum(problem.pair_weighted[problem.site_start[:-1]])
     if math.isinf(most_late):
         most_late = math.fsum(problem.pair_weighted[problem.site_start[1:] - 1])
-    return max(most_late - least + 1e-15 * most_late, 1e-200)
+    return max(most_late - least + 1e-15 * most_late, NOTHING)
 
 
 def late_shares(problem: Problem, unit: float) -> Floats:
     """What each pair adds to its site's least lateness, in that unit. Over 1 rules it out."""
     least = problem.pair_weighted[problem.site_start[:-1]]
-    return np.minimum((problem.pair_weighted - least[problem.pair_site]) / unit, 2.0)
+    return shares_of(problem.pair_weighted - least[problem.pair_site], unit)
 
 
 def cover_of(problem: Problem, best_value: float = math.inf) -> Cover:
@@ -114,11 +114,11 @@ def limit_shares(problem: Problem) -> Floats:
         if math.fsum(optional) > room:
             if step := cost_step(optional):
                 room = min(room, step * math.floor(room / step + 1e-3) * (1 + 1e-13))
-            shares.append(np.minimum(optional / max(room, 1e-200), 2.0))
+            shares.append(shares_of(optional, room))
     return np.reshape(shares, (len(shares), problem.n_candidates))
 
 
-def is_gratis(cover: Cover) -> Bools:
+def is_costless(cover: Cover) -> Bools:
     """The depots that cost nothing and take no room, and so may as well be open."""
     return (cover.cost == 0) & ~cover.weights.any(axis=0)
 

@@ -20,6 +20,9 @@ from georepair.solvers.options import SolverOptions
 FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
 """Rounds start short, so that an easy proof is not kept waiting by the other lane."""
 
+COARSE_STEP = 0.3
+"""Costs are coarse where they come in steps of more than this share of a depot."""
+
 HOPELESS_DEPOTS = 4
 """One tree will not close a gap that is worth more than this many depots."""
 
@@ -46,7 +49,9 @@ class _Rounds:
 
     def __init__(self, root: Root, incumbent: Incumbent, options: SolverOptions) -> None:
         self._root, self._incumbent, self._threads = root, incumbent, options.threads
-        self._is_coarse = incumbent.step > 0.3 * root.typical and bool(root.cover.cost.any())
+        self._is_coarse = incumbent.step > COARSE_STEP * root.typical and bool(
+            root.cover.cost.any()
+        )
         first, second = np.random.default_rng([options.seed, incumbent.iteration]).spawn(2)
         self._swaps = {
             "swaps": SwapSearch(root, incumbent, first, undercuts=self._is_coarse),

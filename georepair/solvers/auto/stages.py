@@ -11,9 +11,8 @@ from georepair._types import Ints
 from georepair.model.problem import Limit
 from georepair.solvers.auto.bounds.reduced_costs import usable_pairs
 from georepair.solvers.auto.bounds.volume import VolumeAscent
-from georepair.solvers.auto.cover import Cover, charges, cover_of, is_gratis, typical_cost
-from georepair.solvers.auto.heuristics.greedy import less_late, repaired
-from georepair.solvers.auto.heuristics.tabu import TabuSearch
+from georepair.solvers.auto.cover import Cover, charges, cover_of, is_costless, typical_cost
+from georepair.solvers.auto.heuristics.greedy import improved, less_late, repaired
 from georepair.solvers.compiling import SMALL, off_the_clock
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.mip.branch_and_cut import PROOF_ONLY, solve_model
@@ -26,6 +25,14 @@ FEW_PAIRS = 1500
 TINY, SPARSE_PAIRS, NEARLY_PROVEN = 2**15, 8000, 0.4
 """Past `TINY` sites times candidates, it must be sooner than numba would even load. That takes a
 sparse problem, and a gap under this share of a depot."""
+
+FIRST_STEPS, STEPS_A_ROUNDING, STEPS_A_LOOK = 300, 100, 10
+"""Steps of the volume algorithm: at first, between roundings, and between looks at the clock."""
+
+ROUNDINGS = (0.5, 0.3, 0.15, 0.05) * 3
+"""Plans are made from the depots that the fractional plan opens by more than these shares."""
+
+PROOF_NODES = 1000
 
 OUTGROWN = 0.3
 """Lateness can fall by many powers of ten. At this share of its unit, a search starts again."""
@@ -89,10 +96,10 @@ def _economise(incumbent: Incumbent) -> None:
 
 def _search(cover: Cover, incumbent: Incumbent, options: SolverOptions) -> Iterator[None]:
     size = incumbent.problem.n_sites * incumbent.problem.n_candidates
-    if is_gratis(cover).all():
+    if is_costless(cover).all():
         incumbent.raise_bound(math.inf)
     elif size <= SMALL and (size <= TINY or len(cover.late) <= SPARSE_PAIRS):
-        yield from _search_without_compiler(cover, incumbent, options.seed)
+        yield from _search_without_compiler(cover, incumbent)
     else:  # some bound, in case the run ends before the compiler does
         incumbent.raise_bound(VolumeAscent(cover).bound)
     if incumbent.is_done():
@@ -103,18 +110,17 @@ def _search(cover: Cover, incumbent: Incumbent, options: SolverOptions) -> Itera
         yield from search(cover, incumbent, options)
 
 
-def _search_without_compiler(cover: Cover, incumbent: Incumbent, seed: int) -> Iterator[None]:
+def _search_without_compiler(cover: Cover, incumbent: Incumbent) -> Iterator[None]:
     problem, relaxation = incumbent.problem, VolumeAscent(cover)
-    _climb(relaxation, incumbent, 300)
-    swaps = TabuSearch(cover, relaxation, incumbent.is_open, seed)
-    for stage in range(12):
-        # Swaps are worth keeping up while one more success would meet the rounded bound.
-        is_near = incumbent.cutoff < incumbent.bound + incumbent.step / 2
-        if not (problem.backup or problem.minimises_fines) and (stage < 1 or is_near):
-            swaps.run(80, incumbent)
-        _climb(relaxation, incumbent, 100)
-        if stage == 0:
-            incumbent.offer(repaired(cover, relaxation.openness > 0.5))
+    _climb(relaxation, incumbent, FIRST_STEPS)
+    if not incumbent.is_done():
+        incumbent.offer(improved(cover, incumbent.is_open, incumbent.is_halted))
+    for turn, openness in enumerate(ROUNDINGS):
+        _climb(relaxation, incumbent, STEPS_A_ROUNDING)
+        if incumbent.is_done():
+            return
+        incumbent.offer(improved(cover, relaxation.openness > openness, incumbent.is_halted))
+        if turn == 0:
             yield
     is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)
     typical = typical_cost(charges(cover, relaxation.limit_price), relaxation.openness)
@@ -122,13 +128,15 @@ def _search_without_compiler(cover: Cover, incumbent: Incumbent, seed: int) -> I
     is_quick = is_nearly_proven or problem.n_sites * problem.n_candidates <= TINY
     if not incumbent.is_done() and is_quick and is_usable.sum() <= FEW_PAIRS:
         solve_model(
-            AssignmentMip(problem, is_usable), incumbent, PROOF_ONLY | {"mip_max_nodes": 1000}
+            AssignmentMip(problem, is_usable),
+            incumbent,
+            PROOF_ONLY | {"mip_max_nodes": PROOF_NODES},
         )
 
 
 def _climb(relaxation: VolumeAscent, incumbent: Incumbent, iterations: int) -> None:
-    for _ in range(iterations // 10):
+    for _ in range(iterations // STEPS_A_LOOK):
         if incumbent.is_done():
             return
-        relaxation.climb(10, incumbent.value)
+        relaxation.climb(STEPS_A_LOOK, incumbent.value)
         incumbent.raise_bound(relaxation.bound)

@@ -8,15 +8,19 @@ from georepair._types import Bools
 from georepair.model.check import CAPACITY_SLACK
 from georepair.solvers.auto.cover import late_shares, late_unit, limit_shares, starts
 from georepair.solvers.capacity.moves import Allocation, CapacitatedProblem, CoolingStage, sweep
+from georepair.solvers.costs import NOTHING
 from georepair.solvers.incumbent import CheckedPlan, Incumbent, checked_plan
 
-FIRST_CYCLE_SWEEPS = 60
-CHANGES_A_DEPOT = 10
+FIRST_CYCLE_SWEEPS, CYCLE_GROWTH = 60, 1.5
+CHANGES_A_DEPOT, LEAST_CHANGES = 10, 100
+CHANGE_WORK, SWEEP_WORK = 30, 1e5
 
-LAST_PENALTY = 2.0
-"""By the end of a cycle, any overload costs this many typical depots."""
+LAST_PENALTY, PENALTY_POWER = 2.0, 6
+"""Any overload costs this many typical depots, times the cycle's progress to this power."""
 
-LATE_WEIGHT = 2.0
+LATE_WEIGHT, AIM_RETREAT = 2.0, 10
+LATE_PRICE_RISE, LATE_PRICE_FALL, LATE_PRICES = 1.03, 1.01, (0.1, 1e6)
+"""The factors by which a sweep steers the price of lateness, and its range in typical depots."""
 
 TEMPERATURES = (0.04, 0.008)
 """At the start and the end of a cycle, as shares of a typical depot's cost."""
@@ -68,12 +72,12 @@ class Annealer:
             work -= self._sweep()
             self._sweeps += 1
             if self._sweeps == self._cycle:
-                self._sweeps, self._cycle = 0, math.ceil(1.5 * self._cycle)
-                self._aim_at(self._least_late if self.best else 10 * self._aim)
+                self._sweeps, self._cycle = 0, math.ceil(CYCLE_GROWTH * self._cycle)
+                self._aim_at(self._least_late if self.best else AIM_RETREAT * self._aim)
 
     def _aim_at(self, lateness: float) -> None:
         """Where the least lateness is sought, price it so that this much outweighs the depots."""
-        self._aim = self._least_late = max(lateness, 1e-200)
+        self._aim = self._least_late = max(lateness, NOTHING)
         if not self._seeks_cost:
             self._late_price = LATE_WEIGHT * self._typical * self._state.is_open.sum() / self._aim
 
@@ -82,14 +86,14 @@ class Annealer:
         problem, state = self._network, self._state
         n_sites, n_open = len(state.pair), int(state.is_open.sum())
         progress = self._sweeps / self._cycle
-        cost_of_load = self._typical * n_open / max(problem.rate.sum(), 1e-200)
+        cost_of_load = self._typical * n_open / max(problem.rate.sum(), NOTHING)
         stage = CoolingStage(
             temperature=self._typical * _between(*TEMPERATURES, progress),
             late_price=self._late_price,
             load_price=cost_of_load * _between(*LOAD_PRICES, progress**2),
-            least_penalty=self._typical * LAST_PENALTY * progress**6,
+            least_penalty=self._typical * LAST_PENALTY * progress**PENALTY_POWER,
         )
-        n_changes = CHANGES_A_DEPOT * n_open + 100
+        n_changes = CHANGES_A_DEPOT * n_open + LEAST_CHANGES
         sweep(
             problem,
             state,
@@ -100,11 +104,13 @@ class Annealer:
         late = float(problem.pair_late[state.pair].sum())
         is_late = late > 1
         if self._seeks_cost:
-            self._late_price *= 1.03 if is_late else 1 / 1.01
-            self._late_price = min(max(self._late_price, 0.1 * self._typical), 1e6 * self._typical)
+            self._late_price *= LATE_PRICE_RISE if is_late else 1 / LATE_PRICE_FALL
+            self._late_price = self._typical * float(
+                np.clip(self._late_price / self._typical, *LATE_PRICES)
+            )
         if not is_late and (state.load <= problem.capacity).all():
             self._keep(late)
-        return len(problem.pair_late) * (1 + 30 * n_changes / len(state.load)) + 1e5
+        return len(problem.pair_late) * (1 + CHANGE_WORK * n_changes / len(state.load)) + SWEEP_WORK
 
     def _keep(self, late: float) -> None:
         state, best = self._state, self.best

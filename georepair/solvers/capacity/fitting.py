@@ -8,7 +8,11 @@ from georepair._types import Bools, Floats, Ints
 from georepair.model.check import CAPACITY_SLACK
 from georepair.model.problem import Problem
 from georepair.solvers.auto.cover import late_shares, late_unit
+from georepair.solvers.costs import NOTHING
 from georepair.solvers.incumbent import CheckedPlan, checked_plan
+
+FAIR_SHARES = (math.inf, 30, 5, 1)
+"""Each try keeps every site under this many times its even share of the late budget."""
 
 
 def fitted_plan(problem: Problem, is_open: Bools) -> CheckedPlan | None:
@@ -16,8 +20,8 @@ def fitted_plan(problem: Problem, is_open: Bools) -> CheckedPlan | None:
     if plan := checked_plan(problem, is_open):
         return plan
     late = late_shares(problem, late_unit(problem, problem.late_budget))
-    for ceiling in (1.0, 30 / problem.n_sites, 5 / problem.n_sites, 1 / problem.n_sites):
-        opened, pairs = _fit(problem, is_open, late <= ceiling)
+    for shares in FAIR_SHARES:
+        opened, pairs = _fit(problem, is_open, late <= min(shares / problem.n_sites, 1))
         if plan := checked_plan(problem, opened, pairs):
             return plan
     return None
@@ -28,7 +32,7 @@ def _fit(problem: Problem, is_open: Bools, is_allowed: Bools) -> tuple[Bools, In
     choices = np.bincount(problem.pair_site, is_allowed & is_open[problem.pair_depot])
     ends = problem.site_start[:-1] + np.bincount(problem.pair_site, is_allowed).astype(int)
     room, is_open = problem.capacity * CAPACITY_SLACK, is_open.copy()
-    dearness = problem.cost / np.clip(problem.capacity, 1e-200, problem.rate.sum() + 1e-200)
+    dearness = problem.cost / np.clip(problem.capacity, NOTHING, problem.rate.sum() + NOTHING)
     pairs = np.full(problem.n_sites, -1)
     for site in np.lexsort((-problem.rate, choices)).tolist():
         first = problem.site_start[site]

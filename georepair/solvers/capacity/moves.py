@@ -11,6 +11,9 @@ import numpy as np
 from georepair._jit import jit_in_place
 from georepair._types import Bools, Floats, Ints
 
+ONLY_OPENING, ONLY_CLOSING = 0.1, 0.05
+"""The shares of changes that only open or only close a depot. The rest are swaps."""
+
 
 class CapacitatedProblem(NamedTuple):
     """The problem, with its pairs also listed by depot. Lateness is in shares of the budget.
@@ -48,7 +51,7 @@ class Allocation(NamedTuple):
 class CoolingStage(NamedTuple):
     """The temperature, and the prices of a unit of lateness and of overload, all in money.
 
-    Any overload at all costs `least_penalty`, or the last crumbs of it would never be worth moving.
+    Any overload at all costs `least_penalty`, or the last of it would never be worth moving.
     """
 
     temperature: float
@@ -62,29 +65,29 @@ def sweep(
     problem: CapacitatedProblem,
     state: Allocation,
     stage: CoolingStage,
-    site_luck: Floats,
-    depot_luck: Floats,
+    site_draws: Floats,
+    depot_draws: Floats,
 ) -> None:
-    """Offer each site another depot, then try a change of depots for each row of `depot_luck`.
+    """Offer each site another depot, then try a change of depots for each row of `depot_draws`.
 
-    Luck is uniform in (0, 1], and drawn by the caller so that a seed decides the run.
+    Each draw is uniform in (0, 1], and drawn by the caller so that a seed decides the run.
     """
     for site in range(len(state.pair)):
         pair, rise = _best_other(problem, state, stage, site)
-        if rise < -stage.temperature * np.log(site_luck[site]):
+        if rise < -stage.temperature * np.log(site_draws[site]):
             _assign(problem, state, pair)
-    for trial in range(len(depot_luck)):
-        luck = depot_luck[trial]
+    for trial in range(len(depot_draws)):
+        draw = depot_draws[trial]
         # A site's own depot may close, and another of its candidates may open.
-        site = int((1 - luck[0]) * len(state.pair))
+        site = int((1 - draw[0]) * len(state.pair))
         first, end = problem.site_start[site], problem.site_start[site + 1]
         closing = problem.pair_depot[state.pair[site]]
-        opening = problem.pair_depot[first + int((1 - luck[1]) * (end - first))]
-        if luck[2] < 0.1 or problem.cost[closing] == 0:
+        opening = problem.pair_depot[first + int((1 - draw[1]) * (end - first))]
+        if draw[2] < ONLY_OPENING or problem.cost[closing] == 0:
             closing = -1
-        if luck[2] > 0.95 or state.is_open[opening]:
+        if draw[2] > 1 - ONLY_CLOSING or state.is_open[opening]:
             opening = -1
-        _try_change(problem, state, stage, closing, opening, luck[3])
+        _try_change(problem, state, stage, closing, opening, draw[3])
 
 
 @jit_in_place
@@ -94,7 +97,7 @@ def _try_change(
     stage: CoolingStage,
     closing: int,
     opening: int,
-    luck: float,
+    draw: float,
 ) -> None:
     """Close one depot and open another (-1 for none), move sites, and undo it all if it is bad."""
     for limit in range(len(state.used)):
@@ -124,7 +127,7 @@ def _try_change(
                 state.undo[n_moved] = held
                 n_moved, rise = n_moved + 1, rise + change
                 _assign(problem, state, target)
-    if rise > -stage.temperature * np.log(luck):
+    if rise > -stage.temperature * np.log(draw):
         for moved in range(n_moved - 1, -1, -1):
             _assign(problem, state, state.undo[moved])
         _flip(problem, state, closing)

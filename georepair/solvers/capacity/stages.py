@@ -27,7 +27,14 @@ if TYPE_CHECKING:
 RELAXED_STAGES = 8
 """Stages that the problem without capacities gets to come up with a plan that fits them."""
 
-ROUND_WORK, WORK_A_PAIR = 1e8, 4e3
+FAR_BELOW = 0.8
+"""It gets no more once its plan is worth under this share of the bound with capacities."""
+
+ROUND_WORK, WORK_A_PAIR, RESERVE_WORK = 1e8, 4e3, 5e6
+STEP_WORK_A_PAIR, STEP_WORK = 30, 1e5
+
+PATIENCE, PATIENCE_WHILE_CLIMBING = 2, 60
+"""Rounds without a better plan before HiGHS is tried, with the bound at rest and still rising."""
 
 HIGHS_PAIRS = 12_000
 """Past this many pairs, HiGHS does too little in a minute to be worth ending the annealing."""
@@ -64,7 +71,7 @@ def _solve_without_capacity(
             does_fit = plan is not None and plan.value <= relaxed.value
             incumbent.keep(plan)
         incumbent.raise_bound(relaxed.bound)
-        is_idle = stage >= RELAXED_STAGES or relaxed.value < 0.8 * incumbent.bound
+        is_idle = stage >= RELAXED_STAGES or relaxed.value < FAR_BELOW * incumbent.bound
         if incumbent.is_done() or (is_idle and not does_fit):
             break
     return relaxed.is_open
@@ -86,7 +93,7 @@ def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> Non
         value = incumbent.value
         jobs = [partial(annealer.run, work) for annealer in annealers]
         if not relaxation.has_converged:
-            iterations = 1 + int(work / (30 * len(cover.late) + 1e5))
+            iterations = 1 + int(work / (STEP_WORK_A_PAIR * len(cover.late) + STEP_WORK))
             jobs[1] = partial(relaxation.climb, iterations, min(value, worst))
         run_jobs(jobs, options.threads)
         incumbent.iteration += 1
@@ -96,7 +103,9 @@ def _anneal(incumbent: Incumbent, options: SolverOptions, is_open: Bools) -> Non
         if incumbent.value < value:
             last_gain = incumbent.iteration
         if incumbent.iteration > (
-            last_gain + 2 if relaxation.has_converged else 2 * last_gain + 60
+            last_gain + PATIENCE
+            if relaxation.has_converged
+            else 2 * last_gain + PATIENCE_WHILE_CLIMBING
         ):
             is_usable = usable_pairs(problem, relaxation, incumbent.cutoff, incumbent.plan)
             if incumbent.plan is None or is_usable.sum() <= HIGHS_PAIRS:
@@ -118,7 +127,7 @@ def _hand_over(
 
     def anneal() -> None:
         while not (has_ended.is_set() or incumbent.is_out_of_time()):
-            annealer.run(ROUND_WORK / 20)
+            annealer.run(RESERVE_WORK)
             incumbent.reserve = annealer.best
 
     run_jobs([prove, anneal], options.threads)

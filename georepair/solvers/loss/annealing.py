@@ -8,6 +8,15 @@ from georepair._jit import jit_in_place
 from georepair._types import Bools, Floats, Ints
 from georepair.solvers.loss.network import LossNetwork
 
+NEARBY_SWAPS, ANY_SWAPS, ONLY_CLOSING = 0.85, 0.94, 0.03
+"""A draw under the first swaps with a near candidate, and under the second with any. The top
+share only closes a depot, and the rest only opens one."""
+
+SITE_BIAS, CANDIDATE_BIAS = 3, 4
+"""Draws are raised to these powers, to favour the nearest."""
+
+LATE_SEVERITY, COST_SEVERITY = 2, 4
+
 
 class OpenDepots(NamedTuple):
     """A plan, with each site's two best pairs in it. The first `size[0]` of `depots` are open.
@@ -69,58 +78,64 @@ def _toggle(net: LossNetwork, plan: OpenDepots, candidate: int) -> None:
 
 
 @jit_in_place
-def _strain(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
+def _violation(net: LossNetwork, plan: OpenDepots, caps: Floats) -> float:
     """Zero where every loss is survived within the caps. The late budget is 1."""
     size, lateness = plan.size[0], plan.lateness[0]
-    strain = 2 * max(0.0, lateness - 1)
+    violation = LATE_SEVERITY * max(0.0, lateness - 1)
     room = max(0.0, 1 - lateness)
     for slot in range(size):
         if plan.added[plan.depots[slot]] > room:
-            strain += np.log1p(plan.added[plan.depots[slot]] - room)
+            violation += np.log1p(plan.added[plan.depots[slot]] - room)
     for row in range(len(net.weights)):
         used = 0.0
         for slot in range(size):
             used += net.weights[row, plan.depots[slot]]
-        # One depot too many strains as much as several broken losses.
-        severity = 4 * size if used else 1
+        # One depot too many weighs as much as several broken losses.
+        severity = COST_SEVERITY * size if used else 1
         if row == len(caps) - 1:
             used += plan.fines[0]
         if used > caps[row]:
-            strain += severity * (1 - caps[row] / used)
-    return strain
+            violation += severity * (1 - caps[row] / used)
+    return violation
 
 
 @jit_in_place
-def anneal(net: LossNetwork, plan: OpenDepots, caps: Floats, heat: float, draws: Floats) -> int:
-    """Try a move for each row of `draws`, five uniform numbers, until nothing is strained.
+def anneal(
+    net: LossNetwork, plan: OpenDepots, caps: Floats, temperature: float, draws: Floats
+) -> int:
+    """Try a move for each row of `draws`, five uniform numbers, until nothing is violated.
 
     Returns how many rows that took, or 0 if they ran out.
     """
-    strain = _strain(net, plan, caps)
+    violation = _violation(net, plan, caps)
     for move in range(len(draws)):
         kind, which, where = draws[move, 0], draws[move, 1], draws[move, 2]
         closing = plan.depots[int(which * plan.size[0])] if plan.size[0] else -1
         opening = int(where * len(net.fixed))
-        if kind < 0.85 and closing >= 0 and net.depot_start[closing + 1] > net.depot_start[closing]:
+        if (
+            kind < NEARBY_SWAPS
+            and closing >= 0
+            and net.depot_start[closing + 1] > net.depot_start[closing]
+        ):
             # One of the best candidates of a site near the closing depot.
             begin, end = net.depot_start[closing], net.depot_start[closing + 1]
-            site = net.depot_site[begin + int(where**3 * (end - begin))]
+            site = net.depot_site[begin + int(where**SITE_BIAS * (end - begin))]
             begin, end = net.site_start[site], net.site_start[site + 1] - 1
-            opening = net.depot[begin + int(draws[move, 3] ** 4 * (end - begin))]
-        if kind > 0.97:
+            opening = net.depot[begin + int(draws[move, 3] ** CANDIDATE_BIAS * (end - begin))]
+        if kind > 1 - ONLY_CLOSING:
             opening = -1
-        elif kind > 0.94:
+        elif kind > ANY_SWAPS:
             closing = -1
         if (opening >= 0 and plan.is_open[opening]) or (closing >= 0 and net.fixed[closing]):
             continue
         for candidate in (opening, closing):
             if candidate >= 0:
                 _toggle(net, plan, candidate)
-        after = _strain(net, plan, caps)
+        after = _violation(net, plan, caps)
         if after == 0:
             return move + 1
-        if after <= strain - heat * np.log(draws[move, 4]):
-            strain = after
+        if after <= violation - temperature * np.log(draws[move, 4]):
+            violation = after
             continue
         for candidate in (closing, opening):
             if candidate >= 0:

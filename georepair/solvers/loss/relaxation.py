@@ -1,8 +1,9 @@
 """Look for a weighted sum of the rules that every plan of a node breaks. Compiled.
 
-A fractional plan and the weights play against each other, both by multiplicative steps. Each step
-yields a cut, and a running mean of the cuts is the proof. A node's first step has no pace, and
-revives the shares and weights that its parent let die. No step size bears on a cut's validity.
+This is the multiplicative weights method: a fractional plan moves towards keeping the weighted
+rules, and the weights towards the rules that it breaks. Each step yields a cut, and a running mean
+of the cuts is the proof. A node's first step only lifts the shares and weights that were near zero
+in its parent. No step size bears on a cut's validity.
 """
 
 from typing import NamedTuple
@@ -17,8 +18,23 @@ from georepair.solvers.loss.tangent import add_tangent
 MARGIN = 1e-8
 """A cut must be broken by more than this, which is far above its rounding error."""
 
-FIRST_PACE = 0.3
 FEWEST_STEPS, MOST_STEPS = 4, 30
+FIRST_PACE, PACE_HALVING_STEPS = 0.3, 20
+WEIGHT_PACE, BACKUP_PACE = 5, 0.5
+"""The rules' weights and the prices of backup move at these multiples of the shares' pace."""
+
+# Floors under shares and weights, as parts of an even spread: in a node's first step, and later.
+FIRST_LEAST_SHARE, LEAST_SHARE = 0.2, 0.01
+FIRST_LEAST_WEIGHT, LEAST_WEIGHT = 0.1, 0.002
+# Limits on what one step responds to.
+LEAST_SPREAD, MOST_LEAD, MOST_EXCESS = 0.03, 1.5, 0.5
+BACKUP_WEIGHT, BACKUP_TOLERANCE = 0.1, 0.05
+RESCALINGS = 3
+
+FIRST_BLEND, BLEND_HALVING_STEPS, BLEND_TRIES, BLEND_RETREAT = 0.2, 30, 3, 0.4
+"""The part that a new cut has in the mean cut. Smaller parts are tried while it does not help."""
+
+LEAST_TREND_BLEND = 0.3
 
 
 class Zoning(NamedTuple):
@@ -53,11 +69,11 @@ def _pairs_left(net: LossNetwork, zone: Ints) -> PairsLeft:
 def _shortfall(count: Ints, members: Ints, starts: Ints, cut: Floats, least: Floats) -> float:
     """By how much the best plan breaks the cut. `least` gets the least entry it uses, by zone."""
     shortfall, best = cut[-1], np.zeros(len(cut))
-    for own in range(len(count)):
-        last = count[own] - 1
+    for number in range(len(count)):
+        last = count[number] - 1
         for slot in range(last + 1):
             best[slot] = -np.inf
-        for member in range(starts[own], starts[own + 1]):
+        for member in range(starts[number], starts[number + 1]):
             candidate = members[member]
             if cut[candidate] > best[last]:
                 slot = last
@@ -65,7 +81,7 @@ def _shortfall(count: Ints, members: Ints, starts: Ints, cut: Floats, least: Flo
                     best[slot] = best[slot - 1]
                     slot -= 1
                 best[slot] = cut[candidate]
-        least[own] = best[last]
+        least[number] = best[last]
         for slot in range(last + 1):
             shortfall -= best[slot]
     return shortfall
@@ -75,17 +91,17 @@ def _shortfall(count: Ints, members: Ints, starts: Ints, cut: Floats, least: Flo
 def _move_shares(share: Floats, members: Ints, count: int, cut: Floats, pace: float) -> None:
     """Shift a zone's shares towards the larger entries of the cut, and fit them to its count."""
     mean = spread = free = 0.0
-    least = (0.01 if pace else 0.2) * count / len(members)
+    least = (LEAST_SHARE if pace else FIRST_LEAST_SHARE) * count / len(members)
     for candidate in members:
         mean += share[candidate] * cut[candidate] / count
     for candidate in members:
         spread += share[candidate] * abs(cut[candidate] - mean) / count
     for candidate in members:
-        lead = min(max((cut[candidate] - mean) / (spread + 0.03), -1.5), 1.5)
+        lead = min(max((cut[candidate] - mean) / (spread + LEAST_SPREAD), -MOST_LEAD), MOST_LEAD)
         share[candidate] = max(share[candidate] * np.exp(pace * lead), least)
         free += share[candidate]
     scale = count / free
-    for _ in range(3 if count > 1 else 0):  # no share may pass 1
+    for _ in range(RESCALINGS if count > 1 else 0):  # no share may pass 1
         free, full = 1e-12, 0
         for candidate in members:
             if share[candidate] * scale >= 1:
@@ -102,14 +118,16 @@ def _move_weights(
     weight: Floats, price: Floats, units: Floats, excess: Floats, pace: float
 ) -> None:
     """Shift the weights towards the rules that are most broken, and keep their sum."""
-    whole, least = 0.0, (0.002 if pace else 0.1) / len(weight)
+    whole, least = 0.0, (LEAST_WEIGHT if pace else FIRST_LEAST_WEIGHT) / len(weight)
     for rule in range(len(weight)):
-        weight[rule] *= np.exp(5 * pace * min(max(excess[rule], -0.5), 0.5))
+        weight[rule] *= np.exp(
+            WEIGHT_PACE * pace * min(max(excess[rule], -MOST_EXCESS), MOST_EXCESS)
+        )
         is_idle = rule < len(units) and units[rule] == 0
         weight[rule] = 0.0 if is_idle else max(weight[rule], least)
         whole += weight[rule]
     for site in range(len(price)):
-        whole += 0.1 * price[site]
+        whole += BACKUP_WEIGHT * price[site]
     for site in range(len(price)):
         price[site] /= whole
     for rule in range(len(weight)):
@@ -128,7 +146,7 @@ def _add_backups(pairs: PairsLeft, share: Floats, price: Floats, pace: float, cu
             if mass > 2 and price[site] == 0:
                 break
         lacking = max(lacking, 2 - mass)
-        price[site] = max(0.0, price[site] + 0.5 * pace * (2 - mass))
+        price[site] = max(0.0, price[site] + BACKUP_PACE * pace * (2 - mass))
         if price[site] > 0:
             cut[-1] += 2 * price[site]
             for pair in range(begin, end):
@@ -186,17 +204,19 @@ def refute(
     shortfall = _shortfall(count, members, starts, mean_cut, least)
     steps, pace = 0, FIRST_PACE if age else 0.0
     while shortfall <= MARGIN and steps < MOST_STEPS:
-        for own in range(n_zones):
-            _move_shares(share, members[starts[own] : starts[own + 1]], count[own], cut, pace)
+        for number in range(n_zones):
+            _move_shares(
+                share, members[starts[number] : starts[number + 1]], count[number], cut, pace
+            )
         _move_weights(weight, price, units, excess, pace)
-        pace, steps = FIRST_PACE / (1 + (age + steps) / 20), steps + 1
+        pace, steps = FIRST_PACE / (1 + (age + steps) / PACE_HALVING_STEPS), steps + 1
 
         cut, added = np.zeros(m + 1), np.zeros(n_zones)
-        for own in range(n_zones):
-            chance[own] = weight[n_caps + own] / count[own]
+        for number in range(n_zones):
+            chance[number] = weight[n_caps + number] / count[number]
         usual = add_tangent(pairs, zone, count, chance, share, cut, added)
-        for own in range(n_zones):
-            excess[n_caps + own] = usual + added[own] / count[own] - 1
+        for number in range(n_zones):
+            excess[n_caps + number] = usual + added[number] / count[number] - 1
         for rule in range(n_caps):
             used = 0.0
             if units[rule] == 0:
@@ -209,20 +229,20 @@ def refute(
                 cut[candidate] -= weight[rule] * units[rule] * net.weights[rule, candidate]
             cut[-1] -= weight[rule] * units[rule] * caps[rule]
             excess[rule] = used - units[rule] * caps[rule]
-        worst = _add_backups(pairs, share, price, pace, cut) - 0.05
+        worst = _add_backups(pairs, share, price, pace, cut) - BACKUP_TOLERANCE
 
-        before, part = shortfall, 0.2 / (1 + (age + steps) / 30)
-        for _ in range(3):  # the first part that helps, or else the last
+        before, part = shortfall, FIRST_BLEND / (1 + (age + steps) / BLEND_HALVING_STEPS)
+        for _ in range(BLEND_TRIES):
             for entry in range(m + 1):
                 mixed[entry] = mean_cut[entry] + part * (cut[entry] - mean_cut[entry])
-            shortfall, part = _shortfall(count, members, starts, mixed, least), 0.4 * part
+            shortfall, part = _shortfall(count, members, starts, mixed, least), BLEND_RETREAT * part
             if shortfall > before:
                 break
         for entry in range(m + 1):
             mean_cut[entry] = mixed[entry]
 
         for rule in range(len(weight)):
-            trend[rule] += (excess[rule] - trend[rule]) * max(1 / steps, 0.3)
+            trend[rule] += (excess[rule] - trend[rule]) * max(1 / steps, LEAST_TREND_BLEND)
             worst = max(worst, trend[rule])
         if steps >= FEWEST_STEPS and worst < 0:  # the fractional plan keeps every rule
             break

@@ -15,14 +15,20 @@ from georepair.solvers.loss.network import LossNetwork, caps_of, extremes, loss_
 from georepair.solvers.loss.tree import explore
 from georepair.solvers.options import SolverOptions
 
-HEATS = np.geomspace(0.2, 0.006, 20).tolist()
+TEMPERATURES = np.geomspace(0.2, 0.006, 20).tolist()
 ROUND_STEPS = 500
 
 FULL_ROUND = 16
 """Rounds grow up to this one, so that a short time limit still gives both a plan and a bound."""
 
-CLOSE = 0.95
-"""With the bound at this share of the best value, the effort turns to a proof."""
+LESS_LATE = 0.999
+"""Polishing looks for a plan with at most this share of the lateness."""
+
+PATIENCE = 1.5
+"""A stride is halved once it has taken this many times the steps of all before it."""
+
+CLOSE, ANNEALING_TURN = 0.95, 4
+"""With the bound at this share of the best value, only every such round anneals."""
 
 
 def search_surviving_loss(incumbent: Incumbent, options: SolverOptions, start: Ints | None) -> None:
@@ -39,7 +45,7 @@ def search_surviving_loss(incumbent: Incumbent, options: SolverOptions, start: I
         while not incumbent.is_done() and incumbent.iteration != options.max_iterations:
             incumbent.iteration += 1
             is_close = incumbent.bound >= CLOSE * incumbent.cutoff
-            if not is_close or incumbent.iteration % 4 == 0:
+            if not is_close or incumbent.iteration % ANNEALING_TURN == 0:
                 _cool(incumbent, net, plan, random)
             for tree in [ladder, proof] if is_close else [ladder]:
                 steps = min(ROUND_STEPS, ROUND_STEPS * incumbent.iteration // FULL_ROUND)
@@ -63,11 +69,11 @@ def _cool(
     polish_caps: Callable[[], Floats] | None = None,
 ) -> None:
     """Anneal once from hot to cold, for a better plan or one within `polish_caps()`."""
-    for heat in HEATS:
+    for temperature in TEMPERATURES:
         draws = random.random((min(incumbent.iteration, FULL_ROUND) * len(net.fixed), 5))
         while not (incumbent.is_halted() if polish_caps else incumbent.is_done()):
             caps, best = polish_caps() if polish_caps else _caps(incumbent), incumbent.plan
-            used = anneal(net, plan, caps, heat, draws)
+            used = anneal(net, plan, caps, temperature, draws)
             if used:
                 incumbent.offer(plan.is_open[:-1])
             if incumbent.plan is best:
@@ -83,7 +89,7 @@ def _polish(incumbent: Incumbent, random: np.random.Generator) -> None:
     net = loss_network(posed)
 
     def caps() -> Floats:
-        return caps_of(posed, 0.999 * incumbent.plan.lateness if incumbent.plan else math.inf)
+        return caps_of(posed, LESS_LATE * incumbent.plan.lateness if incumbent.plan else math.inf)
 
     _cool(incumbent, net, open_depots(net, incumbent.is_open), random, caps)
 
@@ -116,7 +122,7 @@ def _climb(incumbent: Incumbent, net: LossNetwork, proof: Iterator[int]) -> Iter
         if incumbent.plan is None or (aim := aim_of(stride)) > incumbent.cutoff:
             yield next(proof, ROUND_STEPS)
             continue
-        patience = ROUND_STEPS + 1.5 * spent if aim_of(stride / 2) < aim else math.inf
+        patience = ROUND_STEPS + PATIENCE * spent if aim_of(stride / 2) < aim else math.inf
         for steps in _rule_out(incumbent, net, aim):
             spent += steps
             yield steps

@@ -33,9 +33,9 @@ def add_tangent(
     n_zones, likeliest, total, usual = len(count), 0.0, 0.0, 0.0
     held, spared = np.zeros(n_zones), np.zeros(n_zones)
     near, seen = np.zeros(n_zones, np.int64), np.zeros(n_zones, np.int64)
-    for own in range(n_zones):
-        likeliest = max(likeliest, chance[own])
-        total += count[own] * chance[own]
+    for number in range(n_zones):
+        likeliest = max(likeliest, chance[number])
+        total += count[number] * chance[number]
     cut[-1] -= total
     for site in range(len(site_start) - 1):
         pair, mass, n_near = site_start[site], 0.0, 0
@@ -43,17 +43,17 @@ def add_tangent(
         usual += lateness[pair]
         while pair < site_start[site + 1] - 1 and mass < 2:
             candidate = depot[pair]
-            own = zone[candidate]
-            if seen[own] <= site:  # the zones met so far stay in order of chance
-                seen[own], held[own], spared[own], slot = site + 1, 0.0, 0.0, n_near
-                while slot > 0 and chance[near[slot - 1]] > chance[own]:
+            number = zone[candidate]
+            if seen[number] <= site:  # the zones met so far stay in order of chance
+                seen[number], held[number], spared[number], slot = site + 1, 0.0, 0.0, n_near
+                while slot > 0 and chance[near[slot - 1]] > chance[number]:
                     near[slot] = near[slot - 1]
                     slot -= 1
-                near[slot] = own
+                near[slot] = number
                 n_near += 1
-            cut[candidate] -= price - spared[own]
+            cut[candidate] -= price - spared[number]
             mass += share[candidate]
-            held[own] += share[candidate]
+            held[number] += share[candidate]
             pair += 1
             step = lateness[pair] - lateness[pair - 1]
             if mass < 1:
@@ -70,15 +70,15 @@ def add_tangent(
                     if count[near[slot]] == 1:
                         rest -= max(0.0, held[near[slot]] + 1 - mass)
                 for slot in range(n_near):
-                    own = near[slot]
-                    forced = max(0.0, held[own] + 1 - mass) if count[own] == 1 else 0.0
+                    number = near[slot]
+                    forced = max(0.0, held[number] + 1 - mass) if count[number] == 1 else 0.0
                     if rest > 1e-9:
-                        level = min(chance[own], total - likeliest)
-                    taken = min(rest, held[own] - forced)
+                        level = min(chance[number], total - likeliest)
+                    taken = min(rest, held[number] - forced)
                     rest -= taken
-                    added[own] += (forced + taken) * step
-                    alone = chance[own] if forced > 0 else level
-                    spared[own] += alone * step
+                    added[number] += (forced + taken) * step
+                    alone = chance[number] if forced > 0 else level
+                    spared[number] += alone * step
                     price += (alone - level) * step
                 price += 2 * level * step
         for used in range(site_start[site], pair):

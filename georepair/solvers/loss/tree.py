@@ -7,11 +7,18 @@ from scipy.sparse import csr_array
 
 from georepair._ragged import offsets_of
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers.incumbent import NOTHING
+from georepair.solvers.costs import NOTHING
 from georepair.solvers.loss.network import ROUNDING, LossNetwork, extremes
 from georepair.solvers.loss.relaxation import MOST_STEPS, Zoning, refute
 
 ROOT_STEPS = 900
+FIRST_CAP_WEIGHT = 0.2
+
+LEAST_MASS = 0.02
+"""In halving a zone, each candidate weighs this much more than its share of the fractional plan."""
+
+EMBEDDING_ITERATIONS, AXIS_ITERATIONS = 2, 3
+"""Power iterations towards the main axes: of all the candidates, and of one zone."""
 
 
 def explore(
@@ -51,7 +58,7 @@ def _root(net: LossNetwork, extra: int, n_caps: int, larger: Zoning | None) -> Z
     m, n_fixed = len(net.fixed), int(net.fixed.sum())
     zone = np.where(net.fixed, net.fixed.cumsum() - 1, n_fixed if extra else -1)
     count = np.bincount(zone[zone >= 0]).clip(max=max(extra, 1))
-    weight = np.append(np.full(n_caps, 0.2), count / count.sum())
+    weight = np.append(np.full(n_caps, FIRST_CAP_WEIGHT), count / count.sum())
     if larger is None:
         cut = np.append(np.zeros(m), -1.0)
         return Zoning(zone, count, cut, np.ones(m), weight, np.zeros(len(net.site_start) - 1))
@@ -76,7 +83,7 @@ def _places(net: LossNetwork, n_depots: int) -> Floats:
     rank = net.depot_pair - net.site_start[net.depot_site]
     nearness = csr_array((np.exp(-rank * n_depots / m), net.depot_site, net.depot_start), (m, n))
     axes = np.random.default_rng(0).normal(size=(n, 2 + n_depots // 2))
-    for _ in range(2):  # towards the main axes of `nearness`
+    for _ in range(EMBEDDING_ITERATIONS):
         axes = np.linalg.qr(nearness.T @ (nearness @ axes))[0]
     return np.asarray(nearness @ axes)
 
@@ -84,7 +91,7 @@ def _places(net: LossNetwork, n_depots: int) -> Floats:
 def _halves(node: Zoning, places: Floats) -> tuple[Ints, Ints]:
     """The zone whose shares are the most scattered, parted across its longest axis."""
     members, starts = _members(node)
-    mass, zone = node.share[members] + 0.02, node.zone[members]
+    mass, zone = node.share[members] + LEAST_MASS, node.zone[members]
     sums = np.add.reduceat(mass[:, None] * places[members], starts[:-1])
     offset = places[members] - (sums / np.bincount(zone, mass)[:, None])[zone]
     scatter = mass * (offset**2).sum(axis=1)
@@ -92,7 +99,7 @@ def _halves(node: Zoning, places: Floats) -> tuple[Ints, Ints]:
     inside = zone == np.argmax(np.where(np.diff(starts) > 1, score, -1))
     members, mass, offset = members[inside], mass[inside], offset[inside]
     along = offset @ offset[np.argmax(scatter[inside])]
-    for _ in range(3):
+    for _ in range(AXIS_ITERATIONS):
         along = offset @ ((mass * along) @ offset)
     order = np.argsort(along, kind="stable")
     before, moment = mass[order].cumsum()[:-1], (mass * along)[order].cumsum()[:-1]
@@ -102,8 +109,8 @@ def _halves(node: Zoning, places: Floats) -> tuple[Ints, Ints]:
 
 def _children(node: Zoning, left: Ints, right: Ints) -> Iterator[Zoning]:
     """A node for each way to share the zone's depots between its halves, the likeliest last."""
-    own, n_zones = node.zone[left[0]], len(node.quota)
-    whole, expected = node.quota[own], node.share[left].sum()
+    number, n_zones = node.zone[left[0]], len(node.quota)
+    whole, expected = node.quota[number], node.share[left].sum()
     counts = range(max(0, whole - len(right)), min(whole, len(left)) + 1)
     for on_left in sorted(counts, key=lambda count: -abs(count - expected)):
         zone, count, weight = node.zone.copy(), node.quota, node.weight.copy()
@@ -111,8 +118,8 @@ def _children(node: Zoning, left: Ints, right: Ints) -> Iterator[Zoning]:
             zone[right if on_left else left] = -1
         else:
             zone[right], count = n_zones, np.append(count, whole - on_left)
-            count[own] = on_left
-            each = weight[own - n_zones] / whole
-            weight[own - n_zones] = each * on_left
+            count[number] = on_left
+            each = weight[number - n_zones] / whole
+            weight[number - n_zones] = each * on_left
             weight = np.append(weight, each * (whole - on_left))
         yield Zoning(zone, count, node.cut.copy(), node.share.copy(), weight, node.price.copy())

@@ -6,6 +6,7 @@ import numpy as np
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.check import check
+from georepair.solvers.costs import shares_of
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.mip.formulation import AssignmentMip
 from georepair.solvers.mip.highs import LinearModel, MipProgress, Options, run_highs
@@ -14,6 +15,12 @@ from georepair.solvers.options import SolverOptions
 SCALED_VALUE, NOISE = 2**22, 1e-4
 """HiGHS's tolerances are absolute. So the best plan is scaled to about this value, which lifts a
 billionth of it well clear of them, and a bound gives way by this much."""
+
+COARSE_SCALE = 16
+"""A run that ends this many times under the scaled value is repeated at a finer scale."""
+
+REASSIGNING_SCALE = 1e4
+REASSIGNING: Options = {"mip_max_nodes": 20, "mip_rel_gap": 0.01}
 
 PROOF_ONLY: Options = {
     "mip_heuristic_effort": 0.0,
@@ -55,7 +62,7 @@ def solve_model(formulation: AssignmentMip, incumbent: Incumbent, options: Optio
         run_highs(model, start, options, on_report=on_report, should_stop=incumbent.is_done)
         if not last.solved or last.values is None:
             return
-        if incumbent.value * scale > SCALED_VALUE / 16:  # or else the scale was too coarse
+        if incumbent.value * scale > SCALED_VALUE / COARSE_SCALE:
             _cut_off(formulation, last.values)
         start, last = None, MipProgress(0.0)
 
@@ -73,10 +80,10 @@ def reassign(incumbent: Incumbent) -> None:
     formulation = AssignmentMip(problem, is_usable)
     start = formulation.values(plan.is_open, plan.pairs)
     harm = problem.pair_value if problem.minimises_fines else problem.pair_lateness
-    share = np.minimum(harm[is_usable] / max(harm[plan.pairs].sum(), 1e-200), 2.0)
+    share = shares_of(harm[is_usable], harm[plan.pairs].sum())
     is_pair = np.arange(len(start)) >= problem.n_candidates
     model = formulation.rows.model(
-        cost=np.append(0.0 * plan.is_open, 1e4 * share),
+        cost=np.append(0.0 * plan.is_open, REASSIGNING_SCALE * share),
         lower=np.where(is_pair, 0.0, start),
         upper=np.where(is_pair, 1.0, start),
         is_integer=is_pair,
@@ -86,8 +93,7 @@ def reassign(incumbent: Incumbent) -> None:
         if report.values is not None:
             incumbent.offer(plan.is_open, formulation.pairs(report.values))
 
-    options: Options = {"mip_max_nodes": 20, "mip_rel_gap": 0.01}
-    run_highs(model, start, options, on_report=on_report, should_stop=incumbent.is_halted)
+    run_highs(model, start, REASSIGNING, on_report=on_report, should_stop=incumbent.is_halted)
 
 
 def _model(formulation: AssignmentMip, best_value: float) -> tuple[LinearModel, float]:

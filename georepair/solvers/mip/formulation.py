@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from georepair._types import Bools, Floats, Ints
 from georepair.model.problem import Problem
+from georepair.solvers.costs import shares_of
 from georepair.solvers.mip.highs import LinearModel
 
 ROW_SLACK = 1 + 1e-7
@@ -72,13 +73,12 @@ class AssignmentMip:
             for late in (*np.diag(problem.year.budgets), problem.year.budgets):
                 self.add_tangent(late)
         for weights, most in problem.limits:
-            share = np.minimum(weights / max(most, 1e-200), 2.0)
+            share = shares_of(weights, most)
             self.rows.add(1, (0, np.arange(len(share)), share), most=ROW_SLACK)
         if problem.backup:
             self.rows.add(problem.n_sites, (problem.pair_site, problem.pair_depot, 1), least=2)
         if problem.has_capacity:
-            room = np.maximum(problem.capacity[depot], 1e-200)
-            share = np.minimum(problem.rate[site] / room, 2.0)
+            share = shares_of(problem.rate[site], problem.capacity[depot])
             every = np.arange(problem.n_candidates)
             self.rows.add(len(every), (depot, uses, share), (every, every, -ROW_SLACK), most=0)
 
@@ -88,11 +88,10 @@ class AssignmentMip:
             self._add_budget(year.tangent(late_by_priority)[self.problem.priority], 1.0)
 
     def _add_budget(self, site_weight: Floats, budget: float) -> None:
-        """A pair's share of the budget is capped at 2, since any over 1 rules it out."""
         problem, pairs = self.problem, self._pairs
         late = site_weight[problem.pair_site[pairs]] * problem.pair_lateness[pairs]
         uses = problem.n_candidates + np.arange(len(pairs))
-        self.rows.add(1, (0, uses, np.minimum(late / max(budget, 1e-200), 2.0)), most=ROW_SLACK)
+        self.rows.add(1, (0, uses, shares_of(late, budget)), most=ROW_SLACK)
 
     @property
     def objective(self) -> Floats:

@@ -90,7 +90,7 @@ def test_the_lateness_after_each_loss_is_that_of_the_depots_left(seed):
 @pytest.mark.parametrize("anneals", [True, False])
 def test_the_best_plan_is_found_and_proven_or_none_exists(anneals, monkeypatch):
     if not anneals:
-        monkeypatch.setattr(search, "HEATS", [])
+        monkeypatch.setattr(search, "TEMPERATURES", [])
     outcomes = set()
     for seed in range(120):
         problem = small(seed, 5 + seed % 7)

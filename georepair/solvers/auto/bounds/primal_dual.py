@@ -1,4 +1,4 @@
-"""Compiled: climb the Lagrangian bound by primal-dual steps.
+"""Compiled: climb the Lagrangian bound by primal-dual hybrid gradient steps.
 
 Rows, limits and the budget get prices. A depot's reduced cost is its charge less what its rows
 would pay it, and any prices give a valid bound. Beside the prices moves `openness`, a fractional
@@ -19,6 +19,14 @@ LAP = 20
 
 LIMIT_WEIGHT = 0.2
 """A limit's weight on a depot, as a share of what its rows' come to."""
+
+LEAST_ACTIVITY, FULL_OPENNESS = 0.03, 0.3
+"""A depot's activity is the first, plus its openness up to the second."""
+
+# Step sizes allow for the pairs that a row could pay for after these rises, in price and in pace.
+PRICE_HEADROOM, PACE_HEADROOM = 1.3, 0.5
+# Floors under a depot's weight, a row's weight and a row's activity, so that no step is endless.
+CHARGE_WEIGHT, PRICE_WEIGHT, LEAST_ROW_ACTIVITY = 0.1, 0.5, 0.1
 
 
 class Iterate(NamedTuple):
@@ -112,23 +120,23 @@ def _choose_steps(cover: Cover, iterate: Iterate, effort: AscentEffort, steps: _
     """
     activity, charge = np.empty(len(steps.depot)), np.empty(len(steps.depot))
     for depot in range(len(activity)):
-        activity[depot] = min(iterate.openness[depot], 0.3) + 0.03
+        activity[depot] = min(iterate.openness[depot], FULL_OPENNESS) + LEAST_ACTIVITY
         charge[depot] = cover.cost[depot]
         for limit in range(len(cover.room)):
             charge[depot] += iterate.limit_price[limit] * cover.weights[limit, depot]
         charge[depot] = max(charge[depot], effort.least_charge)
-        steps.depot[depot] = 0.1 * effort.pace * charge[depot]
+        steps.depot[depot] = CHARGE_WEIGHT * effort.pace * charge[depot]
     for row in range(len(steps.row)):
         total, cheapest, first, end = 0.0, np.inf, cover.start[row], cover.start[row + 1]
         for pair in range(first, end):
-            reach = 1.3 * iterate.price[row] + 0.5 * effort.pace * cheapest
+            reach = PRICE_HEADROOM * iterate.price[row] + PACE_HEADROOM * effort.pace * cheapest
             if (iterate.price[-1] + cover.fine[row]) * cover.late[pair] > reach:
                 end = pair
                 break
             total += activity[cover.depot[pair]]
             cheapest = min(cheapest, charge[cover.depot[pair]])
-        weight = effort.pace * max(cheapest, 0.5 * iterate.price[row])
-        steps.row[row] = weight / max(total, 0.1)
+        weight = effort.pace * max(cheapest, PRICE_WEIGHT * iterate.price[row])
+        steps.row[row] = weight / max(total, LEAST_ROW_ACTIVITY)
         for pair in range(first, end):
             steps.depot[cover.depot[pair]] += weight
     for limit in range(len(cover.room)):

@@ -7,7 +7,7 @@ import numpy as np
 from georepair._types import Bools, Floats
 from georepair.model.problem import first_usable
 from georepair.solvers.auto.bounds.primal_dual import AscentEffort
-from georepair.solvers.auto.cover import FREE, Cover, charges, is_gratis, owners, typical_cost
+from georepair.solvers.auto.cover import FREE, Cover, charges, is_costless, owners, typical_cost
 from georepair.solvers.auto.tree.node import bound_node, first_node
 from georepair.solvers.auto.tree.presolve import TreeNode
 from georepair.solvers.incumbent import Incumbent
@@ -15,12 +15,18 @@ from georepair.solvers.incumbent import Incumbent
 PACES = (0.3, 0.3, 0.15, 0.08, 0.04, 0.02)
 """In multiples of the depots for each row that pays, which is about a price's share of a cost."""
 
-NODE_PACE, NODE_STALL = 0.04, 0.03
+ROOT_ITERATIONS, NODE_ITERATIONS = 200, 300
+NODE_PACE, NODE_STALL, MOST_PACE_SHARE = 0.04, 0.03, 0.5
 LATE_PACE, NODE_LATE_PACE = 0.03, 0.01
 
 NEGLIGIBLE_LATENESS, NEGLIGIBLE_VALUE = 1e-7, 1e-10
 """A bound leaves out a row that can be no later than this, if such rows' fines together stay
 under this share of a plan's value."""
+
+# First prices, which bear on speed alone. Lateness costs at most this multiple of the plan's cost,
+# a limit at least this share of its fines, and the rows share this part of its charges.
+MOST_LATE_PRICE, LEAST_LIMIT_PRICE, SHARED_CHARGE = 3, 1e-3, 0.5
+LEAST_CHARGE = 0.01
 
 DIVERGED = 0.1
 """Prices that end this far under a bound that they had are no start for a search."""
@@ -33,7 +39,7 @@ class Root:
         """Start from the prices at which one more depot would just pay, in this feasible plan."""
         self.cover, self.bound = cover, -math.inf
         node = self.node = first_node(cover)
-        is_open = is_open | is_gratis(cover)
+        is_open = is_open | is_costless(cover)
         node.openness[:] = is_open
         late = cover.late[first_usable(cover.start, is_open[cover.depot])]
         row = owners(cover.start)
@@ -44,14 +50,17 @@ class Root:
             self.negligible = min(self.negligible, harmless)
         if cover.fine.any() and not cover.cost.any():
             gain = _best_gain(cover, cover.fine[row] * saving, cover.weights.sum(axis=0))
-            node.limit_price[:] = max(gain, 1e-3 * fines)
+            node.limit_price[:] = max(gain, LEAST_LIMIT_PRICE * fines)
         elif cover.late.any():
-            price = min(1 / _best_gain(cover, saving, cover.cost), 3 * cover.cost[is_open].sum())
+            price = min(
+                1 / _best_gain(cover, saving, cover.cost),
+                MOST_LATE_PRICE * cover.cost[is_open].sum(),
+            )
             is_slack = fines > 0 and late.sum() < cover.budget / 2
             node.price[-1] = 0 if is_slack else max(price - cover.fine.min(), 0)
-        share = 0.5 * self.charge[is_open].sum() / len(late)
+        share = SHARED_CHARGE * self.charge[is_open].sum() / len(late)
         node.price[:-1] = (node.price[-1] + cover.fine) * late + share
-        self._least_charge = 0.01 * self.typical or 1e-300
+        self._least_charge = LEAST_CHARGE * self.typical or 1e-300
 
     @property
     def charge(self) -> Floats:
@@ -63,20 +72,20 @@ class Root:
         return typical_cost(self.charge, self.node.openness)
 
     def node_effort(self) -> AscentEffort:
-        return self._effort(300, NODE_STALL, NODE_PACE, NODE_LATE_PACE)
+        return self._effort(NODE_ITERATIONS, NODE_STALL, NODE_PACE, NODE_LATE_PACE)
 
     def _effort(self, iterations: int, stall: float, pace: float, late_pace: float) -> AscentEffort:
         price = self.node.price[:-1] / max(self.node.price[:-1].max(), 1e-300) + 1e-30
         n_paying = price.sum() ** 2 / (price * price).sum()
         n_depots = max(self.node.openness[self.charge > 0].sum(), 1.0)
-        share = float(min(n_depots / n_paying, 0.5))
+        share = float(min(n_depots / n_paying, MOST_PACE_SHARE))
         return AscentEffort(iterations, stall, pace * share, self._least_charge, late_pace)
 
     def climb(self, incumbent: Incumbent, paces: tuple[float, ...] = PACES) -> None:
         for pace in paces:
             if incumbent.is_done():
                 return
-            effort = self._effort(200, -math.inf, pace, min(LATE_PACE, pace / 2))
+            effort = self._effort(ROOT_ITERATIONS, -math.inf, pace, min(LATE_PACE, pace / 2))
             before = self.node.copy()
             bound, _ = bound_node(self.cover, self.node, incumbent.cutoff, effort, self.negligible)
             if self._bound_as_it_stands(effort) < self.bound - DIVERGED * abs(self.bound):

@@ -11,8 +11,15 @@ import numpy as np
 from georepair._types import Floats, Ints
 from georepair.solvers.auto.cover import NO_BUDGET, ROUNDING_MARGIN, Cover, charges, owners
 
-PATIENCE = 10
-LEAST_PACE = 2e-4
+FIRST_PACE, LEAST_PACE, MOST_PACE = 0.3, 2e-4, 2.0
+SPEED_UP, SLOW_DOWN, PATIENCE = 1.1, 0.66, 10
+"""The pace rises after a good step, and falls after this many bad ones."""
+
+TARGET_SHARE = 0.1
+"""At a pace of 1, a step aims to gain this share of the best plan's value."""
+
+LEAST_BLEND, MOST_BLEND = 0.01, 0.1
+FIRST_LIMIT_PRICE, FIRST_LATE_PRICE, ROWS_A_LATE_STRIDE = 0.5, 0.2, 50
 
 Ration = Callable[[Ints, Floats, Floats], tuple[Floats, Floats]]
 """From paying pairs, payments and charges: the share of each taken, and each depot's earnings."""
@@ -31,16 +38,16 @@ class VolumeAscent:
         self._row, self._depot = owners(cover.start), cover.depot.astype(np.intp)
         n_rows, n_limits = len(cover.need), len(cover.room)
         has_budget, worth = cover.budget < NO_BUDGET, 0 if cover.cost.any() else cover.fine.min()
-        limit_price = np.full(n_limits, 0.5 * worth / max(n_limits, 1))
+        limit_price = np.full(n_limits, FIRST_LIMIT_PRICE * worth / max(n_limits, 1))
         reach = np.bincount(self._depot, minlength=len(cover.cost))
         even_share = charges(cover, limit_price)[self._depot] / reach[self._depot]
         row_price = np.minimum.reduceat(even_share, cover.start[:-1])
-        late_price = 0.2 * row_price.sum() if has_budget and cover.late.any() else 0.0
+        late_price = FIRST_LATE_PRICE * row_price.sum() if has_budget and cover.late.any() else 0.0
         self._price = np.concatenate([row_price, limit_price, [late_price]])
         # The limits and the budget concern every row, so their prices must move farther.
-        late_stride = max(1, n_rows / 50) if has_budget else 0
+        late_stride = max(1, n_rows / ROWS_A_LATE_STRIDE) if has_budget else 0
         self._stride = np.concatenate([np.ones(n_rows), np.full(n_limits, n_rows), [late_stride]])
-        self._pace, self._stalled = 0.3, 0
+        self._pace, self._stalled = FIRST_PACE, 0
         self.bound, self.reduced_cost, self._direction = self._evaluate(self._price)
         self.openness = (self.reduced_cost < 0).astype(float)
 
@@ -66,7 +73,7 @@ class VolumeAscent:
 
     def climb(self, iterations: int, best_value: float) -> None:
         """Step along an average of recent subgradients, and move only where the bound rises."""
-        shortfall = 0.1 * (best_value - self._cover.fixed_cost)
+        shortfall = TARGET_SHARE * (best_value - self._cover.fixed_cost)
         for _ in range(iterations):
             direction = np.where(self._price > 0, self._direction, np.maximum(self._direction, 0))
             step = direction * self._stride
@@ -80,11 +87,11 @@ class VolumeAscent:
                 self.bound, self.reduced_cost, self._price = bound, reduced, price
                 self._stalled = 0
                 if _dot(slope, step) >= 0:
-                    self._pace = min(2.0, 1.1 * self._pace)
+                    self._pace = min(MOST_PACE, SPEED_UP * self._pace)
             elif (stalled := self._stalled + 1) < PATIENCE:
                 self._stalled = stalled
             else:
-                self._pace, self._stalled = 0.66 * self._pace, 0
+                self._pace, self._stalled = SLOW_DOWN * self._pace, 0
             self._blend(slope, reduced)
 
     def _evaluate(self, price: Floats) -> tuple[float, Floats, Floats]:
@@ -117,7 +124,7 @@ class VolumeAscent:
         change = slope - self._direction
         scaled = change * self._stride
         weight = -_dot(scaled, self._direction) / (_dot(scaled, change) + 1e-12)
-        weight = min(max(weight, 0.01), 0.1)
+        weight = min(max(weight, LEAST_BLEND), MOST_BLEND)
         self._direction += weight * change
         self.openness += weight * ((reduced < 0) - self.openness)
 

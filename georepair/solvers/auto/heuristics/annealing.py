@@ -1,6 +1,7 @@
 """Anneal the whole map in ever longer cycles, and then, if it is large, a patch at a time.
 
-On a large map every cycle is lucky in some places and unlucky in others. Patches keep the luck.
+A patch frees some neighbouring depots and fixes the rest (large neighbourhood search). So it keeps
+what is good elsewhere, where a new cycle over the whole map would gain here and lose there.
 """
 
 from functools import cached_property
@@ -16,11 +17,11 @@ from georepair.solvers.auto.cover import (
     NO_BUDGET,
     OPEN,
     Cover,
-    is_gratis,
+    is_costless,
     owners,
     starts,
 )
-from georepair.solvers.auto.heuristics.cooling import Cooling, Dice
+from georepair.solvers.auto.heuristics.cooling import Cooling, DrawPool
 from georepair.solvers.auto.tree.node import rounded_value
 from georepair.solvers.incumbent import Incumbent, checked_plan
 
@@ -52,7 +53,7 @@ class SwapSearch:
     ) -> None:
         self._root, self._incumbent, self._random = root, incumbent, random
         self._undercuts, self._cycles, self.value = undercuts, 0, np.inf
-        self._dice, self._is_paid = Dice(random, len(root.cover.cost)), ~is_gratis(root.cover)
+        self._pool, self._is_paid = DrawPool(random, len(root.cover.cost)), ~is_costless(root.cover)
         self._cooling: Cooling | None = None
         self._is_patch, self._budget = False, root.cover.budget
         pairs = len(root.cover.late)
@@ -79,16 +80,16 @@ class SwapSearch:
             if cooling.progress < 1:
                 is_capped = self._undercuts and not self._is_patch
                 most_cost = incumbent.cutoff_under(self.value) if is_capped else np.inf
-                work -= cooling.stretch(self._dice, most_cost)
+                work -= cooling.run_stage(self._pool, most_cost)
             if began > incumbent.seconds_left:  # past half time, so finish before the end
                 share = (incumbent.seconds - began) / max(0.8 * incumbent.seconds_to_search, 1e-9)
                 cooling.progress = max(cooling.progress, progress + share * (1 - progress))
             if cooling.progress >= 1 or not self._is_patch:
-                self._weigh(cooling.best)
+                self._consider(cooling.best)
             if cooling.progress >= 1:
                 self._cooling, self._cycles = None, self._cycles + 1
 
-    def _weigh(self, found: Bools | None) -> None:
+    def _consider(self, found: Bools | None) -> None:
         if found is None:
             return
         openness, priced = found.astype(float), self._priced_cover

@@ -6,13 +6,19 @@ from collections.abc import Callable
 import numpy as np
 
 from georepair._types import Bools, Floats, Ints
-from georepair.solvers.auto.cover import NO_BUDGET, Cover, columns_of, gather, is_gratis, owners
+from georepair.solvers.auto.cover import NO_BUDGET, Cover, columns_of, gather, is_costless, owners
 
 TOO_LATE = 2.0
 """Stands for the lateness of a row that lacks a depot."""
 
 WITHIN_BUDGET = 1 - 1e-9
 """A running total drifts, so plans built here keep this clear of the budget."""
+
+NEARLY_BEST = 0.98
+"""A depot that gains this share of the most that any other might is good enough to open."""
+
+LEAST_GAIN = 1e-4
+"""A depot is moved only to save this share of the lateness."""
 
 FAIR_SHARES = 20
 """A first plan tries to keep every site under this many times its even share of the budget."""
@@ -23,7 +29,7 @@ class _DraftPlan:
 
     def __init__(self, cover: Cover, is_open: Bools) -> None:
         self.cover, self.columns = cover, columns_of(cover)
-        self.is_paid = ~is_gratis(cover)
+        self.is_paid = ~is_costless(cover)
         self.is_open = is_open | ~self.is_paid
         load = cover.weights.sum(axis=0)
         self.price = cover.cost + load * (cover.cost.mean() or 1.0)
@@ -68,112 +74,118 @@ class _DraftPlan:
 
 def repaired(cover: Cover, is_open: Bools) -> Bools:
     """Open the depots that help most for their cost until the plan holds, then close spare ones."""
-    layout = _DraftPlan(cover, is_open)
+    draft = _DraftPlan(cover, is_open)
     if cover.budget == NO_BUDGET:  # any lateness counts, so the limits are the end
-        _close_until_within_limits(layout)
-        _open_greedily(layout, TOO_LATE, 0.0)
-        return layout.is_open
-    for ceiling in (min(FAIR_SHARES / len(layout.late), TOO_LATE), TOO_LATE):
-        _open_greedily(layout, ceiling, WITHIN_BUDGET)
+        _close_until_within_limits(draft)
+        _open_greedily(draft, TOO_LATE, 0.0)
+        return draft.is_open
+    for ceiling in (min(FAIR_SHARES / len(draft.late), TOO_LATE), TOO_LATE):
+        _open_greedily(draft, ceiling, WITHIN_BUDGET)
     if cover.fine.any():
-        _open_greedily(layout, TOO_LATE, 0.0, for_fines=True)
-    _close_spare(layout)
-    return layout.is_open
+        _open_greedily(draft, TOO_LATE, 0.0, for_fines=True)
+    _close_spare(draft)
+    return draft.is_open
+
+
+def improved(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> Bools:
+    """Repair a plan, and then move and close its depots in turn for as long as one can close."""
+    before, after = np.ones(len(is_open), dtype=bool), repaired(cover, is_open)
+    while after.sum() < before.sum():
+        before, after = after, repaired(cover, less_late(cover, after, should_stop))
+    return after
 
 
 def _open_greedily(
-    layout: _DraftPlan, ceiling: float, enough: float, *, for_fines: bool = False
+    draft: _DraftPlan, ceiling: float, enough: float, *, for_fines: bool = False
 ) -> None:
     """Lateness counts only up to `ceiling`, which makes the depots spread out evenly.
 
     `for_fines`, a depot must save more in fines than it costs.
     """
-    cover = layout.cover
+    cover = draft.cover
 
     def gains(rows: Ints, late: Floats) -> Floats:
-        saved = np.maximum(np.minimum(layout.late[rows], ceiling) - late, 0)
+        saved = np.maximum(np.minimum(draft.late[rows], ceiling) - late, 0)
         return saved * cover.fine[rows] if for_fines else saved
 
-    every_gain = gains(layout.columns.row, layout.columns.late)
-    gain = np.bincount(owners(layout.columns.start), every_gain, len(cover.cost))
-    useful = np.flatnonzero((gain > 0) & ~layout.is_open)
+    every_gain = gains(draft.columns.row, draft.columns.late)
+    gain = np.bincount(owners(draft.columns.start), every_gain, len(cover.cost))
+    useful = np.flatnonzero((gain > 0) & ~draft.is_open)
     # Gains only shrink as depots open, so a stale one that is still the best after a check wins.
-    heap = sorted(
-        zip((-gain[useful] / layout.price[useful]).tolist(), useful.tolist(), strict=True)
-    )
-    room = layout.room_left()
-    while heap and layout.total > enough:
+    heap = sorted(zip((-gain[useful] / draft.price[useful]).tolist(), useful.tolist(), strict=True))
+    room = draft.room_left()
+    while heap and draft.total > enough:
         _, depot = heapq.heappop(heap)
         if len(room) and (cover.weights[:, depot] > room).any():
             continue
-        saved = float(gains(*layout.pairs_of(depot)).sum())
+        saved = float(gains(*draft.pairs_of(depot)).sum())
         if saved <= (cover.cost[depot] if for_fines else 0):
             continue
-        key = -saved / float(layout.price[depot])
-        if heap and key > 0.98 * heap[0][0]:
+        key = -saved / float(draft.price[depot])
+        if heap and key > NEARLY_BEST * heap[0][0]:
             heapq.heappush(heap, (key, depot))
         else:
-            layout.open(depot)
+            draft.open(depot)
             room = room - cover.weights[:, depot]
 
 
-def _close_until_within_limits(layout: _DraftPlan) -> None:
+def _close_until_within_limits(draft: _DraftPlan) -> None:
     """Those that serve the fewest rows go first."""
-    cover, columns = layout.cover, layout.columns
+    cover, columns = draft.cover, draft.columns
     served = np.bincount(
-        owners(columns.start), columns.late <= layout.late[columns.row], len(cover.cost)
+        owners(columns.start), columns.late <= draft.late[columns.row], len(cover.cost)
     )
-    paid = np.flatnonzero(layout.is_open & layout.is_paid)
+    paid = np.flatnonzero(draft.is_open & draft.is_paid)
     for depot in paid[np.argsort(served[paid], kind="stable")]:
-        if cover.weights[layout.room_left() < 0, depot].any():
-            layout.close(depot)
+        if cover.weights[draft.room_left() < 0, depot].any():
+            draft.close(depot)
 
 
-def _close_spare(layout: _DraftPlan) -> None:
+def _close_spare(draft: _DraftPlan) -> None:
     """From the dearest down, close each depot that the plan is no worse without."""
-    cover = layout.cover
-    paid = np.flatnonzero(layout.is_open & layout.is_paid)
-    for depot in paid[np.argsort(-layout.price[paid], kind="stable")]:
-        rows, _ = layout.pairs_of(depot)
-        if (layout.count[rows] > cover.need[rows]).all():
-            fines = layout.fines
-            layout.close(depot)
-            if layout.total > WITHIN_BUDGET or layout.fines - fines > cover.cost[depot]:
-                layout.open(depot)
+    cover = draft.cover
+    paid = np.flatnonzero(draft.is_open & draft.is_paid)
+    for depot in paid[np.argsort(-draft.price[paid], kind="stable")]:
+        rows, _ = draft.pairs_of(depot)
+        if (draft.count[rows] > cover.need[rows]).all():
+            fines = draft.fines
+            draft.close(depot)
+            if draft.total > WITHIN_BUDGET or draft.fines - fines > cover.cost[depot]:
+                draft.open(depot)
 
 
 def less_late(cover: Cover, is_open: Bools, should_stop: Callable[[], bool]) -> Bools:
-    """Move depots of a feasible plan to candidates no dearer, while that makes it less late."""
-    layout = _DraftPlan(cover, is_open)
+    """Move depots of a plan to candidates no dearer, while that makes it less late."""
+    draft = _DraftPlan(cover, is_open)
     has_moved = True
     while has_moved:
         has_moved = False
-        for depot in np.flatnonzero(layout.is_open & layout.is_paid).tolist():
+        for depot in np.flatnonzero(draft.is_open & draft.is_paid).tolist():
             if should_stop():
-                return layout.is_open
-            successor = _replace(layout, depot)
+                return draft.is_open
+            successor = _replace(draft, depot)
             has_moved |= successor != depot
-    return layout.is_open
+    return draft.is_open
 
 
-def _replace(layout: _DraftPlan, depot: int) -> int:
-    cover = layout.cover
-    rows, late = layout.pairs_of(depot)
-    rows = rows[(late <= layout.late[rows]) & (late > 0)]
+def _replace(draft: _DraftPlan, depot: int) -> int:
+    cover = draft.cover
+    rows, late = draft.pairs_of(depot)
+    rows = rows[(late <= draft.late[rows]) & (late > 0)]
     pairs, position = gather(cover.start, rows)
     is_rival = np.zeros(len(cover.cost), dtype=bool)
-    is_rival[cover.depot[pairs[cover.late[pairs] < layout.late[rows][position]]]] = True
-    room = layout.room_left() + cover.weights[:, depot]
+    is_rival[cover.depot[pairs[cover.late[pairs] < draft.late[rows][position]]]] = True
+    room = draft.room_left() + cover.weights[:, depot]
     is_rival &= (cover.weights <= room[:, None]).all(axis=0)
-    rivals = np.flatnonzero(is_rival & ~layout.is_open & (cover.cost <= cover.cost[depot]))
+    rivals = np.flatnonzero(is_rival & ~draft.is_open & (cover.cost <= cover.cost[depot]))
     if len(rivals) == 0:
         return depot
-    before = layout.total
-    layout.close(depot)
-    pairs, position = gather(layout.columns.start, rivals)
-    savings = np.maximum(layout.late[layout.columns.row[pairs]] - layout.columns.late[pairs], 0)
+    before = draft.total
+    draft.close(depot)
+    pairs, position = gather(draft.columns.start, rivals)
+    savings = np.maximum(draft.late[draft.columns.row[pairs]] - draft.columns.late[pairs], 0)
     gain = np.bincount(position, savings, len(rivals))
-    is_better = layout.total - gain.max() < before * (1 - 1e-4) - 1e-9
+    is_better = draft.total - gain.max() < before * (1 - LEAST_GAIN) - 1e-9
     successor = int(rivals[gain.argmax()]) if is_better else depot
-    layout.open(successor)
+    draft.open(successor)
     return successor

@@ -19,6 +19,10 @@ NODE_WORK = 30_000
 
 HEAP_BYTES = 150e6
 """Past this much memory, a tree goes on depth first."""
+NODE_BYTES = 500
+
+MOST_GAIN, LEAST_MOVE = 1.2, 0.1
+"""A pseudocost counts a gain up to this multiple of the gap, for at least this move in openness."""
 
 
 class PruningRule(NamedTuple):
@@ -56,7 +60,7 @@ class BranchAndBound:
         self._gain, self._trials = np.zeros((2, 2, len(part.depots) + 1))
         self._heap: list[_WaitingNode] = []
         self._dive: list[_WaitingNode] = []
-        self._heap_limit = HEAP_BYTES / (500 + sum(array.nbytes for array in node))
+        self._heap_limit = HEAP_BYTES / (NODE_BYTES + sum(array.nbytes for array in node))
         self.nodes = self.work = 0
         if part.cover.budget > -UNSERVED:
             self._dive += self._visit(node, -math.inf)[1]
@@ -115,8 +119,8 @@ class BranchAndBound:
             node.status[depot] = OPEN if side else CLOSED
             bound, child = self._visit(node, entry.bound)
             children += child
-            gain = min(bound - entry.bound, 1.2 * max(self._cutoff - entry.bound, 0.0))
-            gain /= max(abs(side - openness), 0.1)
+            gain = min(bound - entry.bound, MOST_GAIN * max(self._cutoff - entry.bound, 0.0))
+            gain /= max(abs(side - openness), LEAST_MOVE)
             for column in (depot, -1):
                 self._gain[side, column] += gain
                 self._trials[side, column] += 1

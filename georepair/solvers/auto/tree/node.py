@@ -5,20 +5,25 @@ import numpy as np
 from georepair._jit import jit
 from georepair._types import Bools, Floats
 from georepair.solvers.auto.bounds.primal_dual import AscentEffort, Iterate, ascend
-from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, is_gratis
+from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, is_costless
 from georepair.solvers.auto.tree.presolve import Subcover, TreeNode, shrink
 
 ROW_WORK = 6
 """Work is counted in visits to a pair. A row takes about as long as this many."""
 
+SETUP_ITERATIONS = 6
+"""Setting a node up takes about as long as this many steps of its ascent."""
+
+PRIOR_TRIALS, LEAST_SCORE = 0.1, 1e-4
+"""In a depot's pseudocost, the mean of all depots counts as this many trials."""
 
 DEPTH = 2.5
 """A bound looks along each row until it has passed this much openness."""
 
 
 def first_node(cover: Cover) -> TreeNode:
-    """Nothing is priced or settled yet, but that a gratis depot may as well be open."""
-    n_rows, is_open = len(cover.need), is_gratis(cover)
+    """Nothing is priced or settled yet, but that a costless depot may as well be open."""
+    n_rows, is_open = len(cover.need), is_costless(cover)
     return TreeNode(
         status=np.where(is_open, OPEN, FREE).astype(np.int8),
         price=np.zeros(n_rows + 1),
@@ -84,7 +89,7 @@ def bound_node(
         if bound + abs(reduced[depot]) > cutoff:
             node.status[source] = CLOSED if reduced[depot] > 0 else OPEN
             node.openness[source] = node.status[source] == OPEN
-    return bound, ROW_WORK * len(cover.need) + (iterations + 6) * (
+    return bound, ROW_WORK * len(cover.need) + (iterations + SETUP_ITERATIONS) * (
         len(rest.late) + ROW_WORK * len(part.rows)
     )
 
@@ -118,7 +123,7 @@ def rounded_value(cover: Cover, openness: Floats) -> tuple[float, float]:
 
 @jit
 def choose_branch(node: TreeNode, gain: Floats, trials: Floats) -> int:
-    """The free depot that should raise the bound most both ways, or -1 if none is free.
+    """Pseudocost branching: the free depot that should raise the bound most both ways, or -1.
 
     `gain` and `trials` sum what closing (row 0) and opening (row 1) each depot has brought, per
     unit of openness. The last column sums over all depots, and stands in for untried ones.
@@ -129,8 +134,10 @@ def choose_branch(node: TreeNode, gain: Floats, trials: Floats) -> int:
             score = 1.0
             for side in range(2):
                 usual = (gain[side, -1] + 1e-300) / (trials[side, -1] + 1)
-                rate = (gain[side, depot] / usual + 0.1) / (trials[side, depot] + 0.1)
-                score *= rate * abs(side - node.openness[depot]) + 1e-4
+                rate = (gain[side, depot] / usual + PRIOR_TRIALS) / (
+                    trials[side, depot] + PRIOR_TRIALS
+                )
+                score *= rate * abs(side - node.openness[depot]) + LEAST_SCORE
             if score > best_score:
                 best, best_score = depot, score
     return best

@@ -8,6 +8,9 @@ from georepair._jit import jit
 from georepair._types import Floats
 from georepair.solvers.auto.cover import CLOSED, FREE, OPEN, UNSERVED, Cover, Index, Status
 
+PRICE_HEADROOM = 1.2
+"""A shortened row keeps the pairs that this multiple of its price could pay for."""
+
 
 class TreeNode(NamedTuple):
     """Which depots are settled, with the prices, openness and reduced costs last seen there."""
@@ -131,7 +134,7 @@ def _copy_rows(
                     fallback = whole.late[pair]
                     break
                 need -= 1
-            if passed > depth and late_price * whole.late[pair] > 1.2 * node.price[row]:
+            if passed > depth and late_price * whole.late[pair] > PRICE_HEADROOM * node.price[row]:
                 fallback = whole.late[pair]
                 break
             space.depot[end], space.late[end] = depot, whole.late[pair]
