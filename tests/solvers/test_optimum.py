@@ -12,6 +12,7 @@ from georepair.errors import InfeasibleError
 from georepair.solvers import SolverOptions, UndecidedError, solve_problem
 from georepair.solvers.auto import stages
 from georepair.solvers.capacity import stages as capacity_stages
+from georepair.solvers.costs import NOTHING
 from tests.solvers.cases import (
     assert_keeps_the_rules,
     limited,
@@ -42,7 +43,7 @@ def assert_solves(problem, options, best):
     if problem.objective == "cost":
         assert solution.cost == pytest.approx(best, rel=2e-9, abs=0)
     else:
-        assert solution.expected_late == pytest.approx(best, rel=2e-6, abs=0)
+        assert solution.expected_late == pytest.approx(best, rel=2e-6, abs=NOTHING)
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["no capacity", "capacity"])
