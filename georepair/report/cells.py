@@ -4,9 +4,12 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from georepair._text import TOO_CLOSE, amount, percent
+from georepair._text import TOO_CLOSE, amount, percent, series
+from georepair.model.terms import Priority
+from georepair.report import contract
+from georepair.report.money import money
 from georepair.report.parts import Cell, Column, PageTable, Row, Tone, VerdictTag, place_cell
-from georepair.report.phrases import good_year, yearly
+from georepair.report.phrases import good_year, yearly_limit
 from georepair.results.plan import Plan, Score
 
 NOTHING = "–"
@@ -80,7 +83,7 @@ def site_promises(plan: Plan) -> dict[str, float]:
 
 def full_bar(plan: Plan) -> str:
     """What the bars of `risk_cell` measure."""
-    promises = set(plan._site_promises)
+    promises = contract.promises(plan)
     if promises == {0}:
         return "A full bar is a site that is always reached late."
     allowed = f"{percent(1 - promises.pop())} " if len(promises) == 1 else ""
@@ -89,37 +92,53 @@ def full_bar(plan: Plan) -> str:
 
 def promise_terms(plan: Plan) -> list[tuple[str, str]]:
     """The promise in full."""
-    service = plan.service
-    deadlines = sorted({site.deadline for site in plan.sites})
-    deadline = f"{amount(deadlines[0])} minutes"
-    if len(deadlines) > 1:
-        deadline = f"its own deadline ({amount(deadlines[0])} to {amount(deadlines[-1])} minutes)"
-    least, most = min(plan._site_promises), max(plan._site_promises)
-    often = (
-        percent(least) if least == most else f"its own share ({percent(least)} to {percent(most)})"
-    )
-    share = plan.provenance.settings.get("max_late")
-    contract = f", which is {share} of the expected calls" if isinstance(share, str) else ""
+    service, priorities = plan.service, contract.priority_terms(plan)
     terms = [
         (
-            "Each site",
-            f"A crew arrives within {deadline} on at least {often} of calls."
-            if most
-            else f"No promise but a route from a depot. A crew is late after {deadline}.",
-        ),
-        (
-            "Each year",
-            f"With a chance of at least {percent(service.confidence)}, all sites together see "
-            f"{yearly(service.max_late)}{contract}.",
-        ),
+            f"Each site, {contract.quoted(own.name)} calls" if own.name else "Each site",
+            _promise_to_sites(plan, own),
+        )
+        for own in priorities
     ]
-    if service.delay:
-        terms.append(("Delay", f"The {amount(service.delay)} minutes before a crew leaves count."))
+    if contract.has_limit(plan):
+        share = plan.provenance.settings.get("max_late")
+        is_share = isinstance(share, str) and not plan.priorities
+        terms.append(
+            (
+                "Each year",
+                f"With a chance of at least {percent(service.confidence)}, all sites together see "
+                + yearly_limit(plan)
+                + (f", which is {share} of the expected calls." if is_share else "."),
+            )
+        )
+    if contract.has_fines(plan):
+        fines = [f"{money(plan, own.fine)} for {contract.quoted(own.name)}" for own in priorities]
+        if len({own.fine for own in priorities}) == 1:
+            fines = [money(plan, priorities[0].fine)]
+        terms.append(("Fines", f"Each late arrival costs {series(fines, len(fines))}."))
+    if delay := contract.delay_in_words(plan):
+        terms.append(("Delay", delay))
     if service.backup:
         terms.append(("Backup", "A second depot also reaches each site in time."))
     if service.survive_loss:
-        terms.append(("Loss", "Both promises hold after the loss of any one depot."))
+        holds = "Both promises hold" if contract.has_limit(plan) else "The promise holds"
+        terms.append(("Loss", f"{holds} after the loss of {contract.any_loss(plan)}."))
     return terms
+
+
+def _promise_to_sites(plan: Plan, priority: Priority) -> str:
+    deadlines = sorted(contract.deadlines(plan, priority))
+    deadline = f"{amount(deadlines[0])} minutes"
+    if len(deadlines) > 1:
+        deadline = f"its own deadline ({amount(deadlines[0])} to {amount(deadlines[-1])} minutes)"
+    promises = contract.promises(plan, priority)
+    least, most = min(promises), max(promises)
+    if not most:
+        return f"No promise but a route from a depot. A crew is late after {deadline}."
+    often = (
+        percent(least) if least == most else f"its own share ({percent(least)} to {percent(most)})"
+    )
+    return f"A crew arrives within {deadline} on at least {often} of calls."
 
 
 def left_out_table(plan: Plan) -> PageTable:

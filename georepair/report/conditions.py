@@ -1,14 +1,17 @@
 """What a headline takes for granted. It stands beside the headline, wherever that is shown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from georepair._text import amount, file_name, percent, series
+from georepair.model.terms import Shift
+from georepair.options.tables import ShiftOptions
 from georepair.report.language import translatable
 from georepair.report.parts import VerdictTag
 from georepair.report.privacy import without_folders
 from georepair.results.base import Geometry, Provenance
 from georepair.results.plan import FarTrips
+from georepair.results.staffing import ScoredShift
 
 # A log's own fleet has up to a tenth of its trips beyond the lengths that count as seen.
 _MANY_FAR_TRIPS = 0.15
@@ -57,6 +60,19 @@ def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:
     )
 
 
+def counts_crews(made: Provenance) -> bool:
+    return "dispatch" in made.settings
+
+
+def shifts_in_words(shifts: Sequence[Shift | ScoredShift | ShiftOptions]) -> str:
+    """'day (6-22) and night (22-6, leaving 15 minutes later)'."""
+    said = []
+    for shift in shifts:
+        later = f", leaving {amount(shift.delay)} minutes later" if shift.delay else ""
+        said.append(f"{shift.name} ({shift.hours}{later})")
+    return series(said, 6)
+
+
 def traffic(made: Provenance) -> Condition:
     settings, slowdown = made.settings, made.settings.get("slowdown", 1)
     factors = slowdown if isinstance(slowdown, list) else [slowdown]  # a sweep has several
@@ -92,6 +108,12 @@ def far_trips(far: FarTrips | None) -> Condition | None:
 
 def hours(made: Provenance) -> Condition:
     if period := made.settings.get("hours"):
+        if counts_crews(made) and {"failures", "shifts"} & made.settings.keys():
+            return Condition(
+                "Hours",
+                f"{period} only, with the calls and crews of those hours. Yearly figures are as if "
+                "all the year's calls fared like these.",
+            )
         return Condition("Hours", f"{period} only.")
     if "traffic" in made.settings and "failures" in made.settings:
         return Condition("Hours", "All hours, each weighed by its share of the log's failures.")

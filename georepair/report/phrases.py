@@ -2,10 +2,11 @@
 
 import re
 
-from georepair._text import count, label, percent, series
+from georepair._text import count, label, late_count, percent, series
+from georepair.report.contract import has_limit, is_limited, quoted
 from georepair.report.money import money, rounded_down
 from georepair.results.base import Result
-from georepair.results.plan import Limits, Place, Plan, Score
+from georepair.results.plan import Limits, Place, Plan, Score, ScoredPriority
 
 
 class InFigures(str):
@@ -20,6 +21,18 @@ def named(place: Place) -> str:
 
 def yearly(max_late: int) -> str:
     return f"at most {count(max_late, 'late arrival')}" if max_late else "no late arrival"
+
+
+def yearly_limit(plan: Plan) -> str:
+    """'at most 5 late arrivals for "urgent" and at most 40 for "other"', if it `has_limit`."""
+    if len(plan.priorities) < 2:
+        return yearly(plan.service.max_late)
+    first, *rest = (own for own in plan.priorities if is_limited(own.max_late))
+    limits = [f"{yearly(first.max_late)} for {quoted(first.name)}"]
+    for own in rest:
+        most = f"at most {own.max_late:,}" if own.max_late else "none"
+        limits.append(f"{most} for {quoted(own.name)}")
+    return series(limits)
 
 
 def limits(plan: Plan) -> str:
@@ -41,7 +54,7 @@ def chance(share: float) -> str:
     return f"{article} {text} chance"
 
 
-def good_year_share(score: Score | Plan) -> float:
+def good_year_share(score: Score | Plan | ScoredPriority) -> float:
     """A chance that only the arithmetic or a lucky simulation made 1 is no certainty."""
     return min(score.p_within_max_late, 1 - 1e-9 * (score.expected_late > 0))
 
@@ -64,6 +77,10 @@ def none_cheaper_than(result: Result, bound: float) -> str:
     return f"no plan can cost less than {money(result, rounded_down(bound))}"
 
 
-def fares(score: Score | Plan) -> str:
+def fares(plan: Plan, score: Score | None = None) -> str:
+    """How the plan does, or the `score` of other depots in its conditions."""
+    score = score or plan._score
     lost = f"{late_too_often(len(score.uncovered))} and " if score.uncovered else ""
+    if not has_limit(plan):
+        return f"{lost}{late_count(score.expected_late)} late arrivals a year"
     return f"{lost}{chance(good_year_share(score))} of keeping the yearly promise"

@@ -98,8 +98,8 @@ class ServedSite(Place):
 
     `backup` is the best other open depot that covers the site, if any. `on_time` is its own
     promise, if it has one. With cases, `p_late` is weighted by their shares, `covered` holds for
-    all of them, and the rest is of the largest. `own_columns` holds the cells of the user's file
-    that georepair does not use, by header.
+    all of them, and the rest is of the largest. With priorities, `p_late` is that of any call.
+    `own_columns` holds the cells of the user's file that georepair does not use, by header.
     """
 
     rate: float
@@ -111,6 +111,7 @@ class ServedSite(Place):
     covered: bool
     backup: str | None
     on_time: float | None = None
+    p_late_by_priority: Mapping[str, float] | None = field(default=None, hash=False)
     own_columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 

@@ -61,7 +61,7 @@ def test_each_page_holds_its_sentences_a_table_a_picture_and_its_provenance(kind
 @pytest.mark.parametrize(("late", "words"), [(0.0, "a 100% chance"), (0.01, "a near-certain")])
 def test_only_a_plan_that_is_never_late_is_certain_of_a_good_year(late, words):
     score = Score(meets_service=True, expected_late=late, p_within_max_late=1.0, uncovered=())
-    assert fares(score).startswith(words)
+    assert fares(records.town_plan(), score).startswith(words)
 
 
 def test_key_figures_tell_a_kept_promise_from_a_broken_one():

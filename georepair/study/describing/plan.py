@@ -46,7 +46,7 @@ def describe(study: Study, found: Assessment, provenance: Provenance, ground: Ge
         expected_late=found.expected_late,
         late_budget=operation.year.total_budget(found.lateness.expected),
         p_within_max_late=found.lateness.chance,
-        headroom=None if staffing else headroom(Responses(found)),
+        headroom=None if staffing else _headroom(found),
         breaches=tuple(breaches(found, study.sites, study.candidates)),
         best_addition=None,
         solver=None,
@@ -141,6 +141,25 @@ def _far_trips(study: Study, found: Assessment) -> FarTrips | None:
     return FarTrips(share=share, minutes=float(longest.mean[0]))
 
 
+def _headroom(found: Assessment) -> float | None:
+    """Zero where the promise is broken by something that no speed would mend."""
+    if len(found.overloaded) or (found.trips == NONE).any():
+        return 0.0
+    factor = headroom(Responses(found))
+    return factor if found.meets_service or (factor is not None and factor < 1) else 0.0
+
+
+def _p_late_by_priority(found: Assessment) -> list[dict[str, float] | None]:
+    """By site, with the cases weighted by their shares."""
+    operation = found.judge.operation
+    names = [own.name for own in operation.priorities]
+    if not names[0]:
+        return [None] * operation.n_sites
+    by_case = found.lateness.p_late.reshape(-1, len(names), operation.n_sites)
+    by_site = np.minimum(np.average(by_case, 0, operation.case_shares), 1).T
+    return [dict(zip(names, own, strict=True)) for own in by_site.tolist()]
+
+
 def _depots(study: Study, found: Assessment, of_crews: list[dict[str, Any]]) -> tuple[Depot, ...]:
     parameters, rate, deployment = study.parameters, study.operation.rate, found.deployment
     is_usual = np.isin(study.demands, study.usual_demands).astype(float)
@@ -173,6 +192,7 @@ def _sites(study: Study, found: Assessment) -> tuple[ServedSite, ...]:
         operation.by_site(found.lateness.p_late),
         set(study.site_ids(found.uncovered)),
     )
+    by_priority = _p_late_by_priority(found)
     return tuple(
         ServedSite(
             **place_fields(study.sites, site),
@@ -182,6 +202,7 @@ def _sites(study: Study, found: Assessment) -> tuple[ServedSite, ...]:
             minutes=finite(ranking.times.mean[trip]),
             cv=float(ranking.times.cv[trip]),
             p_late=float(p_late[site]),
+            p_late_by_priority=by_priority[site],
             covered=study.sites.ids[site] not in uncovered,
             backup=depot_ids[backup[site]],
             on_time=finite(study.parameters.own_on_time[site]),

@@ -52,7 +52,7 @@ def _against_today(plan: Plan) -> list[str]:
     return [
         f"Today, at a cost of {money(plan, today.cost)}, "
         f"{percent(plan._on_time_share(today.score.expected_late))} of calls are on time, with "
-        f"{fares(today.score)}.",
+        f"{fares(plan, today.score)}.",
         " ".join(
             [*(f"{word}: {series(names)}." for word, names in moves.items() if names), effect]
         ),
@@ -67,7 +67,7 @@ def _against_plain(plan: Plan) -> list[str]:
     setting = "after its worst loss" if plan.service.survive_loss else "over the cases"
     other = (
         f"The plain plan has {count(len(plain.depots), 'depot')} at a cost of "
-        f"{money(plan, plain.cost)}, and {setting} it leaves {fares(worst)}."
+        f"{money(plan, plain.cost)}, and {setting} it leaves {fares(plan, worst)}."
     )
     if plan.late_bound is not None:
         return [other]

@@ -19,6 +19,7 @@ from georepair.report.charts import (
     round_step,
 )
 from georepair.report.colours import BAD, GOOD, INK, PALETTE
+from georepair.report.contract import deadlines, has_limit, priority_terms, promises
 from georepair.report.money import cost_title, money
 from georepair.report.phrases import (
     good_year,
@@ -35,7 +36,9 @@ _INSTANT = 0.03
 
 def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     """How often a year has each number of late arrivals: by the formula, or as simulated."""
-    limit, mean = plan.service.max_late, plan.expected_late
+    mean = plan.expected_late
+    # The chart is of all late arrivals, which several priorities' limits do not bound.
+    limit = plan.service.max_late if has_limit(plan) and len(plan.priorities) < 2 else None
     years = sum(years_by_late)
     # The rarest simulated years would stretch the axis with bars too low to see.
     own = plan.staffing.years_by_late if plan.staffing else ()
@@ -43,8 +46,8 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     rare = sum(shown) / 5000
     seen = [late for late, times in enumerate(shown) if times > rare]
     spread = math.sqrt(mean + (mean * plan.service.year_cv) ** 2)
-    most = max(limit + 3, math.ceil(mean + 4 * spread), *seen, 0)
-    bins = _late_bins(limit, most)
+    most = max((limit or 0) + 3, math.ceil(mean + 4 * spread), *seen, 0)
+    bins = _late_bins(-1 if limit is None else limit, most)
     expected = _played_shares(bins, own) if own else [_formula_share(c, plan) for c in bins]
     shares = _played_shares(bins, years_by_late) if years else expected
     bars = [
@@ -52,7 +55,7 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
             counts.start - 0.5,
             counts.stop - 0.5,
             100 * share,
-            GOOD if counts.start <= limit else BAD,
+            GOOD if limit is None or counts.start <= limit else BAD,
             f"{_span(counts)} late: {percent(share)} of years",
             percent(share) if len(bins) <= _MOST_LABELLED_BARS and share >= 1e-4 else "",
         )
@@ -60,19 +63,19 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     ]
     step = max(1, int(round_step(most, 8)))
     ticks = [Tick(late, f"{late:,}") for late in range(0, bins[-1].stop, step)]
-    basis = f"and the promise allows {late_count(plan.late_budget)}"
-    if own:
-        basis = f"over {count(sum(own), 'simulated year')}"
     chart = Chart(
         title="Late arrivals in a year",
-        caption=f"A year has {yearly(limit)} with a chance of "
-        f"{good_year(plan)}. The mean is {late_count(mean)}, {basis}.",
+        caption=_late_caption(plan),
         x=Axis("Late arrivals", -0.5, bins[-1].stop - 0.5, ticks),
         y=round_axis("Share of years", 0, min(100, 110 * max(shares + expected)), unit="%"),
         bars=bars,
-        rules=[Rule("x", limit + 0.5, f"limit: {limit:,}")],
-        legend=[Swatch("A good year", GOOD), Swatch("Over the limit", BAD)],
     )
+    if limit is not None:
+        chart = replace(
+            chart,
+            rules=[Rule("x", limit + 0.5, f"limit: {limit:,}")],
+            legend=[Swatch("A good year", GOOD), Swatch("Over the limit", BAD)],
+        )
     if not years:
         return chart
     points = [
@@ -90,14 +93,28 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
     )
 
 
+def _late_caption(plan: Plan) -> str:
+    mean = f"The mean is {late_count(plan.expected_late)}"
+    if plan.staffing:
+        mean += f", over {count(sum(plan.staffing.years_by_late), 'simulated year')}"
+    if not has_limit(plan):
+        return f"{mean}."
+    if len(plan.priorities) > 1:
+        return f"All priorities together; each is judged by its own limit. {mean}."
+    if not plan.staffing:
+        mean += f", and the promise allows {late_count(plan.late_budget)}"
+    return f"A year has {yearly(plan.service.max_late)} with a chance of {good_year(plan)}. {mean}."
+
+
 def times_chart(plan: Plan) -> Chart | None:
     """A histogram of the sites' mean travel times."""
     reached = [(site.minutes, site.covered) for site in plan.sites if site.minutes is not None]
     if not reached:
         return None
-    deadlines = {site.deadline for site in plan.sites}
+    urgent = min(priority_terms(plan), key=lambda own: min(deadlines(plan, own)))
+    due, delay = deadlines(plan, urgent), urgent.delay.mean or plan.service.delay
     # Delay is spent before the trip, so that less than the deadline is left for it.
-    allowed = [deadlines.pop() - plan.service.delay] if len(deadlines) == 1 else []
+    allowed = [due.pop() - delay] if len(due) == 1 else []
     times = sorted(time for time, _ in reached)
     most = max([times[-1], *allowed])
     width = round_step(most, _MOST_BARS)
@@ -117,18 +134,21 @@ def times_chart(plan: Plan) -> Chart | None:
         )
         for index, number in sorted(counted.items())
     ]
-    limit = "deadline, less delay" if plan.service.delay else "deadline"
+    limit = "tightest deadline" if len(deadlines(plan)) > 1 else "deadline"
+    if delay:
+        limit += ", less mean delay" if plan.service.delay_cv else ", less delay"
+    warning = "Trips vary, so the mean must stay well inside the deadline."
     return Chart(
         title="Travel times to the sites",
         caption=f"Half the sites are within {times[len(times) // 2]:,.1f} minutes of their depot "
         f"on average, and the farthest is {times[-1]:,.1f}. "
-        + ("Trips vary, so the mean must stay well inside the deadline." * bool(plan.service.cv)),
+        + (warning if plan.service.cv and any(promises(plan)) else ""),
         x=round_axis("Mean minutes from the depot", 0, max(most, (max(sites) + 1) * width)),
         y=round_axis("Sites", 0, 1.05 * max(sites.values()), whole=True),
         bars=bars,
         rules=[Rule("x", value, limit) for value in allowed if value > 0],
         legend=[
-            Swatch("On time as promised", GOOD),
+            Swatch("On time as promised" if any(promises(plan)) else "Sites", GOOD),
             *[Swatch("Late too often", BAD)] * bool(missed),
         ],
     )

@@ -9,7 +9,8 @@ from georepair.report.cells import (
 )
 from georepair.report.charts import Axis, Bar, Chart, Tick, round_axis
 from georepair.report.colours import GOOD, PALETTE, depot_badges
-from georepair.report.conditions import FREE_CREWS, Condition
+from georepair.report.conditions import FREE_CREWS, Condition, shifts_in_words
+from georepair.report.contract import priority_terms
 from georepair.report.kind import TextTable
 from georepair.report.money import money
 from georepair.report.parts import Cell, ColumnOf, KeyFigure, PageTable, Row, Tone, grid, place_cell
@@ -25,7 +26,10 @@ from georepair.report.scene import Facts
 from georepair.results.plan import Depot, Plan, Score
 from georepair.results.staffing import Staffing
 
-_RULES = {"nearest": "The nearest free one goes", "own": "Each serves its own depot's sites"}
+DISPATCH_RULES = {
+    "nearest": "The nearest free one goes",
+    "own": "Each serves its own depot's sites",
+}
 
 
 def total(plan: Plan) -> int:
@@ -37,16 +41,29 @@ def with_crews(plan: Plan) -> str:
     return f" with {count(total(plan), 'crew')}" if plan.staffing else ""
 
 
-def at_work(dispatch: str, repair_minutes: float, repairs_vary: bool) -> str:
+def at_work(
+    dispatch: str, repair_minutes: float, repairs_vary: bool, plan: Plan | None = None
+) -> str:
+    """The `plan` tells what its priorities change."""
     repair = f"{amount(repair_minutes)} minutes of repair"
     if repairs_vary:
-        repair = f"a repair as long as the log's, {repair_minutes:,.0f} minutes on average"
-    return f"{_RULES[dispatch]}, and is busy for the round trip and {repair}."
+        terms = priority_terms(plan) if plan else ()
+        is_stated = bool(terms) and all(len(own.repair_minutes) == 1 for own in terms)
+        source = "its priority's" if is_stated and len(terms) > 1 else "the log's"
+        repair = f"a repair as long as {source}, {repair_minutes:,.0f} minutes on average"
+    said = f"{DISPATCH_RULES[dispatch]}, and is busy for the round trip and {repair}."
+    return f"{said} Urgent calls go first." if plan and len(plan.priorities) > 1 else said
+
+
+def shifts_condition(plan: Plan) -> Condition | None:
+    if not (plan.staffing and plan.staffing.shifts):
+        return None
+    return Condition("Shifts", f"{shifts_in_words(plan.staffing.shifts)}.")
 
 
 def condition(plan: Plan) -> Condition:
     if own := plan.staffing:
-        return Condition("Crews", at_work(own.dispatch, own.repair_minutes, own.repairs_vary))
+        return Condition("Crews", at_work(own.dispatch, own.repair_minutes, own.repairs_vary, plan))
     if plan.provenance.settings.get("free_crews"):
         return replace(
             FREE_CREWS, text="Taken to be always free; leave out --free-crews to plan them."
@@ -86,7 +103,7 @@ def sentences(plan: Plan) -> list[str]:
             score, depot = min(changes, key=lambda own: own[0]._harm)
             lines.append(
                 f"One crew {words} at {named(depot)}: late arrivals go to about "
-                f"{late_count(score.expected_late)} a year, with {fares(score)}."
+                f"{late_count(score.expected_late)} a year, with {fares(plan, score)}."
             )
     return lines
 

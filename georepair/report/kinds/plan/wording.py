@@ -37,7 +37,7 @@ def sentences(plan: Plan) -> list[str]:
         effect = "restores the promise, with" if restores else "leaves"
         lines.append(
             f"The best single addition is {named(addition)}, at a cost of "
-            f"{money(plan, addition.cost)}: it {effect} {fares(addition.score)}."
+            f"{money(plan, addition.cost)}: it {effect} {fares(plan, addition.score)}."
         )
     lines += [*baselines.sentences(plan), deadlines.sentence(plan), *cases.sentences(plan)]
     if plan.expected_late <= plan.late_budget and not plan.staffing:
@@ -154,14 +154,14 @@ def _losses(plan: Plan) -> str:
     if not vital:
         return (
             f"The promise survives the loss of any one depot. The worst, of {named(worst)}, leaves "
-            f"{fares(worst.if_lost)}."
+            f"{fares(plan, worst.if_lost)}."
         )
     if len(vital) == 1:
-        return f"Only losing {named(worst)} breaks the promise, with {fares(worst.if_lost)}."
+        return f"Only losing {named(worst)} breaks the promise, with {fares(plan, worst.if_lost)}."
     which = f"any one of {series([named(depot) for depot in vital], 3)}"
     return (
         f"Losing {'any depot' if len(vital) == len(plan.depots) else which} breaks the promise. "
-        f"Losing {named(worst)} hurts most, with {fares(worst.if_lost)}."
+        f"Losing {named(worst)} hurts most, with {fares(plan, worst.if_lost)}."
     )
 
 
