@@ -138,7 +138,7 @@ class Judge:
             found = list(map(self._apply_rules, edits, estimates))
         return self._with_losses(base, found) if self.operation.service.survive_loss else found
 
-    def assess_losses(self, base: Assessment) -> tuple[Assessment, ...]:
+    def assess_losses(self, base: Assessment, share: float = 1.0) -> tuple[Assessment, ...]:
         """The loss of each depot in turn, with its crews."""
         if base.losses:
             return base.losses
@@ -146,7 +146,9 @@ class Judge:
         if self.operation.crews is None and not self.operation.has_capacity:
             nearest = self.ranking.nearest(depots, _DEPOTS_AFTER_A_LOSS)
             judge = replace(judge, ranking=self.ranking.take(nearest))
-        return tuple(judge.assess_edits(base, list(map(base.deployment.without, depots.tolist()))))
+        return tuple(
+            judge.assess_edits(base, list(map(base.deployment.without, depots.tolist())), share)
+        )
 
     @cached_property
     def after_loss(self) -> "Judge":

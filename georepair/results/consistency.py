@@ -166,7 +166,7 @@ def _odd_crews(plan: Plan) -> Iterator[str]:
     crews = sum(depot.crews or 0 for depot in plan.depots)
     if not crews or not math.isclose(plan.cost, cost, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE):
         yield f"cost is {plan.cost}, but its depots and {crews} crews make it {cost:.7g}"
-    if not 0 < staffing.years == sum(staffing.years_by_late):
+    if not 0 < staffing.years == (sum(staffing.years_by_late) or staffing.years):
         yield "staffing.years_by_late does not add up to its years"
 
 

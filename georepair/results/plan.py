@@ -293,7 +293,7 @@ class Plan(Result):
         return tuple(site.id for site in self.sites if not site.covered)
 
     def _format_version(self) -> int:
-        if self._terms:
+        if self._terms or (self.staffing and not self.staffing.years_by_late):
             return 3
         beyond_version_1 = (
             self.trip_shape,

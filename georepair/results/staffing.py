@@ -73,7 +73,8 @@ class Staffing:
     """The terms on which a plan's crews work, and what the simulation that judged it found.
 
     `repair_minutes` is the mean where `repairs_vary` as in the plan's `failures`. The interval is
-    at 95%, and `years_by_late[k]` counts the years with k late arrivals.
+    at 95%, and `years_by_late[k]` counts the years with k late arrivals. It is empty
+    where a year has so many calls that its spread was fitted, and good years were not counted.
 
     The plan's `expected_late` has three parts: `late_driving`, which crews that are always free
     would have too; `late_from_afar`, since a neighbour drives farther; and `late_waiting`, since

@@ -8,6 +8,10 @@ _FREE_CREWS = (
     "A crew is always free. Trips are independent, and so are failures unless a log bunches them. "
     + TRY_SIMULATE
 )
+FITTED_YEARS = (
+    "A year has too many calls to play thousands of years, so the chance of a good one comes from "
+    "a distribution fitted to shorter stretches. `georepair simulate` counts whole years."
+)
 _CASES_AT_RANDOM = "Each call falls in a case by its share, so a case has no busy spell of its own."
 _RULES = {
     "nearest": "A call takes the free crew least likely to be late, from any depot, or else waits "

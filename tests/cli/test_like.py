@@ -149,8 +149,8 @@ def test_cases_come_from_a_config_and_carry_on(made):
     for folder in ("again", "typed"):
         assert saved(folder)["expected_late"] == pytest.approx(robust["expected_late"])
     assert "without the plan's --case. Add --in-full" in made("compare --like robust/plan.json").err
-    err = made("compare --like first/plan.json --config study/cases.toml", expect=2).err
-    assert '`compare` does not work with "case"' in err
+    err = made("compare --like first/plan.json --config study/cases.toml").err
+    assert "cases.toml's --case. Add --in-full" in err
 
 
 def test_a_limit_that_is_left_behind_is_named_where_depots_are_chosen(made):

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from georepair._arrays import mask_of
 from georepair._jit import jit
@@ -18,11 +19,14 @@ DAYS_A_YEAR = 365
 MINUTES_A_DAY = 24 * 60
 MINUTES_A_WEEK = HOURS_A_WEEK * 60
 MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 _GUESSES = 4096  # equal parts of a week's calls, for each of which the first hour is looked up
 
 
 # A busy spell is taken to be over after so many long repairs, and so many hours more.
 _REPAIRS_REMEMBERED, _HOURS_REMEMBERED = 4, 4
+# The part of an abridged year holds at least so many calls, and lasts for so many repairs.
+_CALLS_A_PART, _REPAIRS_A_PART = 5000, 150
 
 
 class Arrivals(NamedTuple):
@@ -74,10 +78,11 @@ class Workload:
     """The calls of an operation.
 
     Where it is judged in some hours alone, a played year runs for as many days as it takes those
-    hours to bring a whole year's calls.
+    hours to bring a whole year's calls. An `abridged` one plays only some weeks of each year.
     """
 
     operation: Operation
+    abridged: bool = False
 
     @cached_property
     def counted(self) -> Bools:
@@ -88,6 +93,20 @@ class Workload:
     def days_a_year(self) -> int:
         shares = np.array(self.operation.pattern.hour_shares)
         return round(DAYS_A_YEAR * shares.sum() / shares[self.counted].sum())
+
+    @cached_property
+    def days_played(self) -> int:
+        """Of each year: whole weeks, long enough to forget that all crews began at their depots."""
+        if not self.abridged:
+            return self.days_a_year
+        for_calls = self.days_a_year * _CALLS_A_PART / max(self.calls_a_year, 1)
+        for_repairs = _REPAIRS_A_PART * self.operation.mean_repair_minutes / MINUTES_A_DAY
+        return min(7 * math.ceil(max(for_calls, for_repairs, 1) / 7), self.days_a_year)
+
+    @property
+    def calls_played(self) -> float:
+        """Of each year."""
+        return self.calls_a_year * (self.days_played / self.days_a_year)
 
     @cached_property
     def hourly(self) -> Floats:
@@ -125,7 +144,11 @@ class Workload:
         return by_hour * (1 + pattern.day_cv**2) * (1 + pattern.drift_cv**2)
 
     def draw(self, years: int, random: np.random.Generator) -> Arrivals:
-        minute, hour = self._times(years, random)
+        return self.draw_at(gamma_factors(self.operation.pattern.drift_cv, years, random), random)
+
+    def draw_at(self, factors: Floats, random: np.random.Generator) -> Arrivals:
+        """A year for each of these factors on the rate of calls."""
+        minute, hour = self._times(factors, random)
         priority = np.zeros(len(minute), np.int64)
         if len(self.hourly) > 1:
             edges = np.cumsum(self.hourly, axis=0)
@@ -195,28 +218,37 @@ class Workload:
         priority: Ints, choices: list[tuple[Any, AliasSampler | None]], random: np.random.Generator
     ) -> Any:
         """For each call, one of its priority's values."""
-        drawn = np.empty(len(priority), choices[0][0].dtype)
-        for number, (values, sampler) in enumerate(choices):
-            own = np.flatnonzero(priority == number) if len(choices) > 1 else slice(None)
-            drawn[own] = values[0 if sampler is None else sampler.draw(len(drawn[own]), random)]
-        return drawn
 
-    def _times(self, years: int, random: np.random.Generator) -> tuple[Floats, Ints]:
+        def drawn(number: int, size: int) -> Any:
+            values, sampler = choices[number]
+            return (
+                np.full(size, values[0]) if sampler is None else values[sampler.draw(size, random)]
+            )
+
+        if len(choices) == 1:
+            return drawn(0, len(priority))
+        by_call = np.empty(len(priority), choices[0][0].dtype)
+        for number in range(len(choices)):
+            own = np.flatnonzero(priority == number)
+            by_call[own] = drawn(number, len(own))
+        return by_call
+
+    def _times(self, factors: Floats, random: np.random.Generator) -> tuple[Floats, Ints]:
         """A Poisson process on a clock that runs as fast as calls come, read back in minutes."""
-        pattern, days = self.operation.pattern, self.days_a_year
+        pattern, days = self.operation.pattern, self.days_played
         steps_a_year = days if pattern.day_cv else 1
         shares = tuple(self.hourly.sum(axis=0).tolist())
-        by_hour, usual_weeks = _calendar(shares, years * steps_a_year, days // steps_a_year)
-        factor = np.repeat(gamma_factors(pattern.drift_cv, years, random), steps_a_year)
+        by_hour, usual_weeks = _calendar(shares, len(factors) * steps_a_year, days // steps_a_year)
+        factor = np.repeat(factors, steps_a_year)
         factor *= gamma_factors(pattern.day_cv, len(factor), random)
         weeks = float((np.diff(usual_weeks) * factor).sum())
-        size = random.poisson(weeks * self.calls_a_year * MINUTES_A_WEEK / (days * MINUTES_A_DAY))
+        size = random.poisson(weeks * self.calls_played * MINUTES_A_WEEK / (days * MINUTES_A_DAY))
         gaps = random.standard_exponential(size + 1)
         gaps *= weeks / gaps.sum()
         return _read_clock(gaps[:-1], factor, usual_weeks, by_hour)
 
     def year_of(self, minute: Floats, years: int) -> Ints:
-        return np.minimum((minute / (self.days_a_year * MINUTES_A_DAY)).astype(np.int64), years - 1)
+        return np.minimum((minute / (self.days_played * MINUTES_A_DAY)).astype(np.int64), years - 1)
 
 
 @lru_cache(maxsize=8)
@@ -270,6 +302,12 @@ def trip_scores(minute: Floats, correlation: float, random: np.random.Generator)
     day = np.cumsum(np.diff(day, prepend=day[0]) > 0)
     shared = random.standard_normal(day[-1] + 1)[day]
     return np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+
+
+def even_gamma_factors(cv: float, numbers: Ints, offset: float) -> Floats:
+    """Factors with a mean of 1. Any run of `numbers` spreads them evenly over their quantiles."""
+    levels = (offset + numbers * _GOLDEN_RATIO) % 1
+    return gammaincinv(cv**-2, levels) * cv**2 if cv > 1e-6 else np.ones(len(numbers))
 
 
 def gamma_factors(cv: float, size: int, random: np.random.Generator) -> Floats:

@@ -1,13 +1,16 @@
 """Read the years that a deployment has played: its lateness, their errors, and the crews' work."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import betaincinv, ndtri
 
 from georepair._types import Bools, Floats
 from georepair.model.deployment import Deployment
+from georepair.model.queueing import spread
 from georepair.model.queueing.calls import MINUTES_A_DAY, Workload
 from georepair.model.queueing.dispatch import BINS_A_ROOT, FROM_AFAR, FROM_WAITING, MINUTES, PROBES
 from georepair.model.queueing.fleet import posts_of
@@ -15,7 +18,18 @@ from georepair.model.queueing.simulation import Tally
 from georepair.model.trip_shape import HOURS_A_WEEK
 from georepair.model.year import YearlyPromise
 
+# The chance that an interval misses the truth.
+MISS = 0.05
 _MOST_YEAR_CV = 100.0
+_REFITS = 2
+
+
+def exact_interval(successes: int, trials: int, miss: float = MISS) -> tuple[float, float]:
+    """Clopper and Pearson's interval, which stays honest at shares near 100%."""
+    failures = trials - successes
+    low = float(betaincinv(successes, failures + 1, miss / 2)) if successes else 0.0
+    high = float(betaincinv(successes + 1, failures, 1 - miss / 2)) if failures else 1.0
+    return low, high
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,39 +74,60 @@ class Played:
 
     @property
     def is_good(self) -> Bools:
-        """By year and priority."""
+        """By year and priority, where whole years were played."""
         return self.tally.late_by_year <= self.workload.operation.year.max_late
+
+    def interval(self, miss: float) -> tuple[float, float]:
+        """For the chance of a good year. It misses the truth with the chance `miss`."""
+        if not self.workload.abridged:
+            return exact_interval(int(self.is_good.all(axis=1).sum()), self.tally.years, miss)
+        # The errors of the mean and of the spread are independent, and share the normal score.
+        year, score = self.workload.operation.year, float(ndtri(1 - miss / 2)) / math.sqrt(2)
+        ends = [
+            self.fitted(year, own).chance(np.maximum(self.expected + side * self.errors[1], 0))
+            for own, side in itertools.product((-score, score), repeat=2)
+        ]
+        return min(ends), max(ends)
 
     def fitted(self, year: YearlyPromise, errors: float = 0.0) -> YearlyPromise:
         """`year` with years as uneven as these, moved by so many standard errors.
 
-        A negative binomial with the played variance tells the chance of a good year from far
-        fewer years than counting them does. It guides the search, and never gives a verdict. The
-        priority that is nearest to its limit sets the spread.
+        The priority that is nearest to its limit sets the spread.
         """
         fits = [self._fitted(year, priority, errors) for priority in range(len(self.expected))]
         shares = [self.expected[k] / max(fit.budgets[k], 1e-300) for k, fit in enumerate(fits)]
         return fits[int(np.argmax(shares))]
 
+    @cached_property
+    def fitted_at_limit(self) -> YearlyPromise:
+        """A fit to abridged years is true at one level. This one is so where `max_late` lies."""
+        year = self.workload.operation.year
+        fit = self.fitted(year)
+        for _ in range(_REFITS if self.workload.abridged else 0):
+            fit = self.fitted(
+                replace(year, confidence=min(max(fit.chance(self.expected), 0.5), 1 - 1e-9))
+            )
+        return replace(fit, confidence=year.confidence)
+
     def _fitted(self, year: YearlyPromise, priority: int, errors: float) -> YearlyPromise:
-        late = self.tally.late_by_year[:, priority]
-        mean, variance = float(late.mean()), float(late.var())
-        if not variance:
-            return year
-        ratio = variance / mean
-        error = ratio * math.sqrt(2 / len(late) + 2 * max(ratio - 0.9, 0.1) / late.sum())
-        # Drawn towards none, as far as few years leave it in doubt.
-        bunching = max(ratio - 1 - year.year_cv**2 * mean, 0)
-        bunching = max(bunching**3 / (bunching**2 + 4 * error**2) + errors * error, 0)
-        square = year.year_cv**2 + bunching / max(self.expected[priority], year.budgets[priority])
-        return replace(year, year_cv=min(math.sqrt(square), _MOST_YEAR_CV))
+        late, pattern = self.tally.late_by_year[:, priority], self.workload.operation.pattern
+        scale = max(self.expected[priority], year.budgets[priority])
+        if self.workload.abridged:
+            cv = spread.of_parts_of_years(
+                late, self.tally.factors, pattern.drift_cv, year.confidence, scale, errors
+            )
+            undrawn = max(year.year_cv**2 - pattern.year_cv**2, 0)
+            cv = max(math.sqrt((1 + cv**2) * (1 + undrawn) - 1), year.year_cv)
+        else:
+            cv = spread.of_whole_years(late, year.year_cv, scale, errors)
+        return replace(year, year_cv=min(cv, _MOST_YEAR_CV))
 
     @cached_property
     def crews_out(self) -> Floats:
         """The mean number of crews on a job, by depot, shift and hour of the week."""
         edges, (place, shift, _) = self.tally.counts.edges, posts_of(self.deployment)
         later = np.cumsum(edges[:, :0:-1, 0], axis=1)[:, ::-1]
-        minutes = self.tally.years * self.workload.days_a_year * MINUTES_A_DAY / HOURS_A_WEEK
+        minutes = self.tally.years * self.workload.days_played * MINUTES_A_DAY / HOURS_A_WEEK
         out = np.zeros(self.crews_on_duty.shape)
         out[place, shift] = np.maximum(60 * later + edges[:, :-1, 1], 0) / minutes
         return out

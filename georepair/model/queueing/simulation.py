@@ -1,5 +1,6 @@
 """Play years of calls against a fleet, and add up what happens."""
 
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from georepair._cores import usable_cores
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InputError
 from georepair.model.operation import Operation
-from georepair.model.queueing.calls import Workload, gamma_factors
+from georepair.model.queueing.calls import Workload, even_gamma_factors, gamma_factors
 from georepair.model.queueing.dispatch import (
     FROM_AFAR,
     FROM_WAITING,
@@ -29,18 +30,21 @@ _MOST_DAYS_A_BATCH = 2_000 * 365
 _MOST_CALLS_A_YEAR = 2e7
 # Errors are read from the spread between batches.
 _LEAST_BATCHES = 32
+# The first batches may include compiling, and foretell the rest badly.
+_SHARE_TO_FORESEE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
     """What happened. `late_by_year` has a column a priority.
 
-    `by_hour` has a row of calls and one of late arrivals. `moments` sums x², xn and n² over the
-    batches, where n probes found x extra lateness: a column for each demand, and then one for each
-    priority's demands by their rates.
+    `factors` are those drawn on each year's calls. `by_hour` has a row of calls and one of late
+    arrivals. `moments` sums x², xn and n² over the batches, where n probes found x extra lateness:
+    a column for each demand, and then one for each priority's demands by their rates.
     """
 
     late_by_year: Ints
+    factors: Floats
     counts: Counts
     by_hour: Floats
     moments: Floats
@@ -56,7 +60,9 @@ class Tally:
     def followed_by(self, more: "Tally") -> "Tally":
         *counts, by_hour, moments = map(np.add, self.sums, more.sums)
         late_by_year = np.vstack([self.late_by_year, more.late_by_year])
-        return Tally(late_by_year, Counts(*counts), by_hour, moments)
+        return Tally(
+            late_by_year, np.append(self.factors, more.factors), Counts(*counts), by_hour, moments
+        )
 
 
 def play(
@@ -66,20 +72,31 @@ def play(
     seed: Sequence[int],
     progress: Progress = silent,
 ) -> list[Tally]:
-    """Play the same calls against each fleet. The cores at hand change nothing."""
+    """Play the same calls against each fleet. The cores at hand change nothing.
+
+    `seed` is the run's, and then the stream.
+    """
     operation = workload.operation
     if workload.calls_a_year > _MOST_CALLS_A_YEAR:
         raise InputError(
             f"A year of {workload.calls_a_year:.3g} failures is too many to play. "
             "Check the rates: they are failures a year."
         )
-    batch = min(_CALLS_A_BATCH / max(workload.calls_a_year, 1), years / _LEAST_BATCHES)
-    batch = int(max(min(batch, _MOST_DAYS_A_BATCH / workload.days_a_year), 1))
+    batch = min(_CALLS_A_BATCH / max(workload.calls_played, 1), years / _LEAST_BATCHES)
+    batch = int(max(min(batch, _MOST_DAYS_A_BATCH / workload.days_played), 1))
     probes = NO_PROBES if operation.crews is None else _probes(operation.rate)
+
+    # A count of good years needs them independent. A mean is better off without the luck.
+    is_counted = seed[1] in (VERDICT, SIMULATE) and not workload.abridged
+    drift_cv, offset = operation.pattern.drift_cv, np.random.default_rng(seed).random()
 
     def run(first_year: int) -> list[Tally]:
         span, random = min(batch, years - first_year), np.random.default_rng([*seed, first_year])
-        calls, order = workload.draw(span, random), random.permutation(probes)
+        if is_counted:
+            factors = gamma_factors(drift_cv, span, random)
+        else:
+            factors = even_gamma_factors(drift_cv, first_year + np.arange(span), offset)
+        calls, order = workload.draw_at(factors, random), random.permutation(probes)
         by_hour, tallies = np.bincount(calls.hour, minlength=HOURS_A_WEEK), []
         for fleet in fleets:
             answers, counts = dispatch(fleet, calls, order)
@@ -91,27 +108,45 @@ def play(
             hourly = np.array(
                 [by_hour, np.bincount(calls.hour[late], minlength=HOURS_A_WEEK)], float
             )
-            tallies.append(Tally(by_year, counts, hourly, _moments(counts.by_probe, operation)))
+            tallies.append(
+                Tally(by_year, factors, counts, hourly, _moments(counts.by_probe, operation))
+            )
         return tallies
 
     totals: list[Tally] = []
+    all_factors, began = np.empty(years), time.monotonic()
     by_year = np.zeros((len(fleets), years, len(operation.priorities)), np.int64)
     with ThreadPoolExecutor(usable_cores()) as pool:
         try:
             firsts = range(0, years, batch)
             for first, tallies in zip(firsts, pool.map(run, firsts), strict=True):
                 by_year[:, first : first + batch] = [tally.late_by_year for tally in tallies]
+                all_factors[first : first + batch] = tallies[0].factors
                 for total, tally in zip(totals, tallies, strict=False):
                     for own, more in zip(total.sums, tally.sums, strict=True):
                         own += more
                 totals = totals or tallies
-                progress(f"Playing years: {min(first + batch, years):,} of {years:,}")
+                progress(
+                    _progress_line(min(first + batch, years) / years, time.monotonic() - began)
+                )
         finally:
             pool.shutdown(cancel_futures=True)
     return [
-        replace(total, late_by_year=with_doubt(late, operation, seed))
+        replace(
+            total,
+            late_by_year=late if workload.abridged else with_doubt(late, operation, seed),
+            factors=all_factors,
+        )
         for total, late in zip(totals, by_year, strict=True)
     ]
+
+
+def _progress_line(share: float, seconds: float) -> str:
+    line = f"Playing years: {share:.0%}"
+    left = seconds * (1 - share) / share
+    return (
+        f"{line}, about {left:,.0f} s to go" if left >= 1 and share >= _SHARE_TO_FORESEE else line
+    )
 
 
 def with_doubt(late: Ints, operation: Operation, seed: Sequence[int]) -> Ints:

@@ -1,4 +1,4 @@
-"""Add to a plan what its question asked for: its limits, today's depots, and the cases."""
+"""Add to a plan what its question asked for: today's depots, the plain plan, and the cases."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ from georepair.model.deployment import Deployment
 from georepair.model.judge import Assessment
 from georepair.model.lateness import COMPARISON
 from georepair.options.tables import parse_cases
-from georepair.results.plan import Baseline, Limits, Place, Plan, Score, ScoredCase
+from georepair.results.plan import Baseline, Place, Plan, Score, ScoredCase
 from georepair.study.describing.plan import roster, scored_priorities
 from georepair.study.judging import assess, score_of
 from georepair.study.places import place_fields
@@ -22,10 +22,8 @@ def with_answers(
         assess(study, other, judge.seed, judge.progress) if other else None
         for other in (own.today, plain)
     )
-    limits = Limits(max_depots=own.max_depots, budget=own.budget, max_new=own.max_new)
     return replace(
         plan,
-        limits=None if limits == Limits() else limits,
         today=_baseline(study, today) if today else None,
         plain=_baseline(study, without) if without else None,
         cases=tuple(

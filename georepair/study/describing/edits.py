@@ -13,18 +13,22 @@ from georepair.study.study import Study
 
 # A lost depot's crews are tried at so many of the others in all, and at least at two each.
 _MOVES_TRIED, _LEAST_MOVES_A_DEPOT = 64, 2
+_IN_HASTE = 0.05  # of the usual time
 
 
-def edited_scores(study: Study, base: Assessment) -> list[dict[str, Any]]:
+def edited_scores(
+    study: Study, base: Assessment, *, in_haste: bool = False
+) -> list[dict[str, Any]]:
     """For each depot, the fields of its record that score an edit."""
     judge, deployment = base.judge, base.deployment
     if deployment.crews is not None:
         judge.progress("Trying the loss of each depot, and one crew more or fewer")
     fields: list[dict[str, Any]] = [
-        {"if_lost": score_of(study, loss)} for loss in judge.assess_losses(base)
+        {"if_lost": score_of(study, loss)}
+        for loss in judge.assess_losses(base, _IN_HASTE if in_haste else 1.0)
     ]
     terms = judge.operation.crews
-    if deployment.crews is None or terms is None:
+    if deployment.crews is None or terms is None or in_haste:
         return fields
     most = study.parameters.max_crews[deployment.depots]
     changes = [

@@ -15,7 +15,8 @@ from georepair.model.service import on_time_share
 from georepair.model.solution import Solution
 from georepair.model.terms import CrewTerms
 from georepair.results.base import Geometry, Provenance
-from georepair.results.plan import Depot, FarTrips, Plan, ScoredPriority, ServedSite
+from georepair.results.plan import Depot, FarTrips, Limits, Plan, ScoredPriority, ServedSite
+from georepair.study.assumptions import FITTED_YEARS
 from georepair.study.describing.breaches import breaches
 from georepair.study.describing.conditional import with_conditional_routes
 from georepair.study.describing.edits import edited_scores
@@ -25,11 +26,24 @@ from georepair.study.saved_plan import stored_terms, stored_trips
 from georepair.study.study import Study
 
 
-def describe(study: Study, found: Assessment, provenance: Provenance, ground: Geometry) -> Plan:
-    """The plan as evaluated, drawn over `ground`, its study's base map."""
+def describe(
+    study: Study,
+    found: Assessment,
+    provenance: Provenance,
+    ground: Geometry,
+    *,
+    in_haste: bool = False,
+) -> Plan:
+    """The plan as evaluated, drawn over `ground`, its study's base map.
+
+    `in_haste` tries no edit but the loss of each depot, and that briefly.
+    """
     parameters, operation, usual = study.parameters, study.operation, study.usual
     assignment, played = found.assignment[study.usual_demands], found.lateness.played
     mean_response, p90_response = response_times(found)
+    limits = Limits(
+        max_depots=parameters.max_depots, budget=parameters.budget, max_new=parameters.max_new
+    )
     staffing, of_crews = None, [dict[str, Any]()] * len(found.deployment.depots)
     if played is not None and operation.crews is not None:
         # This loads numba, which a small plan without crews does not wait for.
@@ -37,6 +51,8 @@ def describe(study: Study, found: Assessment, provenance: Provenance, ground: Ge
 
         staffing = staffing_of(found, played, operation.crews, provenance.settings["crew_cost"])
         of_crews = crew_fields(found, played)
+        if played.workload.abridged:
+            provenance = replace(provenance, assumptions=(*provenance.assumptions, FITTED_YEARS))
     return Plan(
         status="evaluated",
         cost=found.cost,
@@ -54,10 +70,11 @@ def describe(study: Study, found: Assessment, provenance: Provenance, ground: Ge
         solve_seconds=0.0,
         service=operation.service,
         failures=parameters.failures,
-        depots=_depots(study, found, of_crews),
+        depots=_depots(study, found, of_crews, edited_scores(study, found, in_haste=in_haste)),
         sites=_sites(study, found),
         left_out=study.left_out,
         staffing=staffing,
+        limits=None if limits == Limits() else limits,
         priorities=scored_priorities(found),
         expected_fines=found.fines,
         mean_response=mean_response,
@@ -81,7 +98,7 @@ def with_proof(plan: Plan, solution: Solution) -> Plan:
         **proof_fields(solution, plan.cost),
         late_bound=solution.late_bound and min(solution.late_bound, plan.expected_late),
         solver=solution.solver,
-        stopped_by=solution.stopped_by,
+        stopped_by=plan.stopped_by or solution.stopped_by,
         solve_seconds=solution.solve_seconds,
         history=solution.history,
     )
@@ -160,11 +177,13 @@ def _p_late_by_priority(found: Assessment) -> list[dict[str, float] | None]:
     return [dict(zip(names, own, strict=True)) for own in by_site.tolist()]
 
 
-def _depots(study: Study, found: Assessment, of_crews: list[dict[str, Any]]) -> tuple[Depot, ...]:
+def _depots(
+    study: Study, found: Assessment, of_crews: list[dict[str, Any]], edited: list[dict[str, Any]]
+) -> tuple[Depot, ...]:
     parameters, rate, deployment = study.parameters, study.operation.rate, found.deployment
     is_usual = np.isin(study.demands, study.usual_demands).astype(float)
     site_count, load, late = map(found.by_depot, (is_usual, rate, rate * found.lateness.p_late))
-    edited, shifts = edited_scores(study, found), roster(parameters.crews, deployment.crews)
+    shifts = roster(parameters.crews, deployment.crews)
     return tuple(
         Depot(
             **place_fields(study.candidates, depot),

@@ -1,5 +1,6 @@
 """What a simulation found of a deployment's crews, as a plan records it."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,9 +32,9 @@ def staffing_of(
         repairs_vary=operation.repairs_vary,
         crew_cost=crew_cost,
         dispatch=terms.dispatch,
-        years=tally.years,
+        years=math.ceil(tally.years * played.workload.days_played / played.workload.days_a_year),
         p_within_max_late_ci=interval or (0.0, 1.0),
-        years_by_late=years_by_late(played),
+        years_by_late=() if played.workload.abridged else years_by_late(played),
         late_driving=driving,
         late_from_afar=busy - waiting,
         late_waiting=waiting,
@@ -83,7 +84,7 @@ def _shifts(played: "Played", terms: CrewTerms) -> tuple[ScoredShift, ...]:
 
 def _week(played: "Played") -> Week:
     (calls, late), on_duty = played.tally.by_hour, played.crews_on_duty
-    weeks = played.tally.years * played.workload.days_a_year / 7
+    weeks = played.tally.years * played.workload.days_played / 7
     crews, out = on_duty.sum(axis=(0, 1)), (played.crews_out * (on_duty > 0)).sum(axis=(0, 1))
 
     def listed(figures: Floats) -> tuple[float, ...]:

@@ -1,8 +1,6 @@
 """Candidates anywhere on the streets, as in `--candidates grid:300`."""
 
 import math
-import os
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +10,11 @@ from georepair._text import count, distance
 from georepair.errors import InputError
 from georepair.inputs import Sites, take
 from georepair.options.run import Options
+from georepair.options.spacing import grid_metres
 from georepair.roads.geometry import widen
 from georepair.study.opening.reader import Reader, bounds_of, positions
 from georepair.study.places import all_own_columns, has_status
 
-_GRID = re.compile(r"\s*grid\s*(?:[:= ](.*))?", re.IGNORECASE)
-_SPACING = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(m|km)?\s*", re.IGNORECASE)
-_LEAST_METRES, _MOST_METRES = 10, 50_000
 _LEAST_MARGIN_METRES = 500
 _MOST_POINTS = 20_000
 _CANDIDATE_COLUMNS = ("lon", "lat", "cost", "capacity", "crews", "max_crews")
@@ -27,16 +23,8 @@ _CANDIDATE_COLUMNS = ("lon", "lat", "cost", "capacity", "crews", "max_crews")
 def grid_spacing(options: Options) -> float | None:
     """The metres in "grid:METRES", or None if the candidates are anything else."""
     text = options.depots.candidates
-    found = _GRID.fullmatch(text) if isinstance(text, str) else None
-    if not found or os.path.exists(text):  # noqa: PTH110
+    if (metres := grid_metres(text, "candidates")) is None:
         return None
-    spacing = _SPACING.fullmatch(found[1] or "")
-    metres = float(spacing[1]) * (1000 if "k" in text.lower() else 1) if spacing else 0
-    if not _LEAST_METRES <= metres <= _MOST_METRES:
-        raise InputError(
-            f"candidates (--candidates) is {text!r}. Give the metres between points, from "
-            f"{_LEAST_METRES} to {_MOST_METRES:,}, as in grid:300."
-        )
     if not options.travel.has_roads:
         other = "--straight-line" if options.travel.straight_line else "--times"
         raise InputError(

@@ -12,7 +12,7 @@ from georepair.model.failures import FailurePattern
 from georepair.model.judge import Judge
 from georepair.model.lateness import Effort
 from georepair.model.operation import Operation
-from georepair.model.queueing import dispatch
+from georepair.model.queueing import dispatch, estimators
 from georepair.model.queueing.calls import AliasSampler, Arrivals, Workload
 from georepair.model.queueing.fleet import fleet_of
 from georepair.model.queueing.simulation import NO_PROBES
@@ -237,3 +237,20 @@ def test_the_alias_sampler_draws_by_weight(weights):
     shares = np.bincount(drawn, minlength=len(weights)) / len(drawn)
     assert shares == pytest.approx(np.array(weights) / sum(weights), abs=0.015)
     assert not shares[np.array(weights) == 0].any()
+
+
+@pytest.mark.parametrize("drift_cv", [0, 0.2])
+def test_abridged_years_give_the_chance_that_counting_whole_ones_does(drift_cv, monkeypatch):
+    pattern, minutes = FailurePattern(drift_cv=drift_cv, day_cv=0.2), [[5, 15], [18, 6]]
+    service = Service(year_cv=pattern.year_cv, confidence=0.95)
+    operation = operation_of([6000, 4000], repair=[30, 90], pattern=pattern, service=service)
+    late = played(operation, minutes, [2, 2], 600, cv=0.3).played.tally.late_by_year
+    limited = replace(operation.priorities[0], max_late=int(np.quantile(late, 0.95)))
+    operation = replace(operation, priorities=(limited,))
+    for name, calls in {"_MANY_CALLS": 1, "_MOST_CALLS": 1, "_MOST_ABRIDGED_CALLS": 2e6}.items():
+        monkeypatch.setattr(estimators, name, calls)
+    judge = Judge(operation, ranking_of(operation, minutes, 0.3), seed=2)
+    lateness = judge.assess(deployment_of([2, 2])).lateness
+    assert lateness.played.workload.days_played < 200
+    assert lateness.chance == pytest.approx(0.95, abs=0.025)
+    assert lateness.interval[0] < lateness.chance < lateness.interval[1]
