@@ -11,6 +11,7 @@ import numpy as np
 
 from georepair._types import CRS, MultiDiGraph, PathLike, TableInput
 from georepair.errors import InputError
+from georepair.options.layers import ONLY_WITH_OF
 from georepair.options.run import OPTIONS, refuse_unknown
 from georepair.results.calibration import Calibration
 from georepair.results.failures import FailureFit
@@ -65,6 +66,8 @@ def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
 
 def _with_subject(arguments: dict[str, Any], names: Sequence[str], command: str) -> dict[str, Any]:
     if arguments.get("like") is not None:
+        if "of" in names and arguments.get("of") is None:
+            names = [name for name in names if name not in ONLY_WITH_OF]
         return carried(arguments, names, command)
     if names[0] == "sites" and arguments.get("sites") is None and arguments.get("failures") is None:
         raise InputError("Give the sites, or a saved plan as like (--like).")

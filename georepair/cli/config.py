@@ -11,7 +11,7 @@ from georepair.cli.flags import COMMANDS, CONFIG, LANGUAGE, Command
 from georepair.cli.values import value_of
 from georepair.errors import InputError
 from georepair.inputs import read_config
-from georepair.options.layers import held_back_warning, is_held_back, laid_over
+from georepair.options.layers import ONLY_WITH_OF, held_back_warning, is_held_back, laid_over
 from georepair.options.option import Option
 from georepair.options.run import GROUPS
 from georepair.options.tables import CASE_FILES
@@ -56,6 +56,8 @@ def with_config(command: Command, typed: Mapping[str, Any]) -> dict[str, Any]:
         # At the top, these are there for `evaluate` and `failures`, unless the log is the same.
         for name in ("depots", "where", "span"):
             shared.pop(name, None)
+    if command.name == "matrix" and "of" not in {*shared, *own, *typed}:
+        shared = {name: value for name, value in shared.items() if name not in ONLY_WITH_OF}
     asked = {**own, **typed, "in_full": laid_over(laid_over(shared, own), typed).get("in_full")}
     if held_back := [name for name in shared if is_held_back(command.name, name, asked)]:
         terminal.warn(held_back_warning(command.name, held_back, f"{path}'s"))

@@ -30,6 +30,7 @@ CURRENCY = Option("currency", "text", "CODE", "show costs in this currency, such
 LANGUAGE = Option(
     "language", "text", "TAG", "the language of the brief, such as pt-BR, or a .po file"
 )
+MATRIX_OF = Option("of", "text", "minutes|p_late|covers", "what each cell holds", "minutes")
 BRIEF = Option("brief", "switch", "", "write two pages for a board, in place of the full report")
 
 
@@ -166,11 +167,13 @@ _ALL = (
     ),
     _command(
         "matrix",
-        "write the mean minutes from each candidate to each site",
+        "write the minutes, or the chance of being late, from each candidate to each site",
         SITES,
         "georepair-matrix.csv",
         *_MATRIX,
-        common="roads place candidates slowdown",
+        *_flags("promise.*", "failures.*", without=["backup"]),
+        MATRIX_OF,
+        common="of roads place candidates slowdown traffic deadline",
     ),
     _command(
         "sites",

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from georepair._text import series
-from georepair.options.run import OPTIONS
+from georepair.options.run import GROUPS, OPTIONS
 
 SOURCES = ("roads", "place", "times", "straight_line")
 _CREWS = ("repair_minutes", "crew_cost", "dispatch", "shifts", "free_crews")
@@ -13,6 +13,8 @@ _QUESTIONS = ("cases", "survive_loss", "today", "max_new", "budget", "priorities
 _ONLY_IN_FULL = {"sweep": {*_CREWS, *_QUESTIONS}, "compare": {*_CREWS, *_QUESTIONS, "max_depots"}}
 # An option that is asked for by name brings the others that it makes no sense without.
 _BROUGHT_BY = dict.fromkeys(_CREWS, _CREWS) | {"today": ("max_new",)}
+# Release 1.1's `matrix` took none of these, so a plan or a config lends them only with --of.
+ONLY_WITH_OF = frozenset({*GROUPS["promise"], *GROUPS["failures"]})
 
 
 def is_held_back(command: str, name: str, asked: Mapping[str, Any]) -> bool:

@@ -2,32 +2,44 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from georepair._types import Floats, PathLike
+from georepair._types import Floats, Ints, PathLike
 from georepair.results.base import Provenance, report_package
 
 if TYPE_CHECKING:
     import geopandas
     import pandas
 
+MatrixKind = Literal["minutes", "p_late", "covers"]
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class TravelMatrix:
-    """Mean minutes, with a row a candidate and a column a site. Infinity is "no route"."""
+    """A row a candidate and a column a site. In the mean `minutes`, infinity is "no route".
+
+    `values` are what it was asked to be `of`: those minutes, the chances of arriving late, or 1
+    where the candidate covers the site and else 0.
+    """
 
     candidates: tuple[str, ...]
     sites: tuple[str, ...]
     minutes: Floats
     provenance: Provenance
+    of: MatrixKind = "minutes"
+    _cells: Floats | Ints | None = None
+
+    @property
+    def values(self) -> Floats | Ints:
+        return self.minutes if self._cells is None else self._cells
 
     def to_frame(self) -> "pandas.DataFrame":
         import pandas
 
-        return pandas.DataFrame(self.minutes, list(self.candidates), list(self.sites))
+        return pandas.DataFrame(self.values, list(self.candidates), list(self.sites))
 
     def write(self, path: PathLike) -> Path:
-        """Write a wide CSV that `times` reads back. A blank cell is "no route"."""
+        """Write a wide CSV. `times` reads minutes back, and a blank among them is "no route"."""
         return report_package().write(self, path)[0]
 
     def __repr__(self) -> str:

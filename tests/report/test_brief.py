@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from babel.messages.pofile import read_po
 
@@ -16,6 +17,7 @@ from georepair.results.plan import Baseline, Place
 from tests.report import records
 from tests.report.test_first_screen import with_provenance
 from tests.test_formats import SAMPLES
+from tests.town import town_sites
 
 LANGUAGES = ("pt", "es", "zh")
 FRENCH = """msgid ""
@@ -172,3 +174,32 @@ def test_the_command_prints_two_a4_pages_in_the_plans_own_language(tmp_path, mon
     sizes = re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", (tmp_path / "b.pdf").read_bytes())
     assert sizes == [(b"594", b"841")] * 2
     assert "A escala" in (tmp_path / "b.html").read_text(encoding="utf-8")
+
+
+def test_the_roster_is_depots_by_shifts_and_priorities_and_fines_are_shown(show):
+    depots = pd.DataFrame({"id": ["0-2", "7-2"], "crews_day": [2, 1], "crews_night": [1, 0]})
+    plan = georepair.evaluate(
+        town_sites(),
+        depots=depots,
+        straight_line=True,
+        speed=12,
+        repair_minutes=60,
+        confidence=0.8,
+        cost=1000,
+        fine=50,
+        shifts=[
+            {"name": "day", "hours": "6-22", "cost": 300},
+            {"name": "night", "hours": "22-6", "cost": 400, "delay": 15},
+        ],
+        priorities=[{"name": "trapped", "share": 0.25, "deadline": 20}, {"name": "other"}],
+    )
+    page = show(render_brief(for_audience(plan, "EUR")))
+    rows = [row.split("\t")[1:4] for row in page.locator("#roster tr").all_inner_texts()]
+    assert rows[0] == ["day", "night", "Crews in all"]
+    assert (sorted(rows[1:3]), rows[3]) == ([["1", "0", "1"], ["2", "1", "3"]], ["3", "1", "4"])
+    assert page.inner_text("#priorities tbody tr").split("\t")[:3] == ["trapped", "20", "12"]
+    assert re.search(
+        r"€2,000 for depots, €1,300 for crews, and €[\d.,]+ in expected fines",
+        page.inner_text("#comparison"),
+    )
+    assert f"arrival\t{round(plan.mean_response, 1):g}" in page.inner_text("#comparison")

@@ -16,7 +16,7 @@ from georepair.report.sketch import svg_path
 from georepair.results.plan import Plan
 
 # In points: a map beside the tables for a city that runs north to south, and else under them.
-_UPRIGHT_MAP, _WIDE_MAP, _WIDE_MAP_UNDER_TODAY = (255, 500), (510, 390), (510, 280)
+_UPRIGHT_MAP, _WIDE_MAP, _WIDE_MAP_UNDER_TODAY = (235, 500), (510, 390), (510, 280)
 _UPRIGHT_FROM = 1.25
 # Lines are written in whole steps, of which a point has so many.
 _STEPS_A_POINT = 5
@@ -42,6 +42,7 @@ def render_brief(plan: Plan) -> str:
         picture=picture,
         drawing=_drawing(),
         roster=roster.table(plan, words),
+        priorities=roster.priorities(plan, words),
         risks=risks.risks(plan, words),
         conditions=risks.conditions(plan, words),
         credits=risks.credits(plan, words),

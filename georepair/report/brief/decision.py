@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from georepair.model.terms import NO_LIMIT
 from georepair.report.brief.words import Table, Words
 from georepair.report.cells import verdict_of
 from georepair.report.kinds.plan import crews
@@ -32,7 +33,9 @@ def headline(plan: Plan, words: Words) -> str:
 def promise(plan: Plan, words: Words) -> str:
     service, deadlines = plan.service, sorted({site.deadline for site in plan.sites})
     promises = set(plan._site_promises)
-    if len(deadlines) == 1:
+    if plan.priorities:
+        on_time = words.say("A crew is on time if it meets the deadline of the call's priority.")
+    elif len(deadlines) == 1:
         on_time = words.say(
             "A crew is on time if it arrives within {minutes} minutes of the call.",
             minutes=words.amount(deadlines[0]),
@@ -44,18 +47,28 @@ def promise(plan: Plan, words: Words) -> str:
             most=words.amount(deadlines[-1]),
         )
     each_site = ""
-    if len(promises) > 1:
+    if any(own is not None for own in _priority_promises(plan)):
+        each_site = words.say("Priorities have their own promises of how often that happens.")
+    elif len(promises) > 1:
         each_site = words.say("Sites have their own promises of how often that happens.")
     elif promises != {0}:
         each_site = words.say(
             "Each site is promised that on {share} of its calls.",
             share=words.percent(max(promises)),
         )
+    if not _has_yearly_limit(plan):
+        return words.sentences(
+            on_time, each_site, words.say("A year's late arrivals have no limit.")
+        )
     each_year = words.count(
         "A good year has at most {n} late arrival in all.",
         "A good year has at most {n} late arrivals in all.",
         service.max_late,
     )
+    if plan.priorities:
+        each_year = words.say(
+            "In a good year, every priority stays within its limit of late arrivals."
+        )
     how_sure = words.say(
         "Its chance is promised to be at least {chance}.", chance=words.percent(service.confidence)
     )
@@ -92,8 +105,10 @@ def figures(plan: Plan, words: Words) -> list[KeyFigure]:
         number = words.amount(sites - len(side.score.uncovered))
         return words.say("{some} of {all}", some=number, all=words.amount(sites))
 
-    shown = {words.say("Calls on time"): on_time, words.say("Chance of a good year"): chance}
-    if any(plan._site_promises):
+    shown = {words.say("Calls on time"): on_time}
+    if _has_yearly_limit(plan):
+        shown[words.say("Chance of a good year")] = chance
+    if _has_site_promises(plan):
         shown[words.say("Sites served as promised")] = as_promised
     return [
         KeyFigure(words.say("Cost"), words.cost(plan.cost), _against_today(plan, words)),
@@ -114,16 +129,31 @@ def comparison(plan: Plan, words: Words) -> Table:
         add(words.say("Crews"), lambda side: words.amount(sum(side.crews or ())))
     add(words.say("Late arrivals a year"), lambda side: words.late_count(side.score.expected_late))
     if plan.today is None:
+        if plan.mean_response is not None:
+            minutes = words.amount(round(plan.mean_response, 1))
+            rows.append([Cell(words.say("Mean minutes from call to arrival")), Cell(minutes)])
         return Table(words.say("In figures"), [], rows, note=_cost_note(plan, words))
     add(words.say("Calls on time"), lambda side: _on_time(plan, side, words))
-    add(words.say("Chance of a good year"), lambda side: words.figure(good_year(plan, side.score)))
-    if any(plan._site_promises):
+    if _has_yearly_limit(plan):
+        add(
+            words.say("Chance of a good year"),
+            lambda side: words.figure(good_year(plan, side.score)),
+        )
+    if _has_site_promises(plan):
         add(words.say("Sites late too often"), lambda side: words.amount(len(side.score.uncovered)))
     add(words.say("Cost"), lambda side: words.cost(side.cost))
     verdicts = (_verdict(plan, side.score, words) for side in sides)
     rows.append([Cell(words.say("Verdict")), *(Cell(own.text, tone=own.tone) for own in verdicts)])
     header = ["", words.say("Today"), words.say("Proposal")]
-    return Table(words.say("Today and the proposal"), header, rows, note=_cost_note(plan, words))
+    note = _cost_note(plan, words)
+    if plan.mean_response is not None:
+        minutes = words.amount(round(plan.mean_response, 1))
+        response = words.say(
+            "Under the proposal, a crew arrives {minutes} minutes after the call on average.",
+            minutes=minutes,
+        )
+        note = words.sentences(note, response)
+    return Table(words.say("Today and the proposal"), header, rows, note=note)
 
 
 def changes(plan: Plan, words: Words) -> list[tuple[str, str]]:
@@ -135,6 +165,20 @@ def changes(plan: Plan, words: Words) -> list[tuple[str, str]]:
         words.say("Keep"): [depot for depot in plan.depots if change_of(plan, depot) == "kept"],
     }
     return [(verb, words.series(list(map(words.name, own)))) for verb, own in moves.items() if own]
+
+
+def _priority_promises(plan: Plan) -> list[float | None]:
+    """What each priority promises a site. None leaves that to the site."""
+    return [own.on_time for own in plan._terms.priorities] if plan._terms else [None]
+
+
+def _has_site_promises(plan: Plan) -> bool:
+    return any(any(plan._site_promises) if own is None else own for own in _priority_promises(plan))
+
+
+def _has_yearly_limit(plan: Plan) -> bool:
+    limits = [own.max_late for own in plan.priorities] or [plan.service.max_late]
+    return min(limits) < NO_LIMIT
 
 
 def _on_time(plan: Plan, side: Baseline, words: Words) -> str:
@@ -160,11 +204,13 @@ def _against_today(plan: Plan, words: Words) -> str:
 
 def _cost_note(plan: Plan, words: Words) -> str:
     depots, parts = math.fsum(depot.cost for depot in plan.depots), ""
+    shares = [words.say("{cost} for depots", cost=words.cost(depots))]
     if plan.staffing:
-        shares = [
-            words.say("{cost} for depots", cost=words.cost(depots)),
-            words.say("{cost} for crews", cost=words.cost(max(plan.cost - depots, 0))),
-        ]
+        pay = max(plan.cost - depots - plan.expected_fines, 0)
+        shares.append(words.say("{cost} for crews", cost=words.cost(round(pay, 6))))
+    if plan.expected_fines:
+        shares.append(words.say("{cost} in expected fines", cost=words.cost(plan.expected_fines)))
+    if len(shares) > 1:
         parts = words.say("The cost is made up of {parts}.", parts=words.series(shares))
     unit = ""
     if all(depot.cost == 1 for depot in plan.depots):

@@ -19,7 +19,7 @@ def risks(plan: Plan, words: Words) -> list[str]:
 
 def conditions(plan: Plan, words: Words) -> list[Condition]:
     made, service = plan.provenance, plan.service
-    calls = words.amount(round(total := sum(site.rate for site in plan.sites)) or total)
+    calls = words.calls(sum(site.rate for site in plan.sites))
     if "failures" in made.settings:
         demand = words.say(
             "About {calls} a year, as estimated from a log of failures.", calls=calls
@@ -146,7 +146,7 @@ def _fewer_crews(plan: Plan, words: Words) -> str:
     if score.p_within_max_late >= plan.service.confidence or not plan.meets_service:
         return ""
     return words.say(
-        "No crew can be spared. Even at {depot}, where it matters least, "
+        "Even at {depot}, where it matters least, "
         "one crew fewer leaves the chance of a good year at {chance}.",
         depot=words.name(depot),
         chance=words.figure(good_year(plan, score)),
@@ -204,7 +204,7 @@ def _crews(plan: Plan, words: Words) -> Condition:
     delay = ""
     if plan.service.delay:
         delay = words.say(
-            "A crew takes {minutes} minutes to set off.",
+            "A crew takes {minutes} minutes on average to set off.",
             minutes=words.amount(round(plan.service.delay, 1)),
         )
     if (staffing := plan.staffing) is None:

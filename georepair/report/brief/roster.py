@@ -1,12 +1,15 @@
-"""The brief's table of depots, with their crews in each shift."""
+"""The brief's table of depots, with their crews in each shift, and its table of priorities."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
+from georepair.model.terms import NO_LIMIT
 from georepair.report.brief.words import Table, Words
 from georepair.report.colours import depot_badges
 from georepair.report.kinds.plan.baselines import change_of
 from georepair.report.parts import Cell
-from georepair.results.plan import Depot, Plan
+from georepair.results.plan import Depot, Plan, ScoredPriority
+from georepair.results.staffing import ScoredShift
 
 _MOST_ROWS = 16
 
@@ -33,23 +36,73 @@ def table(plan: Plan, words: Words) -> Table:
         header=[words.say("Depot"), *(label for label, _, _ in columns)],
         rows=rows,
         total=row(Cell(words.say("Total")), plan.depots),
+        note="\n".join(_shift_terms(shift, words) for shift in _shifts(plan)),
     )
+
+
+def priorities(plan: Plan, words: Words) -> Table | None:
+    def row(own: ScoredPriority) -> list[Cell]:
+        figures = [
+            words.say("by site") if own.deadline is None else words.amount(own.deadline),
+            words.calls(own.calls),
+            words.percent(own.on_time_share),
+            words.late_count(own.expected_late),
+            words.say("no limit") if own.max_late >= NO_LIMIT else words.amount(own.max_late),
+        ]
+        return [Cell(words.short(own.name)), *map(Cell, figures)]
+
+    if not plan.priorities:
+        return None
+    header = [
+        words.say("Priority"),
+        words.say("Deadline, minutes"),
+        words.say("Calls a year"),
+        words.say("Calls on time"),
+        words.say("Late arrivals a year"),
+        words.say("Most in a good year"),
+    ]
+    return Table(words.say("Service by priority"), header, list(map(row, plan.priorities)))
+
+
+def _shifts(plan: Plan) -> tuple[ScoredShift, ...]:
+    return plan.staffing.shifts if plan.staffing else ()
+
+
+def _on_shift(name: str, depot: Depot) -> float:
+    return (depot.shifts or {}).get(name, 0)
+
+
+def _shift_terms(shift: ScoredShift, words: Words) -> str:
+    said = words.say(
+        "{shift}: hours {hours}, at {cost} a crew.",
+        shift=words.short(shift.name),
+        hours=shift.hours,
+        cost=words.cost(shift.cost),
+    )
+    if not shift.delay:
+        return said
+    delay = words.say(
+        "Its crews need another {minutes} minutes to set off.", minutes=words.amount(shift.delay)
+    )
+    return words.sentences(said, delay)
 
 
 def _columns(
     plan: Plan, words: Words
 ) -> list[tuple[str, Callable[[Depot], float], Callable[[float], str]]]:
     """A heading, each depot's figure, and how a sum of them is written."""
-    crews: dict[str, Callable[[Depot], float]] = {}
+    crews: list[tuple[str, Callable[[Depot], float]]] = []
     if plan.staffing:
-        crews[words.say("Crews")] = lambda depot: depot.crews or 0
+        crews = [(words.short(own.name), partial(_on_shift, own.name)) for own in _shifts(plan)]
+        label = words.say("Crews in all") if crews else words.say("Crews")
+        crews.append((label, lambda depot: depot.crews or 0))
     return [
-        *((label, of, words.amount) for label, of in crews.items()),
+        *((label, of, words.amount) for label, of in crews),
         (words.say("Sites"), lambda depot: depot.site_count, words.amount),
         (
             words.say("Calls a year"),
             lambda d: d.load,
-            lambda calls: words.amount(round(calls) or calls),
+            words.calls,
         ),
         (words.say("Depot's cost"), lambda depot: depot.cost, words.cost),
     ]

@@ -33,6 +33,9 @@ class Words(Language):
     def cost(self, cost: float) -> str:
         return self.money(cost, self._currency)
 
+    def calls(self, a_year: float) -> str:
+        return self.amount(round(a_year) or a_year)
+
     def depots(self, number: int) -> str:
         return self.count("{n} depot", "{n} depots", number)
 

@@ -16,19 +16,30 @@ _SITE_NUMBERS = {
     *("lon", "lat", "x_km", "y_km", "snap_metres"),
     *("rate", "deadline", "on_time", "cost", "capacity", "crews", "max_crews"),
 }
+# What a cell of each kind of matrix holds, and what it holds where there is no route.
+_CELLS = {
+    "minutes": ("Mean minutes", "Blank"),
+    "p_late": ("The chance of a late arrival", "Set to 1"),
+    "covers": ("Coverage (1 if on time as often as promised, else 0)", "Set to 0"),
+}
 
 
 def _matrix_sentences(matrix: TravelMatrix) -> list[str]:
     origins, sites = count(len(matrix.candidates), "candidate"), count(len(matrix.sites), "site")
     no_route = int(np.isinf(matrix.minutes).sum())
-    blanks = [f"Blank, for want of a route: {count(no_route, 'pair')}."] * bool(no_route)
-    return [f"Mean minutes from {origins} (rows) to {sites} (columns).", *blanks]
+    cell, without_route = _CELLS[matrix.of]
+    lines = [f"{cell} from {origins} (rows) to {sites} (columns)."]
+    if no_route:
+        lines.append(f"{without_route}, for want of a route: {count(no_route, 'pair')}.")
+    if matrix.of == "covers" and (missed := int((~matrix.values.any(axis=0)).sum())):
+        lines.append(f"No candidate covers {count(missed, 'site')}.")
+    return lines
 
 
 def _write_matrix(matrix: TravelMatrix, path: Path) -> None:
     rows = (
-        [origin, *np.where(np.isinf(row), np.nan, row).tolist()]
-        for origin, row in zip(matrix.candidates, matrix.minutes, strict=True)
+        [origin, *(None if cell == np.inf else cell for cell in row.tolist())]
+        for origin, row in zip(matrix.candidates, matrix.values, strict=True)
     )
     write_csv(path, ["id", *matrix.sites], rows)
 
