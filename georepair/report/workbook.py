@@ -38,7 +38,10 @@ _DECIMALS: dict[Kind, int] = {"position": 5, "minutes": 1, "late": 2}
 _MOST_DECIMALS = 3
 # Shares nearer than this to none or all would be shown as none or all.
 _LEAST_SHARE = 0.00005
-_WIDEST_COLUMN = 45
+# LibreOffice would show a truth value as 1 or 0.
+_TRUTH = '"TRUE";"TRUE";"FALSE"'
+# A longer header wraps, so that a printed sheet need not shrink as much.
+_WIDEST_HEADER, _WIDEST_COLUMN = 10, 45
 _TITLE_WIDTH, _SUMMARY_WIDTH = 34, 100
 _LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
 _A4 = 9
@@ -149,12 +152,18 @@ def _add_table(book: Any, styles: _Styles, title: str, table: Grid, ours: Collec
         is_text = any(isinstance(value, str) for value in values)
         usual = "@" if is_text else "General"
         for index, value in enumerate(values, start=1):
-            is_number = isinstance(value, int | float) and not isinstance(value, bool)
-            shown = styles.number_format(value, kind, decimals) if is_number else usual
+            shown = usual
+            if isinstance(value, bool):
+                shown = _TRUTH
+            elif isinstance(value, int | float):
+                shown = styles.number_format(value, kind, decimals)
             _put(sheet, index, column, value, styles.of(num_format=shown))
-        width = max(len(name), *(_width(value, kind) for value in values), 0) + 3
+        width = (
+            max([min(len(name), _WIDEST_HEADER), *(_width(value, kind) for value in values)]) + 2
+        )
         sheet.set_column(column, column, min(width, _WIDEST_COLUMN), styles.of(num_format=usual))
-        _put(sheet, 0, column, name, styles.of(bold=True, bottom=1))
+        _put(sheet, 0, column, name, styles.of(bold=True, bottom=1, text_wrap=True, valign="top"))
+    sheet.set_row(0, 3 * _LINE_POINTS)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.hide_gridlines(0)

@@ -2,7 +2,7 @@
 
 from georepair.report.brief.words import Words
 from georepair.report.cells import is_too_close
-from georepair.report.conditions import Condition, has_closures, traffic
+from georepair.report.conditions import Condition, far_trips, has_closures, traffic
 from georepair.report.kinds.plan.wording import worst_loss, worst_site
 from georepair.report.phrases import good_year
 from georepair.results.plan import Plan
@@ -28,9 +28,10 @@ def conditions(plan: Plan, words: Words) -> list[Condition]:
         demand = words.say(
             "About {calls} a year, at the rates that were given or assumed.", calls=calls
         )
+    doubted = far_trips(plan.far_trips) or traffic(made)
     said = [
         Condition(words.say("Calls"), demand),
-        Condition(words.say("Traffic"), _traffic(plan, words), traffic(made).caveat),
+        Condition(words.say("Traffic"), _traffic(plan, words), doubted.caveat),
         _crews(plan, words),
     ]
     if plan.cases:
@@ -192,6 +193,10 @@ def _traffic(plan: Plan, words: Words) -> str:
                 "They are multiplied by {factor}, which is an assumption.",
                 factor=words.amount(slowdown),
             )
+        )
+    if far_trips(plan.far_trips):
+        said.append(
+            words.say("Many trips are longer than those observed, so their times are less sure.")
         )
     if hours := settings.get("hours"):
         said.append(words.say("Only these hours are planned for: {hours}.", hours=hours))
