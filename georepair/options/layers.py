@@ -7,7 +7,7 @@ from georepair._text import series
 from georepair.options.run import GROUPS, OPTIONS
 
 SOURCES = ("roads", "place", "times", "straight_line")
-_CREWS = ("repair_minutes", "crew_cost", "dispatch", "shifts", "free_crews")
+_CREWS = ("repair_minutes", "crew_cost", "dispatch", "shifts")
 _QUESTIONS = ("cases", "survive_loss", "today", "max_new", "budget", "priorities", "fine")
 # Release 1.1 ran these commands without these options, wherever they came from.
 _ONLY_IN_FULL = {"sweep": {*_CREWS, *_QUESTIONS}, "compare": {*_CREWS, *_QUESTIONS, "max_depots"}}

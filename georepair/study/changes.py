@@ -22,7 +22,7 @@ def changed_settings(
     if command not in ("plan", "evaluate"):
         # The others take only some of a plan's settings.
         names = [name for name in names if name == "sites" or name in settings]
-    skipped = ("like", "in_full", "depots", *_OF_CHOICE * (command == "evaluate"))
+    skipped = ("like", "in_full", "depots", *(_OF_CHOICE if command == "evaluate" else ()))
     for name in dict.fromkeys(name for name in names if name not in skipped):
         before, now = (_file(name, files) for files in (then.inputs, inputs))
         if before and now and before.sha256 and now.sha256:
@@ -62,7 +62,7 @@ def _difference(name: str, then: Mapping[str, Any], now: Mapping[str, Any]) -> I
     elif not after:
         yield f"no {label} (it had {before})"
     else:
-        yield f"{label} {after}" + f", not {before}" * bool(before)
+        yield f"{label} {after}, not {before}" if before else f"{label} {after}"
 
 
 def _text(name: str, value: Any) -> str:

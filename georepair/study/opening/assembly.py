@@ -76,7 +76,8 @@ def read_places(reader: Reader) -> tuple[Sites, Sites]:
 def _check_travel_choice(options: Options) -> None:
     given, travel = options.given, options.travel
     chosen = [name for name in ("roads", "place", "times") if name in given]
-    chosen += ["straight-line"] * travel.straight_line
+    if travel.straight_line:
+        chosen.append("straight-line")
     if len(chosen) != 1:
         found = f", not {' and '.join('--' + name for name in chosen)}" if chosen else ""
         raise InputError(
@@ -128,7 +129,7 @@ def _build_study(reader: Reader, sites: Sites, candidates: Sites) -> Study:
         source=source,
         parameters=parameters.vary(failures=pattern, crews=crews, **contract),
         left_out=left_out,
-        log_reading=fit and reading_of(fit),
+        log_reading=reading_of(fit) if fit else None,
     )
     note_traffic(reader, study)
     return study

@@ -101,7 +101,8 @@ def _note_differences(
     reader: Reader, fit: FailureRates, sites: Sites, rate: Floats, is_used: Bools
 ) -> None:
     log, is_fitted = reader.log, ~np.isnan(rate)
-    own = " They replace the list's own." * bool(np.any(filled(sites, "rate", -1)[is_fitted] >= 0))
+    has_own = np.any(filled(sites, "rate", -1)[is_fitted] >= 0)
+    own = " They replace the list's own." if has_own else ""
     log.assumptions.append(
         f"The rates of {count(int(is_fitted.sum()), 'site')} are fitted to a log, and come to "
         f"{amount(float(np.nansum(rate)))} failures a year.{own}"

@@ -75,8 +75,8 @@ def grid_candidates(reader: Reader, sites: Sites, spacing: float) -> Sites:
     reader.log.assumptions.append(
         f"The candidates are {count(len(kept), 'point')} on the streets, about {distance(spacing)} "
         f"apart, among the sites and up to {distance(margin)} beyond them"
-        + f", and {count(len(required), 'required site')}" * bool(required)
-        + f". Closures rule out {closed:,} more" * bool(closed)
+        + (f", and {count(len(required), 'required site')}" if required else "")
+        + (f". Closures rule out {closed:,} more" if closed else "")
         + ". Nothing is known of the premises there."
     )
     _warn_of_unused_columns(reader, sites, len(required))

@@ -61,11 +61,10 @@ def refuse_odd_pairs(options: Options) -> None:
         raise InputError("max_new (--max-new) counts from today's depots. Add --today FILE.")
     limits = [OPTIONS[name].spelling for name in _LIMITS if name in options.given]
     solver = str(options.search.solver).strip().lower()
-    if solver == "paper":
-        for flag in [*limits, *["--survive-loss"] * questions.survive_loss]:
-            raise refusal("--solver paper", flag, "Use --solver auto.")
-    if solver == "mip" and questions.survive_loss:
-        raise refusal("--solver mip", "--survive-loss", "Use --solver auto.")
+    if solver == "paper" and limits:
+        raise refusal("--solver paper", limits[0], "Use --solver auto.")
+    if solver in ("paper", "mip") and questions.survive_loss:
+        raise refusal(f"--solver {solver}", "--survive-loss", "Use --solver auto.")
 
 
 def refusal(one: str, other: str, remedy: str) -> InputError:

@@ -49,7 +49,9 @@ def settings_of(
     if options.depots.capacity is not None:
         settings["capacity"] = options.depots.capacity
     if search is not None:
-        names = ["solver", "time_limit", "gap", "seed", *["paper"] * (search.solver == "paper")]
+        names = ["solver", "time_limit", "gap", "seed"]
+        if search.solver == "paper":
+            names.append("paper")
         settings |= {name: getattr(search, name) for name in names}
     return settings
 

@@ -72,8 +72,8 @@ def note_traffic(reader: Reader, study: Study) -> None:
     share = float(np.average(by_hour == 0, weights=conditions.weight))
     if share > _NOTABLE_SHARE:
         seen_in = ", ".join(hours_in_words(by_hour > 0))
-        only = f": it saw only {seen_in}" * (len(seen_in) <= _MOST_LETTERS)
-        among = f" in the hours {conditions.hours}" * (conditions.hours is not None)
+        only = f": it saw only {seen_in}" if len(seen_in) <= _MOST_LETTERS else ""
+        among = f" in the hours {conditions.hours}" if conditions.hours else ""
         log.warnings.append(
             f"{percent(share)} of the failures{among} come at times of the week when the traffic "
             f"fit saw no trip{only}. Those times take after their neighbours."
@@ -97,7 +97,8 @@ def warn_of_other_roads(reader: Reader, traffic: Traffic, sha256: str | None) ->
 def _typical_trip(conditions: Conditions) -> str:
     level, hours = conditions.typical_trip, conditions.hours
     period = "over the whole day" if hours is None else f"in the hours {hours}"
-    period += ", weighted by when failures come" * (conditions.hour_shares is not None)
+    if conditions.hour_shares is not None:
+        period += ", weighted by when failures come"
     spread = f"CV {level.cv:.2f}"
     if conditions.cv is not None:
         is_rich = conditions.traffic is not None and conditions.traffic.shape is not None
