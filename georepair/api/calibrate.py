@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from georepair._text import count
+from georepair._text import count, percent
 from georepair._types import ClosuresInput, Floats, Progress, TableInput
 from georepair.api.arguments import CrsInput, RoadsInput, public
 from georepair.inputs.logs.span import day_text
@@ -20,6 +20,7 @@ from georepair.travel.fitting.sample import Sample
 
 _FEWEST_TRIPS = 30
 _ENOUGH_TRIPS = 500
+_MOST_ON_THE_SPOT = 0.1
 
 
 @public
@@ -74,8 +75,13 @@ def calibrate(
         observed.routed[clean], observed.minutes[clean], log.hour[row], log.day[row], seed
     )
     routes = Routes(observed.network, starts, ends, observed.links[clean])
+    quick_share = _quick_share(reader, observed.on_the_spot_share)
     traffic, scores = fit_traffic(
-        sample, routes, options.progress, starts_assumed=log.starts_at_depots
+        sample,
+        routes,
+        options.progress,
+        starts_assumed=log.starts_at_depots,
+        quick_share=quick_share,
     )
     tail = tail_checks(ndtr(-scores), sample.block)
     if len(scores) < _ENOUGH_TRIPS:
@@ -98,6 +104,19 @@ def calibrate(
         skipped=log.skipped_by_reason,
         provenance=reader.log.provenance(options, {"seed": seed}),
     )
+
+
+def _quick_share(reader: Reader, share: float) -> float:
+    """The delay of such a call runs right up to its arrival, so a drive would be counted twice."""
+    seen = f"{percent(share)} of the units arrived at the moment that they left"
+    if share > _MOST_ON_THE_SPOT:
+        reader.log.warnings.append(
+            f"{seen}, so check the log's departures. The fit lets only "
+            f"{percent(_MOST_ON_THE_SPOT)} of trips take next to no time."
+        )
+    elif share:
+        reader.log.assumptions.append(f"{seen}. The fit lets as many trips take next to no time.")
+    return min(share, _MOST_ON_THE_SPOT)
 
 
 def _span(days: Floats) -> tuple[str, str] | None:

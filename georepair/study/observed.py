@@ -54,6 +54,15 @@ class Observed:
     def clean(self) -> Ints:
         return np.flatnonzero(self.log.skipped[self.row] == "")
 
+    @property
+    def on_the_spot_share(self) -> float:
+        """Of a dispatch log's arrivals, those logged at the very moment of departure.
+
+        They say nothing of traffic, but their calls were reached all the same.
+        """
+        instant = int((self.log.minutes[self.row] == 0).sum()) if self.log.starts_at_depots else 0
+        return instant / (instant + len(self.clean))
+
 
 def observe(reader: Reader, fewest: int, purpose: str) -> Observed:
     """Read, route and sift the run's trips. `purpose` is what needs `fewest` clean ones."""

@@ -84,12 +84,17 @@ def squares(lon: Floats, lat: Floats, metres: float) -> tuple[list[str], Ints]:
 
 
 def gathered(lon: Floats, lat: Floats, metres: float) -> tuple[Roster, Ints]:
-    """A site amid the calls of each square that has any, and each call's. A far stray's is -1."""
+    """A site at the most central call of each square, and each call's. A far stray's is -1."""
     away = metres_between(lon, lat, np.median(lon), np.median(lat))
     is_near = away <= max(_STRAY_FACTOR * np.quantile(away, 0.99, method="lower"), _STRAY_METRES)
     site = np.full(len(lon), -1)
     ids, site[is_near] = squares(lon[is_near], lat[is_near], metres)
-    middles = middle_of_each(site, lon, lat, len(ids))
+    # The middle itself may be in a park, or beside a motorway, where no crew was ever sent.
+    calls = np.flatnonzero(is_near)
+    off = metres_between(lon, lat, *middle_of_each(site, lon, lat, len(ids))[site].T)
+    calls = calls[np.lexsort((lat[calls], lon[calls], off[calls].round(2), site[calls]))]
+    central = calls[np.diff(site[calls], prepend=-1) > 0]
+    middles = np.column_stack([lon[central], lat[central]]).round(6)
     names = [f"Around {y:.4f}, {x:.4f}" for x, y in middles.tolist()]
     return Roster(ids, names, [()] * len(ids), positions=middles), site
 

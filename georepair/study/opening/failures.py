@@ -109,8 +109,9 @@ def _note_differences(
     )
     if not is_used.all():
         missing = sorted((fit.sites[i] for i in np.flatnonzero(~is_used)), key=lambda s: -s.rate)
+        lacking = "The plan" if reader.options.subject is None else sites.source
         log.warnings.append(
-            f"{sites.source} lacks {count(len(missing), 'site')} of the failure fit, so "
+            f"{lacking} lacks {count(len(missing), 'site')} of the failure fit, so "
             f"{percent(sum(site.rate for site in missing) / (fit.rate or 1))} of its failures "
             f"are not planned for: {series([site.name or site.id for site in missing], 3)}."
         )

@@ -58,13 +58,14 @@ def _faulty(snaps: Snaps) -> Bools:
 
 
 def _described(lists: tuple[tuple[Sites, Snaps], ...], kind: str) -> list[str]:
-    lines = (
-        f"{locate(places, index)}: {text}"
-        for places, snaps in lists
-        for index, text in enumerate(getattr(snaps, kind))
-        if text
-    )
-    return list(dict.fromkeys(lines))
+    """A site that is a candidate too is told of once."""
+    lines: dict[tuple[str, str, str], str] = {}
+    for places, snaps in lists:
+        for index, text in enumerate(getattr(snaps, kind)):
+            if text:
+                key = places.ids[index], places.names[index], text
+                lines.setdefault(key, f"{locate(places, index)}: {text}")
+    return list(lines.values())
 
 
 def _refuse_or_warn(

@@ -13,7 +13,7 @@ from georepair.travel.fitting.doubt import doubt_of
 from georepair.travel.fitting.far_trips import with_far_trips
 from georepair.travel.fitting.profile import Trial, choose_terms, fit_profile, held_out
 from georepair.travel.fitting.sample import Sample
-from georepair.travel.fitting.tail import choose_tail
+from georepair.travel.fitting.tail import choose_tail, with_quick_trips
 from georepair.travel.hours import DAYS, HOURS_A_DAY
 from georepair.travel.traffic import Areas, LengthTerms, Level, Traffic, level_from_logs
 
@@ -43,16 +43,20 @@ def fit_traffic(
     progress: Progress = silent,
     *,
     starts_assumed: bool = False,
+    quick_share: float = 0.0,
 ) -> tuple[Traffic, Floats]:
-    """The fit to all trips, and each trip's normal score by a fit that did not see its day."""
+    """The fit to all trips, and each trip's normal score by a fit that did not see its day.
+
+    A `quick_share` of all trips took next to no time, and are not in the sample.
+    """
     progress("Fitting hours and lengths")
     sample = with_far_trips(sample, starts_assumed)
     trial = choose_terms(sample)
-    city = finest = _model(sample, trial)
+    city = finest = _model(sample, trial, quick_share)
     levels, areas = _levels(city.shape, trial.hours != "alike"), None
     if routes is not None and (found := _with_areas(sample, trial, routes, progress)):
         speeds, rerouted, trial = found
-        finest = _model(rerouted, trial)
+        finest = _model(rerouted, trial, quick_share)
         areas = Areas(
             by_length=finest.by_length,
             shape=finest.shape,
@@ -100,14 +104,14 @@ def _with_areas(
     return (fit.speeds, rerouted, trial) if sample.supports(plain.loss - trial.loss) else None
 
 
-def _model(sample: Sample, trial: Trial) -> _Model:
+def _model(sample: Sample, trial: Trial, quick_share: float) -> _Model:
     profile = fit_profile(sample, trial.by_length, trial.hours)
     knots, scores = choose_tail(sample, trial.residual)
     shape = TripShape(
         shift=_rounded(profile.centre[:HOURS_A_WEEK]),
         widening=_rounded(profile.sigma[:HOURS_A_WEEK]),
         weight=_rounded(sample.trips_by_hour),
-        residual=_rounded(knots),
+        residual=_rounded(with_quick_trips(knots, quick_share)),
     )
     return _Model(profile.by_length, shape, scores)
 

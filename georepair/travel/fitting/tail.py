@@ -39,6 +39,20 @@ def choose_tail(sample: Sample, residual: Floats) -> tuple[Floats, Floats]:
     return fit(residual[sample.has_say]), scores
 
 
+def with_quick_trips(knots: Floats, share: float) -> Floats:
+    """The knots of a mixture in which that share of trips take next to no time."""
+    if not share:
+        return knots
+    among_the_rest = (ndtr(KNOTS) - share) / (1 - share)
+    is_quick = among_the_rest <= ndtr(KNOTS[0])
+    mixed = line_through(ndtri(np.where(is_quick, 0.5, among_the_rest)), KNOTS, knots)
+    for knot in np.flatnonzero(is_quick)[::-1]:
+        mixed[knot] = mixed[knot + 1] - (_RISES[0] if is_quick[knot + 1] else _RISES[1])
+    # A file's knots rise by no more than that, and it is the slow ones that must stay.
+    rises = np.diff(mixed).clip(*_RISES)
+    return mixed[-1] - np.append(rises[::-1].cumsum()[::-1], 0)
+
+
 def tail_error(knots: Floats, trips: int) -> float:
     """The standard error of the residual that plans rest on, if the tail were exponential."""
     start = _TAIL_START
