@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from georepair._types import PathLike, Progress, TableInput
-from georepair.api.arguments import public
+from georepair.api.arguments import CrsInput, public
 from georepair.errors import InputError
 from georepair.model.response import response_times
 from georepair.options.run import GROUPS, OPTIONS, Options, parse_options
@@ -20,7 +20,7 @@ from georepair.study.describing.plan import scored_priorities
 from georepair.study.describing.staffing import years_by_late
 from georepair.study.opening.logs import read_log
 from georepair.study.provenance import RunLog
-from georepair.study.replay import replay as replay_calls
+from georepair.study.replaying.replay import replay as replay_calls
 from georepair.study.saved_plan import as_sites
 
 _Z_95 = 1.959964
@@ -43,6 +43,7 @@ def simulate(
     timezone: str | None = None,
     date_order: str | None = None,
     columns: Mapping[str, str] | None = None,
+    crs: CrsInput | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -53,6 +54,9 @@ def simulate(
 
     A plan's own crews, repair times and dispatch are played unless others are given. For a plan
     made without crews, `repair_minutes` or `crews` keeps each depot busy with its own sites.
+
+    The log is read as the plan's own was, except for the options given here. Where it has arrivals,
+    `replay.match` sets the predictions beside them.
 
     Args:
         plan: a Plan or a plan.json
@@ -70,7 +74,7 @@ def simulate(
         path, plan = plan, load_plan(plan)
         log.record_file("plan", path)
     _check_log_options(options)
-    calls = None if replay is None else read_log(log, options, replay, plan.sites)
+    calls = None if replay is None else read_log(log, options, replay, plan.sites, plan.log_reading)
 
     found = simulating.play_plan(plan, options)
     operation, lateness, played = found.judge.operation, found.lateness, found.lateness.played
@@ -79,7 +83,7 @@ def simulate(
         log.warnings.append("--dispatch has no effect while crews are always free. Add --crews N.")
     simulating.note_conditions(log, plan, found)
     own_repairs = "repair_minutes" not in options.given
-    replayed = calls and replay_calls(calls, found, log, own_repairs=own_repairs)
+    replayed = calls and replay_calls(plan, calls, found, log, own_repairs=own_repairs)
     late, staff = played.tally.late_by_year.sum(axis=1), found.deployment.crews
     settings: dict[str, Any] = {"years": len(late), "correlation": correlation, "seed": seed}
     defaults = {} if operation.mean_repair_minutes or calls else {"repair_minutes": 0.0}

@@ -136,7 +136,7 @@ _ALL = (
         "georepair-simulate",
         *_flags("simulation.*", "repair_minutes", "crews", "seed", "logs.*"),
         replace(OPTIONS["dispatch"], unset="the plan's rule, or own for a plan without crews"),
-        *_flags("columns", "encoding", "sheet", "decimal", "duration_unit"),
+        *_flags("columns", "crs", "encoding", "sheet", "decimal", "duration_unit"),
         common="years repair_minutes crews dispatch replay",
     ),
     _command(

@@ -10,8 +10,6 @@ from georepair.cli import terminal
 from georepair.cli.exit_codes import BY_OUTCOME, DONE
 from georepair.report.kind import TextTable
 
-_MOST_ROWS = 30
-
 
 def show(command: str, result: Any, written: Sequence[Path]) -> int:
     """Print the summary, and return the exit code."""
@@ -43,6 +41,8 @@ def show(command: str, result: Any, written: Sequence[Path]) -> int:
 
 def _print_table(table: TextTable) -> None:
     terminal.say()
-    terminal.table(table.header, table.rows[:_MOST_ROWS], text_columns=table.text_columns)
-    if len(table.rows) > _MOST_ROWS:
-        terminal.say(f"... and {len(table.rows) - _MOST_ROWS:,} more in the report.")
+    terminal.table(table.header, table.rows[: table.most_rows], text_columns=table.text_columns)
+    if len(table.rows) > table.most_rows:
+        terminal.say(f"... and {len(table.rows) - table.most_rows:,} more in the report.")
+    if table.closing:
+        terminal.say(f"\n{table.closing}", strong=True)

@@ -14,6 +14,8 @@ from georepair.results.plan import Plan
 PALETTE = ("#0072b2", "#e69f00", "#44aa99", "#882255", "#8e7cf0", "#997700", "#332288")
 # Ever darker, so that the order survives colour blindness and a grey printer.
 RISK_COLOURS = ("#fffbe0", "#fcdc7a", "#f5a142", "#cf5a44", "#86265c", "#33103f")
+# From too cautious, through right, to too hopeful.
+MISS_COLOURS = ("#4a90c2", "#b5d3e8", "#f4f4f0", "#f5a142", "#c8321e")
 GOOD = "#0072b2"
 BAD = "#c8321e"
 INK = "#14202b"

@@ -14,11 +14,16 @@ Outcome = Literal["done", "incomplete", "infeasible", "undecided", "interrupted"
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table for the terminal. Its first `text_columns` are aligned left."""
+    """A table for the terminal. Its first `text_columns` are aligned left.
+
+    Only `most_rows` are shown, and a `closing` line follows them.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     text_columns: int = 1
+    most_rows: int = 30
+    closing: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

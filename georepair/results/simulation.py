@@ -1,10 +1,12 @@
 """Years of failures, played against a plan."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.results.base import Provenance, Result
 from georepair.results.frames import points_frame
+from georepair.results.match import Match
 from georepair.results.plan import Place, Plan, ScoredPriority
 
 if TYPE_CHECKING:
@@ -34,11 +36,30 @@ class SimulatedDepot(Place):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ReplayedPriority:
+    """One priority's part of a `Replay`. Calls whose priority was drawn are never observed."""
+
+    name: str
+    calls: float
+    mean_late: float
+    late_range: tuple[int, int]
+    late_by_week: tuple[float, ...]
+    on_time_share: float | None
+    observed_calls: int
+    observed_on_time_share: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Replay:
     """A log's own `calls`, played `runs` times with the trips drawn afresh. Nothing is scaled.
 
     Nine runs in ten have late arrivals within `late_range`. The weeks begin on `first_monday`, and
-    the sites are in the plan's order. `unmatched_rows` named no site of the plan.
+    the sites are in the plan's order. `unmatched_rows` named no site of the plan, and `skipped`
+    counts those left out for other reasons. Calls outside the plan's hours are played, and counted
+    only in `calls_in_other_hours`.
+
+    The log has an arrival for its `observed_calls`. `on_time_share` is the prediction for those
+    same calls, or for all if there are none, and `match` compares the two in full.
     """
 
     calls: int
@@ -54,6 +75,14 @@ class Replay:
     first_monday: str
     late_by_week: tuple[float, ...]
     late_by_site: tuple[float, ...]
+    on_time_share: float = 1.0
+    observed_calls: int = 0
+    observed_on_time_share: float | None = None
+    calls_in_other_hours: int = 0
+    skipped: Mapping[str, int] = field(default_factory=dict, hash=False)
+    fines: float = 0.0
+    priorities: tuple[ReplayedPriority, ...] = ()
+    match: Match | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

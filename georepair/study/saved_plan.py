@@ -144,4 +144,5 @@ def _own_trips(plan: Plan, operation: Operation) -> NearestTrips:
 
 def as_sites(places: tuple[Place, ...]) -> Sites:
     ids, names = (tuple(getattr(place, name) for place in places) for name in ("id", "name"))
-    return Sites(ids, names, tuple(range(1, len(ids) + 1)), "the plan")
+    columns = tuple(dict(getattr(place, "own_columns", {})) for place in places)
+    return Sites(ids, names, tuple(range(1, len(ids) + 1)), "the plan", own_columns=columns)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from georepair._types import Floats
+from georepair._types import Floats, Ints
 from georepair.errors import InputError
 from georepair.inputs.sites.sites import Sites, locate
 from georepair.inputs.tables.columns import ColumnRoles, sample
@@ -18,8 +18,20 @@ _SEPARATORS = re.compile(r"[;,|\n]")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
+def depots_of(depots: Sites, units: Sequence[str]) -> Ints:
+    """Each unit's depot, or -1: by the `units` column, or else the depots' ids or names."""
+    names = Counter(map(_key, depots.names))
+    by_key = {_key(name): i for i, name in enumerate(depots.names) if names[_key(name)] == 1}
+    if depots.ids_given:
+        by_key |= {_key(own): index for index, own in enumerate(depots.ids)}
+    by_key |= _listed_units(depots)
+    by_key.pop("", None)
+    depot = {unit: by_key.get(_key(unit), -1) for unit in set(units)}
+    return np.array([depot[unit] for unit in units], dtype=np.int64)
+
+
 class Homes:
-    """A unit is found in the depots' `units` column, or else among their ids, or their names."""
+    """Where the units' trips start."""
 
     def __init__(self, depots: Sites) -> None:
         if depots.lon is None or depots.lat is None:
@@ -27,17 +39,10 @@ class Homes:
                 f"{depots.source} needs each depot's lon and lat, as trips start there."
             )
         self.depots, self._points = depots, np.column_stack([depots.lon, depots.lat])
-        names = Counter(map(_key, depots.names))
-        self._depot = {_key(n): i for i, n in enumerate(depots.names) if names[_key(n)] == 1}
-        if depots.ids_given:
-            self._depot |= {_key(own): index for index, own in enumerate(depots.ids)}
-        self._depot |= _listed_units(depots)
-        self._depot.pop("", None)
 
     def positions(self, units: Sequence[str]) -> Floats:
         """Rows of lon and lat, which are NaN for a unit that has no depot."""
-        depot = {unit: self._depot.get(_key(unit), -1) for unit in set(units)}
-        return np.vstack([self._points, [np.nan, np.nan]])[[depot[unit] for unit in units]]
+        return np.vstack([self._points, [np.nan, np.nan]])[depots_of(self.depots, units)]
 
     def advice(self, columns: ColumnRoles) -> str:
         """For a log in which no unit was found."""

@@ -6,13 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from georepair._text import percent
-from georepair.report.colours import INK, RISK_COLOURS, Badge
+from georepair.report.colours import INK, MISS_COLOURS, RISK_COLOURS, Badge
 from georepair.report.scene import Dot, Key, Pin, Scene, View, position_of
 from georepair.results.backtest import AreaCheck, Backtest
 
 _LABELS = ("Trips", "Time over empty roads", "Past the 95th percentile", "Median over predicted")
 _MISS_ENDS = (0.02, 0.035, 0.065, 0.1)
-_MISS_COLOURS = ("#4a90c2", "#b5d3e8", "#f4f4f0", "#f5a142", "#c8321e")
 
 
 def scene(test: Backtest) -> Scene:
@@ -32,7 +31,7 @@ def scene(test: Backtest) -> Scene:
         "The fit's misses",
         "Past the 95th percentile (5% is right)",
         lambda square: int(np.searchsorted(_MISS_ENDS, square.check.late_share)),
-        _keys([percent(end) for end in _MISS_ENDS], _MISS_COLOURS),
+        _keys([percent(end) for end in _MISS_ENDS], MISS_COLOURS),
     )
     return Scene(ground=test.geometry, views=[slow, missed])
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from georepair._text import count, late_count, percent
+from georepair.report import priorities
 from georepair.report.cells import (
     NOTHING,
     amounts,
@@ -10,15 +11,24 @@ from georepair.report.cells import (
     left_out_table,
     promise_terms,
     risk_cell,
-    site_promises,
     tone_of,
 )
 from georepair.report.charts import Axis, Bar, Chart, Point, Series, Swatch, Tick, round_axis
 from georepair.report.colours import GOOD, INK, Badge, depot_badges, risk_class
+from georepair.report.contract import has_fines, has_limit, priority_terms, promises, risks
 from georepair.report.kinds.plan.charts import late_chart
 from georepair.report.kinds.plan.view import plan_view
 from georepair.report.kinds.simulation import replay
-from georepair.report.kinds.simulation.wording import forecast, promised
+from georepair.report.kinds.simulation.match import page as match
+from georepair.report.kinds.simulation.match.wording import verdict as match_verdict
+from georepair.report.kinds.simulation.wording import (
+    fines,
+    forecast,
+    model_test,
+    other_breaches,
+    promised,
+)
+from georepair.report.money import money
 from georepair.report.parts import (
     Cell,
     ColumnOf,
@@ -30,8 +40,8 @@ from georepair.report.parts import (
     grid,
     place_cell,
 )
-from georepair.report.phrases import good_year, late_too_often, named, yearly
-from georepair.report.scene import Dot, Pin, Scene
+from georepair.report.phrases import good_year, late_too_often, named, yearly_limit
+from georepair.report.scene import Dot, Pin, Scene, View
 from georepair.results.simulation import SimulatedDepot, SimulatedSite, Simulation
 
 _VERDICTS = {
@@ -48,9 +58,9 @@ _CREW_COLUMNS: tuple[ColumnOf[SimulatedDepot], ...] = (
 _HELPED = ColumnOf[SimulatedDepot]("Calls a neighbour took", lambda d: chance_cell(d.helped_share))
 
 
-def _scene(simulation: Simulation) -> Scene:
+def _view(simulation: Simulation) -> View:
     plan = simulation.plan
-    view = plan_view(plan)
+    view = plan_view(plan, "Simulated years")
     sites = {site.id: site for site in simulation.sites}
     depots = {depot.id: depot for depot in simulation.depots}
     below = set(simulation.sites_below_promise)
@@ -73,7 +83,7 @@ def _scene(simulation: Simulation) -> Scene:
         ]
         return replace(pin, facts=[*facts, *pin.facts])
 
-    simulated = replace(
+    return replace(
         view,
         pins=[simulated_pin(pin) for pin in view.pins if not pin.suggested],
         dots=[simulated_dot(dot) for dot in view.dots],
@@ -81,75 +91,110 @@ def _scene(simulation: Simulation) -> Scene:
         risk_title="Calls late, simulated",
         opens_on="Risk",
     )
-    return Scene(ground=plan.geometry, views=[simulated])
 
 
 def content(simulation: Simulation) -> Content:
-    plan = simulation.plan
+    plan, replayed, test = simulation.plan, simulation.replay, model_test(simulation)
     badges = depot_badges(plan)
+    tables = [
+        priorities.table(simulation.priorities),
+        _depot_table(simulation, badges),
+        _site_table(simulation, badges),
+        left_out_table(plan),
+    ]
+    charts = [late_chart(plan, simulation.years_by_late), _depot_chart(simulation, badges)]
+    if replayed:
+        tables.insert(0, replay.priority_table(replayed))
+    if replayed and len(replayed.late_by_week) > 1:
+        charts.append(replay.chart(replayed))
+    if replayed and replayed.match:
+        tables[:0] = match.tables(replayed.match, badges)
+        charts[:0] = match.charts(plan, replayed.match)
+    misses = match.views(plan, test, badges) if test else []
     return Content(
-        title="Simulation of a depot plan",
+        title="Does the model match the log?" if test else "Simulation of a depot plan",
         verdict=_verdict(simulation),
         figures=_figures(simulation),
-        scene=_scene(simulation),
-        map_intro="Sites are coloured by the share of their simulated calls that were late.",
-        tables=[
-            _depot_table(simulation, badges),
-            _site_table(simulation, badges),
-            left_out_table(plan),
-        ],
-        charts=[
-            late_chart(plan, simulation.years_by_late),
-            _depot_chart(simulation, badges),
-            *([replay.chart(simulation.replay)] if simulation.replay else []),
-        ],
+        scene=Scene(ground=plan.geometry, views=[*misses, _view(simulation)]),
+        map_intro=match.MAP_INTRO
+        if misses
+        else "Sites are coloured by the share of their simulated calls that were late.",
+        tables=tables,
+        charts=charts,
+        charts_first=bool(test),
         terms=promise_terms(plan),
     )
 
 
-def _verdict(simulation: Simulation) -> VerdictTag:
+def _verdict(simulation: Simulation) -> VerdictTag | None:
+    plan, below = simulation.plan, len(simulation.sites_below_promise)
+    if test := model_test(simulation):
+        return match_verdict(test)
     if simulation.replay:
-        return replay.verdict(simulation.replay, simulation.plan.service.max_late)
+        return replay.verdict(simulation.replay, plan)
+    if not has_limit(plan):
+        if not simulation.meets_service:
+            return VerdictTag("Promise broken", "bad")
+        return None if promises(plan) == {0} else VerdictTag("Promise kept", "good")
     verdict = _VERDICTS[simulation.promise]
-    if simulation.promise == "kept" and (below := len(simulation.sites_below_promise)):
+    if simulation.promise != "kept":
+        return verdict
+    if below:
         return VerdictTag(f"{verdict.text}, but {late_too_often(below)}", "doubt")
-    if simulation.promise == "kept" and (left_out := len(simulation.plan.left_out)):
-        return VerdictTag(f"{verdict.text}, but {count(left_out, 'site')} left out", "doubt")
+    if other_breaches(simulation):
+        return VerdictTag(f"{verdict.text}, but another rule is not", "doubt")
+    if plan.left_out:
+        return VerdictTag(
+            f"{verdict.text}, but {count(len(plan.left_out), 'site')} left out", "doubt"
+        )
     return verdict
 
 
 def _figures(simulation: Simulation) -> list[KeyFigure]:
-    plan = simulation.plan
-    low, high = map(percent, simulation.p_within_max_late_ci)
+    plan, replayed = simulation.plan, simulation.replay
+    if replayed and replayed.match:
+        return [*match.figures(replayed, replayed.match), replay.figure(replayed, plan)]
     fewest, most = map(late_count, simulation.mean_late_ci)
     below = len(simulation.sites_below_promise)
-    simulated = KeyFigure(
-        "Good years, simulated",
-        percent(simulation.p_within_max_late),
-        f"95% interval {low} to {high}, from {count(simulation.years, 'year')}",
-        _VERDICTS[simulation.promise].tone,
-    )
-    planned = KeyFigure(
-        f"Good years, by {forecast(plan)}",
-        good_year(plan),
-        f"{yearly(plan.service.max_late)}; {percent(plan.service.confidence)} promised",
-    )
-    leading = [simulated, planned]
-    if simulation.replay:
-        leading = [replay.figure(simulation.replay, plan.service.max_late), simulated]
-    return [
-        *leading,
+    figures = _good_years(simulation) if has_limit(plan) else []
+    if replayed:
+        figures = [replay.figure(replayed, plan), *figures[:1]]
+    figures.append(
         KeyFigure(
             "Late arrivals a year",
             late_count(simulation.mean_late),
             f"95% interval {fewest} to {most}; "
             f"{forecast(plan)} gives {late_count(plan.expected_late)}",
+        )
+    )
+    if has_fines(plan) and not has_limit(plan):
+        note = f"{forecast(plan)} gives {money(simulation, plan.expected_fines)}"
+        figures.append(KeyFigure("Fines a year", money(simulation, fines(simulation)), note))
+    if below or promises(plan) != {0}:
+        figures.append(
+            KeyFigure(
+                "Sites late too often",
+                f"{below:,} of {len(simulation.sites):,}",
+                f"on time less than {promised(plan)}",
+                tone_of(not below),
+            )
+        )
+    return figures
+
+
+def _good_years(simulation: Simulation) -> list[KeyFigure]:
+    plan, (low, high) = simulation.plan, map(percent, simulation.p_within_max_late_ci)
+    return [
+        KeyFigure(
+            "Good years, simulated",
+            percent(simulation.p_within_max_late),
+            f"95% interval {low} to {high}, from {count(simulation.years, 'year')}",
+            _VERDICTS[simulation.promise].tone,
         ),
         KeyFigure(
-            "Sites late too often",
-            f"{below:,} of {len(simulation.sites):,}",
-            f"on time less than {promised(plan)}",
-            tone_of(not below),
+            f"Good years, by {forecast(plan)}",
+            good_year(plan),
+            f"{yearly_limit(plan)}; {percent(plan.service.confidence)} promised",
         ),
     ]
 
@@ -223,7 +268,6 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
         depot.id: place_cell(depot, badges[depot.id]) for depot in plan.depots
     }
     planned, below = {site.id: site for site in plan.sites}, set(simulation.sites_below_promise)
-    promised_of = site_promises(plan)
     in_replay = (
         dict(zip(planned, simulation.replay.late_by_site, strict=True)) if simulation.replay else {}
     )
@@ -231,7 +275,10 @@ def _site_table(simulation: Simulation, badges: dict[str, Badge]) -> PageTable:
     def late_share(site: SimulatedSite) -> Cell:
         if site.late_share is None:
             return Cell(_NO_FAILURE, -1)
-        return risk_cell(site.late_share, promised_of[site.id], site.id not in below)
+        # The share is of all priorities, so what they are allowed is pooled too.
+        pairs = zip(risks(plan, planned[site.id]), priority_terms(plan), strict=True)
+        on_time = sum(risk.on_time * own.share for risk, own in pairs)
+        return risk_cell(site.late_share, on_time, site.id not in below)
 
     riskiest_first = sorted(simulation.sites, key=lambda site: -(site.late_share or 0))
     shown: list[ColumnOf[SimulatedSite] | None] = [

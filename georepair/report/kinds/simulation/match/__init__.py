@@ -1,0 +1,1 @@
+"""A replay's predictions beside the arrivals that its log observed."""
