@@ -1,4 +1,4 @@
-"""A fitted failure log, and its file read back. See docs/failures.md."""
+"""A fitted failure log, and its file read back. See docs/file-formats.md."""
 
 import sys
 from collections.abc import Mapping
