@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 
 # A plan's breach that holds these words is a doubt of sampling, and the report heads it so.
 TOO_CLOSE = "too close to call"
+OVER_CAPACITY = "over capacity"
 
 
 def listing(lines: Sequence[str], most: int = 50) -> str:
@@ -66,7 +67,7 @@ def series(items: Sequence[str], most: int = 5) -> str:
 
 def setting_name(name: str) -> str:
     """'max late' for max_late, 'CV' for cv."""
-    return "CV" if name == "cv" else name.replace("_", " ")
+    return " ".join("CV" if word == "cv" else word for word in name.split("_"))
 
 
 def file_name(path: str) -> str:

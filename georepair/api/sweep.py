@@ -27,6 +27,7 @@ from georepair.api.arguments import (
     public,
 )
 from georepair.errors import InputError
+from georepair.model.terms import NO_LIMIT
 from georepair.options.run import OPTIONS, Options, parse_options
 from georepair.results.plan import Place
 from georepair.results.sweep import BestService, RecurringDepot, Scenario, Sweep, TightestDeadline
@@ -180,7 +181,7 @@ def sweep(
                 for own in variants
             ]
             best = runner.run(curves, "searches for the best service")
-        if counts and not runner.interrupted:
+        if counts and _deadline_binds(variants) and not runner.interrupted:
             searches = _bisections(job, variants, scenarios, counts, longest)
             tightest = runner.run(searches, "searches for the tightest deadline")
 
@@ -241,6 +242,15 @@ def _reach(study: Study, variants: list[Parameters], for_tightest: bool) -> tupl
         )
         limit = max(parameters.vary(deadline=longest).search_limit for parameters in variants)
     return limit, longest
+
+
+def _deadline_binds(variants: list[Parameters]) -> bool:
+    """Whether some promise rests on the run's deadline. If none does, there is no tightest."""
+    return any(
+        own.deadline is None and (own.max_late < NO_LIMIT or parameters.operation.on_time.any())
+        for parameters in variants
+        for own in parameters.priorities
+    )
 
 
 def _needs_far_trips(parameters: Parameters) -> bool:

@@ -67,9 +67,17 @@ class Swatch(NamedTuple):
     shape: Literal["box", "solid", "dashed", "dot", "hollow"] = "box"
 
 
+class Panel(NamedTuple):
+    y: Axis
+    bars: Sequence[Bar]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Chart:
-    """`caption` says in words what the chart shows, for those who cannot see it too."""
+    """`caption` says in words what the chart shows, for those who cannot see it too.
+
+    Further `panels` stand below it on the same x axis, which `dividers` cut into stretches.
+    """
 
     title: str
     caption: str
@@ -79,6 +87,8 @@ class Chart:
     series: Sequence[Series] = ()
     rules: Sequence[Rule] = ()
     legend: Sequence[Swatch] = ()
+    panels: Sequence[Panel] = ()
+    dividers: Sequence[float] = ()
 
     @property
     def is_flat(self) -> bool:
@@ -95,9 +105,11 @@ def round_step(span: float, parts: int) -> float:
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * (1 - 1e-9))
 
 
-def round_axis(title: str, low: float, high: float, *, whole: bool = False, unit: str = "") -> Axis:
+def round_axis(
+    title: str, low: float, high: float, *, whole: bool = False, unit: str = "", parts: int = 5
+) -> Axis:
     """An axis that holds `low` to `high`, and starts and ends on round numbers."""
-    step = round_step(high - low, 5)
+    step = round_step(high - low, parts)
     step = max(step, 1) if whole else step
     first = math.floor(low / step + 1e-9)
     last = max(math.ceil(high / step - 1e-9), first + 1)

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from georepair._text import amount, file_name, percent, series
-from georepair.model.terms import Shift
-from georepair.options.tables import ShiftOptions
+from georepair.options.tables import ShiftOptions, parse_cases, parse_priorities, parse_shifts
 from georepair.report.language import translatable
 from georepair.report.parts import VerdictTag
 from georepair.report.privacy import without_folders
@@ -29,6 +28,10 @@ class Condition:
         return f"{self.label}: {self.text}"
 
 
+DISPATCH_RULES = {
+    "nearest": "The nearest free one goes",
+    "own": "Each serves its own depot's sites",
+}
 FREE_CREWS = Condition(
     "Crews",
     "Taken to be always free; --repair-minutes plans them.",
@@ -52,25 +55,62 @@ def qualified(verdict: VerdictTag, caveat: str) -> VerdictTag:
     return VerdictTag(f"{claim} {caveat}{comma}{reservation}", "doubt")
 
 
-def with_free_crews(made: Provenance, ground: Geometry) -> list[Condition]:
-    """For the analyses that never count the wait for a crew."""
-    crews = replace(FREE_CREWS, text="Taken to be always free.")
+def of_many_plans(made: Provenance, ground: Geometry) -> list[Condition]:
+    """For a result that holds several plans, all made on the same terms."""
     return present(
-        traffic(made), hours(made), failures(made), crews, closures(made, ground), changes(made)
+        traffic(made),
+        hours(made),
+        failures(made),
+        _crews(made),
+        shifts(parse_shifts(made.settings.get("shifts")) if counts_crews(made) else ()),
+        _logged_delay(made),
+        closures(made, ground),
+        _named_cases(made),
+        _loss(made),
+        changes(made),
     )
+
+
+def _crews(made: Provenance) -> Condition:
+    if not counts_crews(made):
+        return replace(FREE_CREWS, text="Taken to be always free.")
+    said = f"{DISPATCH_RULES[made.settings['dispatch']]}, and is busy for the round trip and "
+    priorities = parse_priorities(made.settings.get("priorities"))
+    minutes = made.settings.get("repair_minutes")
+    if minutes is None or any("repair_minutes" in own.settings for own in priorities):
+        return Condition("Crews", f"{said}the repair.")
+    return Condition("Crews", f"{said}{amount(minutes)} minutes of repair.")
+
+
+def _logged_delay(made: Provenance) -> Condition | None:
+    if "failures" not in made.settings or "delay" in made.settings:
+        return None
+    return Condition("Delay", "Crews take as long to leave as in the log.")
+
+
+def _named_cases(made: Provenance) -> Condition | None:
+    cases = parse_cases(made.settings.get("cases"))
+    said = [f"{case.name} ({percent(case.share)} of calls)" for case in cases]
+    return Condition("Cases", f"{series(said, 6)}.") if said else None
+
+
+def _loss(made: Provenance) -> Condition | None:
+    if not made.settings.get("survive_loss"):
+        return None
+    lost = "any one depot and its crews" if counts_crews(made) else "any one depot"
+    return Condition("Loss", f"The promise must hold after losing {lost}.")
 
 
 def counts_crews(made: Provenance) -> bool:
     return "dispatch" in made.settings
 
 
-def shifts_in_words(shifts: Sequence[Shift | ScoredShift | ShiftOptions]) -> str:
-    """'day (6-22) and night (22-6, leaving 15 minutes later)'."""
+def shifts(worked: Sequence[ScoredShift | ShiftOptions]) -> Condition | None:
     said = []
-    for shift in shifts:
+    for shift in worked:
         later = f", leaving {amount(shift.delay)} minutes later" if shift.delay else ""
         said.append(f"{shift.name} ({shift.hours}{later})")
-    return series(said, 6)
+    return Condition("Shifts", f"{series(said, 6)}.") if said else None
 
 
 def traffic(made: Provenance) -> Condition:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from georepair._text import amount
+from georepair._text import OVER_CAPACITY, amount
 from georepair.model.terms import NO_LIMIT, Priority
 from georepair.results.plan import Plan, ScoredPriority, ServedSite
 
@@ -96,6 +96,10 @@ def delay_in_words(plan: Plan) -> str:
     else:
         return f"The {amount(service.delay)} minutes before a crew leaves count."
     return f"A crew leaves after {amount(round(service.delay, 1))} minutes on average, {spread}."
+
+
+def is_overloaded(plan: Plan) -> bool:
+    return any(OVER_CAPACITY in breach for breach in plan.breaches)
 
 
 def any_loss(plan: Plan) -> str:

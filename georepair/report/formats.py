@@ -10,6 +10,7 @@ from georepair._csv import own_rows, write_csv
 from georepair._files import sha256_of
 from georepair._records import dump_record
 from georepair.results.files import to_json
+from georepair.results.named_columns import is_named_column
 
 R = TypeVar("R")
 Record = Mapping[str, Any]
@@ -74,7 +75,7 @@ def csv_file(
     def is_ours(path: Path) -> bool:
         header, *rows = own_rows(path)
         needed = set(columns) - set(optional) if rows else set()
-        return needed <= set(header) <= set(columns)
+        return needed <= {own for own in header if not is_named_column(own)} <= set(columns)
 
     return OutputFile(
         name,
@@ -83,6 +84,11 @@ def csv_file(
         table=table,
         columns=columns,
     )
+
+
+def named_headers(records: Iterable[Record]) -> list[str]:
+    """The columns that any of these records has for a shift or a priority."""
+    return list(dict.fromkeys(key for row in records for key in row if is_named_column(key)))
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,8 +1,9 @@
 """Phrases that the sentences of several results share."""
 
 import re
+from collections.abc import Callable, Mapping, Sequence
 
-from georepair._text import count, label, late_count, percent, series
+from georepair._text import amount, count, label, late_count, percent, series
 from georepair.report.contract import has_limit, is_limited, quoted
 from georepair.report.money import money, rounded_down
 from georepair.results.base import Result
@@ -33,6 +34,17 @@ def yearly_limit(plan: Plan) -> str:
         most = f"at most {own.max_late:,}" if own.max_late else "none"
         limits.append(f"{most} for {quoted(own.name)}")
     return series(limits)
+
+
+def span(values: Sequence[float], write: Callable[[float], str] = amount) -> str:
+    low, high = write(min(values)), write(max(values))
+    return low if low == high else f"{low} to {high}"
+
+
+def by_shift(crews: Mapping[str, int]) -> str:
+    """'5 on day and none on night'."""
+    said = [f"{number or 'none'} on {name}" for name, number in crews.items()]
+    return series(said, len(said))
 
 
 def limits(plan: Plan) -> str:

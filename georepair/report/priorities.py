@@ -42,7 +42,12 @@ def table(priorities: Sequence[ScoredPriority]) -> PageTable:
         intro += " A year is good only if it is good for every priority."
 
     def good_year(own: ScoredPriority) -> Cell:
-        return chance_cell(good_year_share(own)) if own in limited else Cell(NOTHING, 1)
+        if own not in limited:
+            return Cell(NOTHING, 1)
+        # It may come from a simulation, and none is long enough to show "over 99.99%".
+        if own.p_within_max_late == 1 and own.expected_late:
+            return Cell("about 100%", 1)
+        return chance_cell(own.p_within_max_late)
 
     def uncovered(own: ScoredPriority) -> Cell:
         sites = own.uncovered_sites

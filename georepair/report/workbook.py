@@ -3,7 +3,7 @@
 import io
 import math
 import zipfile
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from numbers import Real
@@ -11,8 +11,10 @@ from pathlib import Path
 from textwrap import wrap
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from georepair.report.formats import Grid, OutputFile
+from georepair.inputs.sites.own_columns import LATE_FOR
+from georepair.report.formats import Grid, OutputFile, Record
 from georepair.results.base import Result
+from georepair.results.named_columns import ON_TIME_FOR
 
 R = TypeVar("R", bound=Result)
 Kind = Literal["share", "cost", "position", "minutes", "late", "number"]
@@ -30,10 +32,12 @@ _MARK = b"written by georepair"
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("lon", "lat"), "position"),
     **dict.fromkeys(("p_late", "p_late_today", "on_time", "busy_share", "helped_share"), "share"),
-    "cost": "cost",
-    "minutes": "minutes",
+    **dict.fromkeys(("on_time_share", "late_share", "p_within_max_late"), "share"),
+    **dict.fromkeys(("cost", "fine"), "cost"),
+    **dict.fromkeys(("minutes", "mean_response", "p90_response", "overtime_hours"), "minutes"),
     "expected_late": "late",
 }
+_SHARES_BY_PRIORITY = (LATE_FOR, ON_TIME_FOR)
 _DECIMALS: dict[Kind, int] = {"position": 5, "minutes": 1, "late": 2}
 _MOST_DECIMALS = 3
 # Shares nearer than this to none or all would be shown as none or all.
@@ -48,9 +52,15 @@ _A4 = 9
 
 
 def workbook_file(
-    name: str, summary: Callable[[R], Summary], files: Sequence[OutputFile[R]]
+    name: str,
+    summary: Callable[[R], Summary],
+    files: Sequence[OutputFile[R]],
+    sheets: Mapping[str, Callable[[R], Sequence[Record]]],
 ) -> OutputFile[R]:
-    """A sheet for the summary, and one for each of the `files` that is a table."""
+    """A sheet for the summary, and one for each of the `files` that is a table.
+
+    The further `sheets`, by title, are left out where they have no record.
+    """
 
     def write(result: R, path: Path) -> None:
         import xlsxwriter
@@ -65,6 +75,10 @@ def workbook_file(
                 if file.table and file.is_wanted(result):
                     title = Path(file.name).stem.replace("_", " ").capitalize()
                     _add_table(book, styles, title, file.table(result), file.columns)
+            for title, records_of in sheets.items():
+                if records := records_of(result):
+                    header, rows = list(records[0]), [list(own.values()) for own in records]
+                    _add_table(book, styles, title, (header, rows), header)
         # A spreadsheet program that saves the workbook drops the archive's comment.
         with zipfile.ZipFile(content, "a") as archive:
             archive.comment = _MARK
@@ -147,6 +161,8 @@ def _add_table(book: Any, styles: _Styles, title: str, table: Grid, ours: Collec
     for column, name in enumerate(header):
         values = [row[column] for row in rows]
         kind = _KINDS.get(name, "number") if name in ours else None
+        if name.startswith(_SHARES_BY_PRIORITY):
+            kind = "share"
         decimals = _decimals(values, kind)
         # As Text, so that 007 stays 007 when the user edits the cell or adds a row.
         is_text = any(isinstance(value, str) for value in values)

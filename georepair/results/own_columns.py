@@ -5,7 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 # The GIS layers use these, and a column has one name in every file.
-_RESERVED = ("colour", "layer", "fid", "geom", "geometry", "coordinates", "own_columns")
+_RESERVED = (
+    "colour",
+    "layer",
+    "fid",
+    "geom",
+    "geometry",
+    "coordinates",
+    "own_columns",
+    "named_columns",
+)
 _NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}|-?[0-9]{1,15}\.[0-9]+")
 
 
@@ -21,6 +30,17 @@ def own_table(rows: Sequence[Mapping[str, str]], ours: Iterable[str]) -> dict[st
         taken.add(name.casefold())
         table[name] = _typed([row.get(header, "") for row in rows])
     return table
+
+
+def distinct_headers(headers: Iterable[str]) -> list[str]:
+    """One that differs from an earlier one only in letter case gets "_" at its end."""
+    distinct: dict[str, str] = {}
+    for header in headers:
+        name = header
+        while name.casefold() in distinct:
+            name += "_"
+        distinct[name.casefold()] = name
+    return list(distinct.values())
 
 
 def _typed(cells: list[str]) -> list[Any]:

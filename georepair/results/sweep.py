@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from georepair.results.base import Geometry, Provenance, Result
 from georepair.results.frames import points_frame
+from georepair.results.named_columns import named_columns
 from georepair.results.plan import Place, Score, ScoredPriority
 
 if TYPE_CHECKING:
@@ -102,7 +103,7 @@ class Sweep(Result):
         """A row a scenario, as in sweep.csv."""
         import pandas
 
-        return pandas.DataFrame([scenario_row(scenario) for scenario in self.scenarios])
+        return pandas.DataFrame(scenario_rows(self))
 
     def depots_frame(self) -> "geopandas.GeoDataFrame":
         return points_frame(self.recurring, RecurringDepot)
@@ -123,3 +124,23 @@ def scenario_row(scenario: Scenario) -> dict[str, Any]:
         "on_time_share": scenario.on_time_share,
         "crews": scenario.crews,
     }
+
+
+def scenario_rows(sweep: Sweep) -> list[dict[str, Any]]:
+    """With the further columns that the sweep's terms call for."""
+    has_fines = any(scenario.expected_fines for scenario in sweep.scenarios)
+    may_fall_short = "budget" in sweep.provenance.settings
+    rows = []
+    for scenario in sweep.scenarios:
+        row = scenario_row(scenario)
+        if "delay_cv" in sweep.varied:
+            row.setdefault("delay_cv", 0.0)
+        if may_fall_short:
+            row["meets_service"] = scenario.meets_service
+        if has_fines:
+            row["expected_fines"] = scenario.expected_fines
+        if today := scenario.today:
+            row["today_meets_service"] = today.meets_service
+            row["today_expected_late"] = today.expected_late
+        rows.append(row | named_columns(scenario.shifts, scenario.priorities))
+    return rows

@@ -236,7 +236,9 @@ def test_a_cap_on_substitutes_is_not_shown_as_a_count():
     places = (Substitute(**spot, cost=1, expected_late=0.1),) * 50
     west, east = plan.depots
     depots = (replace(west, substitutes=places), replace(east, substitutes=places[:3]))
-    rows = content_of(replace(plan, depots=depots)).tables[1].rows
+    rows = next(
+        t for t in content_of(replace(plan, depots=depots)).tables if t.key == "depots"
+    ).rows
     assert [row.cells[-1].text for row in rows] == ["at least 50", "3"]
 
 

@@ -16,6 +16,8 @@ _RESULTS_BESIDE = {
     "snap_metres": {"matched", "problem"},
     "matched": {"problem"},
 }
+LATE_FOR = "p_late_for_"
+"""Before a priority's name, it heads the chance that such a call is late."""
 _MAP_STYLE = {"colour", "layer"}
 
 
@@ -49,5 +51,7 @@ def exported_roles(table: InputTable) -> dict[str, str]:
 
 def _earlier_results(table: InputTable) -> set[str]:
     found = [{own, *rest} for own, rest in _RESULTS_BESIDE.items() if own in table.header]
+    if "p_late" in table.header:
+        found.append({header for header in table.header if header.startswith(LATE_FOR)})
     is_layer = bool(found) and table.geometry is not None
     return set().union(*found, _MAP_STYLE if is_layer else ())

@@ -48,6 +48,7 @@ def read_sites(
     need_coordinates: bool = True,
     keep_unlocated: bool = False,
     lenient_columns: bool = False,
+    is_reserved: Callable[[str], bool] = lambda _: False,
     progress: Progress = silent,
 ) -> Sites:
     """Read equipment sites, candidates or depots from a file, frame, array or "osm:key=value".
@@ -61,6 +62,7 @@ def read_sites(
         need_coordinates: If false, nothing is looked up and a position may be NaN.
         keep_unlocated: Keep a row that cannot be found, with NaN, rather than refuse the list.
         lenient_columns: Pass over any of `columns` whose header the table lacks.
+        is_reserved: Tells the headers that take no role, and are left among the own columns.
     """
     if isinstance(source, Sites):
         return source
@@ -85,6 +87,7 @@ def read_sites(
         atlas = Atlas(osm, within, server, extent, progress) if need_coordinates else None
         with table.explaining():
             found = ColumnRoles(table, exported_roles(table) | overrides, lenient_columns)
+            found.reserve(is_reserved)
             sites, bad = _read_rows(found, system, decimal, atlas)
             if atlas and not keep_unlocated:
                 _reject_unlocated(sites, atlas, bad)

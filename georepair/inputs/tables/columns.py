@@ -77,6 +77,10 @@ class ColumnRoles:
             if header and (column := self._named(role, header, lenient)) is not None:
                 self._chosen[role] = column
 
+    def reserve(self, is_reserved: Callable[[str], bool]) -> None:
+        """Let no role guess at the columns with such a header."""
+        self._aside |= {at for at, header in enumerate(self.table.header) if is_reserved(header)}
+
     def is_chosen(self, role: str) -> bool:
         """Whether the user named this role's column."""
         return role in self._chosen

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from georepair._text import TOO_CLOSE, amount, count, late_count, percent, series
+from georepair._text import OVER_CAPACITY, TOO_CLOSE, amount, count, late_count, percent, series
 from georepair._types import Ints
 from georepair.inputs import Sites
 from georepair.model.judge import Assessment
@@ -54,6 +54,9 @@ def _of_sites(found: Assessment, sites: Sites) -> list[str]:
             lines.append(f"{count(len(listed), 'site')} {verb} {fault}: {names}.")
 
     fault, uncovered = "not reached in time often enough", found.uncovered
+    is_promised_a_route_only = (operation.on_time[uncovered] == 0) & (found.trips[uncovered] < 0)
+    say(uncovered[is_promised_a_route_only], "without a route from any depot")
+    uncovered = uncovered[~is_promised_a_route_only]
     lowest = (lateness.p_late - np.abs(lateness.margin))[uncovered]
     may_do = keeps_site_promise(lowest, operation.on_time[uncovered]) & (
         found.trips[uncovered] >= 0
@@ -80,7 +83,7 @@ def _of_depots(found: Assessment, sites: Sites, candidates: Sites) -> list[str]:
     ]
     verb = "is" if len(loads) == 1 else "are"
     lines.append(
-        f"{count(len(loads), 'depot')} {verb} over capacity: {series(loads, _MOST_NAMED)}."
+        f"{count(len(loads), 'depot')} {verb} {OVER_CAPACITY}: {series(loads, _MOST_NAMED)}."
     )
     if len(
         too_large := operation.sites_of(np.flatnonzero(operation.rate > operation.capacity.max()))

@@ -15,12 +15,12 @@ from georepair.model.terms import DISPATCH_RULES, CrewTerms, Dispatch, Shift
 from georepair.options.groups import MOST_CREWS
 from georepair.options.run import OPTIONS, Options
 from georepair.options.tables import ShiftOptions, parse_shifts
+from georepair.results.named_columns import CREWS_ON
 from georepair.study.opening.reader import Reader
 from georepair.study.places import all_own_columns, filled, place_label
 from georepair.travel.hours import parse_hours
 
 _NEED_REPAIR_TIMES = ("crew_cost", "dispatch", "crews", "shifts")
-_SHIFT_COLUMN = "crews_"
 
 
 def crew_terms(
@@ -157,7 +157,9 @@ def _crews(reader: Reader, listed: Sites, terms: CrewTerms) -> Any:
         if _folded(header) not in map(_folded, known):
             hint = did_you_mean(header, known, f"Choose from {', '.join(known)}.")
             raise InputError(f'{listed.source}: the column "{header}" names no shift. {hint}')
-        shift = list(map(_folded, known)).index(_folded(header))
+        # Two shifts may differ only in a space or a hyphen.
+        is_exact = header in known
+        shift = known.index(header) if is_exact else [*map(_folded, known)].index(_folded(header))
         crews[:, shift] = [
             _whole(listed, row, header, own.get(header, "")) for row, own in enumerate(cells)
         ]
@@ -175,11 +177,11 @@ def _whole(listed: Sites, row: int, header: str, cell: str) -> int:
 
 
 def shift_column(name: str) -> str:
-    return _SHIFT_COLUMN + name
+    return CREWS_ON + name
 
 
 def is_shift_column(header: str) -> bool:
-    return _folded(header).startswith(_SHIFT_COLUMN)
+    return _folded(header).startswith(CREWS_ON)
 
 
 def without_rosters(places: Sites) -> Sites:

@@ -14,8 +14,12 @@ from georepair._types import Bounds, Floats
 from georepair.errors import InputError, explained_by
 from georepair.inputs import Sites, osm_tag, read_matrix, read_sites, unlocated
 from georepair.inputs.tables.columns import MissingColumnError
+from georepair.inputs.tables.headers import fit
+from georepair.inputs.words import fold
 from georepair.options.run import OPTIONS, Options
+from georepair.options.tables import parse_shifts
 from georepair.results.calibration import Calibration
+from georepair.results.named_columns import CREWS_ON
 from georepair.roads import RoadNetwork, Snaps
 from georepair.study.provenance import OSM_CREDIT, RunLog
 from georepair.travel.areas import with_area_speeds
@@ -116,6 +120,16 @@ class Reader:
                     return True
         return False
 
+    def _is_of_a_shift(self, header: str) -> bool:
+        """Without shifts, a header such as crews_today gives the crews."""
+        shifts = parse_shifts(self.options.crews.shifts)
+        if fold(header) in (fold(CREWS_ON + shift.name) for shift in shifts):
+            return True
+        # So that a misspelt shift is refused, and not taken for the crews of every shift.
+        return (
+            bool(shifts) and header.casefold().startswith(CREWS_ON) and not fit(header, "max_crews")
+        )
+
     def _places(self, source: Any, **changed: Any) -> Sites:
         reading, travel = self.options.reading, self.options.travel
         by_matrix = travel.times is not None
@@ -127,6 +141,7 @@ class Reader:
             "need_coordinates": not by_matrix,
             # One --column serves several files, and not each has that header.
             "lenient_columns": source is not self.options.subject or by_matrix,
+            "is_reserved": self._is_of_a_shift,
         }
         if travel.place is not None and not osm_tag(source):
             # A fault in the file should not wait for a download.

@@ -67,6 +67,8 @@ def note_defaults(reader: Reader, study: Study) -> None:
     ):
         if name == "rate" and "failures" in given:
             continue
+        if name == "deadline" and None not in (own.deadline for own in study.parameters.contract):
+            continue
         blank = int(np.isnan(filled(places, name, np.nan)).sum())
         value = f"{name} {amount(default)}{unit}"
         if blank == len(places) and name not in given:

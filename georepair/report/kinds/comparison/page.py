@@ -1,5 +1,7 @@
 """The page of `compare`."""
 
+from dataclasses import replace
+
 from georepair._text import count
 from georepair.report.cells import (
     NOTHING,
@@ -8,9 +10,9 @@ from georepair.report.cells import (
     minutes_cell,
     promise_terms,
     risk_cell,
-    site_promises,
     verdict_of,
 )
+from georepair.report.contract import fines_alone_decide, gravest_risk, has_limit
 from georepair.report.kinds.comparison.cards import card_legend, cards
 from georepair.report.kinds.comparison.charts import belief_chart, risk_chart
 from georepair.report.kinds.comparison.views import (
@@ -34,9 +36,9 @@ from georepair.report.parts import (
     Row,
     place_cell,
 )
-from georepair.report.phrases import good_year, late_too_often
+from georepair.report.phrases import by_shift, good_year, late_too_often
 from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
-from georepair.results.plan import Plan
+from georepair.results.plan import Depot, Plan, ServedSite
 
 
 def content(comparison: Comparison) -> Content:
@@ -71,19 +73,27 @@ def _figure(approach: Approach, row: ApproachRow) -> KeyFigure:
         return KeyFigure(title_of(approach), "No plan", why, "doubt")
     verdict = verdict_of(plan)
     note = f"at a cost of {money(plan, plan.cost)}; {verdict.text.lower()}"
-    if row.uncovered:
+    if fines_alone_decide(plan) and plan.meets_service:
+        note = f"at a cost of {money(plan, plan.cost)}, with its fines on the roads"
+    elif row.uncovered:
         note += f": {late_too_often(row.uncovered)}"
-    else:
+    elif has_limit(plan):
         note += f": a good year has a chance of {good_year(plan)}"
     value = count(len(plan.depots), "depot")
+    if row.crews:
+        note = f"with {count(row.crews, 'crew')}, {note}"
     return KeyFigure(title_of(approach), value, note, verdict.tone)
 
 
 def _depot_table(plans: dict[str, Plan]) -> PageTable:
-    served = {key: {d.id: d.site_count for d in plan.depots} for key, plan in plans.items()}
+    served = {key: {depot.id: depot for depot in plan.depots} for key, plan in plans.items()}
 
-    def sites_cell(number: int | None) -> Cell:
-        return Cell(NOTHING, -1) if number is None else Cell(count(number, "site"), number)
+    def sites_cell(depot: Depot | None) -> Cell:
+        if depot is None:
+            return Cell(NOTHING, -1)
+        crews = "" if depot.crews is None else count(depot.crews, "crew")
+        note = by_shift(depot.shifts) if depot.shifts else crews
+        return Cell(count(depot.site_count, "site"), depot.site_count, note)
 
     rows = [
         Row(
@@ -106,22 +116,23 @@ def _depot_table(plans: dict[str, Plan]) -> PageTable:
 
 
 def _site_table(plans: dict[str, Plan], first: Plan) -> PageTable:
-    promised = site_promises(first)
-    riskiest_first = sorted(sites_of(plans), key=lambda served: -max(s.p_late for s in served))
+    def cell(site: ServedSite) -> Cell:
+        risk = gravest_risk(first, site)
+        return replace(risk_cell(risk.p_late, risk.on_time, site.covered), note=risk.priority)
+
+    riskiest_first = sorted(
+        sites_of(plans), key=lambda served: -max(gravest_risk(first, s).p_late for s in served)
+    )
     rows = [
-        Row(
-            [
-                place_cell(served[0]),
-                *(risk_cell(s.p_late, promised[s.id], s.covered) for s in served),
-            ],
-            site=served[0].id,
-        )
+        Row([place_cell(served[0]), *map(cell, served)], site=served[0].id)
         for served in riskiest_first
     ]
+    which = "It is for the priority that is nearest its allowance. " if first.priorities else ""
     return PageTable(
         key="sites",
         title="Sites",
         intro="The chance of a late arrival on real roads under each plan, riskiest first. "
+        + which
         + full_bar(first),
         columns=[Column("Site"), *(Column(SHORT_NAMES[key], numeric=True) for key in plans)],
         rows=rows,

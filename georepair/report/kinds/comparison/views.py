@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from georepair._text import count, percent
+from georepair._text import percent
 from georepair.report.cells import minutes
 from georepair.report.colours import PALETTE, Badge, risk_class
+from georepair.report.kinds.comparison.wording import repair_in_words
 from georepair.report.kinds.plan.view import left_out_dots, plan_view, risk_keys, suggested_pin
 from georepair.report.money import money
 from georepair.report.phrases import named
@@ -78,7 +79,7 @@ def views_alone(comparison: Comparison) -> dict[str, View]:
         view = views[key] = plan_view(plan, SHORT_NAMES[key])
         if repair := comparison.approaches[key].repair:
             facts = [
-                ("The repair adds", count(len(repair.added), "depot")),
+                ("The repair", repair_in_words(repair)),
                 ("At a cost of", money(plan, repair.added_cost)),
             ]
             added = [suggested_pin(place, facts) for place in repair.added]

@@ -10,10 +10,13 @@ from georepair.report.cells import (
     verdict_of,
 )
 from georepair.report.colours import LEAST_CHANGE
+from georepair.report.contract import fines_alone_decide, has_fines, has_limit, quoted
 from georepair.report.money import money
 from georepair.report.parts import Cell, Column, PageTable, Row, place_cell
 from georepair.report.phrases import fares, named
 from georepair.results.plan import Baseline, Place, Plan, Score, ServedSite
+
+Figure = Callable[[Baseline], Cell]
 
 
 def change_of(plan: Plan, depot: Place) -> str:
@@ -36,6 +39,14 @@ def sentences(plan: Plan) -> list[str]:
     return [*_against_today(plan), *_against_plain(plan)]
 
 
+def today_in_words(plan: Plan, today: Baseline) -> str:
+    return (
+        f"Today, at a cost of {money(plan, today.cost)}, "
+        f"{percent(plan._on_time_share(today.score.expected_late))} of calls are on time, with "
+        f"{fares(plan, today.score)}."
+    )
+
+
 def _against_today(plan: Plan) -> list[str]:
     if (today := plan.today) is None:
         return []
@@ -50,9 +61,7 @@ def _against_today(plan: Plan) -> list[str]:
     effect = f"{count(gain, 'site') if gain else 'No site'} gain{'s' * (gain < 2)}"
     effect += f" and {lose or 'none'} lose{'s' * (lose < 2)}."
     return [
-        f"Today, at a cost of {money(plan, today.cost)}, "
-        f"{percent(plan._on_time_share(today.score.expected_late))} of calls are on time, with "
-        f"{fares(plan, today.score)}.",
+        today_in_words(plan, today),
         " ".join(
             [*(f"{word}: {series(names)}." for word, names in moves.items() if names), effect]
         ),
@@ -65,8 +74,9 @@ def _against_plain(plan: Plan) -> list[str]:
     risks = series(["the cases"] * bool(plan.cases) + ["a loss"] * plan.service.survive_loss)
     worst = plain.worst_loss if plan.service.survive_loss and plain.worst_loss else plain.score
     setting = "after its worst loss" if plan.service.survive_loss else "over the cases"
+    crews = f" and {count(sum(plain.crews), 'crew')}" if plain.crews else ""
     other = (
-        f"The plain plan has {count(len(plain.depots), 'depot')} at a cost of "
+        f"The plain plan has {count(len(plain.depots), 'depot')}{crews} at a cost of "
         f"{money(plan, plain.cost)}, and {setting} it leaves {fares(plan, worst)}."
     )
     if plan.late_bound is not None:
@@ -85,6 +95,9 @@ def as_baseline(plan: Plan) -> Baseline:
         p_late=(),
         worst_loss=worst_loss,
         crews=tuple(depot.crews or 0 for depot in plan.depots),
+        shifts=tuple(depot.shifts for depot in plan.depots if depot.shifts) or None,
+        priorities=plan.priorities,
+        expected_fines=plan.expected_fines,
     )
 
 
@@ -98,19 +111,40 @@ def beside_table(plan: Plan) -> PageTable | None:
     if len(shown) == 1:
         return None
     sites = len(plan.sites)
-    rows: dict[str, Callable[[Baseline], Cell] | None] = {
+
+    def on_shift(name: str) -> Figure:
+        return lambda side: Cell(f"{sum(own[name] for own in side.shifts or ()):,}")
+
+    def on_time(number: int) -> Figure:
+        return lambda side: chance_cell(side.priorities[number].on_time_share)
+
+    def year(score: Score) -> Cell:
+        return good_year_cell(plan, score) if is_limited else Cell(late_count(score.expected_late))
+
+    is_limited, shifts = has_limit(plan), plan.staffing.shifts if plan.staffing else ()
+    after_loss = "The same" if is_limited else "Late a year"
+    rows: dict[str, Figure | None] = {
         "Depots": lambda side: Cell(f"{len(side.depots):,}"),
         "Crews": (lambda side: Cell(f"{sum(side.crews or ()):,}")) if plan.staffing else None,
+        **{f"Crews on {shift.name}": on_shift(shift.name) for shift in shifts},
         "Cost": lambda side: Cell(money(plan, side.cost)),
+        "Of which fines": (lambda side: Cell(money(plan, side.expected_fines)))
+        if has_fines(plan)
+        else None,
         "Calls on time": lambda side: chance_cell(plan._on_time_share(side.score.expected_late)),
+        **{
+            f"{quoted(own.name)} calls on time": on_time(n) for n, own in enumerate(plan.priorities)
+        },
         "Late a year": lambda side: Cell(late_count(side.score.expected_late)),
         "Sites late too often": lambda side: Cell(f"{len(side.score.uncovered):,} of {sites:,}"),
-        "Chance of a good year": lambda side: good_year_cell(plan, side.score),
-        "The same after the worst loss": None
+        "Chance of a good year": (lambda side: year(side.score)) if is_limited else None,
+        f"{after_loss} after the worst loss": None
         if any(side.worst_loss is None for side in shown.values())
-        else lambda side: good_year_cell(plan, side.worst_loss or side.score),
+        else lambda side: year(side.worst_loss or side.score),
         "Promise": lambda side: promise_cell(plan, side.score),
     }
+    if fines_alone_decide(plan) and all(side.score.meets_service for side in shown.values()):
+        del rows["Sites late too often"], rows["Promise"]
     return PageTable(
         key="beside",
         title="Today and the proposal" if plan.today else "The price of robustness",

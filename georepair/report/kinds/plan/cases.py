@@ -3,6 +3,7 @@
 from georepair._text import amount, count, file_name, late_count, percent, series
 from georepair.report.cells import NOTHING, chance_cell, good_year_cell, tone_of
 from georepair.report.conditions import Condition
+from georepair.report.contract import has_limit
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid
 from georepair.results.plan import Plan, Score, ScoredCase
 
@@ -42,15 +43,22 @@ def table(plan: Plan) -> PageTable:
             ColumnOf("Calls on time", lambda case: on_time(case.score)),
             ColumnOf("Late too often", lambda case: _uncovered(case.score)),
             ColumnOf("Adds late a year", added),
-            ColumnOf("A whole year of it", lambda c: good_year_cell(plan, c.score)),
+            ColumnOf("A whole year of it", lambda c: good_year_cell(plan, c.score))
+            if has_limit(plan)
+            else None,
             *(of_plain if plan.plain else ()),
         ],
+    )
+    intro = (
+        "Each site's promise holds in each case, and the yearly promise is on their sum. "
+        '"A whole year of it" is the chance of a good year if every call came in that case.'
     )
     return PageTable(
         key="cases",
         title="Cases",
-        intro="Each site's promise holds in each case, and the yearly promise is on their sum. "
-        '"A whole year of it" is the chance of a good year if every call came in that case.',
+        intro=intro
+        if has_limit(plan)
+        else "Each case's late arrivals count by its share of the calls.",
         columns=columns,
         rows=[Row(row) for row in cells],
     )

@@ -9,27 +9,27 @@ from georepair.report.cells import (
 )
 from georepair.report.charts import Axis, Bar, Chart, Tick, round_axis
 from georepair.report.colours import GOOD, PALETTE, depot_badges
-from georepair.report.conditions import FREE_CREWS, Condition, shifts_in_words
-from georepair.report.contract import priority_terms
+from georepair.report.conditions import DISPATCH_RULES, FREE_CREWS, Condition, shifts
+from georepair.report.contract import has_limit, priority_terms
 from georepair.report.kind import TextTable
+from georepair.report.kinds.plan.roster import busy_share, shifts_of
 from georepair.report.money import money
 from georepair.report.parts import Cell, ColumnOf, KeyFigure, PageTable, Row, Tone, grid, place_cell
 from georepair.report.phrases import (
     InFigures,
+    by_shift,
     fares,
     good_year,
     late_too_often,
     named,
-    yearly,
+    yearly_limit,
 )
 from georepair.report.scene import Facts
 from georepair.results.plan import Depot, Plan, Score
 from georepair.results.staffing import Staffing
 
-DISPATCH_RULES = {
-    "nearest": "The nearest free one goes",
-    "own": "Each serves its own depot's sites",
-}
+# Fewer late arrivals a year than this are shown as "under 0.01", and have no causes to speak of.
+_LEAST_TO_EXPLAIN = 0.005
 
 
 def total(plan: Plan) -> int:
@@ -38,7 +38,10 @@ def total(plan: Plan) -> int:
 
 def with_crews(plan: Plan) -> str:
     """Words to follow "6 depots"."""
-    return f" with {count(total(plan), 'crew')}" if plan.staffing else ""
+    if not plan.staffing:
+        return ""
+    worked = sum(bool(shift.crews) for shift in plan.staffing.shifts)
+    return f" with {count(total(plan), 'crew')}" + (f" over {worked} shifts" if worked > 1 else "")
 
 
 def at_work(
@@ -56,9 +59,7 @@ def at_work(
 
 
 def shifts_condition(plan: Plan) -> Condition | None:
-    if not (plan.staffing and plan.staffing.shifts):
-        return None
-    return Condition("Shifts", f"{shifts_in_words(plan.staffing.shifts)}.")
+    return shifts(shifts_of(plan))
 
 
 def condition(plan: Plan) -> Condition:
@@ -82,53 +83,64 @@ def interval(staffing: Staffing) -> str:
 def sentences(plan: Plan) -> list[str]:
     if (staffing := plan.staffing) is None:
         return []
-    lines: list[str] = [
-        InFigures(
-            f"With the waiting counted, the chance of {yearly(plan.service.max_late)} in a year is "
+    lines: list[str] = [InFigures(f"Crews are {_workload(plan, staffing)}.")]
+    if has_limit(plan):
+        chance = (
+            f"With the waiting counted, the chance of {yearly_limit(plan)} in a year is "
             f"{good_year(plan)} ({interval(staffing)}, from "
             f"{count(staffing.years, 'simulated year')}), against a promise of "
             f"{percent(plan.service.confidence)}."
-        ),
-        InFigures(f"Crews are out {percent(_busy_share(plan))} of the time; {_help(staffing)}."),
-    ]
-    if plan.expected_late > 0:
+        )
+        lines.insert(0, InFigures(chance))
+    if plan.expected_late >= _LEAST_TO_EXPLAIN:
         lines.append(_causes_in_words(plan, staffing))
-    more = [(depot.one_more, depot) for depot in plan.depots if depot.one_more]
-    fewer = [(depot.one_fewer, depot) for depot in plan.depots if depot.one_fewer]
+    more = [(d.one_more, d, d.one_more_shift) for d in plan.depots if d.one_more]
+    fewer = [(d.one_fewer, d, d.one_fewer_shift) for d in plan.depots if d.one_fewer]
     for changes, words in (
         (more, "more does most good"),
-        (fewer * (total(plan) > 1), "fewer does least harm"),
+        (fewer if total(plan) > 1 else [], "fewer does least harm"),
     ):
         if changes:
-            score, depot = min(changes, key=lambda own: own[0]._harm)
-            lines.append(
-                f"One crew {words} at {named(depot)}: late arrivals go to about "
-                f"{late_count(score.expected_late)} a year, with {fares(plan, score)}."
-            )
+            score, depot, shift = min(changes, key=lambda own: own[0]._harm)
+            where = named(depot) + (f", on {shift}" if shift else "")
+            lines.append(f"One crew {words} at {where}: {_after_change(plan, score)}.")
     return lines
+
+
+def _after_change(plan: Plan, score: Score) -> str:
+    if not has_limit(plan):
+        return f"that leaves {fares(plan, score)}"
+    return (
+        f"late arrivals go to {late_count(score.expected_late)} a year, with {fares(plan, score)}"
+    )
 
 
 def text_table(plan: Plan, table: TextTable) -> TextTable:
     if plan.staffing is None:
         return table
+    names = [shift.name for shift in plan.staffing.shifts]
+
+    def crews(depot: Depot) -> list[str]:
+        return [f"{own:,}" for own in (depot.shifts or {"": depot.crews}).values()]
+
     rows = [
-        [*row, f"{depot.crews:,}", percent(depot.busy_share or 0)]
+        [*row, *crews(depot), percent(depot.busy_share or 0)]
         for row, depot in zip(table.rows, plan.depots, strict=True)
     ]
-    return TextTable([*table.header, "Crews", "Busy"], rows)
+    return TextTable([*table.header, *(names or ["Crews"]), "Busy"], rows)
 
 
 def figure(plan: Plan) -> KeyFigure | None:
     if plan.staffing is None:
         return None
-    note = f"out {percent(_busy_share(plan))} of the time; {_help(plan.staffing)}"
-    return KeyFigure("Crews", f"{total(plan):,}", note)
+    return KeyFigure("Crews", f"{total(plan):,}", _workload(plan, plan.staffing))
 
 
 def facts(depot: Depot) -> Facts:
     if depot.crews is None:
         return []
-    return [("Crews", f"{depot.crews:,}, out {percent(depot.busy_share or 0)} of the time")]
+    crews = by_shift(depot.shifts) if depot.shifts else f"{depot.crews:,}"
+    return [("Crews", f"{crews}, out {percent(depot.busy_share or 0)} of the time")]
 
 
 def table(plan: Plan) -> PageTable | None:
@@ -145,16 +157,26 @@ def table(plan: Plan) -> PageTable | None:
                 "Busy", lambda d: Cell(percent(d.busy_share or 0), d.busy_share, bar=d.busy_share)
             ),
             helps if staffing.dispatch == "nearest" else None,
-            ColumnOf("With one more", lambda d: _change(plan, d.one_more, "at its max_crews")),
-            ColumnOf("With one fewer", lambda d: _change(plan, d.one_fewer, "")),
+            ColumnOf(
+                "With one more",
+                lambda d: _change(plan, d.one_more, d.one_more_shift, "at its max_crews"),
+            ),
+            ColumnOf("With one fewer", lambda d: _change(plan, d.one_fewer, d.one_fewer_shift, "")),
         ],
     )
+    chance = " and its chance of a good year," if has_limit(plan) else ""
+    intro = (
+        "The last two columns estimate the whole plan's late arrivals a year, now "
+        f"{late_count(plan.expected_late)},{chance} after a change at that depot alone"
+    )
+    if staffing.shifts:
+        intro += ", on the shift where it does best."
+    else:
+        intro = f"A crew costs {money(plan, staffing.crew_cost)}. {intro}."
     return PageTable(
         key="crews",
         title="Crews",
-        intro=f"A crew costs {money(plan, staffing.crew_cost)}. The last two columns estimate the "
-        f"whole plan's late arrivals a year, now {late_count(plan.expected_late)}, and its chance "
-        "of a good year, after a change at that depot alone.",
+        intro=intro,
         columns=columns,
         rows=[Row(row, depot=key) for key, row in zip(badges, cells, strict=True)],
         shown=25,
@@ -162,7 +184,7 @@ def table(plan: Plan) -> PageTable | None:
 
 
 def causes_chart(plan: Plan) -> Chart | None:
-    if (staffing := plan.staffing) is None or not plan.expected_late:
+    if (staffing := plan.staffing) is None or plan.expected_late < _LEAST_TO_EXPLAIN:
         return None
     causes = {
         "Drive": (staffing.late_driving, GOOD),
@@ -182,8 +204,9 @@ def causes_chart(plan: Plan) -> Chart | None:
     )
 
 
-def _busy_share(plan: Plan) -> float:
-    return sum((d.busy_share or 0) * (d.crews or 0) for d in plan.depots) / total(plan)
+def _workload(plan: Plan, staffing: Staffing) -> str:
+    time = "their time on duty" if staffing.shifts else "the time"
+    return f"out {percent(busy_share(plan))} of {time}; {_help(staffing)}"
 
 
 def _help(staffing: Staffing) -> str:
@@ -204,11 +227,14 @@ def _causes_in_words(plan: Plan, staffing: Staffing) -> str:
     )
 
 
-def _change(plan: Plan, score: Score | None, otherwise: str) -> Cell:
+def _change(plan: Plan, score: Score | None, shift: str | None, otherwise: str) -> Cell:
     if score is None:
         return Cell(NOTHING, note=otherwise)
-    note = good_year(plan, score)
-    if score.uncovered:
-        note += f", {late_too_often(len(score.uncovered))}"
+    notes = [
+        good_year(plan, score) if has_limit(plan) else "",
+        late_too_often(len(score.uncovered)) if score.uncovered else "",
+        f"on {shift}" if shift else "",
+    ]
+    note = ", ".join(filter(None, notes))
     tone: Tone = "" if score.meets_service else "bad"
     return Cell(late_count(score.expected_late), score.expected_late, note, tone)

@@ -19,7 +19,7 @@ from georepair.report.kinds.plan.tables import (
     DEPOT_COLUMNS,
     SITE_COLUMNS,
     depot_records,
-    own_column_types,
+    further_columns,
     plan_beside,
     site_records,
 )
@@ -52,7 +52,7 @@ def layers_of(plan: Plan) -> list[Layer]:
             for row in records
             if row["lon"] is not None
         ]
-        return Layer(name, "Point", ours | _COLOUR | own_column_types(records), features)
+        return Layer(name, "Point", ours | _COLOUR | further_columns(records), features)
 
     routes: list[tuple[Record, Any]] = [
         ({**fields_of(site), "site": site.id, "colour": colours.get(site.depot)}, line)

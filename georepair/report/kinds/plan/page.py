@@ -1,11 +1,15 @@
 """The page of `plan` and `evaluate`."""
 
 from georepair._text import count
+from georepair.report import priorities
 from georepair.report.cells import is_too_close, left_out_table, promise_terms, verdict_of
 from georepair.report.charts import Chart
-from georepair.report.kinds.plan import baselines, cases, crews, deadlines
+from georepair.report.conditions import caveats
+from georepair.report.contract import fines_alone_decide
+from georepair.report.kinds.plan import baselines, cases, costs, crews, groups, roster
 from georepair.report.kinds.plan.alternatives import plan_scene
 from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
+from georepair.report.kinds.plan.conditions import conditions
 from georepair.report.kinds.plan.figures import figures
 from georepair.report.kinds.plan.page_tables import depot_table, site_table
 from georepair.report.kinds.plan.what_if import what_if
@@ -17,13 +21,19 @@ def _sections(plan: Plan) -> list[PageTable | Chart | None]:
     """What follows the map, in order. None, and a table without rows, are left out."""
     return [
         baselines.beside_table(plan),
+        priorities.table(plan.priorities),
         cases.table(plan),
+        roster.table(plan),
+        roster.shift_table(plan),
+        costs.table(plan),
         depot_table(plan),
         crews.table(plan),
         baselines.shifts_table(plan),
-        deadlines.table(plan),
+        groups.district_table(plan),
+        groups.deadline_table(plan),
         site_table(plan),
         left_out_table(plan),
+        roster.week_chart(plan),
         late_chart(plan),
         crews.causes_chart(plan),
         times_chart(plan),
@@ -33,7 +43,9 @@ def _sections(plan: Plan) -> list[PageTable | Chart | None]:
 
 def content(plan: Plan) -> Content:
     sections, tiles = _sections(plan), figures(plan)
-    is_shown = is_too_close(plan) or any(tile.tone == "bad" for tile in tiles)
+    is_shown = is_too_close(plan) or any(
+        tile.tone == "bad" for tile in tiles if tile.label != "Headroom"
+    )
     return Content(
         title="Depot evaluation" if plan.status == "evaluated" else "Repair depot plan",
         verdict=verdict(plan),
@@ -54,4 +66,6 @@ def verdict(plan: Plan) -> VerdictTag:
         return VerdictTag(
             f"Promise kept, but {count(len(plan.left_out), 'site')} left out", "doubt"
         )
+    if plan.meets_service and fines_alone_decide(plan):
+        return VerdictTag("Fines alone decide", "doubt" if caveats(conditions(plan)) else "good")
     return verdict_of(plan)

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 from georepair._text import amount, late_count, percent
@@ -12,15 +13,21 @@ from georepair.report.cells import (
     minutes,
     minutes_cell,
     risk_cell,
-    site_promises,
 )
 from georepair.report.colours import Badge, depot_badges
+from georepair.report.contract import (
+    fines_alone_decide,
+    gravest_risk,
+    priority_terms,
+    promises,
+    risks,
+)
 from georepair.report.kinds.plan import traffic
 from georepair.report.kinds.plan.baselines import change_of
-from georepair.report.kinds.plan.view import losses
+from georepair.report.kinds.plan.view import loss_in_words
 from georepair.report.money import money
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid, place_cell
-from georepair.results.plan import MOST_SUBSTITUTES, Depot, Plan, ServedSite
+from georepair.results.plan import MOST_SUBSTITUTES, Depot, Plan, Score, ServedSite
 
 
 def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
@@ -38,7 +45,8 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
         _longest_trip(plan),
         ColumnOf("Late a year", lambda d: Cell(late_count(d.expected_late), d.expected_late)),
         ColumnOf("Cost", lambda d: Cell(money(plan, d.cost), d.cost)),
-        _if_closed(plan),
+        _if_closed(plan, "If it closes", lambda d: d.if_lost),
+        _if_closed(plan, "With its crews moved", lambda d: d.if_lost_crews_moved),
         _substitutes(plan),
     ]
 
@@ -46,33 +54,48 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
 def _site_columns(plan: Plan) -> list[ColumnOf[ServedSite] | None]:
     badges, rate = depot_badges(plan), amounts(site.rate for site in plan.sites)
     depots: dict[str | None, Cell] = {d.id: place_cell(d, badges[d.id]) for d in plan.depots}
-    promised = site_promises(plan)
     backups: dict[str | None, Cell] = {
         key: Cell("", int(badge.text), badges=[badge]) for key, badge in badges.items()
     }
+    terms = priority_terms(plan)
     return [
         ColumnOf("Site", place_cell, numeric=False),
-        ColumnOf("Chance late", lambda s: risk_cell(s.p_late, promised[s.id], s.covered)),
-        ColumnOf("Promised", lambda s: _promised(promised[s.id]))
-        if len(set(promised.values())) > 1
+        *(_risk_column(plan, number) for number in range(len(terms))),
+        ColumnOf("Promised", lambda s: _promised(s.on_time, plan.service.on_time))
+        if any(len(promises(plan, own)) > 1 for own in terms)
         else None,
         ColumnOf("Depot", lambda s: depots.get(s.depot, Cell(NOTHING)), numeric=False),
         ColumnOf("Mean time", lambda s: minutes_cell(s.minutes)),
-        ColumnOf("Deadline", lambda s: Cell(f"{amount(s.deadline)} min", s.deadline)),
+        ColumnOf("Deadline", lambda s: Cell(f"{amount(s.deadline)} min", s.deadline))
+        if not plan.priorities or any(own.deadline is None for own in plan.priorities)
+        else None,
         ColumnOf("Failures a year", lambda s: Cell(rate(s.rate), s.rate)),
         traffic.site_column(plan),
         ColumnOf("Backup depot", lambda s: backups.get(s.backup, Cell("none", math.inf))),
     ]
 
 
+def _risk_column(plan: Plan, number: int) -> ColumnOf[ServedSite]:
+    def cell(site: ServedSite) -> Cell:
+        risk = risks(plan, site)[number]
+        is_kept = site.covered or (risk.strain <= 1 and risk != gravest_risk(plan, site))
+        return risk_cell(risk.p_late, risk.on_time, is_kept)
+
+    name = priority_terms(plan)[number].name
+    return ColumnOf(f"Chance late: {name}" if name else "Chance late", cell)
+
+
 def depot_table(plan: Plan) -> PageTable:
     by_id = {depot.id: depot for depot in plan.depots}
     as_numbered = list(depot_badges(plan))
     columns, cells = grid([by_id[key] for key in as_numbered], _depot_columns(plan))
+    intro = "What each depot carries, and what closing it alone would do."
+    if any(depot.if_lost_crews_moved for depot in plan.depots):
+        intro += " Its crews are lost with it, or else moved to the best of the other depots."
     return PageTable(
         key="depots",
         title="Depots",
-        intro="What each depot carries, and what closing it alone would do.",
+        intro=intro,
         columns=columns,
         rows=[Row(row, depot=key) for key, row in zip(as_numbered, cells, strict=True)],
         shown=25,
@@ -80,7 +103,11 @@ def depot_table(plan: Plan) -> PageTable:
 
 
 def site_table(plan: Plan) -> PageTable:
-    riskiest_first = sorted(plan.sites, key=lambda site: (-site.p_late, -(site.minutes or 0)))
+    riskiest_first = sorted(
+        plan.sites,
+        key=lambda site: (gravest_risk(plan, site).p_late, site.minutes or 0),
+        reverse=True,
+    )
     columns, cells = grid(riskiest_first, _site_columns(plan))
     return PageTable(
         key="sites",
@@ -100,7 +127,8 @@ def _depot_cell(depot: Depot, badge: Badge) -> Cell:
     return replace(cell, note=f"{cell.note}, required" if cell.note else "required")
 
 
-def _promised(on_time: float) -> Cell:
+def _promised(own: float | None, usual: float) -> Cell:
+    on_time = usual if own is None else own
     return Cell(f"{percent(on_time)} on time" if on_time else "nothing", on_time)
 
 
@@ -116,6 +144,7 @@ def _substitutes(plan: Plan) -> ColumnOf[Depot] | None:
 
     is_sought = all(depot.substitutes is not None for depot in plan.depots)
     is_telling = plan.meets_service or any(depot.substitutes for depot in plan.depots)
+    is_telling &= not fines_alone_decide(plan)
     return ColumnOf("Substitutes", cell, numeric=False) if is_sought and is_telling else None
 
 
@@ -133,7 +162,13 @@ def _longest_trip(plan: Plan) -> ColumnOf[Depot]:
     )
 
 
-def _if_closed(plan: Plan) -> ColumnOf[Depot]:
-    mildest_first = sorted(plan.depots, key=lambda depot: depot.if_lost._harm)
-    harm, said = {depot.id: rank for rank, depot in enumerate(mildest_first)}, losses(plan)
-    return ColumnOf("If it closes", lambda d: Cell(said[d.id], harm[d.id]), numeric=False)
+def _if_closed(
+    plan: Plan, label: str, score_of: Callable[[Depot], Score | None]
+) -> ColumnOf[Depot] | None:
+    scores = {depot.id: score for depot in plan.depots if (score := score_of(depot))}
+    mildest_first = sorted(scores, key=lambda key: scores[key]._harm)
+    cells = {
+        key: Cell(loss_in_words(plan, scores[key]), rank) for rank, key in enumerate(mildest_first)
+    }
+    column = ColumnOf[Depot](label, lambda d: cells.get(d.id, Cell(NOTHING, -1)), numeric=False)
+    return column if cells else None

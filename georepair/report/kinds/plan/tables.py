@@ -7,12 +7,14 @@ from typing import Any
 
 from georepair._csv import cell_text, own_rows
 from georepair._records import fields_of
+from georepair.inputs.sites.own_columns import LATE_FOR
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, csv_file, json_file
 from georepair.report.kinds.plan.baselines import change_of
 from georepair.results.files import load_plan
-from georepair.results.own_columns import own_table
+from georepair.results.own_columns import distinct_headers, own_table
 from georepair.results.plan import Plan, Substitute
+from georepair.study.opening.crews import is_shift_column, shift_column
 
 # Typed, so that a GIS column is a number or a text even when every value in it is missing.
 DEPOT_COLUMNS: dict[str, type] = {
@@ -53,15 +55,27 @@ SITE_COLUMNS: dict[str, type] = {
 }
 SUBSTITUTE_COLUMNS = ["replaces", "rank", *(column.name for column in fields(Substitute))]
 LEFT_OUT_COLUMNS = ["id", "name", "lon", "lat", "reason"]
-_OWN = "own_columns"
+_OWN, _NAMED = "own_columns", "named_columns"
 
 
-def own_column_types(records: Sequence[Record]) -> dict[str, type]:
-    """The user's columns among these records, with the type that holds each."""
-    return {
+def further_columns(records: Sequence[Record]) -> dict[str, type]:
+    """Those of each shift or priority, and then the user's, with the type that holds each."""
+    first = records[0] if records else {}
+    own = {
         name: str if any(isinstance(row[name], str) for row in records) else float
-        for name in (records[0].get(_OWN, ()) if records else ())
+        for name in first.get(_OWN, ())
     }
+    return dict.fromkeys(first.get(_NAMED, ()), float) | own
+
+
+def _with_named_columns(
+    records: list[dict[str, Any]], field: str, header_of: Callable[[str], str]
+) -> list[str]:
+    """Give each key of that field a column in the `records`, and return their headers."""
+    headers = distinct_headers(map(header_of, records[0][field] or ()))
+    for row in records:
+        row |= dict(zip(headers, (row[field] or {}).values(), strict=True)) | {_NAMED: headers}
+    return headers
 
 
 def _with_own_columns(records: list[dict[str, Any]], ours: Iterable[str]) -> list[Record]:
@@ -84,7 +98,10 @@ def depot_records(plan: Plan) -> list[Record]:
         }
         for depot in plan.depots
     ]
-    return _with_own_columns(records, DEPOT_COLUMNS)
+    ours = [*DEPOT_COLUMNS, *_with_named_columns(records, "shifts", shift_column)]
+    if plan.staffing:  # or the file would be read back with a shift that the plan lacks
+        ours += [own for depot in plan.depots for own in depot.own_columns if is_shift_column(own)]
+    return _with_own_columns(records, ours)
 
 
 def site_records(plan: Plan) -> list[Record]:
@@ -94,7 +111,8 @@ def site_records(plan: Plan) -> list[Record]:
         {**fields_of(site), "depot_name": names.get(site.depot), "p_late_today": was}
         for site, was in zip(plan.sites, today, strict=True)
     ]
-    return _with_own_columns(records, SITE_COLUMNS)
+    by_priority = _with_named_columns(records, "p_late_by_priority", lambda own: LATE_FOR + own)
+    return _with_own_columns(records, [*SITE_COLUMNS, *by_priority])
 
 
 def substitute_records(plan: Plan) -> list[Record]:
@@ -123,7 +141,7 @@ def _export(
         # An earlier release may have written fewer columns, but it began with the same.
         return rows == expected and header[:5] == list(columns[:5])
 
-    file = csv_file(name, columns, records, at_end=lambda plan: own_column_types(records(plan)))
+    file = csv_file(name, columns, records, at_end=lambda plan: further_columns(records(plan)))
     return replace(file, is_ours=is_ours)
 
 

@@ -1,17 +1,25 @@
 """What a plan says of its fitted traffic."""
 
 from georepair._text import amount
+from georepair.report.contract import has_limit
 from georepair.report.parts import Cell, ColumnOf
 from georepair.results.plan import Plan, ServedSite
 
 
 def sentences(plan: Plan) -> list[str]:
-    if (allowance := plan.allowance) is None:
+    if (allowance := plan.allowance) is None or not has_limit(plan):
         return []
+    effect = f"and so late arrivals by about {allowance.late_cv:.0%}."
+    delays = f"delays to be off by about {allowance.delay_cv:.0%}"
+    if not allowance.times_cv:
+        opening = "Next year's delays before leaving will differ from the log's."
+        return [f"{opening} The chance of a good year allows for {delays}, {effect}"]
+    allowed = f"travel times to be off by about {allowance.times_cv:.1%}"
+    if allowance.delay_cv:
+        allowed += f", for {delays}"
     line = (
         "Next year's traffic will differ from the trips observed. The chance of a good year allows "
-        f"for travel times to be off by about {allowance.times_cv:.1%}, and so late arrivals by "
-        f"about {allowance.late_cv:.0%}."
+        f"for {allowed}, {effect}"
     )
     if allowance.times_cv > 1.2 * allowance.least_times_cv:
         least = amount(round(100 * allowance.least_times_cv, 1))

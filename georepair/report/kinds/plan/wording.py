@@ -1,8 +1,18 @@
 """A plan in plain sentences."""
 
 from georepair._text import amount, count, late_count, percent, series
+from georepair.report import priorities
+from georepair.report.contract import (
+    any_loss,
+    fines_alone_decide,
+    has_limit,
+    is_overloaded,
+    promises,
+    quoted,
+    risks,
+)
 from georepair.report.kind import TextTable
-from georepair.report.kinds.plan import baselines, cases, crews, deadlines, traffic
+from georepair.report.kinds.plan import baselines, cases, costs, crews, groups, roster, traffic
 from georepair.report.kinds.plan.headline import headline
 from georepair.report.money import money, rounded_down
 from georepair.report.phrases import (
@@ -12,7 +22,7 @@ from georepair.report.phrases import (
     limits,
     named,
     none_cheaper_than,
-    yearly,
+    yearly_limit,
 )
 from georepair.results.plan import Depot, Plan, ServedSite
 
@@ -29,7 +39,7 @@ def sentences(plan: Plan) -> list[str]:
     lines = [headline(plan)]
     if plan.status != "evaluated":
         lines.append(_proof(plan))
-    lines += plan.breaches
+    lines += [*costs.sentences(plan), *plan.breaches]
     if plan.left_out:
         lines.append(f"Not in the plan: {count(len(plan.left_out), 'site')} off the road network.")
     if addition := plan.best_addition:
@@ -39,13 +49,16 @@ def sentences(plan: Plan) -> list[str]:
             f"The best single addition is {named(addition)}, at a cost of "
             f"{money(plan, addition.cost)}: it {effect} {fares(plan, addition.score)}."
         )
-    lines += [*baselines.sentences(plan), deadlines.sentence(plan), *cases.sentences(plan)]
-    if plan.expected_late <= plan.late_budget and not plan.staffing:
+    lines += [*priorities.sentences(plan.priorities), *baselines.sentences(plan)]
+    lines += [groups.sentence(plan), *cases.sentences(plan), *groups.district_sentences(plan)]
+    if has_limit(plan) and plan.expected_late <= plan.late_budget and not plan.staffing:
         lines.append(InFigures(_good_year(plan)))
     if plan.meets_service and len(plan.depots) > 1:
         lines.append(_losses(plan))
-    lines += [_worst_site(plan), *crews.sentences(plan)]
-    if not plan.staffing:
+    lines.append(_worst_site(plan))
+    lines += priorities.response_in_words(plan.mean_response, plan.p90_response)
+    lines += [*roster.sentences(plan), *crews.sentences(plan)]
+    if not (plan.staffing or fines_alone_decide(plan)):
         lines.append(InFigures(_headroom(plan)))
     return [*lines, *_substitutes(plan), *traffic.sentences(plan)]
 
@@ -85,12 +98,14 @@ def _proof(plan: Plan) -> str:
 
 def _least_late(plan: Plan, bound: float) -> str:
     late = f"{late_count(plan.expected_late)} late arrivals a year"
-    must_cover = any(plan._site_promises) and not plan.uncovered
-    rule = " that covers every site" * must_cover
-    if plan.service.survive_loss:
+    must_cover = any(promises(plan)) and not plan.uncovered
+    rule = " that covers every site" if must_cover else ""
+    if plan.service.survive_loss and plan.meets_service:
         rule = " that survives the loss of any depot"
     elif plan.service.backup and not plan.uncovered and plan.meets_service:
         rule = " that covers every site twice"
+    if is_overloaded(plan):
+        rule = ", capacities aside,"
     rivals = f"plan with {limits(plan)}{rule}"
     if plan.status == "optimal":
         return f"It expects {late}, and that is proven optimal: no {rivals} expects fewer."
@@ -101,14 +116,18 @@ def _least_late(plan: Plan, bound: float) -> str:
 
 def _good_year(plan: Plan) -> str:
     return (
-        f"The chance of {yearly(plan.service.max_late)} in a year is "
+        f"The chance of {yearly_limit(plan)} in a year is "
         f"{good_year(plan)}, against a promise of "
         f"{percent(plan.service.confidence)}."
     )
 
 
 def worst_site(plan: Plan) -> ServedSite:
-    return max(plan.sites, key=lambda site: (site.p_late, site.minutes is None, site.minutes))
+    def harm(site: ServedSite) -> tuple[float, bool, float]:
+        p_late = max(risk.p_late for risk in risks(plan, site))
+        return p_late, site.minutes is None, site.minutes or 0
+
+    return max(plan.sites, key=harm)
 
 
 def worst_loss(plan: Plan) -> Depot:
@@ -122,20 +141,24 @@ def _worst_site(plan: Plan) -> str:
     site = worst_site(plan)
     if site.minutes is None:
         return f"The worst-served site is {named(site)}: no depot has a route to it."
+    risk = max(risks(plan, site), key=lambda own: own.p_late)
+    share = percent(1 - risk.p_late)
+    often = f"on time {share} of the time"
+    if risk.priority:
+        often = f"on time for {share} of its {quoted(risk.priority)} calls"
     if plan.cases:
-        share = percent(1 - site.p_late)
-        return (
-            f"The worst-served site is {named(site)}: over all cases, on time {share} of the time."
-        )
+        return f"The worst-served site is {named(site)}: over all cases, {often}."
     depot = next(depot for depot in plan.depots if depot.id == site.depot)
     return (
         f"The worst-served site is {named(site)}: {site.minutes:,.1f} minutes on average from "
-        f"{named(depot)}, and on time {percent(1 - site.p_late)} of the time."
+        f"{named(depot)}, and {often}."
     )
 
 
 def _headroom(plan: Plan) -> str:
     if plan.headroom is None:
+        if any(site.minutes for site in plan.sites):
+            return "Headroom: no slowdown would break the promise."
         return "Headroom: no slowdown would make an arrival late, since no site needs a drive."
     if plan.headroom == 0:
         return "Headroom: none, and faster traffic would not help."
@@ -149,12 +172,26 @@ def _headroom(plan: Plan) -> str:
 
 
 def _losses(plan: Plan) -> str:
+    said, worst = _loss_alone(plan), worst_loss(plan)
+    if (moved := worst.if_lost_crews_moved) is None or (
+        worst.if_lost.meets_service and has_limit(plan)
+    ):
+        return said
+    return (
+        f"{said} That is with its crews lost too. Moving them to other depots leaves "
+        f"{fares(plan, moved)}."
+    )
+
+
+def _loss_alone(plan: Plan) -> str:
     vital = [depot for depot in plan.depots if not depot.if_lost.meets_service]
     worst = worst_loss(plan)
+    if fines_alone_decide(plan):
+        return f"Losing {named(worst)} hurts most, with {fares(plan, worst.if_lost)}."
     if not vital:
         return (
-            f"The promise survives the loss of any one depot. The worst, of {named(worst)}, leaves "
-            f"{fares(plan, worst.if_lost)}."
+            f"The promise survives the loss of {any_loss(plan)}. The worst, of {named(worst)}, "
+            f"leaves {fares(plan, worst.if_lost)}."
         )
     if len(vital) == 1:
         return f"Only losing {named(worst)} breaks the promise, with {fares(plan, worst.if_lost)}."
@@ -167,6 +204,8 @@ def _losses(plan: Plan) -> str:
 
 def _substitutes(plan: Plan) -> list[str]:
     if not plan.meets_service or any(depot.substitutes is None for depot in plan.depots):
+        return []
+    if fines_alone_decide(plan):  # any place would keep so slight a promise
         return []
     alone = [named(depot) for depot in plan.depots if not depot.substitutes]
     if not alone:

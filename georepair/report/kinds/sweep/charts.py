@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from georepair._text import amount, count, percent
 from georepair.report.charts import Axis, Chart, Point, Series, Swatch, Tick, round_axis
 from georepair.report.colours import PALETTE
+from georepair.report.contract import is_limited
+from georepair.report.kinds.sweep.terms import budget, plan_sought, size
 from georepair.report.money import cost_title, money
 from georepair.results.sweep import Scenario, Sweep
 
@@ -17,6 +19,7 @@ SETTINGS = {
     "max_late": "Late allowed a year",
     "confidence": "Confidence",
     "delay": "Delay",
+    "delay_cv": "Spread of the delay (CV)",
 }
 _MOST_LABELLED_POINTS = 8
 _Settings = Mapping[str, float | None]
@@ -27,7 +30,14 @@ def setting_text(name: str, value: float | None) -> str:
         return "by trip"
     if name in ("on_time", "confidence"):
         return percent(value)
+    if name == "max_late" and not is_limited(value):
+        return "no limit"
     return amount(value) + {"deadline": " min", "delay": " min", "slowdown": "×"}.get(name, "")
+
+
+def setting_of(settings: _Settings, name: str) -> float | None:
+    """A fixed delay has no delay_cv among its settings."""
+    return settings.get(name, 0.0)
 
 
 def cost_charts(sweep: Sweep) -> list[Chart | None]:
@@ -37,7 +47,7 @@ def cost_charts(sweep: Sweep) -> list[Chart | None]:
 def costs_are_counts(sweep: Sweep) -> bool:
     """Whether every depot costs 1, so that a cost is better told as a number of depots."""
     return not sweep.provenance.currency and all(
-        one.cost in (None, len(one.depots)) for one in sweep.scenarios
+        one.cost in (None, len(one.depots)) and one.crews is None for one in sweep.scenarios
     )
 
 
@@ -79,35 +89,39 @@ def _cost_chart(sweep: Sweep, name: str) -> Chart | None:
     by_line, held = others[:1], others[1:]
     slices: dict[str, list[Scenario]] = defaultdict(list)
     for scenario in sweep.scenarios:
-        slices[describe(scenario.settings, held)].append(scenario)
+        if name != "max_late" or is_limited(scenario.settings[name]):  # or it is off any axis
+            slices[describe(scenario.settings, held)].append(scenario)
     if not slices:
         return None
     holding = max(slices, key=lambda key: sum(one.cost is not None for one in slices[key]))
-    scenarios = slices[holding]
+    scenarios, has_budget = slices[holding], budget(sweep) is not None
     lines: dict[str, list[Point]] = defaultdict(list)
     for scenario in scenarios:
         if scenario.cost is not None:
             tip = (
                 f"{describe(scenario.settings, [name, *by_line])}: "
-                f"{count(len(scenario.depots), 'depot')}, cost {money(sweep, scenario.cost)}"
+                f"{size(len(scenario.depots), scenario.crews)}, cost {money(sweep, scenario.cost)}"
             )
-            point = Point(scenario.settings[name] or 0, scenario.cost, tip)
+            height = 100 * (1 - (scenario.on_time_share or 0)) if has_budget else scenario.cost
+            point = Point(setting_of(scenario.settings, name) or 0, height, tip)
             lines[describe(scenario.settings, by_line)].append(point)
     if not lines:
         return None
-    caption = "Each dot is the cheapest plan found."
+    caption = f"Each dot is {plan_sought(sweep)}."
     if held:
         caption += f" Held fixed: {holding}."
     if missing := sum(scenario.cost is None for scenario in scenarios):
         caption += f" Not drawn: {count(missing, 'scenario')} with no plan."
-    values = sorted({scenario.settings[name] or 0 for scenario in scenarios})
+    values = sorted({setting_of(scenario.settings, name) or 0 for scenario in scenarios})
     label = SETTINGS[name]
     axis = _value_axis(label, [Tick(value, setting_text(name, value)) for value in values])
-    measure = "Depots" if costs_are_counts(sweep) else "Cost"
+    measure, y_title = "Cost", cost_title(sweep)
+    if has_budget:
+        measure, y_title = "Lateness", "Calls late, %"
+    elif costs_are_counts(sweep):
+        measure = y_title = "Depots"
     title = f"{measure} against {label[0].lower()}{label[1:]}"
-    return _line_chart(
-        title, caption, axis, cost_title(sweep) if measure == "Cost" else measure, lines
-    )
+    return _line_chart(title, caption, axis, y_title, lines)
 
 
 def _line_chart(
@@ -143,4 +157,6 @@ def _value_axis(title: str, ticks: list[Tick]) -> Axis:
 
 
 def describe(settings: _Settings, names: Sequence[str]) -> str:
-    return ", ".join(f"{SETTINGS[name]} {setting_text(name, settings[name])}" for name in names)
+    return ", ".join(
+        f"{SETTINGS[name]} {setting_text(name, setting_of(settings, name))}" for name in names
+    )

@@ -1,18 +1,17 @@
 """The page of `sweep`."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
-from georepair._text import amount, count, late_count, percent
+from georepair._text import count, percent, setting_name
+from georepair.options.tables import parse_priorities
 from georepair.report.cells import (
-    NOTHING,
-    chance_cell,
     number_cell,
 )
 from georepair.report.colours import INK, Badge
+from georepair.report.contract import quoted
 from georepair.report.kinds.comparison.cards import card_legend
-from georepair.report.kinds.sweep import service
+from georepair.report.kinds.sweep import scenarios, service
 from georepair.report.kinds.sweep.charts import (
     SETTINGS,
     cost_charts,
@@ -22,6 +21,7 @@ from georepair.report.kinds.sweep.charts import (
     setting_text,
     tightest_chart,
 )
+from georepair.report.kinds.sweep.terms import budget, has_fines, has_limit, with_plans
 from georepair.report.money import money
 from georepair.report.parts import (
     Cell,
@@ -33,8 +33,8 @@ from georepair.report.parts import (
     VerdictTag,
     place_cell,
 )
-from georepair.report.phrases import named, none_cheaper_than
-from georepair.report.scene import Dot, Key, Pin, Scene, Spotlight, View, position_of
+from georepair.report.phrases import by_shift, named, span
+from georepair.report.scene import Dot, Facts, Key, Pin, Scene, Spotlight, View, position_of
 from georepair.results.sweep import RecurringDepot, Scenario, Sweep
 
 # The least share of scenarios in each class, its colour, and its line in the legend.
@@ -45,11 +45,12 @@ _RECURRENCE = (
     (0.0, "#deebf7", "In fewer"),
 )
 _MOST_BADGES = 18
+_MOST_FIGURES = 4
 _OTHER = Badge("•", INK)
 
 
 def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
-    plans = len(_feasible(sweep))
+    plans = len(with_plans(sweep))
     pins = [
         Pin(
             **position_of(depot),
@@ -75,7 +76,11 @@ def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
         Spotlight(
             id=str(index),
             title=describe(scenario.settings, sweep.varied or ["deadline"]),
-            facts=[("Depots", f"{len(scenario.depots):,}"), ("Cost", money(sweep, scenario.cost))],
+            facts=[
+                ("Depots", f"{len(scenario.depots):,}"),
+                *_crew_facts(scenario),
+                ("Cost", money(sweep, scenario.cost)),
+            ],
             depots=scenario.depots,
             view=plain,
         )
@@ -101,13 +106,55 @@ def _scene(sweep: Sweep, by_count: list[View]) -> Scene:
     )
 
 
+def _crew_facts(scenario: Scenario) -> Facts:
+    if scenario.crews is None:
+        return []
+    return [("Crews", by_shift(scenario.shifts) if scenario.shifts else f"{scenario.crews:,}")]
+
+
+def _fixed_terms(sweep: Sweep) -> list[tuple[str, str]]:
+    """A setting that every priority replaces with its own is left out."""
+    made, settings = sweep.provenance, sweep.scenarios[0].settings if sweep.scenarios else {}
+    priorities = parse_priorities(made.settings.get("priorities"))
+    stated = {name: setting_text(name, own) for name, own in settings.items()}
+    if priorities:  # the scenario holds the sum of their limits
+        asked = made.settings.get("max_late")
+        stated["max_late"] = f"{asked[0] if isinstance(asked, list) else asked} for each priority"
+    if "delay" not in made.settings and "failures" in made.settings:
+        stated["delay"] = "as in the log"
+    if not any(map(has_limit, sweep.scenarios)):
+        stated.pop("max_late", None)
+        stated.pop("confidence", None)
+    terms = [
+        (SETTINGS[name], text)
+        for name, text in stated.items()
+        if name not in sweep.varied
+        and not (priorities and all(name in own.settings for own in priorities))
+    ]
+    for name, title in (("fine", "Fine for a late arrival"), ("budget", "Budget")):
+        if made.settings.get(name):
+            terms.append((title, money(sweep, made.settings[name])))
+    for own in priorities:
+        said = [
+            f"{setting_name(name)} {_stated(sweep, name, value)}"
+            for name, value in own.settings.items()
+        ]
+        terms.append((f"Priority {quoted(own.name)}", ", ".join(said) or "as above"))
+    return terms
+
+
+def _stated(sweep: Sweep, name: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return money(sweep, value) if name == "fine" else setting_text(name, value)
+
+
 def content(sweep: Sweep) -> Content:
     by_count = service.views(sweep)
+    title = "Cost against the promise" if budget(sweep) is None else "Service for a budget"
     charts = [service_chart(sweep), *cost_charts(sweep), tightest_chart(sweep)]
-    settings = sweep.scenarios[0].settings if sweep.scenarios else {}
-    fixed = [name for name in settings if name not in sweep.varied]
     return Content(
-        title="Service against depots" if by_count else "Cost against the promise",
+        title="Service against depots" if by_count else title,
         verdict=VerdictTag("Stopped early", "doubt") if sweep.interrupted else None,
         figures=_figures(sweep) if sweep.varied or not by_count else service.figures(sweep),
         scene=_scene(sweep, by_count),
@@ -117,19 +164,16 @@ def content(sweep: Sweep) -> Content:
         + "Recurring depots are all that some scenario opens, each with its number of plans.",
         tables=[
             service.table(sweep),
-            _scenario_table(sweep),
+            scenarios.table(sweep),
+            *filter(None, [scenarios.cost_table(sweep)]),
             _tightest_table(sweep),
             _recurring_table(sweep),
         ],
         charts=[chart for chart in charts if chart],
-        terms=[(SETTINGS[name], setting_text(name, settings[name])) for name in fixed],
+        terms=_fixed_terms(sweep),
         terms_title="The same in every scenario",
         charts_first=True,
     )
-
-
-def _feasible(sweep: Sweep) -> list[Scenario]:
-    return [scenario for scenario in sweep.scenarios if scenario.cost is not None]
 
 
 def _badge(depot: RecurringDepot) -> Badge:
@@ -145,86 +189,31 @@ def _commonest(sweep: Sweep) -> int:
     return sum(depot.scenarios > first_without for depot in sweep.recurring) or _MOST_BADGES
 
 
-def _range(values: list[float], write: Callable[[float], str] = amount) -> str:
-    low, high = write(min(values)), write(max(values))
-    return low if low == high else f"{low} to {high}"
-
-
 def _figures(sweep: Sweep) -> list[KeyFigure]:
-    feasible = _feasible(sweep)
+    feasible = with_plans(sweep)
     proven = sum(scenario.status == "optimal" for scenario in feasible)
     note = f"{len(feasible):,} with a plan, {proven:,} proven cheapest"
+    if budget(sweep) is not None:
+        kept = sum(bool(scenario.meets_service) for scenario in feasible)
+        note = f"{kept:,} with the promise kept, {proven:,} proven the best service"
     if undecided := sum(scenario.status == "undecided" for scenario in sweep.scenarios):
         note += f", {undecided:,} undecided"
     figures = [KeyFigure("Scenarios", f"{len(sweep.scenarios):,}", note)]
     if feasible:
-        span = "from the easiest scenario to the hardest"
-        figures.append(KeyFigure("Depots", _range([len(one.depots) for one in feasible]), span))
+        note = "over the scenarios with a plan"
+        figures.append(KeyFigure("Depots", span([len(one.depots) for one in feasible]), note))
+        if feasible[0].crews is not None:
+            figures.append(KeyFigure("Crews", span([one.crews or 0 for one in feasible]), note))
         if not costs_are_counts(sweep):
-            costs = _range([one.cost or 0 for one in feasible], partial(money, sweep))
-            figures.append(KeyFigure("Cost", costs, span))
-    if sweep.recurring:
+            costs = span([one.cost or 0 for one in feasible], partial(money, sweep))
+            figures.append(
+                KeyFigure("Cost with fines" if has_fines(sweep) else "Cost", costs, note)
+            )
+    if sweep.recurring and len(figures) < _MOST_FIGURES:
         best = max(sweep.recurring, key=lambda depot: depot.scenarios)
         value = f"{best.scenarios:,} of {len(feasible):,}"
         figures.append(KeyFigure("Most chosen depot", value, f"plans open {named(best)}"))
     return figures
-
-
-def _setting_cell(name: str, value: float | None) -> Cell:
-    return Cell(setting_text(name, value), value or 0)
-
-
-def _outcome_cells(sweep: Sweep, scenario: Scenario, dearest: float) -> list[Cell]:
-    if scenario.cost is None:
-        blank = Cell(NOTHING, math.inf)
-        if scenario.status == "undecided":
-            return [*[blank] * 5, Cell("Undecided", note=scenario.note, tone="doubt")]
-        return [*[blank] * 5, Cell("No plan", note=scenario.note, tone="bad")]
-    late, chance = scenario.expected_late or 0, scenario.p_within_max_late or 0
-    proof = "Not proven cheapest"
-    if scenario.status == "optimal":
-        proof = "Proven cheapest"
-    elif scenario.lower_bound:
-        proof += f", but {none_cheaper_than(sweep, scenario.lower_bound)}"
-    return [
-        number_cell(len(scenario.depots)),
-        Cell(money(sweep, scenario.cost), scenario.cost, bar=scenario.cost / dearest),
-        Cell(late_count(late), late),
-        chance_cell(scenario.on_time_share or 0),
-        chance_cell(chance),
-        Cell(proof, note=scenario.note),
-    ]
-
-
-def _scenario_table(sweep: Sweep) -> PageTable:
-    shown = sweep.varied or ("deadline",)
-    dearest = max((scenario.cost or 0 for scenario in sweep.scenarios), default=0) or 1
-    rows = [
-        Row(
-            [
-                *(_setting_cell(name, scenario.settings[name]) for name in shown),
-                *_outcome_cells(sweep, scenario, dearest),
-            ],
-            spotlight=None if scenario.cost is None else str(index),
-        )
-        for index, scenario in enumerate(sweep.scenarios)
-    ]
-    numbers = [
-        *(SETTINGS[name] for name in shown),
-        "Depots",
-        "Cost",
-        "Late a year",
-        "Calls on time",
-        "Good year",
-    ]
-    return PageTable(
-        key="scenarios",
-        title="Scenarios",
-        intro="The cheapest plan found for each combination of settings.",
-        columns=[*(Column(label, numeric=True) for label in numbers), Column("Result")],
-        rows=rows,
-        shown=25,
-    )
 
 
 def _tightest_table(sweep: Sweep) -> PageTable:
@@ -233,7 +222,7 @@ def _tightest_table(sweep: Sweep) -> PageTable:
         Row(
             [
                 number_cell(answer.max_depots),
-                *(_setting_cell(name, answer.settings[name]) for name in shown),
+                *(scenarios.setting_cell(answer.settings, name) for name in shown),
                 Cell("none" if answer.proven else "none found", math.inf, tone="bad")
                 if answer.deadline is None
                 else Cell(f"{answer.deadline:,.2f} min", answer.deadline),

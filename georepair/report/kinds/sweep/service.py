@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from georepair._text import count, late_count, percent, series
 from georepair.report.cells import (
+    NOTHING,
     chance_cell,
     number_cell,
     tone_of,
 )
 from georepair.report.colours import GOOD, Badge, risk_class
+from georepair.report.contract import quoted
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan.view import risk_keys
 from georepair.report.kinds.sweep.charts import describe
+from georepair.report.kinds.sweep.terms import has_fines, has_limit, priority_names, size
 from georepair.report.money import money
 from georepair.report.parts import Card, Cell, ColumnOf, KeyFigure, PageTable, Row, VerdictTag, grid
 from georepair.report.phrases import good_year_share, named
@@ -28,12 +31,17 @@ def sentences(sweep: Sweep) -> list[str]:
         return []
     curve = [own for own in sweep.best_service if own.settings == sweep.best_service[0].settings]
     first, last = curve[0], curve[-1]
-    said = f"{count(first.max_depots, 'depot')} can reach {percent(first.on_time_share)} of calls"
+    said = (
+        f"{size(first.max_depots, first.crews)} can reach {percent(first.on_time_share)} of calls"
+    )
     said += " in time"
     if last is not first:
-        said += f", and {last.max_depots:,} can reach {percent(last.on_time_share)}"
+        most = size(last.max_depots, last.crews) if last.crews else f"{last.max_depots:,}"
+        said += f", and {most} can reach {percent(last.on_time_share)}"
     if sweep.varied:
         said += f" ({describe(first.settings, sweep.varied).lower()})"
+    if not has_limit(first) and not first.settings["on_time"]:
+        return [f"{said}."]
     if (fewest := _fewest_that_keep(sweep, curve)) is None:
         return [f"{said}. That falls short of the promise."]
     if fewest > last.max_depots:
@@ -45,7 +53,11 @@ def _fewest_that_keep(sweep: Sweep, curve: Sequence[BestService]) -> int | None:
     """In any plan that the sweep found for these settings, and not only of the sizes asked for."""
     settings = curve[0].settings
     sizes = [len(own.depots) for own in curve if own.score.meets_service]
-    sizes += [len(own.depots) for own in sweep.scenarios if own.settings == settings]
+    sizes += [
+        len(own.depots)
+        for own in sweep.scenarios
+        if own.settings == settings and own.meets_service is not False
+    ]
     sizes += [
         len(own.depots)
         for own in sweep.tightest
@@ -70,13 +82,17 @@ def figures(sweep: Sweep) -> list[KeyFigure]:
         for own in (curve[0], *enough, curve[-1])
     }
     for scenario in sweep.scenarios:
-        if len(scenario.depots) == fewest and fewest not in by_size:
+        if (
+            len(scenario.depots) == fewest
+            and fewest not in by_size
+            and scenario.meets_service is not False
+        ):
             note = "of calls on time in the cheapest plan; promise kept"
             share = percent(scenario.on_time_share or 0)
             by_size[len(scenario.depots)] = KeyFigure(
                 count(len(scenario.depots), "depot"), share, note, "good"
             )
-    return [by_size[size] for size in sorted(by_size)]
+    return [by_size[depots] for depots in sorted(by_size)]
 
 
 def table(sweep: Sweep) -> PageTable:
@@ -85,6 +101,12 @@ def table(sweep: Sweep) -> PageTable:
         verdict = _verdict(own)
         return Cell(verdict.text, note=proof, tone=verdict.tone)
 
+    def on_time(number: int, name: str) -> ColumnOf[BestService]:
+        return ColumnOf(
+            f"Of {quoted(name)}", lambda s: chance_cell(s.priorities[number].on_time_share)
+        )
+
+    has_crews = any(own.crews for own in sweep.best_service)
     columns, cells = grid(
         sweep.best_service,
         [
@@ -92,12 +114,19 @@ def table(sweep: Sweep) -> PageTable:
             ColumnOf("Scenario", lambda own: Cell(describe(own.settings, sweep.varied)), False)
             if sweep.varied
             else None,
+            ColumnOf("Crews", lambda own: number_cell(own.crews or 0)) if has_crews else None,
+            ColumnOf("Cost", lambda own: Cell(money(sweep, own.cost), own.cost))
+            if has_crews or has_fines(sweep)
+            else None,
             ColumnOf("Calls on time", lambda own: chance_cell(own.on_time_share)),
+            *(on_time(number, name) for number, name in enumerate(priority_names(sweep))),
             ColumnOf(
                 "Late a year",
                 lambda own: Cell(late_count(own.score.expected_late), own.score.expected_late),
             ),
-            ColumnOf("Good year", lambda own: chance_cell(good_year_share(own.score))),
+            ColumnOf("Good year", lambda own: _good_year(own))
+            if any(map(has_limit, sweep.best_service))
+            else None,
             ColumnOf("Sites late too often", lambda own: number_cell(len(own.score.uncovered))),
             ColumnOf("Result", result, numeric=False),
         ],
@@ -114,18 +143,26 @@ def table(sweep: Sweep) -> PageTable:
 
 
 def text_table(sweep: Sweep) -> TextTable:
-    rows = [
-        [
-            f"{own.max_depots:,}",
-            percent(own.on_time_share),
-            percent(good_year_share(own.score)),
-            f"{len(own.score.uncovered):,}",
-            own.status,
+    """For a sweep of one scenario."""
+
+    def row(own: BestService) -> list[tuple[str, str]]:
+        return [
+            ("Depots", f"{own.max_depots:,}"),
+            *([("Crews", f"{own.crews:,}")] if own.crews else []),
+            ("Calls on time", percent(own.on_time_share)),
+            *((each.name, percent(each.on_time_share)) for each in own.priorities),
+            *([("Good year", _good_year(own).text)] if has_limit(own) else []),
+            ("Late too often", f"{len(own.score.uncovered):,}"),
+            ("Status", own.status),
         ]
-        for own in sweep.best_service
-    ]
-    header = ["Depots", "Calls on time", "Good year", "Late too often", "Status"]
-    return TextTable(header, rows, text_columns=0)
+
+    rows = list(map(row, sweep.best_service))
+    texts = [[text for _, text in own] for own in rows]
+    return TextTable([label for label, _ in rows[0]], texts, text_columns=0)
+
+
+def _good_year(own: BestService) -> Cell:
+    return chance_cell(good_year_share(own.score)) if has_limit(own) else Cell(NOTHING, 1)
 
 
 def views(sweep: Sweep) -> list[View]:
@@ -156,7 +193,8 @@ def cards(sweep: Sweep, drawn: list[View]) -> list[Card]:
             sketch=small.get(view.title),
             facts=[
                 ("Calls on time", Cell(percent(own.on_time_share))),
-                ("Good year", Cell(percent(good_year_share(own.score)))),
+                *([("Good year", _good_year(own))] if has_limit(own) else []),
+                *([("Crews", number_cell(own.crews))] if own.crews else []),
                 (
                     "Cost",
                     Cell(money(sweep, own.cost), note=series(list(map(named, own.depots)), 8)),
@@ -169,6 +207,8 @@ def cards(sweep: Sweep, drawn: list[View]) -> list[Card]:
 
 def _verdict(own: BestService) -> VerdictTag:
     is_kept = own.score.meets_service
+    if is_kept and not has_limit(own) and not own.settings["on_time"]:
+        return VerdictTag("No limit to keep", "good")
     return VerdictTag("Promise kept" if is_kept else "Promise broken", tone_of(is_kept))
 
 

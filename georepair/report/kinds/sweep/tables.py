@@ -2,12 +2,14 @@
 
 from dataclasses import asdict, fields, replace
 
-from georepair.report.formats import OutputFile, Record, csv_file
+from georepair.report.formats import OutputFile, Record, csv_file, named_headers
 from georepair.report.kinds.sweep.charts import SETTINGS
+from georepair.results.named_columns import named_columns
 from georepair.results.plan import Score
-from georepair.results.sweep import RecurringDepot, Scenario, Sweep, scenario_row
+from georepair.results.sweep import RecurringDepot, Scenario, Sweep, scenario_row, scenario_rows
 
 _OUTCOME_COLUMNS = tuple(scenario_row(Scenario(settings={}, status="undecided")))
+_FURTHER = ("meets_service", "expected_fines", "today_meets_service", "today_expected_late")
 _SCORE = tuple(column.name for column in fields(Score))
 _OTHER_SETTINGS = tuple(name for name in SETTINGS if name != "deadline")
 
@@ -25,6 +27,7 @@ def _best_service(sweep: Sweep) -> list[Record]:
             **own.settings,
             **vars(own),
             **vars(own.score),
+            **named_columns(None, own.priorities),
             "uncovered": len(own.score.uncovered),
             "depot_ids": "; ".join(depot.id for depot in own.depots),
         }
@@ -35,9 +38,10 @@ def _best_service(sweep: Sweep) -> list[Record]:
 FILES: tuple[OutputFile[Sweep], ...] = (
     csv_file(
         "sweep.csv",
-        (*SETTINGS, *_OUTCOME_COLUMNS),
-        lambda sweep: map(scenario_row, sweep.scenarios),
-        optional=(*SETTINGS, "on_time_share"),
+        (*SETTINGS, *_OUTCOME_COLUMNS, *_FURTHER),
+        scenario_rows,
+        optional=(*SETTINGS, "on_time_share", "crews", *_FURTHER),
+        at_end=lambda sweep: named_headers(scenario_rows(sweep)),
     ),
     csv_file(
         "recurring_depots.csv",
@@ -57,8 +61,19 @@ FILES: tuple[OutputFile[Sweep], ...] = (
     replace(
         csv_file(
             "best_service.csv",
-            ("max_depots", *SETTINGS, "status", "cost", "on_time_share", *_SCORE, "depot_ids"),
+            (
+                "max_depots",
+                *SETTINGS,
+                "status",
+                "cost",
+                "on_time_share",
+                *_SCORE,
+                "depot_ids",
+                "crews",
+            ),
             _best_service,
+            optional=("delay_cv", "crews"),
+            at_end=lambda sweep: named_headers(_best_service(sweep)),
         ),
         is_wanted=lambda sweep: bool(sweep.best_service),
         is_foreseen=lambda options: "max_depots" in options,
