@@ -62,6 +62,11 @@ def chance_cell(chance: float) -> Cell:
     return Cell(percent(chance), chance)
 
 
+def year_cell(chance: float, expected_late: float) -> Cell:
+    """A good year's chance, by formula or simulation. Neither makes it certain if any are late."""
+    return Cell("about 100%", 1) if chance == 1 and expected_late else chance_cell(chance)
+
+
 def good_year_cell(plan: Plan, score: Score) -> Cell:
     return Cell(good_year(plan, score), score.p_within_max_late)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from georepair._text import amount, late_count, percent, series
-from georepair.report.cells import NOTHING, chance_cell, minutes_cell
+from georepair.report.cells import NOTHING, chance_cell, minutes_cell, year_cell
 from georepair.report.contract import is_limited, quoted
 from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid
 from georepair.report.phrases import InFigures, chance, good_year_share
@@ -44,10 +44,7 @@ def table(priorities: Sequence[ScoredPriority]) -> PageTable:
     def good_year(own: ScoredPriority) -> Cell:
         if own not in limited:
             return Cell(NOTHING, 1)
-        # It may come from a simulation, and none is long enough to show "over 99.99%".
-        if own.p_within_max_late == 1 and own.expected_late:
-            return Cell("about 100%", 1)
-        return chance_cell(own.p_within_max_late)
+        return year_cell(own.p_within_max_late, own.expected_late)
 
     def uncovered(own: ScoredPriority) -> Cell:
         sites = own.uncovered_sites

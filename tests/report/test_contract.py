@@ -86,7 +86,7 @@ def test_sites_and_districts_give_each_priority_its_own_chance(free, tmp_path):
     south, north = table_of(free, "districts")
     assert (south["District"], south["Calls on time"]) == ("South", f"{1 - late(16, 20) / 4:.1%}")
     assert (north["District"], north["Sites"]) == ("North", "2")
-    assert north['Of "trapped"'] == f"{1 - (late(5, 20) + late(10, 20)) / 2:.1%}"
+    assert north['"trapped" on time'] == f"{1 - (late(5, 20) + late(10, 20)) / 2:.1%}"
     free.save(tmp_path)
     exported = rows_of(tmp_path / "assignments.csv")[2]
     assert float(exported["p_late_for_trapped"]) == pytest.approx(late(16, 20))
@@ -118,7 +118,10 @@ def test_the_roster_and_its_cost(rostered):
     assert "150 for depots, 80 for crews and" in said(rostered)
     costs = [float(row["Cost"]) for row in table_of(rostered, "cost")]
     assert sum(costs) == pytest.approx(rostered.cost, abs=0.01)
-    assert "With its crews moved" in table_of(rostered, "depots")[0]
+    lost, moved = (
+        next(t for t in content_of(rostered).tables if t.key == "losses").rows[1].cells[1:]
+    )
+    assert float(moved.note.split()[0]) < float(lost.note.split()[0])
     assert "about under" not in said(rostered)
 
 

@@ -57,7 +57,7 @@ def test_a_sweep_under_a_budget_says_where_it_falls_short():
     assert "That falls short of the promise in 1 of them: deadline 20." in said(sweep)
     assert "Today's depots keep the promise in 1 of 2 scenarios" in said(sweep)
     results = [row["Result"] for row in table_of(sweep, "scenarios")]
-    assert results == ["Falls short of the promise", "Promise kept"]
+    assert results == ["Falls short of the promise", "Promise kept with crews always free"]
     assert "cheapest" not in repr(replace(content_of(sweep), scene=None))
 
 

@@ -12,7 +12,7 @@ _FURTHER = ("repair_crews", "expected_fines")
 
 
 def _records(comparison: Comparison) -> list[Record]:
-    records = []
+    records: list[Record] = []
     for key, row in approach_rows(comparison).items():
         record, approach = row._asdict(), comparison.approaches[key]
         if plan := approach.plan:

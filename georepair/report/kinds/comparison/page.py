@@ -12,6 +12,7 @@ from georepair.report.cells import (
     risk_cell,
     verdict_of,
 )
+from georepair.report.conditions import caveats, qualified
 from georepair.report.contract import fines_alone_decide, gravest_risk, has_limit
 from georepair.report.kinds.comparison.cards import card_legend, cards
 from georepair.report.kinds.comparison.charts import belief_chart, risk_chart
@@ -26,6 +27,7 @@ from georepair.report.kinds.comparison.views import (
     trip_key,
     views_alone,
 )
+from georepair.report.kinds.comparison.wording import conditions
 from georepair.report.money import money
 from georepair.report.parts import (
     Cell,
@@ -37,7 +39,7 @@ from georepair.report.parts import (
     place_cell,
 )
 from georepair.report.phrases import by_shift, good_year, late_too_often
-from georepair.results.comparison import Approach, ApproachRow, Comparison, Trip, approach_rows
+from georepair.results.comparison import ApproachRow, Comparison, Trip, approach_rows
 from georepair.results.plan import Depot, Plan, ServedSite
 
 
@@ -55,7 +57,7 @@ def content(comparison: Comparison) -> Content:
     return Content(
         title="Roads against straight lines",
         verdict=None,
-        figures=[*map(_figure, comparison.approaches.values(), rows.values()), detour],
+        figures=[*(_figure(comparison, row) for row in rows.values()), detour],
         scene=scene(comparison, views),
         map_intro="Every plan is judged on the real roads. Sites show their risk under the worse "
         "straight-line plan; choose one plan to see its territories.",
@@ -67,11 +69,12 @@ def content(comparison: Comparison) -> Content:
     )
 
 
-def _figure(approach: Approach, row: ApproachRow) -> KeyFigure:
+def _figure(comparison: Comparison, row: ApproachRow) -> KeyFigure:
+    approach = comparison.approaches[row.approach]
     if (plan := approach.plan) is None:
         why = "the search ran out of time" if row.is_undecided else "its own times admit none"
         return KeyFigure(title_of(approach), "No plan", why, "doubt")
-    verdict = verdict_of(plan)
+    verdict = qualified(verdict_of(plan), caveats(conditions(comparison)))
     note = f"at a cost of {money(plan, plan.cost)}; {verdict.text.lower()}"
     if fines_alone_decide(plan) and plan.meets_service:
         note = f"at a cost of {money(plan, plan.cost)}, with its fines on the roads"

@@ -1,7 +1,7 @@
 """A comparison in plain sentences."""
 
 from georepair._text import TOO_CLOSE, amount, count, late_count, percent, series
-from georepair.report.cells import verdict_of
+from georepair.report.cells import verdict_of, year_cell
 from georepair.report.conditions import Condition, of_many_plans
 from georepair.report.contract import fines_alone_decide, has_limit, quoted
 from georepair.report.kind import TextTable
@@ -156,8 +156,7 @@ def figure_text(result: Result, row: ApproachRow, column: str) -> str:
     if column.endswith("expected_late"):
         return late_count(value)
     if column.endswith("p_within_max_late"):
-        # No simulation is long enough to show a certainty.
-        return "about 100%" if row.crews and value == 1 and row.expected_late else percent(value)
+        return year_cell(value, row.expected_late or 0).text
     return amount(value)
 
 

@@ -95,7 +95,7 @@ def late_chart(plan: Plan, years_by_late: Sequence[int] = ()) -> Chart:
 
 def _late_caption(plan: Plan) -> str:
     mean = f"The mean is {late_count(plan.expected_late)}"
-    if plan.staffing:
+    if plan.staffing and plan.staffing.years_by_late:
         mean += f", over {count(sum(plan.staffing.years_by_late), 'simulated year')}"
     if not has_limit(plan):
         return f"{mean}."

@@ -12,7 +12,7 @@ from georepair.report.colours import GOOD, PALETTE, depot_badges
 from georepair.report.conditions import DISPATCH_RULES, FREE_CREWS, Condition, shifts
 from georepair.report.contract import has_limit, priority_terms
 from georepair.report.kind import TextTable
-from georepair.report.kinds.plan.roster import busy_share, shifts_of
+from georepair.report.kinds.plan.roster import busy_share, crews_by_shift, shifts_of
 from georepair.report.money import money
 from georepair.report.parts import Cell, ColumnOf, KeyFigure, PageTable, Row, Tone, grid, place_cell
 from georepair.report.phrases import (
@@ -30,6 +30,7 @@ from georepair.results.staffing import Staffing
 
 # Fewer late arrivals a year than this are shown as "under 0.01", and have no causes to speak of.
 _LEAST_TO_EXPLAIN = 0.005
+_MOST_SHIFTS_NAMED = 3
 
 
 def total(plan: Plan) -> int:
@@ -121,7 +122,7 @@ def text_table(plan: Plan, table: TextTable) -> TextTable:
     names = [shift.name for shift in plan.staffing.shifts]
 
     def crews(depot: Depot) -> list[str]:
-        return [f"{own:,}" for own in (depot.shifts or {"": depot.crews}).values()]
+        return [f"{own:,}" for own in (depot.shifts or {"": depot.crews or 0}).values()]
 
     rows = [
         [*row, *crews(depot), percent(depot.busy_share or 0)]
@@ -133,7 +134,11 @@ def text_table(plan: Plan, table: TextTable) -> TextTable:
 def figure(plan: Plan) -> KeyFigure | None:
     if plan.staffing is None:
         return None
-    return KeyFigure("Crews", f"{total(plan):,}", _workload(plan, plan.staffing))
+    note = _workload(plan, plan.staffing)
+    if 1 < len(plan.staffing.shifts) <= _MOST_SHIFTS_NAMED:
+        busy = percent(busy_share(plan))
+        note = f"{by_shift(crews_by_shift(plan))}; out {busy} of their time on duty"
+    return KeyFigure("Crews", f"{total(plan):,}", note)
 
 
 def facts(depot: Depot) -> Facts:

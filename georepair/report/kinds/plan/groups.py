@@ -126,7 +126,7 @@ def deadline_table(plan: Plan) -> PageTable:
 def district_table(plan: Plan) -> PageTable:
     def of_priority(name: str) -> ColumnOf[Group]:
         return ColumnOf(
-            f"Of {quoted(name)}", lambda own: chance_cell(own.of_priority(name).on_time)
+            f"{quoted(name)} on time", lambda own: chance_cell(own.of_priority(name).on_time)
         )
 
     def uncovered(own: Group) -> Cell:

@@ -11,7 +11,7 @@ from georepair.report.kinds.plan.alternatives import plan_scene
 from georepair.report.kinds.plan.charts import bounds_chart, late_chart, times_chart
 from georepair.report.kinds.plan.conditions import conditions
 from georepair.report.kinds.plan.figures import figures
-from georepair.report.kinds.plan.page_tables import depot_table, site_table
+from georepair.report.kinds.plan.page_tables import depot_table, loss_table, site_table
 from georepair.report.kinds.plan.what_if import what_if
 from georepair.report.parts import Content, PageTable, VerdictTag
 from georepair.results.plan import Plan
@@ -28,13 +28,15 @@ def _sections(plan: Plan) -> list[PageTable | Chart | None]:
         costs.table(plan),
         depot_table(plan),
         crews.table(plan),
+        loss_table(plan),
         baselines.shifts_table(plan),
         groups.district_table(plan),
         groups.deadline_table(plan),
         site_table(plan),
         left_out_table(plan),
         roster.week_chart(plan),
-        late_chart(plan),
+        # Where the years were abridged, no whole one was counted.
+        None if plan.staffing and not plan.staffing.years_by_late else late_chart(plan),
         crews.causes_chart(plan),
         times_chart(plan),
         bounds_chart(plan),

@@ -18,6 +18,7 @@ from georepair.report.colours import Badge, depot_badges
 from georepair.report.contract import (
     fines_alone_decide,
     gravest_risk,
+    has_limit,
     priority_terms,
     promises,
     risks,
@@ -45,8 +46,7 @@ def _depot_columns(plan: Plan) -> list[ColumnOf[Depot] | None]:
         _longest_trip(plan),
         ColumnOf("Late a year", lambda d: Cell(late_count(d.expected_late), d.expected_late)),
         ColumnOf("Cost", lambda d: Cell(money(plan, d.cost), d.cost)),
-        _if_closed(plan, "If it closes", lambda d: d.if_lost),
-        _if_closed(plan, "With its crews moved", lambda d: d.if_lost_crews_moved),
+        None if _moves_crews(plan) else _if_closed(plan, "If it closes", lambda d: d.if_lost),
         _substitutes(plan),
     ]
 
@@ -89,17 +89,42 @@ def depot_table(plan: Plan) -> PageTable:
     by_id = {depot.id: depot for depot in plan.depots}
     as_numbered = list(depot_badges(plan))
     columns, cells = grid([by_id[key] for key in as_numbered], _depot_columns(plan))
-    intro = "What each depot carries, and what closing it alone would do."
-    if any(depot.if_lost_crews_moved for depot in plan.depots):
-        intro += " Its crews are lost with it, or else moved to the best of the other depots."
+    closing = "" if _moves_crews(plan) else ", and what closing it alone would do"
     return PageTable(
         key="depots",
         title="Depots",
-        intro=intro,
+        intro=f"What each depot carries{closing}.",
         columns=columns,
         rows=[Row(row, depot=key) for key, row in zip(as_numbered, cells, strict=True)],
         shown=25,
     )
+
+
+def loss_table(plan: Plan) -> PageTable | None:
+    if not _moves_crews(plan):
+        return None
+    badges, by_id = depot_badges(plan), {depot.id: depot for depot in plan.depots}
+    columns, cells = grid(
+        [by_id[key] for key in badges],
+        [
+            ColumnOf("Depot", lambda d: place_cell(d, badges[d.id]), numeric=False),
+            _if_closed(plan, "With its crews lost too", lambda d: d.if_lost),
+            _if_closed(plan, "With its crews moved", lambda d: d.if_lost_crews_moved),
+        ],
+    )
+    return PageTable(
+        key="losses",
+        title="If a depot is lost",
+        intro="How the whole plan fares for a year without that depot. Crews that move keep their "
+        "hours, and go to the best of the other depots.",
+        columns=columns,
+        rows=[Row(row, depot=key) for key, row in zip(badges, cells, strict=True)],
+        shown=25,
+    )
+
+
+def _moves_crews(plan: Plan) -> bool:
+    return any(depot.if_lost_crews_moved for depot in plan.depots)
 
 
 def site_table(plan: Plan) -> PageTable:
@@ -164,11 +189,15 @@ def _longest_trip(plan: Plan) -> ColumnOf[Depot]:
 
 def _if_closed(
     plan: Plan, label: str, score_of: Callable[[Depot], Score | None]
-) -> ColumnOf[Depot] | None:
+) -> ColumnOf[Depot]:
     scores = {depot.id: score for depot in plan.depots if (score := score_of(depot))}
+    is_noted = _moves_crews(plan) and has_limit(plan)
     mildest_first = sorted(scores, key=lambda key: scores[key]._harm)
-    cells = {
-        key: Cell(loss_in_words(plan, scores[key]), rank) for rank, key in enumerate(mildest_first)
-    }
-    column = ColumnOf[Depot](label, lambda d: cells.get(d.id, Cell(NOTHING, -1)), numeric=False)
-    return column if cells else None
+
+    def cell(key: str, rank: int) -> Cell:
+        late = f"{late_count(scores[key].expected_late)} late a year"
+        note = late if is_noted else ""
+        return Cell(loss_in_words(plan, scores[key]), rank, note)
+
+    cells = {key: cell(key, rank) for rank, key in enumerate(mildest_first)}
+    return ColumnOf(label, lambda d: cells.get(d.id, Cell(NOTHING, -1)), numeric=False)

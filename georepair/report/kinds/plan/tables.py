@@ -65,7 +65,7 @@ def further_columns(records: Sequence[Record]) -> dict[str, type]:
         name: str if any(isinstance(row[name], str) for row in records) else float
         for name in first.get(_OWN, ())
     }
-    return dict.fromkeys(first.get(_NAMED, ()), float) | own
+    return {**dict.fromkeys(first.get(_NAMED, ()), float), **own}
 
 
 def _with_named_columns(

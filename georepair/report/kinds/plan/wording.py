@@ -56,7 +56,10 @@ def sentences(plan: Plan) -> list[str]:
     if plan.meets_service and len(plan.depots) > 1:
         lines.append(_losses(plan))
     lines.append(_worst_site(plan))
-    lines += priorities.response_in_words(plan.mean_response, plan.p90_response)
+    response = priorities.response_in_words(plan.mean_response, plan.p90_response)
+    lines += (
+        map(InFigures, response) if fines_alone_decide(plan) and not plan.staffing else response
+    )
     lines += [*roster.sentences(plan), *crews.sentences(plan)]
     if not (plan.staffing or fines_alone_decide(plan)):
         lines.append(InFigures(_headroom(plan)))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 from georepair._text import late_count
-from georepair.report.cells import NOTHING, chance_cell, number_cell
+from georepair.report.cells import NOTHING, chance_cell, number_cell, year_cell
 from georepair.report.contract import quoted
 from georepair.report.kinds.sweep.charts import SETTINGS, setting_of, setting_text
 from georepair.report.kinds.sweep.terms import (
@@ -14,10 +14,11 @@ from georepair.report.kinds.sweep.terms import (
     has_limit,
     plan_sought,
     priority_names,
+    with_caveats,
     with_plans,
 )
 from georepair.report.money import money
-from georepair.report.parts import Cell, ColumnOf, PageTable, Row, grid
+from georepair.report.parts import Cell, ColumnOf, PageTable, Row, VerdictTag, grid
 from georepair.report.phrases import none_cheaper_than
 from georepair.results.sweep import Scenario, Sweep
 
@@ -71,15 +72,13 @@ def _plan_columns(sweep: Sweep) -> list[ColumnOf[Scenario] | None]:
 
     def on_time(number: int, name: str) -> ColumnOf[Scenario]:
         return _of_plan(
-            f"Of {quoted(name)}", lambda s: chance_cell(s.priorities[number].on_time_share)
+            f"{quoted(name)} on time", lambda s: chance_cell(s.priorities[number].on_time_share)
         )
 
     def good_year(own: Scenario) -> Cell:
-        chance = own.p_within_max_late or 0
         if not has_limit(own):
             return _BLANK
-        # No simulation is long enough to show a certainty.
-        return Cell("about 100%", 1) if chance == 1 and own.expected_late else chance_cell(chance)
+        return year_cell(own.p_within_max_late or 0, own.expected_late or 0)
 
     return [
         _of_plan("Depots", lambda own: number_cell(len(own.depots))),
@@ -113,7 +112,8 @@ def _result(sweep: Sweep, scenario: Scenario) -> Cell:
         proof = "proven the best service" if is_proven else "not proven the best service"
         if not scenario.meets_service:
             return Cell("Falls short of the promise", note=proof, tone="bad")
-        return Cell("Promise kept", note=proof) if has_limit(scenario) else Cell(proof.capitalize())
+        kept = with_caveats(sweep, VerdictTag("Promise kept", "good")).text
+        return Cell(kept, note=proof) if has_limit(scenario) else Cell(proof.capitalize())
     proof = "Proven cheapest" if is_proven else "Not proven cheapest"
     if scenario.lower_bound and not is_proven:
         proof += f", but {none_cheaper_than(sweep, scenario.lower_bound)}"

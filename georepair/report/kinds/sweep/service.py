@@ -8,16 +8,23 @@ from georepair.report.cells import (
     chance_cell,
     number_cell,
     tone_of,
+    year_cell,
 )
 from georepair.report.colours import GOOD, Badge, risk_class
 from georepair.report.contract import quoted
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan.view import risk_keys
 from georepair.report.kinds.sweep.charts import describe
-from georepair.report.kinds.sweep.terms import has_fines, has_limit, priority_names, size
+from georepair.report.kinds.sweep.terms import (
+    has_fines,
+    has_limit,
+    priority_names,
+    size,
+    with_caveats,
+)
 from georepair.report.money import money
 from georepair.report.parts import Card, Cell, ColumnOf, KeyFigure, PageTable, Row, VerdictTag, grid
-from georepair.report.phrases import good_year_share, named
+from georepair.report.phrases import named
 from georepair.report.scene import Dot, Pin, Spotlight, View, position_of
 from georepair.report.sketch import sketches
 from georepair.results.sweep import BestService, Sweep
@@ -72,13 +79,14 @@ def figures(sweep: Sweep) -> list[KeyFigure]:
     curve = sweep.best_service
     fewest = _fewest_that_keep(sweep, curve)
     enough = [own for own in curve if own.score.meets_service and own.max_depots == fewest]
+
+    def figure(depots: int, share: float, plan: str, verdict: VerdictTag) -> KeyFigure:
+        verdict = with_caveats(sweep, verdict)
+        note = f"of calls on time{plan}; {verdict.text.lower()}"
+        return KeyFigure(count(depots, "depot"), percent(share), note, verdict.tone)
+
     by_size = {
-        own.max_depots: KeyFigure(
-            count(own.max_depots, "depot"),
-            percent(own.on_time_share),
-            f"of calls on time; {_verdict(own).text.lower()}",
-            _verdict(own).tone,
-        )
+        own.max_depots: figure(own.max_depots, own.on_time_share, "", _verdict(own))
         for own in (curve[0], *enough, curve[-1])
     }
     for scenario in sweep.scenarios:
@@ -87,23 +95,21 @@ def figures(sweep: Sweep) -> list[KeyFigure]:
             and fewest not in by_size
             and scenario.meets_service is not False
         ):
-            note = "of calls on time in the cheapest plan; promise kept"
-            share = percent(scenario.on_time_share or 0)
-            by_size[len(scenario.depots)] = KeyFigure(
-                count(len(scenario.depots), "depot"), share, note, "good"
-            )
+            depots, share = len(scenario.depots), scenario.on_time_share or 0
+            kept = VerdictTag("Promise kept", "good")
+            by_size[depots] = figure(depots, share, " in the cheapest plan", kept)
     return [by_size[depots] for depots in sorted(by_size)]
 
 
 def table(sweep: Sweep) -> PageTable:
     def result(own: BestService) -> Cell:
         proof = "proven the best" if own.status == "optimal" else "not proven the best"
-        verdict = _verdict(own)
+        verdict = with_caveats(sweep, _verdict(own))
         return Cell(verdict.text, note=proof, tone=verdict.tone)
 
     def on_time(number: int, name: str) -> ColumnOf[BestService]:
         return ColumnOf(
-            f"Of {quoted(name)}", lambda s: chance_cell(s.priorities[number].on_time_share)
+            f"{quoted(name)} on time", lambda s: chance_cell(s.priorities[number].on_time_share)
         )
 
     has_crews = any(own.crews for own in sweep.best_service)
@@ -162,7 +168,9 @@ def text_table(sweep: Sweep) -> TextTable:
 
 
 def _good_year(own: BestService) -> Cell:
-    return chance_cell(good_year_share(own.score)) if has_limit(own) else Cell(NOTHING, 1)
+    if not has_limit(own):
+        return Cell(NOTHING, 1)
+    return year_cell(own.score.p_within_max_late, own.score.expected_late)
 
 
 def views(sweep: Sweep) -> list[View]:

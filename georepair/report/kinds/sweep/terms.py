@@ -4,7 +4,9 @@ import math
 
 from georepair._text import count
 from georepair.options.tables import parse_priorities, parse_shifts
+from georepair.report.conditions import caveats, of_many_plans, qualified
 from georepair.report.contract import is_limited
+from georepair.report.parts import VerdictTag
 from georepair.report.phrases import by_shift
 from georepair.results.sweep import BestService, Scenario, Sweep
 
@@ -36,6 +38,10 @@ def has_limit(plan: Scenario | BestService) -> bool:
 
 def priority_names(sweep: Sweep) -> list[str]:
     return [own.name for own in parse_priorities(sweep.provenance.settings.get("priorities"))]
+
+
+def with_caveats(sweep: Sweep, verdict: VerdictTag) -> VerdictTag:
+    return qualified(verdict, caveats(of_many_plans(sweep.provenance, sweep.geometry)))
 
 
 def size(depots: int, crews: int | None) -> str:

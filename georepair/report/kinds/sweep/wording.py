@@ -144,7 +144,7 @@ def table(sweep: Sweep) -> TextTable:
     varied, costed = sweep.varied or ("deadline",), with_plans(sweep)
 
     def crews(own: Scenario) -> str:
-        return " + ".join(f"{number:,}" for number in (own.shifts or {"": own.crews}).values())
+        return " + ".join(f"{number:,}" for number in (own.shifts or {"": own.crews or 0}).values())
 
     def bound(own: Scenario) -> str:
         return "" if own.lower_bound is None else money(sweep, rounded_down(own.lower_bound))
