@@ -6,7 +6,9 @@ from pathlib import PureWindowsPath
 
 # A plan's breach that holds these words is a doubt of sampling, and the report heads it so.
 TOO_CLOSE = "too close to call"
+# The report knows these, too, by their words: a breach, and an assumption.
 OVER_CAPACITY = "over capacity"
+CREWS_ASSUMED = "Today's crews are assumed"
 
 
 def listing(lines: Sequence[str], most: int = 50) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from georepair._text import amount, file_name, percent, series
+from georepair._text import CREWS_ASSUMED, amount, file_name, percent, series
 from georepair.options.tables import ShiftOptions, parse_cases, parse_priorities, parse_shifts
 from georepair.report.language import translatable
 from georepair.report.parts import VerdictTag
@@ -67,6 +67,7 @@ def of_many_plans(made: Provenance, ground: Geometry) -> list[Condition]:
         closures(made, ground),
         _named_cases(made),
         _loss(made),
+        todays_crews(made),
         changes(made),
     )
 
@@ -103,6 +104,15 @@ def _loss(made: Provenance) -> Condition | None:
 
 def counts_crews(made: Provenance) -> bool:
     return "dispatch" in made.settings
+
+
+def assumes_todays_crews(made: Provenance) -> bool:
+    return any(line.startswith(CREWS_ASSUMED) for line in made.assumptions)
+
+
+def todays_crews(made: Provenance) -> Condition | None:
+    said = "Its crews are assumed where --today gives none."
+    return Condition("Today", said) if assumes_todays_crews(made) else None
 
 
 def shifts(worked: Sequence[ScoredShift | ShiftOptions]) -> Condition | None:

@@ -13,6 +13,7 @@ from scipy.stats import lognorm
 import georepair
 from georepair.model.allowance import Allowance
 from georepair.report.kinds import content_of, summary
+from tests.report.test_brief import brief_text
 from tests.report.test_first_screen import with_provenance
 from tests.report.test_pages import text_of
 
@@ -105,8 +106,8 @@ def test_where_fines_alone_decide_nothing_speaks_of_a_limit():
     fines = 10 * (10 * late(5, 20) + 10 * late(10, 20) + 20 * late(16, 20))
     assert f"150 for depots and {fines:.2f} in expected fines" in said(plan)
     content = replace(content_of(plan), what_if=None, scene=None)
-    for words in ("1,000,000", "good year", "yearly promise", "Promise kept", "Headroom"):
-        assert words not in said(plan) + repr(content)
+    for words in ("1,000,000", "good year", "the promise", "Promise kept", "Headroom"):
+        assert words not in said(plan) + repr(content) + brief_text(plan)
 
 
 def test_the_roster_and_its_cost(rostered):
@@ -147,6 +148,15 @@ def test_an_exported_roster_is_read_back(rostered, tmp_path, name):
     assert {depot.id: list(depot.shifts.values()) for depot in again.depots} == ROSTER
     notes = (*again.provenance.warnings, *again.provenance.assumptions)
     assert [note for note in notes if "crews_" in note] == []
+
+
+def test_crews_that_were_assumed_for_today_are_owned_up_to():
+    asked = {"depots": ["A", "B"], "repair_minutes": 60, **PLACES}
+    assumed = georepair.evaluate(SITES, today=["A"], **asked)
+    assert "Today: Its crews are assumed" in said(assumed)
+    assert "rest on a guess" in brief_text(assumed)
+    given = georepair.evaluate(SITES, today=pd.DataFrame({"id": ["A"], "crews": [1]}), **asked)
+    assert "assumed where" not in said(given)
 
 
 def test_a_misspelt_shift_is_not_taken_for_the_crews():

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 
-from georepair.model.terms import NO_LIMIT
+from georepair.report import contract
 from georepair.report.brief.words import Table, Words
 from georepair.report.cells import verdict_of
-from georepair.report.kinds.plan import crews
+from georepair.report.conditions import assumes_todays_crews
+from georepair.report.kinds.plan import costs, crews
 from georepair.report.kinds.plan.baselines import as_baseline, change_of
 from georepair.report.kinds.plan.conditions import conditions
 from georepair.report.money import rounded_down
@@ -47,7 +48,7 @@ def promise(plan: Plan, words: Words) -> str:
             most=words.amount(deadlines[-1]),
         )
     each_site = ""
-    if any(own is not None for own in _priority_promises(plan)):
+    if any(own.on_time is not None for own in contract.priority_terms(plan)):
         each_site = words.say("Priorities have their own promises of how often that happens.")
     elif len(promises) > 1:
         each_site = words.say("Sites have their own promises of how often that happens.")
@@ -56,7 +57,7 @@ def promise(plan: Plan, words: Words) -> str:
             "Each site is promised that on {share} of its calls.",
             share=words.percent(max(promises)),
         )
-    if not _has_yearly_limit(plan):
+    if not contract.has_limit(plan):
         return words.sentences(
             on_time, each_site, words.say("A year's late arrivals have no limit.")
         )
@@ -82,7 +83,7 @@ def verdict(plan: Plan, words: Words) -> VerdictTag:
         doubts.append(
             words.count("with {n} site left out", "with {n} sites left out", len(plan.left_out))
         )
-    if not (plan.meets_service and doubts):
+    if not (plan.meets_service and doubts) or contract.fines_alone_decide(plan):
         return said
     return VerdictTag(
         words.say("Promise kept {conditions}", conditions=words.series(doubts)), "doubt"
@@ -106,9 +107,9 @@ def figures(plan: Plan, words: Words) -> list[KeyFigure]:
         return words.say("{some} of {all}", some=number, all=words.amount(sites))
 
     shown = {words.say("Calls on time"): on_time}
-    if _has_yearly_limit(plan):
+    if contract.has_limit(plan):
         shown[words.say("Chance of a good year")] = chance
-    if _has_site_promises(plan):
+    if any(contract.promises(plan)):
         shown[words.say("Sites served as promised")] = as_promised
     return [
         KeyFigure(words.say("Cost"), words.cost(plan.cost), _against_today(plan, words)),
@@ -134,12 +135,12 @@ def comparison(plan: Plan, words: Words) -> Table:
             rows.append([Cell(words.say("Mean minutes from call to arrival")), Cell(minutes)])
         return Table(words.say("In figures"), [], rows, note=_cost_note(plan, words))
     add(words.say("Calls on time"), lambda side: _on_time(plan, side, words))
-    if _has_yearly_limit(plan):
+    if contract.has_limit(plan):
         add(
             words.say("Chance of a good year"),
             lambda side: words.figure(good_year(plan, side.score)),
         )
-    if _has_site_promises(plan):
+    if any(contract.promises(plan)):
         add(words.say("Sites late too often"), lambda side: words.amount(len(side.score.uncovered)))
     add(words.say("Cost"), lambda side: words.cost(side.cost))
     verdicts = (_verdict(plan, side.score, words) for side in sides)
@@ -153,6 +154,9 @@ def comparison(plan: Plan, words: Words) -> Table:
             minutes=minutes,
         )
         note = words.sentences(note, response)
+    if assumes_todays_crews(plan.provenance):
+        assumed = words.say("Today's crews were not all given, so today's figures rest on a guess.")
+        note = words.sentences(assumed, note)
     return Table(words.say("Today and the proposal"), header, rows, note=note)
 
 
@@ -167,26 +171,14 @@ def changes(plan: Plan, words: Words) -> list[tuple[str, str]]:
     return [(verb, words.series(list(map(words.name, own)))) for verb, own in moves.items() if own]
 
 
-def _priority_promises(plan: Plan) -> list[float | None]:
-    """What each priority promises a site. None leaves that to the site."""
-    return [own.on_time for own in plan._terms.priorities] if plan._terms else [None]
-
-
-def _has_site_promises(plan: Plan) -> bool:
-    return any(any(plan._site_promises) if own is None else own for own in _priority_promises(plan))
-
-
-def _has_yearly_limit(plan: Plan) -> bool:
-    limits = [own.max_late for own in plan.priorities] or [plan.service.max_late]
-    return min(limits) < NO_LIMIT
-
-
 def _on_time(plan: Plan, side: Baseline, words: Words) -> str:
     return words.percent(plan._on_time_share(side.score.expected_late))
 
 
 def _verdict(plan: Plan, score: Score, words: Words) -> VerdictTag:
     tone = verdict_of(plan, score).tone
+    if score.meets_service and contract.fines_alone_decide(plan):
+        return VerdictTag(words.say("Fines alone decide"), tone)
     texts = {"good": words.say("Promise kept"), "bad": words.say("Promise broken")}
     return VerdictTag(texts.get(tone, words.say("Too close to call")), tone)
 
@@ -203,13 +195,12 @@ def _against_today(plan: Plan, words: Words) -> str:
 
 
 def _cost_note(plan: Plan, words: Words) -> str:
-    depots, parts = math.fsum(depot.cost for depot in plan.depots), ""
+    (depots, pay, fines), parts = costs.split(plan), ""
     shares = [words.say("{cost} for depots", cost=words.cost(depots))]
-    if plan.staffing:
-        pay = max(plan.cost - depots - plan.expected_fines, 0)
-        shares.append(words.say("{cost} for crews", cost=words.cost(round(pay, 6))))
-    if plan.expected_fines:
-        shares.append(words.say("{cost} in expected fines", cost=words.cost(plan.expected_fines)))
+    if pay is not None:
+        shares.append(words.say("{cost} for crews", cost=words.cost(pay)))
+    if fines:
+        shares.append(words.say("{cost} in expected fines", cost=words.cost(fines)))
     if len(shares) > 1:
         parts = words.say("The cost is made up of {parts}.", parts=words.series(shares))
     unit = ""
@@ -226,6 +217,8 @@ def _proof(plan: Plan, words: Words) -> str:
             return words.say("Within the limits that were set, no plan gives better service.")
         return words.say("This is the best service found within the limits that were set.")
     if plan.status == "optimal":
+        if contract.fines_alone_decide(plan) and not plan.limits:
+            return words.say("No plan costs less once its fines are counted.")
         if plan.limits:
             return words.say("Within the limits that were set, no cheaper plan keeps the promise.")
         return words.say("No cheaper plan keeps the promise.")

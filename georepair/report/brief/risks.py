@@ -3,6 +3,7 @@
 from georepair.report.brief.words import Words
 from georepair.report.cells import is_too_close
 from georepair.report.conditions import Condition, far_trips, has_closures, traffic
+from georepair.report.contract import has_limit
 from georepair.report.kinds.plan.wording import worst_loss, worst_site
 from georepair.report.phrases import good_year
 from georepair.results.plan import Plan
@@ -108,20 +109,40 @@ def _loss(plan: Plan, words: Words) -> str:
     if len(plan.depots) == 1:
         return words.say("There is only one depot. If it is lost, no site is served.")
     worst = worst_loss(plan)
-    if worst.if_lost.meets_service:
+    lost, moved = worst.if_lost, worst.if_lost_crews_moved
+    if not has_limit(plan):
+        return words.say(
+            "The depot that is hardest to lose is {depot}. "
+            "Without it, a year has {late} late arrivals.",
+            depot=words.name(worst),
+            late=words.late_count(lost.expected_late),
+        )
+    if lost.meets_service:
         return ""
-    loss = words.say(
-        "The depot that is hardest to lose is {depot}. "
-        "Without it, the chance of a good year is {chance}.",
-        depot=words.name(worst),
-        chance=words.figure(good_year(plan, worst.if_lost)),
-    )
-    if not (missed := len(worst.if_lost.uncovered)):
-        return loss
-    sites = words.count(
-        "{n} site would then be late too often.", "{n} sites would then be late too often.", missed
-    )
-    return words.sentences(loss, sites)
+    said = [
+        words.say(
+            "The depot that is hardest to lose is {depot}. "
+            "Without it, the chance of a good year is {chance}.",
+            depot=words.name(worst),
+            chance=words.figure(good_year(plan, lost)),
+        )
+    ]
+    if missed := len(lost.uncovered):
+        said.append(
+            words.count(
+                "{n} site would then be late too often.",
+                "{n} sites would then be late too often.",
+                missed,
+            )
+        )
+    if moved:
+        said.append(
+            words.say(
+                "If its crews move to other depots, the chance is {chance}.",
+                chance=words.figure(good_year(plan, moved)),
+            )
+        )
+    return words.sentences(*said)
 
 
 def _slower_traffic(plan: Plan, words: Words) -> str:
@@ -130,7 +151,7 @@ def _slower_traffic(plan: Plan, words: Words) -> str:
             "The promise breaks if trips take over {share} longer than planned.",
             share=words.percent(plan.headroom - 1),
         )
-    if plan.allowance:
+    if plan.allowance and plan.allowance.times_cv and has_limit(plan):
         return words.say(
             "Traffic changes from year to year. "
             "The figures allow for travel times to be off by about {share}.",

@@ -12,7 +12,7 @@ from georepair.options.run import Options
 from georepair.results.plan import LeftOut
 from georepair.solvers import warm_up
 from georepair.study.opening.cases import with_cases
-from georepair.study.opening.crews import crew_terms, deployment_of, max_crews
+from georepair.study.opening.crews import crew_terms, deployment_of, max_crews, note_assumed_crews
 from georepair.study.opening.failures import read_failures, with_failures
 from georepair.study.opening.given_depots import with_depots
 from georepair.study.opening.grid import grid_candidates, grid_spacing
@@ -39,6 +39,8 @@ def study_of(reader: Reader, sites: Sites, candidates: Sites) -> Study:
     if reader.options.questions.today is not None:
         candidates, today = with_depots(reader, "today", sites, candidates)
     study = _build_study(reader, sites, candidates)
+    if today and study.parameters.crews:
+        note_assumed_crews(reader, today)
     present = (
         deployment_of(reader, today, study.candidates, study.parameters.crews) if today else None
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from georepair._text import amount, did_you_mean, series
+from georepair._text import CREWS_ASSUMED, amount, count, did_you_mean, series
 from georepair._types import Ints
 from georepair.errors import InputError
 from georepair.inputs import Sites, locate
@@ -129,6 +129,15 @@ def deployment_of(
     if len(depots) and not crews.any():
         raise InputError("No depot has a crew. Give at least one in the crews column.")
     return Deployment(depots, crews.astype(np.int64))
+
+
+def note_assumed_crews(reader: Reader, today: Sites) -> None:
+    has_roster = any(is_shift_column(h) for own in all_own_columns(today) for h in own)
+    if not has_roster and (blank := int(np.isnan(filled(today, "crews", np.nan)).sum())):
+        reader.log.assumptions.append(
+            f"{CREWS_ASSUMED} at {count(blank, 'depot')}: {reader.options.crews.crews or 1} each. "
+            "A crews column in --today gives the real numbers."
+        )
 
 
 def _crews(reader: Reader, listed: Sites, terms: CrewTerms) -> Any:

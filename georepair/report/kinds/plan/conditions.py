@@ -8,6 +8,7 @@ from georepair.report.conditions import (
     far_trips,
     hours,
     present,
+    todays_crews,
     traffic,
 )
 from georepair.report.contract import delay_in_words, priority_terms
@@ -27,6 +28,7 @@ def conditions(plan: Plan) -> list[Condition]:
         _delay(plan),
         closures(plan.provenance, plan.geometry),
         cases.condition(plan),
+        todays_crews(plan.provenance),
         # An evaluation has them in its headline.
         None if plan.status == "evaluated" else changes(plan.provenance),
     )
