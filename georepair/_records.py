@@ -40,7 +40,9 @@ def dump_record(record: dict[str, Any], version: int) -> str:
     if isinstance(versioned.get("trips"), dict):
         # On one line, since a line for each of a plan's many trips would double the file.
         last = f',\n "trips": {json.dumps(versioned.pop("trips"), separators=(",", ":"))}'
-    text = json.dumps(versioned, indent=1, ensure_ascii=False, allow_nan=False)
+    # The same text as with `indent=1`, at which json gives up its compiled encoder.
+    flat = json.dumps(versioned, ensure_ascii=False, allow_nan=False).encode(errors="surrogatepass")
+    text = msgspec.json.format(flat, indent=1).decode(errors="surrogatepass")
     return text.removesuffix("\n}") + last + "\n}\n"
 
 

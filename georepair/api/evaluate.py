@@ -25,6 +25,7 @@ from georepair.model.deployment import Deployment
 from georepair.options.run import parse_options
 from georepair.results.plan import Plan
 from georepair.study.describing.addition import best_addition
+from georepair.study.describing.what_if import route_ahead
 from georepair.study.describing.whole import whole_plan
 from georepair.study.judging import assess
 from georepair.study.opening.assembly import read_places, study_of
@@ -118,6 +119,7 @@ def evaluate(
     with reader.explaining():
         study, deployment = _study_with_depots(reader)
     note_defaults(reader, study)
+    route_ahead(study, options.progress)
     options.progress("Scoring the depots")
     found = assess(study, deployment, search.seed, options.progress)
     # Only a simulation has a seed to record.

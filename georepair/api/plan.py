@@ -18,6 +18,7 @@ from georepair.api.arguments import (
 from georepair.options.run import parse_options
 from georepair.results.plan import Plan
 from georepair.study.describing.plan import with_proof
+from georepair.study.describing.what_if import route_ahead
 from georepair.study.describing.whole import whole_plan
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
@@ -108,6 +109,7 @@ def plan(
     with reader.explaining():
         study = open_study(reader)
         note_defaults(reader, study)
+        route_ahead(study, options.progress)
         (found, solution), plain = solve_beside_plain(study, search, options.progress)
     provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
     return with_proof(whole_plan(study, found, provenance, plain), solution)

@@ -46,8 +46,7 @@ def run(
         call(*subject) if command.name == "report" else call(*subject, **given, progress=progress)
     )
     result = report.for_audience(result, *audience)
-    progress("Writing the results")
-    written = output.write_all(result, layout)
+    written = output.write_all(result, layout, progress)
     # Content cannot show every edit, and a user's own table may look just like ours.
     if recognised and (copy := copy_of(recognised[0])).exists():
         if recognised == [out]:

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
+from georepair._progress import stage_of
+
 # A name in a file must not be able to move the cursor or retitle the window.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _WIDEST = 100
@@ -101,13 +103,15 @@ class _StageLog:
     """Lines that differ only in their figures are one stage."""
 
     def __init__(self) -> None:
-        self.stage = ""
+        self.stage = self.line = ""
         self.timer = threading.Timer(0, print)
 
     def update(self, line: str) -> None:
-        stage = re.sub(r"[\d.,]+", "", line)
+        stage, self.line = stage_of(line), line
         if stage != self.stage:
             self.timer.cancel()
             self.stage = stage
-            self.timer = threading.Timer(_LOGGED_AFTER_SECONDS, _write, (sys.stderr, line))
+            self.timer = threading.Timer(
+                _LOGGED_AFTER_SECONDS, lambda: _write(sys.stderr, self.line)
+            )
             self.timer.start()

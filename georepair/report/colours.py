@@ -1,6 +1,7 @@
 """The report's colours, and each depot's number and colour."""
 
 import heapq
+import weakref
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -46,10 +47,19 @@ class Badge:
 
 
 CLOSED = Badge("✕", "#e3e6ea")
+_badges_by_plan: dict[int, dict[str, Badge]] = {}
 
 
 def depot_badges(plan: Plan) -> dict[str, Badge]:
     """By depot id, numbered from north to south, with neighbours in different colours."""
+    # Every table and file asks, and a large plan takes a while to colour.
+    if id(plan) not in _badges_by_plan:
+        _badges_by_plan[id(plan)] = _badges(plan)
+        weakref.finalize(plan, _badges_by_plan.pop, id(plan), None)
+    return dict(_badges_by_plan[id(plan)])
+
+
+def _badges(plan: Plan) -> dict[str, Badge]:
     ordered = sorted(plan.depots, key=lambda depot: -(depot.lat or 0))
     ids = [depot.id for depot in ordered]
     colours = _colour_apart(ids, _borders(plan))

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from georepair._files import staged
-from georepair._types import PathLike
+from georepair._progress import Stage
+from georepair._types import PathLike, Progress, silent
 from georepair.errors import InputError
 from georepair.report import ownership
 from georepair.report.audience import for_audience
@@ -27,6 +28,8 @@ _FORMATS = (
     *(".pdf", ".xlsx", ".xls", ".ods", ".docx", ".odt", ".pptx", ".png", ".jpg", ".jpeg", ".svg"),
     *(".gpkg", ".geojson", ".shp", ".kml", ".parquet", ".npy", ".zip", ".gz"),
 )
+# The other formats take about as long to write as each other.
+_EFFORT_OF_A_CSV = 0.1
 
 
 def save(result: Result, folder: PathLike, *, tiles: str | None = None) -> tuple[Path, ...]:
@@ -129,16 +132,22 @@ def check_ahead(
     return earlier.recognised
 
 
-def write_all(result: Any, layout: Layout) -> tuple[Path, ...]:
+def write_all(result: Any, layout: Layout, progress: Progress = silent) -> tuple[Path, ...]:
     """Write the files that this result has, and remove an earlier run's that it has not."""
     due = [path for path, file in layout.items() if file.is_wanted(result)]
     earlier = ownership.survey(layout, due, result.provenance._input_paths)
     with staged(due[0].parent, remove=earlier.stale) as scratch:
-        for path in due:
+        stage, efforts = Stage("Writing the results", progress), list(map(_effort, due))
+        for number, path in enumerate(due):
+            stage.done(sum(efforts[:number]) / sum(efforts))
             layout[path].write(result, scratch / path.name)
         # Before the move, so that a run killed halfway through it still knows its own files.
         ownership.record({path: layout[path] for path in due}, scratch, earlier)
     return tuple(due)
+
+
+def _effort(path: Path) -> float:
+    return _EFFORT_OF_A_CSV if path.suffix == ".csv" else 1.0
 
 
 def _at_home(path: Path) -> Path:

@@ -1,5 +1,6 @@
 """Where travel minutes come from: roads, straight lines, or the user's matrix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -7,10 +8,13 @@ import numpy as np
 
 from georepair import roads
 from georepair._arrays import mask_of
+from georepair._progress import Stage
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.roads import Pairs, RoadNetwork, Snaps
+
+_PAIRS_A_BATCH = 10_000_000
 
 
 class TravelSource(Protocol):
@@ -41,7 +45,9 @@ class StoredTimes:
     ) -> Pairs:
         wanted = self.stored.minutes <= limit
         for ends, chosen in ((self.stored.origin, candidates), (self.stored.destination, sites)):
-            wanted &= mask_of(chosen, max(ends.max(initial=0), chosen.max(initial=0)) + 1)[ends]
+            is_chosen = mask_of(chosen, max(ends.max(initial=0), chosen.max(initial=0)) + 1)
+            if not is_chosen.all():
+                wanted &= is_chosen[ends]
         return self.stored if wanted.all() else select(self.stored, np.flatnonzero(wanted))
 
 
@@ -167,6 +173,16 @@ def select(pairs: Pairs, chosen: Ints) -> Pairs:
 def join(parts: list[Pairs]) -> Pairs:
     columns = ("origin", "destination", "minutes")
     return Pairs(*(np.concatenate([getattr(part, name) for part in parts]) for name in columns))
+
+
+def in_batches(
+    source: TravelSource, candidates: Ints, sites: Ints, limit: float, stage: Stage
+) -> Iterator[tuple[Ints, Pairs]]:
+    """Some candidates at a time with their pairs, which need not all fit in memory."""
+    count = min(1 + len(candidates) * len(sites) // _PAIRS_A_BATCH, len(candidates))
+    for done, batch in enumerate(np.array_split(candidates, count)):
+        stage.done(done / count)
+        yield batch, source.pairs(batch, sites, limit)
 
 
 def nearest_pairs(

@@ -1,6 +1,5 @@
 """Play years of calls against a fleet, and add up what happens."""
 
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -8,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from georepair._cores import usable_cores
+from georepair._progress import Stage
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.errors import InputError
 from georepair.model.operation import Operation
@@ -30,8 +30,6 @@ _MOST_DAYS_A_BATCH = 2_000 * 365
 _MOST_CALLS_A_YEAR = 2e7
 # Errors are read from the spread between batches.
 _LEAST_BATCHES = 32
-# The first batches may include compiling, and foretell the rest badly.
-_SHARE_TO_FORESEE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +112,7 @@ def play(
         return tallies
 
     totals: list[Tally] = []
-    all_factors, began = np.empty(years), time.monotonic()
+    all_factors, stage = np.empty(years), Stage("Playing years", progress)
     by_year = np.zeros((len(fleets), years, len(operation.priorities)), np.int64)
     with ThreadPoolExecutor(usable_cores()) as pool:
         try:
@@ -126,9 +124,7 @@ def play(
                     for own, more in zip(total.sums, tally.sums, strict=True):
                         own += more
                 totals = totals or tallies
-                progress(
-                    _progress_line(min(first + batch, years) / years, time.monotonic() - began)
-                )
+                stage.done(min(first + batch, years) / years)
         finally:
             pool.shutdown(cancel_futures=True)
     return [
@@ -139,14 +135,6 @@ def play(
         )
         for total, late in zip(totals, by_year, strict=True)
     ]
-
-
-def _progress_line(share: float, seconds: float) -> str:
-    line = f"Playing years: {share:.0%}"
-    left = seconds * (1 - share) / share
-    return (
-        f"{line}, about {left:,.0f} s to go" if left >= 1 and share >= _SHARE_TO_FORESEE else line
-    )
 
 
 def with_doubt(late: Ints, operation: Operation, seed: Sequence[int]) -> Ints:

@@ -22,26 +22,34 @@ _MOST_THREADS = 8
 
 
 def search_each(
-    graph: TurnGraph, limit_seconds: float, count: int, job: Callable[[Search, int], Result]
+    graph: TurnGraph,
+    limit_seconds: float,
+    count: int,
+    job: Callable[[Search, int], Result],
+    weight: int = 1,
 ) -> Iterator[Result]:
-    """Yield `job(search, k)` for each k below `count`, in order."""
-    if count * len(graph) <= COMPILE_ABOVE:
+    """Yield `job(search, k)` for each k below `count`, in order.
+
+    A search counts `weight` times where scipy would go much farther than its goals lie.
+    """
+    if count * weight * len(graph) <= COMPILE_ABOVE:
         search = _scipy_search(graph, limit_seconds)
         yield from (job(search, index) for index in range(count))
         return
     from georepair.roads.routing.bucket_search import BucketSearch
 
-    own = threading.local()
+    own, threads = threading.local(), min(usable_cores(), _MOST_THREADS)
+    batch = min(_BATCH, 1 + count // (4 * threads))
 
     def run(first: int) -> list[Result]:
         if not hasattr(own, "search"):
             own.search = BucketSearch(graph, limit_seconds)
-        return [job(own.search, index) for index in range(first, min(first + _BATCH, count))]
+        return [job(own.search, index) for index in range(first, min(first + batch, count))]
 
-    pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
+    pool = ThreadPoolExecutor(threads)
     try:
-        for batch in pool.map(run, range(0, count, _BATCH)):
-            yield from batch
+        for results in pool.map(run, range(0, count, batch)):
+            yield from results
     finally:
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for one batch, not for all
 

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from georepair._progress import Stage
+from georepair._ragged import offsets_of
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.roads.network import RoadNetwork, RoutingModel
 from georepair.roads.routing.query_graph import access_seconds, build_query_graph, node_of
@@ -17,6 +20,7 @@ from georepair.roads.speeds import ACCESS_KPH
 from georepair.roads.turns import TurnGraph
 
 _SEARCHES_PER_REPORT = 50
+_PAIRS_A_WEIGHT = _ROUTES_A_BATCH = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +76,10 @@ def _within(
     # Byte arrays grow in place, where joining the rows at the end would hold everything twice.
     goal, minutes, counts = bytearray(), bytearray(), list[int]()
     limit_seconds = max(limit_minutes, 0) * 60 + 1e-6
+    stage = Stage("Routing", progress)
     for reached, taken in search_each(graph, limit_seconds, len(sources), row):
         if len(counts) % _SEARCHES_PER_REPORT == 0:
-            progress(f"Routing: {len(counts):,} of {len(sources):,} places")
+            stage.done(len(counts) / len(sources))
         goal += reached.data
         minutes += taken.data
         counts.append(len(reached))
@@ -98,20 +103,29 @@ def trips(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> tuple[Fl
     return minutes, metres
 
 
-def routes(network: RoadNetwork, origins: Snaps, destinations: Snaps) -> list[Floats]:
+def routes(
+    network: RoadNetwork, origins: Snaps, destinations: Snaps, progress: Progress = silent
+) -> list[Floats]:
     """Rows of lon, lat from the k-th origin to the k-th destination; none with no route."""
-    model = network._model
+    model, stage, done = network._model, Stage("Tracing routes", progress), 0
     drawn, to_road = [np.empty((0, 2))] * len(origins), access_seconds(origins)
-    for pair, seconds, arc, begin, end in fastest_routes(model, origins, destinations):
-        start, finish = origins.sites[pair], destinations.sites[pair]
-        # Quicker than the way to the road: the same place, or the same yard.
-        if not seconds or (not len(arc) and seconds < to_road[pair] - 1e-6):
-            drawn[pair] = np.array([start, finish])
-            continue
-        road = model.links.lines.cut(arc // 2, begin, end).points
-        points = np.vstack([start, (origins.lon[pair], origins.lat[pair]), road, finish])
-        moved = np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-11
-        drawn[pair] = np.vstack([start, points[1:][moved][:-1], finish])
+    found = fastest_routes(model, origins, destinations)
+    while batch := list(islice(found, _ROUTES_A_BATCH)):
+        stage.done(done / len(origins))
+        done += len(batch)
+        arcs, begins, ends = map(np.concatenate, list(zip(*batch, strict=True))[2:])
+        pieces = model.links.lines.cut(arcs // 2, begins, ends)
+        edges = pieces.offsets[offsets_of(np.array([len(route.arc) for route in batch]))]
+        for (pair, seconds, arc, *_), (first, stop) in zip(batch, pairwise(edges), strict=True):
+            start, finish = origins.sites[pair], destinations.sites[pair]
+            # Quicker than the way to the road: the same place, or the same yard.
+            if not seconds or (not len(arc) and seconds < to_road[pair] - 1e-6):
+                drawn[pair] = np.array([start, finish])
+                continue
+            on_road = origins.lon[pair], origins.lat[pair]
+            points = np.vstack([start, on_road, pieces.points[first:stop], finish])
+            moved = np.maximum(*np.abs(points[1:] - points[:-1]).T) > 1e-11
+            drawn[pair] = np.vstack([start, points[1:][moved][:-1], finish])
     return drawn
 
 
@@ -149,7 +163,9 @@ def fastest_routes(
             if seconds[goal] < np.inf
         ]
 
-    for drives in search_each(query.graph, math.inf, len(starts), drives_from):
+    # So many pairs mean a large study, which has loaded the compiled search already.
+    weight = 1 + len(origins) // _PAIRS_A_WEIGHT
+    for drives in search_each(query.graph, math.inf, len(starts), drives_from, weight):
         yield from drives
 
 

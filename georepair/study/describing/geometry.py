@@ -6,7 +6,7 @@ import numpy as np
 
 from georepair import _polyline, roads
 from georepair._globe import METRES_PER_DEGREE
-from georepair._types import Floats, Ints
+from georepair._types import Floats, Ints, Progress, silent
 from georepair.model.deployment import NONE
 from georepair.results.base import Geometry
 from georepair.roads.geometry import widen
@@ -50,12 +50,14 @@ def _encoded(names: dict[str, dict[str, Floats]]) -> dict[str, dict[str, str]]:
     }
 
 
-def with_routes(study: Study, depots: Ints, assignment: Ints, ground: Geometry) -> Geometry:
+def with_routes(
+    study: Study, depots: Ints, assignment: Ints, ground: Geometry, progress: Progress = silent
+) -> Geometry:
     if not isinstance(source := study.source, RoadTimes):
         return Geometry()
     served = np.flatnonzero(assignment != NONE)
     origins, destinations = source.candidates.take(assignment[served]), source.sites.take(served)
-    routes = _polyline.encode(roads.routes(source.network, origins, destinations))
+    routes = _polyline.encode(roads.routes(source.network, origins, destinations, progress))
     # Coverage is drawn for one deadline: the usual one among the sites. With no promise to
     # them, it is where a crew is in time as often as not.
     usual = float(np.median(study.operation.deadline[study.usual_demands]))

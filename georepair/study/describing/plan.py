@@ -86,7 +86,9 @@ def describe(
         sites_without_trips=usual.site_ids(usual.sites_without_trips),
         provenance=with_conditional_routes(provenance, usual, assignment),
         history=(),
-        geometry=with_routes(usual, found.deployment.depots, assignment, ground),
+        geometry=with_routes(
+            usual, found.deployment.depots, assignment, ground, found.judge.progress
+        ),
         _trips=stored_trips(found, has_cases=bool(parameters.cases)),
         _terms=stored_terms(operation),
     )

@@ -25,6 +25,7 @@ from georepair.study.describing.packing import level_minutes, likest_earlier, pa
 from georepair.study.parameters import Parameters
 from georepair.study.places import place_fields
 from georepair.study.study import Study
+from georepair.travel.sources import RoadTimes
 
 MOST_PAIRS = 10_000_000
 MOST_BYTES = 8_000_000
@@ -36,7 +37,6 @@ _FEW_PAIRS = 400_000
 _WISHED_BYTES = 2_100_000
 # A class of sites costs about as much as this many pairs.
 _PAIRS_A_CLASS = 1000
-_PAIRS_A_BATCH = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,16 +115,19 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     ).sealed(study.sites.ids)
 
 
+def route_ahead(study: Study, progress: Progress) -> None:
+    """Route every pair at once, if the what-if will need them, so that no stage routes again."""
+    sources = set(study.sources)
+    if len(sources) * len(study.candidates) * len(study.sites) <= MOST_PAIRS:
+        for source in sources:
+            if isinstance(source, RoadTimes):
+                source.remember(np.arange(len(study.candidates)), np.inf, progress)
+
+
 def _all_minutes(study: Study) -> Floats:
     minutes = np.full((len(study.candidates), len(study.sites)), np.inf)
-    ends = [np.arange(len(study.candidates)), study.all_sites]
-    # Roads are searched from whichever end has fewer places, so that is the one to split.
-    fewer = int(np.argmin(minutes.shape))
-    batches = min(len(ends[fewer]), 1 + minutes.size // _PAIRS_A_BATCH)
-    for batch in np.array_split(ends[fewer], batches):
-        ends[fewer] = batch
-        pairs = study.source.pairs(ends[0], ends[1], np.inf)
-        minutes[pairs.origin, pairs.destination] = pairs.minutes
+    pairs = study.source.pairs(np.arange(len(minutes)), study.all_sites, np.inf)
+    minutes[pairs.origin, pairs.destination] = pairs.minutes
     return minutes
 
 

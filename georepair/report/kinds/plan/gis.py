@@ -3,16 +3,20 @@
 import hashlib
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import numpy as np
 
-from georepair._polyline import decode
+from georepair._polyline import decode_all
+from georepair._ragged import offsets_of, owners
 from georepair._records import fields_of
+from georepair._types import Floats
 from georepair.report.colours import depot_badges
 from georepair.report.formats import OutputFile, Record, write_text
 from georepair.report.kinds.plan.tables import (
@@ -32,7 +36,7 @@ _COVERAGE_COLUMNS: dict[str, type] = {"depot": str, "depot_name": str}
 
 @dataclass(frozen=True)
 class Layer:
-    """`features` pairs each record with its coordinates, nested as in GeoJSON."""
+    """`features` pairs each record with its coordinates, nested as in GeoJSON. Lines are arrays."""
 
     name: str
     shape: str
@@ -54,15 +58,16 @@ def layers_of(plan: Plan) -> list[Layer]:
         ]
         return Layer(name, "Point", ours | _COLOUR | further_columns(records), features)
 
+    drawn = _lines([plan.geometry.routes.get(site.id, "") for site in plan.sites])
     routes: list[tuple[Record, Any]] = [
         ({**fields_of(site), "site": site.id, "colour": colours.get(site.depot)}, line)
-        for site in plan.sites
-        for line in _lines([plan.geometry.routes.get(site.id, "")])
+        for number, line in drawn.items()
+        for site in [plan.sites[number]]
     ]
     coverage: list[tuple[Record, Any]] = [
         ({"depot": depot.id, "depot_name": depot.name, "colour": colours[depot.id]}, lines)
         for depot in plan.depots
-        if (lines := _lines(list(plan.geometry.coverage.get(depot.id, ()))))
+        if (lines := list(_lines(plan.geometry.coverage.get(depot.id, ())).values()))
     ]
     layers = [
         points("depots", DEPOT_COLUMNS, depot_records(plan), "id"),
@@ -75,17 +80,29 @@ def layers_of(plan: Plan) -> list[Layer]:
 
 def to_geojson(layers: list[Layer]) -> str:
     """One collection, a feature a line. The property `layer` tells the layers apart."""
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"layer": layer.name, **{name: row[name] for name in layer.columns}},
-            "geometry": {"type": layer.shape, "coordinates": coordinates},
-        }
+    text = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+    lines = (
+        '{"type":"Feature","properties":'
+        + text({"layer": layer.name, **{name: row[name] for name in layer.columns}})
+        + f',"geometry":{{"type":"{layer.shape}","coordinates":{_as_json(coordinates).decode()}}}}}'
         for layer in layers
         for row, coordinates in layer.features
-    ]
-    lines = (json.dumps(one, ensure_ascii=False, separators=(",", ":")) for one in features)
+    )
     return '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n"
+
+
+def _as_json(coordinates: Any) -> bytes:
+    """msgspec writes numbers ten times as fast as json."""
+    return msgspec.json.encode(coordinates, enc_hook=lambda array: array.tolist())
+
+
+def _shape(kind: str, coordinates: Any) -> Any:
+    import shapely
+
+    if kind != "MultiLineString":
+        return shapely.points(coordinates) if kind == "Point" else shapely.linestrings(coordinates)
+    line = owners(offsets_of(np.fromiter(map(len, coordinates), np.int64)))
+    return shapely.multilinestrings(shapely.linestrings(np.concatenate(coordinates), indices=line))
 
 
 def write_geopackage(layers: list[Layer], path: Path) -> None:
@@ -94,8 +111,7 @@ def write_geopackage(layers: list[Layer], path: Path) -> None:
     import shapely
 
     for layer in layers:
-        build = getattr(shapely, layer.shape)
-        shapes = [build(coordinates) for _, coordinates in layer.features]
+        shapes = [_shape(layer.shape, coordinates) for _, coordinates in layer.features]
         columns: list[np.ndarray] = [
             np.array([row[name] for row, _ in layer.features], object if kind is str else kind)
             for name, kind in layer.columns.items()
@@ -118,10 +134,14 @@ def write_geopackage(layers: list[Layer], path: Path) -> None:
             raise OSError(str(error)) from error
 
 
-def _lines(encoded: list[str]) -> list[Any]:
-    """Decode lines, without those of no length, such as the route to a depot's own site."""
-    lines = (decode(text) for text in encoded if text)
-    return [line for line in lines if any(point != line[0] for point in line)]
+def _lines(encoded: Sequence[str]) -> dict[int, Floats]:
+    """By position, without those of no length, such as the route to a depot's own site."""
+    points, offsets = decode_all(encoded)
+    line = owners(offsets)
+    has_moved = (points != points[offsets[line]]).any(axis=1)
+    has_length = np.bincount(line[has_moved], minlength=len(encoded)).tolist()
+    ends = enumerate(pairwise(offsets.tolist()))
+    return {number: points[first:stop] for number, (first, stop) in ends if has_length[number]}
 
 
 def _stored_tables(path: Path) -> dict[str, list[dict[str, Any]]]:
@@ -142,7 +162,8 @@ def _agree(path: Path, found: Mapping[str, list[dict[str, Any]]]) -> bool:
     """Whether these rows, by layer, hold what the plan beside them says."""
     layers = {layer.name: layer for layer in layers_of(plan_beside(path))}
     return found.keys() == layers.keys() and all(
-        value == (coordinates if column == "coordinates" else expected[column])
+        value
+        == (json.loads(_as_json(coordinates)) if column == "coordinates" else expected[column])
         for name, rows in found.items()
         for row, (expected, coordinates) in zip(rows, layers[name].features, strict=True)
         for column, value in row.items()
