@@ -17,12 +17,15 @@ from georepair.model.margins import Responses, smallest_deadline
 from georepair.model.problem import Problem
 from georepair.model.ranking import Ranking
 from georepair.model.shortage import find_shortage, oversized_sites
+from georepair.roads import Pairs
 from georepair.study.judging import rank
+from georepair.study.pair_sample import PairSample
 from georepair.study.places import place_label
 from georepair.study.study import Study
 from georepair.travel.sources import nearest_pairs
 
 _WORST_LISTED = 10
+_FIRST_PAIRS = 1_000_000
 
 
 def refuse_if_infeasible(study: Study, problem: Problem) -> None:
@@ -42,16 +45,21 @@ def refuse_if_infeasible(study: Study, problem: Problem) -> None:
         _refuse_if_short(study, problem)
 
 
-def _everything_open(study: Study) -> Assessment:
-    parameters, candidates = study.parameters, study.allowed_candidates
-    pairs = nearest_pairs(
+def best_trips(study: Study) -> Pairs:
+    """Enough pairs to judge the plan that opens every candidate."""
+    parameters = study.parameters
+    return nearest_pairs(
         study.travel,
-        candidates,
+        study.allowed_candidates,
         study.demands,
         at_least=1 + parameters.service.needs_second,
-        first_limit=parameters.search_limit,
+        first_limit=min(parameters.search_limit, PairSample(study).reach_of(_FIRST_PAIRS)),
     )
-    return Judge(study.operation, rank(study, pairs)).assess_intact(Deployment(candidates))
+
+
+def _everything_open(study: Study) -> Assessment:
+    judge = Judge(study.operation, rank(study, best_trips(study)))
+    return judge.assess_intact(Deployment(study.allowed_candidates))
 
 
 def _trip(study: Study, ranking: Ranking, site: int, trip: int, which: str) -> str:

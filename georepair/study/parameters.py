@@ -28,6 +28,7 @@ from georepair.travel.hours import parse_hours
 _WHOLE_YEAR = Case("", 1.0, {})
 # Rates may add up to a hair under a whole number of calls.
 _ROUNDING = 1 + 1e-12
+_NOW_AND_THEN = 0.1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -192,8 +193,13 @@ class Parameters:
 
     def reach(self, on_time: float) -> float:
         """Routed minutes beyond which no trip is in time that often."""
+        return float(self.reaches(on_time).max())
+
+    def reaches(self, on_time: float) -> Floats:
+        """The same by demand, for the longest deadline of its block."""
         deadlines = self.operation.by_block(self.operation.deadline).max(axis=1).tolist()
-        return max(map(Conditions.search_limit, self.blocks, deadlines, [on_time] * len(deadlines)))
+        limits = map(Conditions.search_limit, self.blocks, deadlines, [on_time] * len(deadlines))
+        return np.repeat(list(limits), len(self.rate))
 
     @cached_property
     def covering_reach(self) -> Floats:
@@ -205,6 +211,12 @@ class Parameters:
             limit = block.search_limit(float(deadline.max()), least) if on_time.any() else np.inf
             reach.append(np.where(on_time > 0, limit, np.inf))
         return np.concatenate(reach)
+
+    @cached_property
+    def useful_reach(self) -> Floats:
+        """`covering_reach` or, with no promise, as far as a trip is still in time now and then."""
+        is_promised = self.operation.on_time > 0
+        return np.where(is_promised, self.covering_reach, self.reaches(_NOW_AND_THEN))
 
     @property
     def is_new(self) -> Bools:

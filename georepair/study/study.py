@@ -20,6 +20,9 @@ from georepair.study.parameters import Parameters
 from georepair.study.places import place_label
 from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource, join, select
 
+# Up to so many, it is quicker to route a pair in vain than to search from a candidate twice.
+_PAIRS_IN_ONE_GO = 20_000_000
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
@@ -137,15 +140,25 @@ class Study:
                 source.remember(self.allowed_candidates, limit, progress)
         return self.travel.pairs(self.allowed_candidates, self.demands, limit, progress)
 
-    def pairs_within(self, reach: Floats, progress: Progress = silent) -> Pairs:
+    def pairs_within(
+        self, reach: Floats, progress: Progress = silent, *, remember: bool = True
+    ) -> Pairs:
         """The same with a limit for each demand. Those with like limits are routed together."""
-        if reach.min() == reach.max():
+        if remember and reach.min() == reach.max():
             return self.pairs(float(reach[0]), progress)
-        parts, octave = [], np.ceil(np.log2(np.maximum(reach, 1.0)))
+        candidates, parts = self.allowed_candidates, []
+        octave = np.ceil(np.log2(np.maximum(reach, 1.0)))
+        if len(candidates) * len(reach) <= _PAIRS_IN_ONE_GO:
+            octave[:] = 0
         for own in (np.flatnonzero(octave == each) for each in np.unique(octave)):
-            found = self.travel.pairs(self.allowed_candidates, own, reach[own].max(), progress)
+            found = self.travel.pairs(candidates, own, reach[own].max(), progress)
             parts.append(select(found, np.flatnonzero(found.minutes <= reach[found.destination])))
         return join(parts)
+
+    def p_late_at(self, minutes: Floats) -> Floats:
+        """Each demand's chance of lateness on a trip of its own so many routed minutes."""
+        demands = self.demands.astype(np.int32)
+        return self.parameters.p_late(Pairs(np.zeros_like(demands), demands, minutes))
 
     def problem(self, progress: Progress = silent) -> Problem:
         return self.parameters.problem(self.pairs(self.parameters.search_limit, progress))

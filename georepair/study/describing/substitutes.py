@@ -1,23 +1,32 @@
 """The candidates that could replace each depot alone, with both promises kept."""
 
+import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from georepair._arrays import mask_of
+from georepair._progress import Stage
 from georepair._ragged import gather
-from georepair._types import Floats, Ints
+from georepair._types import Bools, Floats, Ints
+from georepair.model.deployment import NONE
 from georepair.model.judge import Assessment
 from georepair.model.service import keeps_site_promise
 from georepair.results.plan import MOST_SUBSTITUTES, Plan, Substitute
 from georepair.study.judging import judge_of
+from georepair.study.pair_sample import PairSample
 from georepair.study.places import place_fields
 from georepair.study.study import Study
-from georepair.travel.sources import select
+from georepair.travel.sources import nearest_pairs, select
 
 # Seconds for all the swaps of one plan that the judge assesses in closed form, so many at a time.
-_CHECKING_SECONDS, _SWAPS_A_BATCH = 8.0, 10
+_CHECKING_SECONDS, _SWAPS_A_BATCH = 8.0, 20
+# The share of the judge's time for fitting sites to capacities that a batch gets.
+_FITTING_SHARE = 0.4
+# Where more pairs than the first figure bear on swaps, the nearest candidates' make up the second.
+MOST_PAIRS, _NEAREST_PAIRS = 8_000_000, 4_000_000
 # The swaps that are simulated for one plan, and at most for a depot.
 _SIMULATED_SWAPS, _SIMULATED_SWAPS_A_DEPOT = 64, 5
 
@@ -36,15 +45,25 @@ def with_substitutes(plan: Plan, study: Study, found: Assessment) -> Plan:
             f"A substitute takes over a depot's crews. At most the {tried} likeliest of each were "
             "simulated, and briefly: `georepair evaluate` gives a full verdict."
         )
-    found.judge.progress("Trying other places for each depot")
+    stage = Stage("Trying other places for each depot", found.judge.progress)
+    stage.done(0)
     swaps = _Swaps(study, found)
-    able = [swaps.hopeful(depot) for depot in deployment.depots.tolist()]
+    if swaps.nearest is not None:
+        notes.append(
+            f"With so many candidates, only about the {swaps.nearest:,} nearest to each depot were "
+            "tried as its substitutes."
+        )
+    hopeful = [swaps.hopeful(depot) for depot in deployment.depots.tolist()]
+    able: Sequence[LateByPlace | None] = hopeful
     if deployment.crews is not None:
-        able = _simulated(study, found, able, tried)
+        able = _simulated(study, found, hopeful, tried)
     elif own.survive_loss or study.operation.has_capacity or len(own.priorities) > 1:
-        able = [_checked(study, found, *each) for each in zip(deployment.depots, able, strict=True)]
+        able = _checked(study, found, hopeful, stage)
+    # That a depot has none is said only where every candidate was tried.
     depots = tuple(
         replace(depot, substitutes=_listed(study, late))
+        if late is not None and (late or swaps.nearest is None)
+        else depot
         for depot, late in zip(plan.depots, able, strict=True)
     )
     provenance = replace(plan.provenance, assumptions=(*plan.provenance.assumptions, *notes))
@@ -80,15 +99,35 @@ def _passed(
     return [edit.expected_late if edit.meets_service else np.inf for edit in edits]
 
 
-def _checked(study: Study, found: Assessment, depot: int, hopeful: LateByPlace) -> LateByPlace:
-    """The best are tried first, until enough have passed or the depot's time is up."""
-    share, places = 1 / len(found.deployment.depots), _best_first(study, hopeful)
-    ends, able = time.monotonic() + _CHECKING_SECONDS * share, LateByPlace()
-    while places and len(able) < MOST_SUBSTITUTES and time.monotonic() < ends:
-        batch, places = places[:_SWAPS_A_BATCH], places[_SWAPS_A_BATCH:]
-        late = _passed(study, found, [(depot, place) for place in batch], share)
-        able |= {place: own for place, own in zip(batch, late, strict=True) if own < np.inf}
-    return able
+def _checked(
+    study: Study, found: Assessment, hopeful: list[LateByPlace], stage: Stage
+) -> list[LateByPlace | None]:
+    """Depots take turns, each with its best first. None where time ran out before any passed."""
+    depots, began = found.deployment.depots.tolist(), time.monotonic()
+    waiting = [_best_first(study, late) for late in hopeful]
+    able = [LateByPlace() for _ in depots]
+    while (share := (time.monotonic() - began) / _CHECKING_SECONDS) < 1:
+        stage.done(share)
+        turns = [
+            own for own, late in enumerate(able) if waiting[own] and len(late) < MOST_SUBSTITUTES
+        ]
+        if not turns:
+            break
+        turns = sorted(turns, key=lambda own: len(hopeful[own]) - len(waiting[own]))[
+            :_SWAPS_A_BATCH
+        ]
+        taken = [
+            (own, waiting[own].pop(0))
+            for own in turns
+            for _ in range(min(_SWAPS_A_BATCH // len(turns), len(waiting[own])))
+        ]
+        swaps = [(depots[own], place) for own, place in taken]
+        for (own, place), late in zip(
+            taken, _passed(study, found, swaps, _FITTING_SHARE), strict=True
+        ):
+            if late < np.inf:
+                able[own][place] = late
+    return [late if late or not left else None for late, left in zip(able, waiting, strict=True)]
 
 
 def _simulated(
@@ -105,6 +144,22 @@ def _simulated(
         if own < np.inf:
             able[depot][place] = own
     return list(able.values())
+
+
+def _nearest_candidates(study: Study, found: Assessment, most: int) -> Bools:
+    """For each depot, so many of those that are soonest at the site that is nearest to it."""
+    served = np.flatnonzero(found.trips != NONE)
+    minutes = found.judge.ranking.routed_minutes[found.trips[served]]
+    served = served[np.argsort(minutes)]
+    homes = served[np.unique(found.assignment[served], return_index=True)[1]]
+    is_near = mask_of(found.deployment.depots, len(study.candidates))
+    if len(homes):
+        ends, first_limit = (study.allowed_candidates, homes), float(np.median(minutes))
+        pairs = nearest_pairs(study.travel, *ends, at_least=most, first_limit=first_limit)
+        pairs = select(pairs, np.lexsort((pairs.minutes, pairs.destination)))
+        rank = np.arange(len(pairs.origin)) - np.searchsorted(pairs.destination, pairs.destination)
+        is_near[pairs.origin[rank <= most]] = True
+    return is_near
 
 
 class _Swaps:
@@ -130,9 +185,17 @@ class _Swaps:
         self.covered_by = np.bincount(self.cover_site, minlength=len(self.rate))
         # Where any depot will do, one farther than the second best changes nothing.
         is_safe = (operation.on_time == 0) & (self.covered_by > self.needed)
-        pairs = study.pairs_within(
-            np.where(is_safe, ranking.routed_minutes[second], parameters.covering_reach)
-        )
+        reach = np.where(is_safe, ranking.routed_minutes[second], parameters.covering_reach)
+        self.nearest, sample = None, PairSample(study)
+        if sample.exceeds(MOST_PAIRS, reach):
+            tried = (
+                len(study.allowed_candidates)
+                * min(_NEAREST_PAIRS, MOST_PAIRS)
+                / sample.count(reach)
+            )
+            self.nearest = math.ceil(tried / len(depots))
+            study = study.vary(forbidden=~_nearest_candidates(study, found, self.nearest))
+        pairs = study.pairs_within(reach, found.judge.progress, remember=self.nearest is None)
         chance = parameters.p_late(pairs)
         covers = keeps_site_promise(chance, operation.on_time[pairs.destination])
         kept = np.flatnonzero(covers & ~self.is_open[pairs.origin])
@@ -140,7 +203,7 @@ class _Swaps:
         self.pairs, self.chance = select(pairs, kept), chance[kept]
         self.site_start = np.searchsorted(self.pairs.destination, np.arange(len(self.rate) + 1))
         self.saved = self._saved(np.arange(len(kept)), self.best)
-        self.is_candidate = ~self.is_open & ~parameters.forbidden
+        self.is_candidate = ~self.is_open & ~study.parameters.forbidden
 
     def _saved(self, pairs: Ints, against: Floats) -> Floats:
         site = self.pairs.destination[pairs]
