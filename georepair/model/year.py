@@ -82,8 +82,7 @@ class YearlyPromise:
         late = late if late.any() else self.budgets
         late = late / late.max()
         edge, most = late / self.strain(late), np.array(self.max_late, dtype=float)
-        is_steady = self.year_cv <= _NEGLIGIBLE_CV
-        factors, weights = (np.ones(1), np.ones(1)) if is_steady else (self._factors, _WEIGHTS)
+        factors, weights = self.mixture
         means = np.outer(factors, edge)
         alone = np.maximum(gammaincc(most + 1, means), 1e-300)
         hazard = np.exp(xlogy(most, means) - means - gammaln(most + 1)) / alone
@@ -96,6 +95,12 @@ class YearlyPromise:
         if len(self.max_late) == 1 or not (strain := self.strain(expected_late)):
             return float(self.budgets.sum())
         return float(expected_late.sum() / strain)
+
+    @property
+    def mixture(self) -> tuple[Floats, Floats]:
+        """The values of the year's factor, and their chances."""
+        is_steady = self.year_cv <= _NEGLIGIBLE_CV
+        return (np.ones(1), np.ones(1)) if is_steady else (self._factors, _WEIGHTS)
 
     @cached_property
     def _factors(self) -> Floats:

@@ -51,7 +51,10 @@ def render(result: Result, *, tiles: str | None = None) -> str:
         map_id=map_id,
         map_script=map_script,
         map_head=map_head,
-        what_if=content.what_if and what_if_script(script_json(content.what_if), map_id),
+        what_if=content.what_if
+        and what_if_script(
+            script_json(content.what_if), map_id, has_crews=bool(content.what_if["crews"])
+        ),
         asset=asset,
     )
     return sealed(page)

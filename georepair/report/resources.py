@@ -22,12 +22,23 @@ _WHAT_IF_SCRIPTS = (
     "elements.js",
     "search.js",
     "what_if_data.js",
+    "what_if_year.js",
     "what_if_score.js",
     "what_if_state.js",
     "what_if_words.js",
     "what_if_view.js",
     "what_if_panel.js",
     "what_if.js",
+)
+_CREW_SCRIPTS = (
+    "crews/random.js",
+    "crews/operation.js",
+    "crews/calls.js",
+    "crews/fleet.js",
+    "crews/dispatch.js",
+    "crews/simulation.js",
+    "crews/judge.js",
+    "crews/controls.js",
 )
 
 
@@ -61,9 +72,9 @@ def map_head() -> str:
     )
 
 
-def what_if_script(data: str, map_id: str | None) -> str:
+def what_if_script(data: str, map_id: str | None, *, has_crews: bool) -> str:
     """Start the what-if on JSON `data`, once the map is drawn, if there is one."""
-    ours = "\n".join(map(asset, _WHAT_IF_SCRIPTS))
+    ours = "\n".join(map(asset, _WHAT_IF_SCRIPTS + (_CREW_SCRIPTS if has_crews else ())))
     board = f"{map_id}.board" if map_id else "undefined"
     return f'(() => {{\n"use strict";\n{ours}\nstartWhatIf({data}, {board});\n}})();'
 

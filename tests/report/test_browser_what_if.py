@@ -181,25 +181,6 @@ def test_awkward_ids_pass_through_the_address_and_the_file_to_the_command_given(
     assert (again.service, len(again._what_if.candidates.id)) == (plan.service, len(sites))
 
 
-def test_with_crews_both_sides_are_without_waiting_and_a_moved_depot_keeps_its_crews(
-    show, tmp_path
-):
-    depots = pd.DataFrame({"id": ["0-2", "4-2", "7-2"], "crews": [3, 1, 2]})
-    plan = georepair.evaluate(town.town_sites(), depots=depots, repair_minutes=9000, **TOWN)
-    assert plan.expected_late > planned().expected_late + 0.01
-    page = show(plan)
-    page.goto(f"{page.url}#move=0-2&to=0-0&open=3-5")
-    page.get_by_text("Waiting for crews is not recomputed").wait_for()
-    assert_shows(page, scored("0-0", "4-2", "7-2", "3-5"), planned())
-    assert "before waiting" in page.inner_text(".what-if-lead")
-    crews = pd.read_csv(saved(page, tmp_path)[0], index_col="id")["crews"]
-    assert crews.to_dict() == {"0-0": 3, "4-2": 1, "7-2": 2, "3-5": 1}
-    press(page, "Move Pump 4-2")
-    assert "would keep the promise on straight lines, before waiting" in page.inner_text(
-        ".what-if-card"
-    )
-
-
 @pytest.mark.parametrize(
     ("changes", "said"),
     [

@@ -1,6 +1,8 @@
 """`georepair.score` in a real Chromium, against `evaluate` and the oracle."""
 
+import json
 import math
+from urllib.parse import urlencode
 
 import geopandas
 import numpy as np
@@ -118,3 +120,27 @@ def test_no_depots_repeats_and_unknown_ids(show):
     assert once == twice
     with pytest.raises(Exception, match='"s1" is not the id of a candidate'):
         page.evaluate(SCORE, [["s1"]])
+
+
+@pytest.mark.parametrize("drift_cv", [0, 0.4])
+def test_with_priorities_a_good_year_is_good_for_each(show, tmp_path, drift_cv):
+    sites, options = town.tables(scattered())
+    fit = {"sites_listed": True, "sites": sites.to_dict("records")}
+    options["failures"] = tmp_path / "failures.json"
+    options["failures"].write_text(
+        json.dumps({"format_version": 1, **fit, "pattern": {"drift_cv": drift_cv}})
+    )
+    options["priorities"] = [
+        {"name": "urgent", "share": 0.3, "deadline": 15, "max_late": 3, "on_time": 0, "fine": 10},
+        {"name": "other", "share": 0.7, "max_late": 2, "fine": 1},
+    ]
+    options["cases"] = [{"name": "dry", "share": 0.6}, {"name": "wet", "share": 0.4, "slowdown": 2}]
+    sets = random_sets(options["candidates"]["id"], (8, 3, 20))
+    plans = agrees(show, sites.drop(columns="rate"), sets, **options)
+    assert any(0.1 < plan.p_within_max_late < 0.9 for plan in plans)
+    page = show(plans[0])
+    changes = {"close": set(sets[0]) - set(sets[2]), "open": set(sets[2]) - set(sets[0])}
+    page.goto(f"{page.url}#{urlencode(changes, doseq=True)}")
+    cost = page.locator(".what-if-figures > div", has_text="Cost").locator(".value").inner_text()
+    assert plans[2].expected_fines > 1
+    assert float(cost) == pytest.approx(plans[2].cost, abs=0.02)

@@ -53,6 +53,8 @@ def _holds_figures(cells: list[str]) -> bool:
 
 
 def _advice(columns: ColumnRoles, header: str) -> str | None:
+    if header.casefold().startswith("crews_"):  # a shift's crews, which the study reads
+        return None
     name = fold(REMARK.sub("", header))
     for role in (*MEANING, "status"):
         level, choice = fit(header, role), f"--column {role}={quote(header)}"

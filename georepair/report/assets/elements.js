@@ -47,7 +47,7 @@ function nameElement({ id, name }) {
 function optionLine(place, onChoose) {
   const mark = element("i", `map-symbol ${place.isKept ? "spare" : "candidate"}`);
   mark.setAttribute("role", "img");
-  mark.setAttribute("aria-label", place.isKept ? "Keeps the promise:" : "Breaks the promise:");
+  mark.setAttribute("aria-label", place.isKept ? "Keeps the promise:" : place.isKept === false ? "Breaks the promise:" : "Not judged:");
   const parts = [mark, element("span", "", nameElement(place), element("small", "map-note", place.note))];
   const line = element("li", "", onChoose ? button("map-key", () => onChoose(place), ...parts) : element("div", "map-key", ...parts));
   line.title = fullName(place);

@@ -223,5 +223,13 @@ function drawScene(map, scene) {
       views.splice(scene.views.length, 1, ...(changed ? [prepare(changed)] : []));
       showView(changed ? views.length - 1 : 0, false);
     }),
+    // The same depots with sharper figures. They change in place, so that what is picked stays so.
+    sharpenChanged: editing((changed) => {
+      const [own, { dots, pins, risks, baseline }] = [views.at(-1), prepare(changed)];
+      own.dots.forEach((dot, place) => Object.defineProperties(dot, Object.getOwnPropertyDescriptors(dots[place])));
+      own.pins.forEach((pin, place) => { pin.facts = pins[place].facts; });
+      Object.assign(own, { risks, baseline });
+      refresh();
+    }),
   };
 }

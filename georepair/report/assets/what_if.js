@@ -1,6 +1,8 @@
 // "What if": keeps the reader's depots, and shows them in the bar, the panel and on the map.
 // `board` is what drawScene returns. A plan without positions has none.
 
+const SHARPEN_MS = 400;
+
 function startWhatIf(data, board) {
   const { candidates } = data;
   data.sites.id ??= candidates.id;
@@ -14,9 +16,13 @@ function startWhatIf(data, board) {
   const earlier = [];
   let made, before;
   const scorer = () => (made ??= data.tables ? tableScorer(data) : substituteScorer(data));
+  const judge = data.crews && makeJudge(data, scorer);
+  const outcome = element("div", "what-if-outcomes");
   // The chooser or the note on saving, and the key of the button that opened it.
   let shownCard, opener;
   let isShared = false;
+  // With busy crews: the newest outcome, the timer that will show it, and the one that the map shows.
+  let sharper, sharpening, onMap, isPressed;
   const notice = element("div", "what-if-notice");
   document.querySelector("header").prepend(notice);
   const planMarks = [...document.querySelectorAll(".masthead .verdict, section.table h2, #charts h2, #more-findings h2")].map((node) => {
@@ -28,14 +34,19 @@ function startWhatIf(data, board) {
 
   const session = {
     data, edits, choose, depots: edits.original, isChanged: false, hasMap: Boolean(board),
+    refusal: judge?.refusal, combines: Boolean(data.tables || judge),
+    mostCrews: (index) => judge?.mostCrews?.[index] ?? data.crews?.most,
     // Like is set beside like: the plan's exact figures, unless they count what the page cannot.
     get before() {
-      const exact = data.caveats.length ? {} : { late: data.own.late, goodYear: data.own.goodYear };
+      if (judge) return judge.plan;
+      const { late, lateByPriority, goodYear } = data.own;
+      const exact = data.caveats.length ? {} : { late, lateByPriority, goodYear };
       return (before ??= { ...scorer().score(indices(edits.original)), ...exact });
     },
     get canUndo() { return earlier.length > 0; },
-    open: (index) => change(data.tables ? edits.open(session.depots, index) : edits.original, `Opened ${nameOf(index)}.`),
+    open: (index) => change(session.combines ? edits.open(session.depots, index) : edits.original, `Opened ${nameOf(index)}.`),
     close: (index) => change(edits.close(session.depots, index), `Closed ${nameOf(index)}.`),
+    staff: (index, crews, said) => change(edits.staff(session.depots, index, crews), said),
     reset: () => change(edits.original, "Reset."),
     undo: () => earlier.length && show(earlier.pop(), "Undone."),
     startFromToday: () => change(edits.only(data.today), "Today's depots."),
@@ -48,13 +59,13 @@ function startWhatIf(data, board) {
 
   // The figures of substitutes hold for one move from the plan, so without tables each starts there.
   function startOf(from) {
-    if (data.tables) return [session.depots, from];
+    if (session.combines) return [session.depots, from];
     return [edits.original, session.depots.find(({ index }) => index === from).origin.index];
   }
 
   function move(from, to) {
     const [depots, start] = startOf(from);
-    const losesChange = !data.tables && session.depots.some(({ index, origin }) => index !== from && index !== origin.index);
+    const losesChange = !session.combines && session.depots.some(({ index, origin }) => index !== from && index !== origin.index);
     change(edits.move(depots, start, to), `Moved ${nameOf(from)} to ${nameOf(to)}.`);
     if (losesChange) showCard(takenBackCard(dismiss));
   }
@@ -66,7 +77,7 @@ function startWhatIf(data, board) {
     const isOpen = edits.holds(session.depots, to);
     if (from === to || (isOpen && from === undefined)) change(session.depots, `${nameOf(to)} is open already.`);
     else if (from === undefined) session.open(to);
-    else if (isOpen && data.tables) session.close(from);
+    else if (isOpen && session.combines) session.close(from);
     else move(from, to);
   }
 
@@ -80,7 +91,11 @@ function startWhatIf(data, board) {
     const address = edits.toAddress(depots);
     const wasInCard = shownCard?.contains(document.activeElement);
     shownCard = undefined;
-    Object.assign(session, { depots, isChanged: address !== "", now: scorer().score(indices(depots)), problem: "" });
+    clearTimeout(sharpening);
+    sharpening = sharper = undefined;
+    const now = judge ? judge.follow(depots, onSharper) : scorer().score(indices(depots));
+    Object.assign(session, { depots, isChanged: address !== "", now, problem: "" });
+    onMap = now;
     try {
       history.replaceState(null, "", location.href.split("#")[0] + (address && `#${address}`));
     } catch {
@@ -88,8 +103,40 @@ function startWhatIf(data, board) {
     }
     if (board) board.showChanged(session.isChanged && changedView(data, edits, board.planView, depots, session.now, session.before));
     fillOwn();
-    announcer.textContent = `${said} ${inWords(session)}`;
+    announcer.textContent = `${said} ${now.stage === "playing" ? "Simulating." : inWords(session)}`;
     if (wasInCard) returnFocus();
+  }
+
+  function onSharper(now) {
+    const isNews = !session.now.estimate || now.stage !== "playing";
+    sharper = now;
+    if (isNews) clearTimeout(sharpening);
+    if (isNews || !sharpening) sharpening = setTimeout(sharpen, isNews ? 0 : SHARPEN_MS);
+  }
+
+  // Nothing is rebuilt under a pressed pointer, which would lose the click, nor under an open card.
+  function sharpen() {
+    const retry = () => { sharpening = setTimeout(sharpen, SHARPEN_MS); };
+    sharpening = undefined;
+    if (isPressed) return retry();
+    if (session.now !== sharper) {
+      session.now = sharper;
+      const [lead, figures] = barParts(session);
+      bar.children[0].replaceWith(lead);
+      bar.children[1].replaceWith(figures);
+      fillFigures();
+      if (sharper.stage === "settled") announcer.textContent = inWords(session);
+    }
+    if (!board || onMap === sharper || (onMap.estimate && sharper.stage === "playing")) return;
+    if (shownCard) return retry();
+    onMap = sharper;
+    board.sharpenChanged(changedView(data, edits, board.planView, session.depots, onMap, session.before));
+  }
+
+  function fillFigures() {
+    bar.setAttribute("aria-busy", (session.now?.stage ?? "settled") !== "settled");
+    refill(notice, isShared ? sharedNotice(session) : []);
+    refill(outcome, outcomeParts(session, board?.show));
   }
 
   function fillOwn() {
@@ -98,18 +145,24 @@ function startWhatIf(data, board) {
     refill(bar, barParts(session));
     isShared &&= session.isChanged;
     notice.hidden = !isShared;
-    refill(notice, isShared ? sharedNotice(session) : []);
+    fillFigures();
     for (const mark of planMarks) mark.hidden = !session.isChanged;
-    if (ownPanel) refill(ownPanel, [depotList(session), shownCard ?? element("div", "", ...outcomeParts(session))]);
+    if (ownPanel) refill(ownPanel, [depotList(session), shownCard ?? outcome]);
   }
 
   // Every place that a depot could go to, or that a new one could open at, with what would follow.
   function offerFor(from) {
     const [depots, start] = from === undefined ? [session.depots] : startOf(from);
     const costsDiffer = candidates.cost.some((cost) => cost !== candidates.cost[0]);
-    const places = scorer().options(indices(edits.close(depots, start))).filter(({ index }) => index !== from).map((option) => ({
-      ...edits.placeOf(option.index), ...option,
-      get note() { return optionNote(option, costsDiffer ? candidates.cost[option.index] : undefined, data.currency); },
+    const others = edits.close(depots, start);
+    const crews = depots.find(({ index }) => index === start)?.crews ?? data.crews?.shifts.map(() => 1);
+    const options = judge ? judge.options(others, crews) : scorer().options(indices(others));
+    const places = options.filter(({ index }) => index !== from).map((option) => ({
+      ...edits.placeOf(option.index), index: option.index, isKept: option.isKept,
+      get note() {
+        const note = judge ? crewOptionNote(option) : optionNote(option, data.promise);
+        return costsDiffer ? `${note}, cost ${money(candidates.cost[option.index], data.currency)}` : note;
+      },
     }));
     return { places, moving: candidates.id[from], onChoose: ({ index }) => (from === undefined ? session.open(index) : move(from, index)) };
   }
@@ -148,7 +201,7 @@ function startWhatIf(data, board) {
     try {
       const depots = edits.fromAddress(location.hash.slice(1)) ?? (!location.hash && session.isChanged && edits.original);
       if (!depots) return;
-      scorer().score(indices(depots));
+      if (!judge) scorer().score(indices(depots));
       isShared = true;
       change(depots, "From the address.");
     } catch (error) {
@@ -169,6 +222,7 @@ function startWhatIf(data, board) {
   function* preparations() {
     yield scorer();
     yield session.before;
+    yield judge?.prepare();
     yield board?.prepareCells();
     for (let index = 0; index < candidates.id.length; index++) yield scorer().unpack(index);
   }
@@ -184,7 +238,7 @@ function startWhatIf(data, board) {
   board?.setEditor({
     get card() { return shownCard; },
     depots: () => depotList(session, board.show),
-    outcome: () => outcomeParts(session, board.show),
+    outcome: () => [session.isChanged && outcome],
     actions(place) {
       const index = candidateAt(place);
       return index === undefined ? [] : actionsFor(session, index, "Open a depot here");
@@ -205,6 +259,11 @@ function startWhatIf(data, board) {
       event.preventDefault();
     }
   }, true);
+  for (const type of ["pointerdown", "pointerup", "pointercancel", "contextmenu", "blur"]) {
+    addEventListener(type, (event) => {
+      if (type !== "blur" || event.target === window) isPressed = type === "pointerdown";
+    }, true);
+  }
   addEventListener("hashchange", readAddress);
   addEventListener("keydown", (event) => {
     const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && !event.target.matches?.("[type=search]");
@@ -212,16 +271,25 @@ function startWhatIf(data, board) {
     else if (event.key === "Escape" && shownCard) dismiss();
   });
 
+  function indexOfId(id) {
+    if (!edits.indexOf.has(id)) throw new RangeError(`"${id}" is not the id of a candidate in this plan.`);
+    return edits.indexOf.get(id);
+  }
+
+  const answerOf = ({ late, goodYear, uncovered }) =>
+    ({ expected_late: late, p_within_max_late: goodYear, uncovered: uncovered.map((site) => data.sites.id[site]) });
+
   window.georepair = {
     ...window.georepair,
     score(ids) {
       if (typeof ids === "string") throw new TypeError("Give the depots' ids as a list.");
-      const depots = [...new Set([...ids].map(String))].map((id) => {
-        if (!edits.indexOf.has(id)) throw new RangeError(`"${id}" is not the id of a candidate in this plan.`);
-        return edits.indexOf.get(id);
-      });
-      const { late, goodYear, uncovered } = scorer().score(depots);
-      return { expected_late: late, p_within_max_late: goodYear, uncovered: uncovered.map((site) => data.sites.id[site]) };
+      return answerOf(scorer().score([...new Set([...ids].map(String))].map(indexOfId)));
+    },
+    async judge(crewsById) {
+      if (!judge) throw new RangeError("In this plan crews are always free. Use georepair.score(ids).");
+      if (typeof crewsById !== "object" || !crewsById || Symbol.iterator in crewsById) throw new TypeError("Give each depot's crews by its id, as in {A15: 2}.");
+      const roster = Object.entries(crewsById).map(([id, crews]) => ({ index: indexOfId(id), crews: crewsAsked(data, id, crews) }));
+      return answerOf(await judge.settle(roster));
     },
   };
   fillOwn();

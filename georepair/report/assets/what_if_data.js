@@ -91,7 +91,7 @@ function readRouting(routing, siteCount) {
     missing.reverse().forEach(unpackRow);
     return rows.get(candidate);
   }
-  return { row, place, noRoute };
+  return { row, place, noRoute, routed: minutes };
 }
 
 function between(values, at) {
@@ -99,19 +99,20 @@ function between(values, at) {
   return at === below ? values[below] : values[below] + (at - below) * (values[below + 1] - values[below]);
 }
 
-// Each case, with what a trip of some level means for a site.
-function readCases({ routings, site_class: packedClasses, log_unit: unit, least_chance: least }, siteCount) {
+// Each priority in each case, with what a trip of some level means for a site.
+function readCases({ routings, site_class: packedClasses, log_unit: unit, least_chance: least }, siteCount, priorities) {
   const classOf = unpack(packedClasses, siteCount);
   const never = -Math.log(least) / unit - 1;
   return routings.flatMap((routing) => {
-    const { row, place, noRoute } = readRouting(routing, siteCount);
-    return routing.cases.map(({ name, share, mean_minutes: mean, p_late: packed, covering }) => {
+    const { row, place, noRoute, routed } = readRouting(routing, siteCount);
+    return routing.cases.map(({ name, share, mean_minutes: mean, p_late: packed, covering }, number) => {
+      const priority = number % priorities.length;
       const curves = packed.map((text) => {
         let sum = 0;
         return unpack(text, routing.knots.length).map((step) => (sum += step));
       });
       return {
-        name, share, row, noRoute,
+        name, row, noRoute, routed, classOf, priority, caseShare: share, share: share * priorities[priority].share,
         covers: (site, level) => place[level] <= covering[classOf[site]] - 1,
         minutes: (level) => (level === noRoute ? null : between(mean, place[level])),
         pLate(site, level) {

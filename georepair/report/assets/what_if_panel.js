@@ -7,27 +7,38 @@ const CSV_NAME = "what-if.csv";
 const COMMAND = ["georepair evaluate", "--like plan.json", `--depots ${CSV_NAME}`, "--out what-if"];
 
 function verdictOf({ data, now }) {
+  if (data.crews) return crewVerdict(now, data.kept);
   if (now.isClose) return { text: "Too close to call", tone: "doubt" };
   return now.isKept ? data.kept : { text: "Promise broken", tone: "bad" };
 }
 
+// What a cost is made of. The fines are undefined for as long as the late arrivals are.
+function costParts({ candidates, priorities, crews: terms }, depots, { lateByPriority }) {
+  const parts = { Depots: sumOf(depots.map(({ index }) => candidates.cost[index])) };
+  if (terms) parts.Crews = sumOf(depots.flatMap(({ crews }) => crews.map((own, shift) => own * terms.shifts[shift].cost)));
+  if (priorities.some(({ fine }) => fine)) parts.Fines = lateByPriority && sumOf(priorities.map(({ fine }, number) => fine * lateByPriority[number]));
+  return parts;
+}
+
 function keyFigures({ data, edits, depots, now, before }) {
-  const { candidates, sites, promise } = data;
+  const { sites } = data;
   const sides = [[depots, now], [edits.original, before]].map(([open, score]) => ({
     ...score,
     depots: open.length,
-    cost: open.reduce((sum, { index }) => sum + candidates.cost[index], 0),
-    covered: sites.rate.length - score.uncovered.length,
+    crews: sumOf(open.flatMap(({ crews }) => crews ?? [])),
+    costs: Object.values(costParts(data, open, score)),
   }));
-  const figure = (label, write, isBad) => ({ label, value: write(sides[0]), own: write(sides[1]), isBad });
-  const isOver = now.late > promise.late_budget;
+  const unknown = now.stage === "playing" ? "…" : "not known";
+  const figure = (label, write, isBad) => ({ label, value: write(sides[0]) || unknown, own: write(sides[1]), isBad });
+  const { isOver } = now;
   return [
     figure("Depots", (side) => whole(side.depots)),
-    figure(data.depots[0].crews ? "Depots' cost" : "Cost", (side) => money(side.cost, data.currency)),
-    figure("Sites covered", (side) => whole(side.covered), now.uncovered.length > 0),
-    figure("Late a year", (side) => lateCount(side.late), isOver),
-    figure("Good year", (side) => percent(side.goodYear), isOver),
-  ];
+    data.crews && figure("Crews", (side) => whole(side.crews)),
+    figure("Cost", ({ costs }) => `${costs.includes(undefined) ? "over " : ""}${money(sumOf(costs.filter(Boolean)), data.currency)}`),
+    figure("Sites covered", ({ uncovered }) => uncovered && whole(sites.rate.length - uncovered.length), now.uncovered?.length > 0),
+    figure("Late a year", ({ late }) => late !== undefined && lateCount(late), isOver),
+    data.promise.has_limit && figure("Good year", (side) => (data.crews ? crewGoodYear(side) : side.goodYear !== null && percent(side.goodYear)), isOver),
+  ].filter(Boolean);
 }
 
 function barParts(session) {
@@ -36,7 +47,9 @@ function barParts(session) {
   undo.disabled = !canUndo;
   if (!isChanged) {
     const canDrag = session.hasMap && matchMedia("(pointer: fine)").matches;
-    const invitation = data.tables
+    const invitation = session.refusal ? `The page cannot judge changes to this plan. ${session.refusal} You can still make them, and save them for georepair evaluate.`
+      : data.crews ? `${canDrag ? "Drag" : "Move"} a depot, close or open one, or add and remove crews. The page simulates the effect, with busy crews counted.`
+      : data.tables
       ? `${canDrag ? "Drag a depot on the map, close one or open another" : "Close, move or open a depot"}, and see the effect here at once.`
       : "Move a depot to one of its substitutes. This plan is too large for the page to score other changes.";
     return [
@@ -46,13 +59,14 @@ function barParts(session) {
     ];
   }
   const { text, tone } = verdictOf(session);
-  const brief = (figure) => figure.replace("over ", ">").replace("under ", "<");
+  const brief = (figure) => figure.replace("over ", ">").replace("under ", "<").replace("about ", "≈").replace("not known", "?");
   const figures = keyFigures(session).map(({ label, value, own, isBad }) => element("div", isBad ? "bad" : "",
     element("dt", "", label), element("dd", "value", brief(value)), element("dd", "note", `plan ${brief(own)}`)));
   const save = action("Save CSV", "Save CSV of these depots", session.save);
   save.classList.add("primary");
   return [
-    element("p", "what-if-lead", element("b", "", "What if "), element("span", `verdict ${tone}`, text)),
+    element("p", "what-if-lead", element("b", "", "What if "), element("span", `verdict ${tone}`, text),
+      session.now.stage === "playing" && tone !== "doubt" && !session.now.stated?.goodYearText && element("small", "what-if-busy", "Still simulating…")),
     element("dl", "what-if-figures", ...figures),
     element("div", "what-if-buttons", undo, action("Reset", "Reset to the plan", session.reset), save),
   ];
@@ -73,7 +87,7 @@ function card(title, onClose, ...children) {
   return node;
 }
 
-function chooserCard(title, places, onChoose, onCancel, { hasMap, data }) {
+function chooserCard(title, places, onChoose, onCancel, { hasMap, data, refusal }) {
   const list = element("ol", "map-options");
   const status = element("p", "map-note");
   status.setAttribute("role", "status");
@@ -90,7 +104,9 @@ function chooserCard(title, places, onChoose, onCancel, { hasMap, data }) {
     const [some, none] = data.tables ? ["", "No place"] : ["At least ", "No place that was tried"];
     const verdict = keeping ? `${some}${count(keeping, "place")} would keep the promise${data.kept.proviso}.` : `${none} would keep the promise.`;
     const how = places.length ? ` Best first${hasMap ? "; or choose on the map" : ""}.` : "";
-    status.textContent = query ? `${whole(found.length)} found.` : verdict + how;
+    const known = keeping ? `${count(keeping, "place")} ${keeping === 1 ? "is" : "are"} known to keep the promise${data.kept.proviso}. ` : "";
+    const withCrews = `${known}${data.tables ? "The others are in order of their drives alone." : "The page knows no other."}${refusal ? "" : " Choose one to simulate it."}`;
+    status.textContent = query ? `${whole(found.length)} found.` : data.crews ? withCrews.replace("The others", keeping ? "$&" : "Places") : verdict + how;
   }
   search.addEventListener("input", fill);
   search.addEventListener("keydown", (event) => {
@@ -137,9 +153,11 @@ function actionsFor(session, index, openText) {
     return [canOpen && action(text, `${text}: ${name}`, () => session.open(index), `${where}-switch-${index}`)];
   }
   const close = action("Close", `Close ${name}`, () => session.close(index), `${where}-switch-${index}`);
-  close.disabled = depots.length === 1;
-  const { origin } = depots.find((depot) => depot.index === index);
-  return [action("Move…", `Move ${name}`, () => session.choose({ from: index }), `${where}-move-${origin?.index ?? index}`), data.tables && close];
+  close.disabled = depots.every((depot) => depot.index === index || depot.crews?.every((own) => !own));
+  const { origin, crews } = depots.find((depot) => depot.index === index);
+  const bounds = { where, most: session.mostCrews(index), isLastCrew: sumOf(depots.flatMap((depot) => depot.crews ?? [])) === 1 };
+  return [action("Move…", `Move ${name}`, () => session.choose({ from: index }), `${where}-move-${origin?.index ?? index}`), session.combines && close,
+    data.crews && crewSteppers(data, { index, name, crews }, bounds, (shift, to, said) => session.staff(index, crews.map((own, each) => (each === shift ? to : own)), said))];
 }
 
 function depotList(session, onPick) {
@@ -166,9 +184,9 @@ function depotList(session, onPick) {
     data.tables && action("Open a depot…", "Open a depot", () => session.choose({})));
 }
 
-function outcomeParts({ data, now, before, isChanged }, onPick) {
+function outcomeParts({ data, edits, depots, now, before, isChanged, refusal }, onPick) {
   if (!isChanged) return [];
-  const { sites, promise } = data;
+  const { sites, promise, priorities } = data;
   const calls = sites.rate.reduce((sum, rate) => sum + rate, 0);
   const onTime = ({ late }) => percent(calls ? Math.max(0, 1 - late / calls) : 1);
   const row = (name, value, own, isBad, site) => {
@@ -179,13 +197,27 @@ function outcomeParts({ data, now, before, isChanged }, onPick) {
     .sort((a, b) => now.isUncovered[b] - now.isUncovered[a] || now.pLate[b] - now.pLate[a]).slice(0, RISKIEST);
   const siteRows = riskiest.map((site) => row(nameElement({ id: sites.id[site], name: sites.name[site] }),
     percent(now.pLate[site]), percent(before.pLate[site]), now.isUncovered[site], sites.id[site]));
-  const caseRows = (now.byCase?.length > 1 ? now.byCase : []).map(({ name, late, missed }, number) => row(
-    element("span", "", element("bdi", "", name), missed && element("small", "map-note", `${count(missed, "site")} late too often`)),
-    lateCount(late), lateCount(before.byCase[number].late), missed));
+  const inCase = ({ byCase }, name) => byCase.filter((own) => own.name === name);
+  const lateIn = (score, name) => lateCount(sumOf(inCase(score, name).map(({ priority, late }) => priorities[priority].share * late)));
+  const caseNames = [...new Set(now.byCase?.map(({ name }) => name))];
+  const caseRows = (caseNames.length > 1 ? caseNames : []).map((name) => {
+    const missed = new Set(inCase(now, name).flatMap((own) => own.missed)).size;
+    const label = element("span", "", element("bdi", "", name), missed && element("small", "map-note", `${count(missed, "site")} late too often`));
+    return row(label, lateIn(now, name), lateIn(before, name), missed);
+  });
+  const priorityRows = (priorities.length > 1 && now.lateByPriority ? priorities : []).map(({ name }, number) =>
+    row(element("bdi", "", name), lateCount(now.lateByPriority[number]), lateCount(before.lateByPriority[number])));
+  const [costs, ownCosts] = [Object.entries(costParts(data, depots, now)), costParts(data, edits.original, before)];
+  const costRows = (costs.length > 1 ? costs : []).map(([part, cost]) =>
+    row(part, cost === undefined ? "not known" : money(cost, data.currency), money(ownCosts[part], data.currency)));
+  const causes = data.crews ? crewBreaches(now, promise, (index) => fullName(edits.placeOf(index))) : breaches(now, promise);
   return [
-    group("what-if-outcome", "With these depots", ...breaches(now, promise).map((text) => element("p", "bad", text)),
-      element("p", "", `${onTime(now)} of calls are on time; in the plan, ${onTime(before)}.`),
+    group("what-if-outcome", "With these depots", ...causes.map((text) => element("p", "bad", text)),
+      now.late !== undefined && element("p", "", `${onTime(now)} of calls are on time; in the plan, ${onTime(before)}.`),
+      data.crews && element("p", refusal ? "what-if-caveat" : "map-note", crewSource(now, promise, refusal)),
       ...data.caveats.map((text) => element("p", "what-if-caveat", text))),
+    group("what-if-rows", "Cost", ...costRows),
+    group("what-if-rows", "Late a year, by priority", ...priorityRows),
     group("what-if-rows", "Riskiest sites: chance late", ...siteRows),
     group("what-if-rows", "Late in a whole year of each case", ...caseRows),
     element("p", "map-note what-if-foot", data.unchanged),

@@ -1,23 +1,28 @@
 // The reader's depots: how they change, and how they are written to the address and to a file.
 //
-// Each is { index, origin }: its candidate, and the plan's depot that it is or was moved from.
+// Each is { index, origin, crews }: its candidate, the plan's depot that it is or was moved from,
+// and, where crews are busy, those on each shift.
 
-function makeEdits({ candidates, depots: planned }) {
+function makeEdits({ candidates, depots: planned, crews: terms }) {
   const indexOf = new Map(candidates.id.map((id, index) => [id, index]));
   const plannedAt = new Map(planned.map((depot) => [depot.index, depot]));
-  const original = planned.map((depot) => ({ index: depot.index, origin: depot }));
+  const original = planned.map((depot) => ({ index: depot.index, origin: depot, crews: depot.crews }));
+  const usualCrews = (origin) => terms && (origin?.crews ?? terms.shifts.map(() => 1));
 
   // Whatever stands on the place of one of the plan's depots is that depot again.
   function tidy(depots) {
     const isOpen = new Set(depots.map(({ index }) => index));
-    return depots.map(({ index, origin }) =>
-      ({ index, origin: plannedAt.get(index) ?? (isOpen.has(origin?.index) ? undefined : origin) }));
+    return depots.map(({ index, origin: was, crews }) => {
+      const origin = plannedAt.get(index) ?? (isOpen.has(was?.index) ? undefined : was);
+      return { index, origin, crews: crews ?? usualCrews(origin) };
+    });
   }
 
   const holds = (depots, index) => depots.some((depot) => depot.index === index);
   const open = (depots, index) => tidy([...depots, { index }]);
   const close = (depots, index) => depots.filter((depot) => depot.index !== index);
   const move = (depots, from, index) => tidy(depots.map((depot) => (depot.index === from ? { ...depot, index } : depot)));
+  const staff = (depots, index, crews) => depots.map((depot) => (depot.index === index ? { ...depot, crews } : depot));
   const closed = (depots) => planned.filter((own) => !depots.some(({ origin }) => origin === own));
 
   function toAddress(depots) {
@@ -27,24 +32,35 @@ function makeEdits({ candidates, depots: planned }) {
       if (origin) words.append("move", candidates.id[origin.index]);
       words.append(origin ? "to" : "open", candidates.id[index]);
     }
+    for (const { index, origin, crews } of terms ? depots : []) {
+      if (`${crews}` === `${usualCrews(origin)}`) continue;
+      words.append("at", candidates.id[index]);
+      words.append("crews", crews.join("-"));
+    }
     return words.toString();
   }
 
   // Undefined where the address asks nothing. Half of a what-if would mislead, so it is all or none.
   function fromAddress(text) {
     const words = new URLSearchParams(text);
-    const [closing, from, to, opening] = ["close", "move", "to", "open"].map((key) => words.getAll(key).map((id) => {
+    const [closing, from, to, opening, staffed] = ["close", "move", "to", "open", "at"].map((key) => words.getAll(key).map((id) => {
       if (!indexOf.has(id)) throw new RangeError(`“${id}” is not a candidate in this plan.`);
       return indexOf.get(id);
     }));
-    if (!closing.length && !from.length && !to.length && !opening.length) return undefined;
+    const rosters = words.getAll("crews").map((own) => (/^\d+(-\d+)*$/.test(own) ? own.split("-").map(Number) : []));
+    if (![closing, from, to, opening, staffed, rosters].some(({ length }) => length)) return undefined;
     const kept = original.filter(({ index }) => !closing.includes(index));
     const moved = kept.map((depot) => ({ ...depot, index: to[from.indexOf(depot.index)] ?? depot.index }));
     const depots = [...moved, ...opening.map((index) => ({ index }))];
     const fits = from.length === to.length && closing.every((index) => plannedAt.has(index))
       && from.every((index) => holds(kept, index)) && new Set(depots.map(({ index }) => index)).size === depots.length;
     if (!fits || !depots.length) throw new RangeError("Its changes do not fit this plan's depots.");
-    return tidy(depots);
+    const found = staffed.reduce((all, index, place) => staff(all, index, rosters[place]), tidy(depots));
+    const crewsFit = staffed.length === rosters.length && staffed.every((index) => holds(depots, index))
+      && rosters.every((own) => own.length === terms?.shifts.length && Math.max(...own) <= terms.most);
+    if (!crewsFit) throw new RangeError("Its crews do not fit this plan's depots and shifts.");
+    if (terms && !found.some(({ crews }) => crews.some(Boolean))) throw new RangeError("It leaves no crew at any depot.");
+    return found;
   }
 
   // As _csv.py writes: a byte-order mark for Excel, and no text that a spreadsheet would run.
@@ -54,13 +70,13 @@ function makeEdits({ candidates, depots: planned }) {
       const text = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/.test(value) ? `'${value}` : value;
       return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
     };
-    const rows = depots.map(({ index, origin }) => ({
+    const rows = depots.map(({ index, crews }) => ({
       ...Object.fromEntries(["id", "name", "lon", "lat", "cost"].map((key) => [key, candidates[key][index]])),
       capacity: plannedAt.get(index)?.capacity,
-      crews: planned[0].crews ? origin?.crews ?? 1 : null,
+      ...Object.fromEntries(terms?.shifts.map(({ column }, shift) => [column, crews[shift]]) ?? []),
     }));
     const header = Object.keys(rows[0]).filter((key) => rows.some((row) => (row[key] ?? null) !== null));
-    const lines = [header, ...rows.map((row) => header.map((key) => cell(row[key])))];
+    const lines = [header.map(cell), ...rows.map((row) => header.map((key) => cell(row[key])))];
     return `\ufeff${lines.map((line) => `${line.join()}\r\n`).join("")}`;
   }
 
@@ -68,6 +84,6 @@ function makeEdits({ candidates, depots: planned }) {
     id: candidates.id[index], name: candidates.name[index],
     lon: candidates.lon[index] ?? undefined, lat: candidates.lat[index] ?? undefined,
   });
-  const only = (indices) => tidy(indices.map((index) => ({ index })));
-  return { original, indexOf, placeOf, holds, open, close, move, only, toAddress, fromAddress, toCsv };
+  const only = tidy;
+  return { original, indexOf, placeOf, holds, open, close, move, staff, only, toAddress, fromAddress, toCsv };
 }

@@ -2,6 +2,7 @@
 
 // None is in the plan's palette, so that a new territory stands out from all its neighbours.
 const NEW_COLOURS = [["#d6409f", "#fff"], ["#56b4e9", "#14202b"], ["#2f7d32", "#fff"], ["#7a4a21", "#fff"]];
+const ERRORS_FOR_A_CHANGE = 3;
 
 // A moved depot keeps its number and colour. New ones count on from the plan's.
 function badgesOf(depots, plannedCount) {
@@ -24,17 +25,18 @@ function changedView(data, edits, planView, depots, now, before) {
     const total = totals.get(index);
     total.sites += 1;
     total.calls += sites.rate[site];
-    total.late += sites.rate[site] * now.pLate[site];
+    total.late += sites.rate[site] * now.pLate?.[site];
   });
 
-  const open = depots.map(({ index, origin }) => {
+  const open = depots.map(({ index, origin, crews }) => {
     const total = totals.get(index);
     const isMoved = origin && origin.index !== index;
     const facts = [
       isMoved && ["Moved from", nameOf(origin.index)],
       usual && ["Sites", whole(total.sites)],
       usual && ["Calls a year", amount(total.calls)],
-      usual && ["Late a year", lateCount(total.late)],
+      usual && now.pLate && ["Late a year", lateCount(total.late)],
+      crews && ["Crews", whole(sumOf(crews))],
       ["Cost", money(candidates.cost[index], data.currency)],
       origin?.required && !isMoved && ["Required", "yes"],
     ];
@@ -56,20 +58,22 @@ function changedView(data, edits, planView, depots, now, before) {
   const dots = planView.dots.map((dot) => {
     if (dot.left_out) return dot;
     const site = siteOf.get(dot.id);
-    const [chance, was] = [now.pLate[site], before.pLate[site]];
-    const isAlike = Math.abs(chance - was) < data.least_change && now.isUncovered[site] === before.isUncovered[site];
+    // With busy crews a site has no chance until it has been simulated, and then one with an error.
+    const [chance, was] = [now.pLate?.[site], before.pLate[site]];
+    const least = Math.max(data.least_change, ERRORS_FOR_A_CHANGE * (now.pLateError?.[site] ?? 0));
+    const isAlike = !now.pLate || (Math.abs(chance - was) < least && now.isUncovered[site] === before.isUncovered[site]);
     return {
       id: dot.id, name: dot.name, lon: dot.lon, lat: dot.lat,
       depot: candidates.id[usual.depot[site]],
       risk: countBelow(data.risk_ends, chance),
-      failed: Boolean(now.isUncovered[site]),
+      failed: Boolean(now.isUncovered?.[site]),
       change: isAlike ? undefined : chance < was ? "gains" : "loses",
       get facts() {
         const backup = usual.covers(site, usual.spareLevel[site]) ? usual.spare[site] : -1;
-        return [nameOf(usual.depot[site]), minutesText(usual.minutes(usual.level[site])), percent(chance), percent(was), nameOf(backup)];
+        return [nameOf(usual.depot[site]), minutesText(usual.minutes(usual.level[site])), now.pLate ? percent(chance) : "not judged", percent(was), nameOf(backup)];
       },
     };
   });
   const labels = ["Depot", "Mean time", "Chance late", "In the plan", "Backup"];
-  return { ...view, dots, dot_labels: labels, baseline: "the plan", has_cells: true };
+  return { ...view, dots, dot_labels: labels, has_cells: true, ...(now.pLate ? { baseline: "the plan" } : { risks: [] }) };
 }

@@ -27,19 +27,18 @@ function percent(share) {
 }
 
 // Why the promise is broken, a sentence a cause.
-function breaches({ uncovered, withoutBackup = [], late, lateAfterLoss, goodYear, isKept, isClose }, promise) {
+function breaches({ uncovered, withoutBackup = [], isOver, survivesLoss = true, goodYear, isKept, isClose }, promise) {
   if (isClose) return ["The yearly promise is within this page's rounding. Save these depots, and evaluate will settle it."];
   if (isKept) return [];
-  const isOver = late > promise.late_budget;
   return [
     uncovered.length && `${count(uncovered.length, "site")} not reached in time often enough.`,
     withoutBackup.length > uncovered.length && `${count(withoutBackup.length, "site")} without a second depot that covers.`,
     isOver && `The chance of a good year is ${percent(goodYear)}, and ${percent(promise.confidence)} is promised.`,
-    !isOver && lateAfterLoss > promise.late_budget && "The yearly promise would not survive the loss of one of these depots.",
+    !isOver && !survivesLoss && "The yearly promise would not survive the loss of one of these depots.",
   ].filter(Boolean);
 }
 
-function optionNote({ missed, late, goodYear }, cost, currency) {
-  const outcome = missed ? `${count(missed, "site")} late too often` : `good year ${percent(goodYear)}`;
-  return [`${lateCount(late)} late a year`, outcome, cost !== undefined && `cost ${money(cost, currency)}`].filter(Boolean).join(", ");
+function optionNote({ missed, late, goodYear }, promise) {
+  const outcome = missed ? `${count(missed, "site")} late too often` : promise.has_limit && goodYear !== null && `good year ${percent(goodYear)}`;
+  return [`${lateCount(late)} late a year`, outcome].filter(Boolean).join(", ");
 }

@@ -7,18 +7,24 @@ their logarithms are close enough.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from georepair._types import Floats, Ints, Progress, silent
-from georepair.model.service import Service, keeps_site_promise
+from georepair.model.operation import Operation
+from georepair.model.service import keeps_site_promise
+from georepair.model.year import YearlyPromise
 from georepair.results.what_if import (
     LEAST_CHANCE,
     LOG_UNIT,
     CandidateColumns,
     CaseCurves,
+    JointYear,
+    PriorityYear,
     Routing,
     WhatIf,
+    rounded,
 )
 from georepair.roads import Pairs
 from georepair.study.describing.packing import level_minutes, likest_earlier, pack, packed_rows
@@ -37,16 +43,22 @@ _FEW_PAIRS = 400_000
 _WISHED_BYTES = 2_100_000
 # A class of sites costs about as much as this many pairs.
 _PAIRS_A_CLASS = 1000
+# In the logarithm of the chance of a good year, whose factors count down to the least weight.
+_YEAR_TOLERANCE, _JOINT_YEAR_TOLERANCE, _LEAST_WEIGHT = 2e-5, 1e-4, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class _Sampler:
-    """One case, as seen from one site of each class."""
+    """One priority in one case, as seen from one site of each class.
+
+    `parameters` are of that case alone, `sites` are its demands, and `block` is the whole study's.
+    """
 
     name: str
     share: float
     parameters: Parameters
     sites: Ints
+    block: int
 
     def p_late(self, minutes: Floats) -> Floats:
         """A row a class. `minutes` is one row for all, or a row for each."""
@@ -70,7 +82,8 @@ class _Sampler:
 
     def curves(self, knots: Floats) -> CaseCurves:
         units = np.rint(-self.log_p_late(knots) / LOG_UNIT)
-        mean = self.parameters.conditions.apply(knots).mean
+        priority = self.block % len(self.parameters.priorities)
+        mean = self.parameters.blocks[priority].apply(knots).mean
         return CaseCurves(
             name=self.name,
             share=self.share,
@@ -83,20 +96,18 @@ class _Sampler:
 def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     """None where the study is too large for a page."""
     # The year is the whole study's: a case's own service may allow for other traffic.
-    if len(study.parameters.priorities) > 1:
-        return None
     cases = [(case.name, case.share, study.in_case(case)) for case in study.parameters.cases]
-    cases, service, study = cases or [("", 1.0, study)], study.parameters.service, study.usual
-    own = study.operation
+    cases, own = cases or [("", 1.0, study)], study.operation
     _, examples, site_class = np.unique(
-        own.deadline + 1j * own.on_time, return_index=True, return_inverse=True
+        own.site_deadline + 1j * own.site_on_time, return_index=True, return_inverse=True
     )
     by_source: dict[int, tuple[Study, list[_Sampler]]] = {}
-    for name, share, case in cases:
-        sampler = _Sampler(name, share, case.parameters, examples)
+    blocks = list(product(cases, range(len(own.priorities))))
+    for block, ((name, share, case), priority) in enumerate(blocks):
+        sampler = _Sampler(name, share, case.parameters, examples + priority * own.n_sites, block)
         by_source.setdefault(id(case.source), (case, []))[1].append(sampler)
     pairs = len(by_source) * len(study.candidates) * len(study.sites)
-    if max(pairs, _PAIRS_A_CLASS * len(examples) * len(cases)) > MOST_PAIRS:
+    if max(pairs, _PAIRS_A_CLASS * len(examples) * len(blocks)) > MOST_PAIRS:
         return None
     progress("Tabulating trips for the report's what-if")
     steps = _STEPS if pairs <= _FEW_PAIRS else _STEPS[1:]
@@ -105,13 +116,26 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     )
     if sum(map(_size, routings)) > MOST_BYTES:
         return None
-    expected_late, log_good_year = _good_year(service, float(own.rate.sum()))
+    queueing = None
+    if own.crews is not None:
+        # This loads numba, which a small plan without crews does not wait for.
+        from georepair.study.describing.what_if_crews import queueing_of
+
+        order = [sampler.block for _, samplers in by_source.values() for sampler in samplers]
+        longest = max(routing.knots[-1] for routing in routings)
+        queueing = queueing_of(study.parameters, order, examples, longest)
+    joint_year = _joint_year(own) if len(own.priorities) > 1 else None
+    expected_late, log_good_year = (
+        ((), ()) if joint_year else _good_year(own.year, float(own.rate.sum()), _YEAR_TOLERANCE)
+    )
     return WhatIf(
         candidates=_candidates(study),
         site_class=pack(site_class),
-        expected_late=tuple(expected_late.tolist()),
-        log_good_year=tuple(log_good_year.tolist()),
+        expected_late=expected_late,
+        log_good_year=log_good_year,
         routings=routings,
+        joint_year=joint_year,
+        queueing=queueing,
     ).sealed(study.sites.ids)
 
 
@@ -197,15 +221,31 @@ def _knots(
 
 
 @lru_cache(maxsize=8)
-def _good_year(service: Service, calls: float) -> tuple[Floats, Floats]:
+def _good_year(
+    year: YearlyPromise, calls: float, tolerance: float
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """The logarithm of the chance of a good year, from no late arrival to all calls late."""
     points = np.append(0.0, max(calls, 1e-9) * np.geomspace(1e-12, 1, 200_000))
 
     def logs(at: Floats) -> Floats:
-        return np.log([max(service.p_within_max_late(late), LEAST_CHANCE) for late in at.tolist()])
+        return np.log(np.maximum(year.chances(at), LEAST_CHANCE))
 
-    knots = points[_knots(points, lambda at: logs(at)[None], 2e-5, np.empty(0, int))]
-    return knots, logs(knots)
+    knots = points[_knots(points, lambda at: logs(at)[None], tolerance, np.empty(0, int))]
+    return tuple(knots.tolist()), tuple(logs(knots).tolist())
+
+
+def _joint_year(operation: Operation) -> JointYear:
+    year, calls = operation.year, operation.by_priority(operation.rate)
+    factors, weights = year.mixture
+    factors, weights = factors[weights > _LEAST_WEIGHT], weights[weights > _LEAST_WEIGHT]
+    priorities = []
+    for max_late, most, budget in zip(year.max_late, calls, year.budgets.tolist(), strict=True):
+        steady = YearlyPromise((max_late,), year.confidence)
+        late, logs = _good_year(steady, float(most * factors.max()), _JOINT_YEAR_TOLERANCE)
+        priorities.append(PriorityYear(expected_late=late, log_good_year=logs, budget=budget))
+    return JointYear(
+        priorities=tuple(priorities), factors=rounded(factors), weights=rounded(weights)
+    )
 
 
 def _candidates(study: Study) -> CandidateColumns:

@@ -4,33 +4,43 @@ from typing import Any
 
 from georepair._records import plain
 from georepair._text import count
+from georepair.model.terms import Priority
 from georepair.report.colours import CLOSED, LEAST_CHANGE, depot_badges, risk_ends
 from georepair.report.conditions import caveats
+from georepair.report.contract import has_limit
 from georepair.report.kinds.plan.conditions import conditions
+from georepair.report.kinds.plan.what_if_crews import by_shift, crews, late_by_priority, roster_of
 from georepair.results.plan import Depot, Plan, Substitute
-from georepair.results.what_if import LEAST_CHANCE, LOG_UNIT
+from georepair.results.what_if import LEAST_CHANCE, LOG_UNIT, SCORE_UNIT
 
 
 def what_if(plan: Plan) -> dict[str, Any] | None:
-    """None where the plan holds neither tables nor substitutes."""
+    """None where the plan holds neither tables, nor substitutes, nor crews."""
     if plan._what_if:
-        tables = plain(plan._what_if) | {"log_unit": LOG_UNIT, "least_chance": LEAST_CHANCE}
+        units = {"log_unit": LOG_UNIT, "score_unit": SCORE_UNIT, "least_chance": LEAST_CHANCE}
+        tables = plain(plan._what_if) | units
         candidates = tables.pop("candidates")
-    elif any(depot.substitutes for depot in plan.depots):
+    elif plan.staffing or any(depot.substitutes for depot in plan.depots):
         tables, candidates = None, _known_candidates(plan)
     else:
         return None
     index = {own: number for number, own in enumerate(candidates["id"])}
-    today = [index.get(depot.id) for depot in plan.today.depots] if plan.today and tables else []
     ignored = _ignored(plan) if tables else {}
+    only_priority = Priority(max_late=plan.service.max_late)
     return {
         "tables": tables,
         "candidates": candidates,
         "sites": _sites(plan, candidates),
         "depots": _depots(plan, index),
-        "today": today if today and None not in today else None,
+        "today": roster_of(plan, plan.today, index) if plan.today and tables else None,
+        "crews": crews(plan, index),
+        "priorities": [
+            {"name": own.name, "share": own.share, "max_late": own.max_late, "fine": own.fine}
+            for own in (plan._terms.priorities if plan._terms else [only_priority])
+        ],
         "own": _own_score(plan),
-        "promise": vars(plan.service) | {"late_budget": plan.late_budget},
+        "promise": vars(plan.service)
+        | {"late_budget": plan.late_budget, "has_limit": has_limit(plan)},
         "kept": _kept(plan, list(ignored)),
         "caveats": list(ignored.values()),
         "unchanged": (
@@ -61,7 +71,7 @@ def _sites(plan: Plan, candidates: dict[str, Any]) -> dict[str, list[Any]]:
 
 
 def _depots(plan: Plan, index: dict[str, int]) -> list[dict[str, Any]]:
-    depots, good_year = {depot.id: depot for depot in plan.depots}, plan.service.p_within_max_late
+    depots = {depot.id: depot for depot in plan.depots}
     today = {depot.id for depot in plan.today.depots} if plan.today else set()
     return [
         {
@@ -70,9 +80,9 @@ def _depots(plan: Plan, index: dict[str, int]) -> list[dict[str, Any]]:
             "note": ("kept from today" if depot.id in today else "new") if today else "",
             "required": depot.required,
             "capacity": depot.capacity,
-            "crews": depot.crews,
+            "crews": by_shift(plan, depot.crews, depot.shifts),
             "substitutes": [
-                (index[place.id], place.expected_late, good_year(place.expected_late))
+                (index[place.id], place.expected_late, _good_year(plan, place))
                 for place in (None if plan._what_if else depot.substitutes) or ()
             ],
         }
@@ -80,9 +90,15 @@ def _depots(plan: Plan, index: dict[str, int]) -> list[dict[str, Any]]:
     ]
 
 
+def _good_year(plan: Plan, place: Substitute) -> float | None:
+    """With priorities, the sum of their late arrivals does not tell it."""
+    return None if len(plan.priorities) > 1 else plan.service.p_within_max_late(place.expected_late)
+
+
 def _own_score(plan: Plan) -> dict[str, Any]:
     return {
         "late": plan.expected_late,
+        "lateByPriority": late_by_priority(plan.priorities, plan.expected_late),
         "goodYear": plan.p_within_max_late,
         "uncovered": [number for number, site in enumerate(plan.sites) if not site.covered],
         "isKept": plan.meets_service,
@@ -92,11 +108,6 @@ def _own_score(plan: Plan) -> dict[str, Any]:
 def _ignored(plan: Plan) -> dict[str, str]:
     """What the plan counts and the page does not: a phrase for the verdict, and the full story."""
     ignored = {}
-    if plan.staffing:
-        ignored["before waiting"] = (
-            "Waiting for crews is not recomputed. Both sets of figures, the plan's too, are for "
-            "crews that are always free, so they are better than the headline's."
-        )
     if any(depot.capacity is not None for depot in plan.depots):
         ignored["capacities aside"] = (
             "Capacities are not applied. In both sets of figures, the plan's too, each site goes "
