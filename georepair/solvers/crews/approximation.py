@@ -1,8 +1,9 @@
-"""Compiled: each site's chance of being late under busy crews, in microseconds, not exactly.
+"""Compiled: each demand's chance of being late under busy crews, in microseconds, not exactly.
 
-After Jarvis's approximation of Larson's hypercube queue. A depot is an Erlang loss system, offered
-its own sites' work and what overflows from its neighbours. Depots are not busy independently:
-while one is, its calls go to the next, so that work is added to the next one's load.
+After Jarvis's approximation of Larson's hypercube queue, with each period in a steady state of its
+own. A slot is an Erlang loss system, offered its own demands' work and what overflows from its
+neighbours. Slots are not busy independently: while one is, its calls go to the next, so that work
+is added to the next one's load. Waits are exponential, with the means that Cobham gives priorities.
 """
 
 import math
@@ -10,205 +11,370 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georepair._jit import jit
+from georepair._jit import jit, jit_inline
 from georepair._types import Floats, Ints
+from georepair.solvers.crews.nearest import MINUTES, NOWHERE, P_LATE, SLOT, WORK
+from georepair.solvers.crews.periods import Periods
 
-# The open depots that a site remembers.
+# The slots with crews that a demand calls on.
 DEPTH = 6
-# The fields of a remembered depot. `SLOT` is its place among the open ones, or `NOWHERE`.
-P_LATE, MINUTES, SLOT = range(3)
-NOWHERE = -1
-_OUT_OF_REACH = 2.0
-# A site's list is cut short once the calls that get further are this share of its lateness.
+# A demand's list is cut short once the calls that get further are this share of its lateness.
 _NEGLIGIBLE = 0.02
-_CROWDED = 0.25  # the share of the crews that are out
+_NEVER = 1e-9
+_TINY = 1e-300
+# With this share of the crews out, calls queue often enough to lengthen the drives.
+_CROWDED = 0.25
+_MOST_BUSY = 0.98
+# A slot of n crews feels a full neighbour's calls by n to this power.
+_FILLING = -2 / 3
+_SCALINGS, _MOST_SCALING = 3, 2.0
 
 
-class Reach(NamedTuple):
-    """Candidate c's pairs are `start[c]:start[c + 1]`. `p_late` breaks its ties by minutes."""
+class Model(NamedTuple):
+    """`pace`, `priority`, `allowed` minutes and the `far_work` from an unlisted slot are by demand.
 
-    start: Ints
-    site: Ints
-    p_late: Floats
-    minutes: Floats
+    Calls come at `pressure[period, priority]` times their pace, and lateness counts by
+    `weight[period, priority]`. Priority k can wait for `patience[k]` minutes, and those more urgent
+    bring the share `work_ahead[k]` of the work. Waits fade `wait_decay` times as fast as in M/M/c.
+    `tier` is by shift.
+    """
 
-
-class Demand(NamedTuple):
-    """`pace` is each site's calls a minute. Waits fade `wait_decay` times as fast as in M/M/c."""
-
+    periods: Periods
+    tier: Ints
+    tiers: int
     pace: Floats
+    priority: Ints
     allowed: Floats
-    minutes_off_the_road: float
+    far_work: Floats
+    pressure: Floats
+    weight: Floats
+    patience: Floats
+    work_ahead: Floats
     wait_decay: float
     own_depot_only: bool
 
 
 @jit
-def nearest_depots(reach: Reach, depots: Ints, n_sites: int) -> Floats:
-    """For each site, its best open depots in order."""
-    nearest = np.full((n_sites, DEPTH, 3), float(NOWHERE))
-    nearest[:, :, P_LATE] = _OUT_OF_REACH
-    for slot in range(len(depots)):
-        add_depot(reach, depots[slot], slot, nearest)
-    return nearest
+def estimate(model: Model, nearest: Floats, crews: Ints, p_late: Floats) -> float:
+    """Fill in `p_late[period, demand]`, and return how far the work exceeds the crews.
 
-
-@jit
-def add_depot(reach: Reach, candidate: int, slot: int, nearest: Floats) -> None:
-    for pair in range(reach.start[candidate], reach.start[candidate + 1]):
-        site, p_late, place = reach.site[pair], reach.p_late[pair], DEPTH - 1
-        if p_late >= nearest[site, place, P_LATE]:
+    `crews` has a row for each depot in `nearest` and a column a shift. A row may be empty.
+    """
+    staff = on_duty(model, crews)
+    if model.own_depot_only:
+        return _estimate_apart(model, nearest, staff, p_late)
+    periods, slots = staff.shape
+    first_work, passed_on = np.zeros((periods, slots + 1)), np.zeros((periods, slots, slots))
+    calls, load, total = np.zeros(periods), np.zeros(periods), np.zeros(periods, np.int64)
+    for period in range(periods):
+        calls[period] = add_work(
+            model, nearest, period, staff[period], first_work[period], passed_on[period]
+        )
+        load[period], total[period] = first_work[period].sum(), staff[period].sum()
+    lasting = np.empty(model.weight.shape)
+    excess, mean_crews = _across_periods(model, calls, load, total, lasting)
+    for period in range(periods):
+        if total[period] == 0:
+            _wait_for_a_shift(model, nearest, lasting[period], p_late[period])
             continue
-        while place > 0 and p_late < nearest[site, place - 1, P_LATE]:
-            for field in range(3):
-                nearest[site, place, field] = nearest[site, place - 1, field]
-            place -= 1
-        nearest[site, place, P_LATE] = p_late
-        nearest[site, place, MINUTES] = reach.minutes[pair]
-        nearest[site, place, SLOT] = slot
+        all_out, fading = _queue(model, nearest, period, staff[period], calls[period], load[period])
+        offered = _offered(first_work[period], passed_on[period], staff[period])
+        _call_in_turn(
+            model,
+            nearest,
+            staff[period],
+            offered,
+            passed_on[period],
+            all_out,
+            fading,
+            lasting[period],
+            p_late[period],
+        )
+    return excess / max(mean_crews, _NEVER)
 
 
 @jit
-def estimate(demand: Demand, nearest: Floats, crews: Ints, p_late: Floats) -> float:
-    """Fill in each site's `p_late`, and return how far the work exceeds the crews.
-
-    `crews` is by slot, and a slot without any is passed over.
-    """
-    own, passed_on = work(demand, nearest, crews)
-    pace, load, all_crews = demand.pace.sum(), own.sum(), crews.sum()
-    decay = demand.wait_decay * pace / max(load, 1e-300)  # a minute, for each spare crew
-    if demand.own_depot_only:
-        return _estimate_apart(demand, nearest, crews, own, decay, p_late)
-    offered = _offered(own, passed_on, crews)
-    # A depot of several crews fills more slowly with a neighbour's calls.
-    filling = np.empty(len(crews))
-    full = np.empty(len(crews))
-    n_open = 0
-    for slot in range(len(crews)):
-        filling[slot] = max(crews[slot], 1) ** (-2 / 3)
-        full[slot] = erlang_b(crews[slot], offered[slot])
-        n_open += crews[slot] > 0
-    # While calls queue, the first crew back goes however far it is, which makes more work.
-    jammed = _jammed_load(demand, nearest, crews) if load > _CROWDED * all_crews else load
-    all_out = erlang_b(all_crews, load + (jammed - load) * min(load / all_crews, 1.0))
-    all_out /= max(1 - jammed / all_crews * (1 - all_out), all_out, 1e-3)
-    fading = decay * load / max(jammed, 1e-300) * max(all_crews - jammed, 0.0)
-
-    for site in range(len(p_late)):
-        unserved, late, listed, listed_crews = 1.0, 0.0, 0, 0
-        beyond, first = 1.0, 0
-        for place in range(DEPTH):
-            slot = int(nearest[site, place, SLOT])
-            if slot == NOWHERE:
-                beyond = 1.0
-                break
-            if crews[slot] == 0:
-                continue
-            beyond = nearest[site, place, P_LATE]
-            if unserved < _NEGLIGIBLE * late + 1e-9 and all_out < 1e-9:
-                break
-            busy = full[slot]
-            if listed:
-                extra = 0.0
-                for earlier in range(first, place):
-                    extra += passed_on[int(nearest[site, earlier, SLOT]), slot]
-                busy = erlang_b(crews[slot], offered[slot] + filling[slot] * extra)
-            else:
-                first = place
-            late += unserved * (1 - busy) * beyond
-            unserved *= busy
-            listed += 1
-            listed_crews += crews[slot]
-        farther = max(unserved - all_out, 0.0) if listed < n_open else 0.0
-        late = (late + farther * beyond) / (1 - unserved + farther) if unserved < 1 else 1.0
-        if all_out > 1e-9 and listed:
-            slack = max(demand.allowed[site] - nearest[site, first, MINUTES], 0.0)
-            back_in_time = 1 - math.exp(-fading * slack)
-            in_reach = listed_crews / all_crews if beyond == 1 else 1.0
-            late += all_out * (1 - back_in_time * in_reach) * (1 - late)
-        p_late[site] = late
-    return max(load / all_crews - 1, 0.0)
+def blend(model: Model, by_period: Floats, p_late: Floats) -> None:
+    """Fill in each demand's chance over the whole week."""
+    for demand in range(len(p_late)):
+        chance = 0.0
+        for period in range(len(by_period)):
+            chance += model.weight[period, model.priority[demand]] * by_period[period, demand]
+        p_late[demand] = chance
 
 
 @jit
-def work(demand: Demand, nearest: Floats, crews: Ints) -> tuple[Floats, Floats]:
-    """The crews' worth of work that each depot has first, and would pass on to each other one.
+def on_duty(model: Model, crews: Ints) -> Ints:
+    """The crews by period and slot."""
+    staff = np.zeros((len(model.weight), len(crews) * model.tiers), np.int64)
+    for period in range(len(staff)):
+        for shift in range(len(model.tier)):
+            if model.periods.on_duty[period, shift]:
+                for place in range(len(crews)):
+                    staff[period, place * model.tiers + model.tier[shift]] += crews[place, shift]
+    return staff
 
-    The last entry of the first array is the work of sites that no depot reaches.
+
+@jit
+def add_work(
+    model: Model, nearest: Floats, period: int, crews: Ints, first_work: Floats, passed_on: Floats
+) -> float:
+    """Add the work that each slot has first, and would pass on to each other. Return the pace.
+
+    The last entry of `first_work` is that of demands which no slot reaches.
     """
-    own, passed_on = np.zeros(len(crews) + 1), np.zeros((len(crews), len(crews)))
-    for site in range(len(demand.pace)):
-        first = NOWHERE
-        for place in range(DEPTH):
-            slot = int(nearest[site, place, SLOT])
+    calls = 0.0
+    for demand in range(len(nearest)):
+        first, pressure = NOWHERE, model.pressure[period, model.priority[demand]]
+        calls += pressure * model.pace[demand]
+        for rank in range(nearest.shape[1]):
+            slot = int(nearest[demand, rank, SLOT])
             if slot == NOWHERE:
                 break
             if crews[slot]:
-                away = demand.minutes_off_the_road + 2 * nearest[site, place, MINUTES]
                 if first != NOWHERE:
-                    passed_on[first, slot] += demand.pace[site] * away
+                    passed_on[first, slot] += pressure * nearest[demand, rank, WORK]
                     break
-                own[slot] += demand.pace[site] * away
+                first_work[slot] += pressure * nearest[demand, rank, WORK]
                 first = slot
         if first == NOWHERE:
-            own[-1] += demand.pace[site] * (demand.minutes_off_the_road + 3 * demand.allowed[site])
-    return own, passed_on
+            first_work[-1] += pressure * model.far_work[demand]
+    return calls
 
 
 @jit
-def _jammed_load(demand: Demand, nearest: Floats, crews: Ints) -> float:
+def _across_periods(
+    model: Model, calls: Floats, load: Floats, crews: Ints, lasting: Floats
+) -> tuple[float, float]:
+    """For one queue, given by period: the week's mean work beyond its crews, and its mean crews.
+
+    Fills in `lasting[period, priority]`, the share of long waits that no new shift ends in time.
+    """
+    periods, mean_calls, mean_load, mean_crews = model.periods, 0.0, 0.0, 0.0
+    for period in range(len(crews)):
+        mean_calls += periods.duration[period] * calls[period]
+        mean_load += periods.duration[period] * load[period]
+        mean_crews += periods.duration[period] * crews[period]
+    hours = len(periods.of_hour) if len(crews) > 1 else 0
+    for priority in range(len(model.patience)):
+        patience = model.patience[priority]
+        unrelieved = math.exp(
+            -patience * _fading(model, priority, mean_calls, mean_load, mean_crews)
+        )
+        for period in range(len(crews)):
+            lasting[period, priority] = 1.0
+        to_relief = math.inf  # hours from this hour's start; the first lap finds it for the second
+        for step in range(2 * hours - 1, -1, -1):
+            hour = step - hours if step >= hours else step
+            period, later = periods.of_hour[hour], periods.of_hour[hour + 1 - hours]
+            to_relief = 1.0 if later != period and crews[later] else to_relief + 1
+            if step < hours and to_relief < patience / 60 + 1:
+                share = periods.hour_share[hour, priority] / (
+                    periods.share[period, priority] + _TINY
+                )
+                relieved = min(patience / 60 + 1 - to_relief, 1.0)
+                lasting[period, priority] -= share * relieved * (1 - unrelieved)
+    return max(mean_load - mean_crews, 0.0), mean_crews
+
+
+@jit_inline
+def _fading(model: Model, priority: int, calls: float, load: float, crews: float) -> float:
+    """The rate a minute at which the chance of still waiting falls."""
+    busy = load / max(crews, _TINY)
+    spare = max(1 - busy * model.work_ahead[priority + 1], 0.0)
+    spare *= max(1 - busy * model.work_ahead[priority], 0.0)
+    return model.wait_decay * calls / max(load, _TINY) * crews * spare
+
+
+@jit
+def _wait_for_a_shift(model: Model, nearest: Floats, lasting: Floats, p_late: Floats) -> None:
+    for demand in range(len(p_late)):
+        too_long = lasting[model.priority[demand]]
+        p_late[demand] = too_long + (1 - too_long) * min(nearest[demand, 0, P_LATE], 1.0)
+
+
+@jit
+def _queue(
+    model: Model, nearest: Floats, period: int, crews: Ints, calls: float, load: float
+) -> tuple[float, Floats]:
+    """The chance that every crew is out, and by priority how fast a wait then fades."""
+    total = crews.sum()
+    # While calls queue, the first crew back goes however far it is, which makes more work.
+    jammed = _jammed_load(model, nearest, period, crews) if load > _CROWDED * total else load
+    all_out = erlang_b(total, load + (jammed - load) * min(load / total, 1.0))
+    all_out /= max(1 - jammed / total * (1 - all_out), all_out, 1e-3)
+    fading = np.empty(len(model.patience))
+    for priority in range(len(fading)):
+        fading[priority] = _fading(model, priority, calls, jammed, float(total))
+    return all_out, fading
+
+
+@jit
+def _jammed_load(model: Model, nearest: Floats, period: int, crews: Ints) -> float:
     """The crews' worth of work if every call got any crew. Unlisted ones are farther still."""
-    load, all_crews = 0.0, crews.sum()
-    for site in range(len(demand.pace)):
-        minutes, listed, farther = 0.0, 0, 1.5 * demand.allowed[site]
-        for place in range(DEPTH):
-            slot = int(nearest[site, place, SLOT])
-            if slot != NOWHERE:
-                minutes += crews[slot] * nearest[site, place, MINUTES]
-                listed += crews[slot]
-                farther = 1.5 * nearest[site, place, MINUTES] if place == DEPTH - 1 else farther
-        minutes = (minutes + (all_crews - listed) * farther) / all_crews
-        load += demand.pace[site] * (demand.minutes_off_the_road + 2 * minutes)
-    return load
+    load, total, last = 0.0, crews.sum(), nearest.shape[1] - 1
+    for demand in range(len(nearest)):
+        work, listed, farther = 0.0, 0, model.far_work[demand]
+        for rank in range(last + 1):
+            slot = int(nearest[demand, rank, SLOT])
+            if slot == NOWHERE:
+                break
+            work += crews[slot] * nearest[demand, rank, WORK]
+            listed += crews[slot]
+            if rank == last:
+                detour = model.pace[demand] * nearest[demand, rank, MINUTES]
+                farther = nearest[demand, rank, WORK] + detour
+        work += (total - listed) * farther
+        load += model.pressure[period, model.priority[demand]] * work
+    return load / total
 
 
 @jit
-def _offered(own: Floats, passed_on: Floats, crews: Ints) -> Floats:
-    """Each depot's load with its neighbours' overflow, scaled so that all the work gets done."""
-    offered = own[:-1].copy()
+def _offered(first_work: Floats, passed_on: Floats, crews: Ints) -> Floats:
+    """Each slot's load with its neighbours' overflow, scaled so that all the work gets done."""
+    offered = first_work[:-1].copy()
     for slot in range(len(crews)):
-        full = erlang_b(crews[slot], own[slot])
+        full = erlang_b(crews[slot], first_work[slot])
         for other in range(len(crews)):
             offered[other] += full * passed_on[slot, other]
-    to_do = min(own.sum(), 0.98 * crews.sum())
-    for _ in range(3):
-        done = 1e-300
+    to_do = min(first_work.sum(), _MOST_BUSY * crews.sum())
+    for _ in range(_SCALINGS):
+        done = _TINY
         for slot in range(len(crews)):
             done += offered[slot] * (1 - erlang_b(crews[slot], offered[slot]))
         for slot in range(len(crews)):
-            offered[slot] *= min(to_do / done, 2.0)
+            offered[slot] *= min(to_do / done, _MOST_SCALING)
     return offered
 
 
 @jit
-def _estimate_apart(
-    demand: Demand, nearest: Floats, crews: Ints, own: Floats, decay: float, p_late: Floats
-) -> float:
-    """Where nobody helps, each depot is a queue of its own."""
-    waits, excess = np.empty(len(crews)), 0.0
+def _call_in_turn(
+    model: Model,
+    nearest: Floats,
+    crews: Ints,
+    offered: Floats,
+    passed_on: Floats,
+    all_out: float,
+    fading: Floats,
+    lasting: Floats,
+    p_late: Floats,
+) -> None:
+    """Fill in one period's `p_late`, where a call takes the first free crew on its list."""
+    filling, full, total = np.empty(len(crews)), np.empty(len(crews)), crews.sum()
     for slot in range(len(crews)):
-        waits[slot] = erlang_c(crews[slot], own[slot])
-        excess += max(own[slot] - crews[slot], 0.0)
-    for site in range(len(p_late)):
-        p_late[site] = 1.0
-        for place in range(DEPTH):
-            slot = int(nearest[site, place, SLOT])
-            if slot != NOWHERE and crews[slot]:
-                slack = max(demand.allowed[site] - nearest[site, place, MINUTES], 0.0)
-                too_long = waits[slot] * math.exp(-decay * max(crews[slot] - own[slot], 0) * slack)
-                p_late[site] = too_long + (1 - too_long) * nearest[site, place, P_LATE]
+        filling[slot] = float(max(crews[slot], 1)) ** _FILLING
+        full[slot] = erlang_b(crews[slot], offered[slot])
+    for demand in range(len(p_late)):
+        unserved, late, listed, listed_crews, beyond, first = 1.0, 0.0, 0, 0, 1.0, 0
+        for rank in range(nearest.shape[1]):
+            slot = int(nearest[demand, rank, SLOT])
+            if slot == NOWHERE:
+                beyond = 1.0
                 break
-    return excess / crews.sum()
+            beyond = nearest[demand, rank, P_LATE]
+            if crews[slot] == 0:
+                continue
+            if listed == DEPTH or (unserved < _NEGLIGIBLE * late + _NEVER and all_out < _NEVER):
+                break
+            busy = full[slot]
+            if listed:
+                extra = 0.0
+                for earlier in range(first, rank):
+                    extra += passed_on[int(nearest[demand, earlier, SLOT]), slot]
+                busy = erlang_b(crews[slot], offered[slot] + filling[slot] * extra)
+            else:
+                first = rank
+            late += unserved * (1 - busy) * beyond
+            unserved *= busy
+            listed += 1
+            listed_crews += crews[slot]
+        farther = max(unserved - all_out, 0.0) if listed_crews < total else 0.0
+        served = 1 - unserved + farther
+        late = (late + farther * beyond) / served if served > 0 else 1.0
+        if all_out > _NEVER:
+            priority = model.priority[demand]
+            slack = max(model.allowed[demand] - nearest[demand, first, MINUTES], 0.0)
+            back_in_time = 1 - lasting[priority] * math.exp(-fading[priority] * slack)
+            in_reach = listed_crews / total if beyond == 1 else 1.0
+            late += all_out * (1 - back_in_time * in_reach) * (1 - late)
+        p_late[demand] = late if beyond < 1 or listed else 1.0
+
+
+@jit
+def _estimate_apart(model: Model, nearest: Floats, staff: Ints, p_late: Floats) -> float:
+    """Where nobody helps, each depot is a queue of its own."""
+    periods, depots = len(staff), staff.shape[1] // model.tiers
+    crews = np.zeros((depots, periods), np.int64)
+    for period in range(periods):
+        for slot in range(staff.shape[1]):
+            crews[slot // model.tiers, period] += staff[period, slot]
+    home, calls, load = _homes(model, nearest, crews)
+    waits, answered = np.empty((depots, periods)), np.zeros(staff.shape)
+    lasting = np.empty((depots, periods, len(model.patience)))
+    fading, excess, total = np.empty(lasting.shape), 0.0, _NEVER
+    for depot in range(depots):
+        more, mean = _across_periods(model, calls[depot], load[depot], crews[depot], lasting[depot])
+        excess, total = excess + more, total + mean
+        for period in range(periods):
+            present, work = crews[depot, period], load[depot, period]
+            waits[depot, period] = erlang_c(present, work)
+            for priority in range(len(model.patience)):
+                rate = _fading(model, priority, calls[depot, period], work, float(present))
+                fading[depot, period, priority] = rate
+            slots = slice(depot * model.tiers, (depot + 1) * model.tiers)
+            _share_among_tiers(staff[period, slots], work, answered[period, slots])
+    for period in range(periods):
+        for demand in range(len(nearest)):
+            depot, priority, in_time = home[demand], model.priority[demand], 0.0
+            unlisted = 0 if depot == NOWHERE else model.tiers
+            for rank in range(nearest.shape[1]):
+                slot = int(nearest[demand, rank, SLOT])
+                if slot == NOWHERE or not unlisted:
+                    break
+                if 0 <= slot - depot * model.tiers < model.tiers:
+                    slack = max(model.allowed[demand] - nearest[demand, rank, MINUTES], 0.0)
+                    too_long = waits[depot, period] * lasting[depot, period, priority]
+                    too_long *= math.exp(-fading[depot, period, priority] * slack)
+                    drive_is_short = max(1 - nearest[demand, rank, P_LATE], 0.0)
+                    in_time += answered[period, slot] * (1 - too_long) * drive_is_short
+                    unlisted -= 1
+            p_late[period, demand] = max(1 - in_time, 0.0)
+    return excess / total
+
+
+@jit
+def _homes(model: Model, nearest: Floats, crews: Ints) -> tuple[Ints, Floats, Floats]:
+    """Each demand's own depot, and the pace and the work by depot and period."""
+    home = np.empty(len(nearest), np.int64)
+    calls, load, total = np.zeros(crews.shape), np.zeros(crews.shape), np.zeros(len(crews))
+    for depot in range(len(crews)):
+        total[depot] = crews[depot].sum()
+    for demand in range(len(nearest)):
+        home[demand] = NOWHERE
+        for rank in range(nearest.shape[1]):
+            slot = int(nearest[demand, rank, SLOT])
+            if slot != NOWHERE and total[slot // model.tiers]:
+                home[demand] = depot = slot // model.tiers
+                for period in range(crews.shape[1]):
+                    pressure = model.pressure[period, model.priority[demand]]
+                    calls[depot, period] += pressure * model.pace[demand]
+                    load[depot, period] += pressure * nearest[demand, rank, WORK]
+                break
+    return home, calls, load
+
+
+@jit
+def _share_among_tiers(crews: Ints, load: float, answered: Floats) -> None:
+    """A depot's calls overflow from each tier to the next. With none on duty, they go to tier 0."""
+    total, so_far, reaching = crews.sum(), 0, 1.0
+    served = 1 - erlang_b(total, load)
+    if served <= 0:
+        answered[0] = 1.0
+        return
+    for tier in range(len(crews)):
+        so_far += crews[tier]
+        passing = erlang_b(so_far, load)
+        answered[tier], reaching = (reaching - passing) / served, passing
 
 
 @jit

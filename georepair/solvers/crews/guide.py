@@ -1,167 +1,162 @@
-"""Proposes plans by annealing, and corrects its approximation by what simulation finds."""
+"""Proposes rosters by annealing, under an approximation that pilot runs calibrate."""
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from georepair._ragged import offsets_of
-from georepair._types import Floats, Ints
+from georepair._types import Ints
 from georepair.model.judge import Assessment
 from georepair.model.problem import Limit
-from georepair.model.queueing.calls import MINUTES_A_YEAR
-from georepair.model.terms import WORTH_OF_A_CREW
-from georepair.solvers.crews.annealing import DRAWS_A_MOVE, Choices, Goal, anneal
-from georepair.solvers.crews.approximation import Demand, Reach, estimate, nearest_depots
-from georepair.solvers.crews.problem import ROUNDING, CrewProblem
+from georepair.model.terms import NO_LIMIT, WORTH_OF_A_CREW
+from georepair.solvers.crews.annealing import Best, anneal
+from georepair.solvers.crews.calibration import Calibration
+from georepair.solvers.crews.energy import Goal
+from georepair.solvers.crews.moves import Choices, draw_moves
+from georepair.solvers.crews.problem import ROUNDING, CrewProblem, depots_of
 
-_MEMORY = 6  # simulations
 _TEMPERATURES, _MOVES_BETWEEN_CLOCKS = 30, 300
-_HOTTEST, _COLDEST = 1.0, 0.01  # divided by the number of depots
+# Temperatures are divided by the number of depots. A run starts between the first two.
+_HOTTEST, _MILDEST, _COLDEST = 1.0, 0.1, 0.01
+# Fines make small differences in lateness count, which needs this much colder a finish.
+_COOLING_FOR_FINES = 0.1
+_DEMANDS_TO_SCREEN = 300
+# The energy of a demand's fault, times the depots: for least cost, and for fewest late arrivals.
+_FAULT_PRICE = {"cost": 3.0, "lateness": 10.0}
+# The energy of using up the late budget, which leads towards rosters with room to save.
+_SLACK_PRICE = 0.05
+# A price that only breaks ties, such as against a crew that does nothing.
+_TOKEN = 1e-4
+# Doubt raises the load by this power of itself.
+_DOUBT_OF_THE_LOAD = 0.25
+_COVER_TOLERANCE = 1e-9
+
+
+class Attempt(NamedTuple):
+    """One run of the annealer, for a roster that spends at most `most_cost` and keeps `limits`.
+
+    It takes late arrivals to be `doubt` times the approximation's, and weighs cost by `thrift`.
+    """
+
+    moves: int
+    most_cost: float = math.inf
+    limits: Sequence[Limit] = ()
+    doubt: float = 1.0
+    thrift: float = 1.0
 
 
 class Guide:
+    """Without `minds_demands`, only the year's late arrivals count."""
+
     def __init__(self, problem: CrewProblem) -> None:
-        self.problem, self.late_budget = problem, float(problem.operation.year.budgets.sum())
-        self.minds_sites = True
-        self.thrift = 1.0
-        self._most_p_late = 1 - problem.operation.on_time
-        self._pressure = problem.workload.crowding
+        self.problem, self.calibration = problem, Calibration(problem)
+        self.minds_demands = True
         self._tried: list[int] = []
-        self._budgets: list[tuple[float, int]] = []
-        self._marks = np.random.default_rng(0).integers(2**40, size=len(problem.cost))
-        ranking, minutes = problem.ranking, problem.ranking.times.mean[:-1]
-        order = np.lexsort((minutes, problem.pair_depot))
-        self._reach = Reach(
-            offsets_of(np.bincount(problem.pair_depot, minlength=len(problem.cost))),
-            ranking.demand[order].astype(np.int32),
-            (ranking.p_late[:-1] + 1e-13 * minutes)[order],
-            minutes[order],
-        )
+        self._marks = np.random.default_rng(0).integers(2**40, size=problem.empty_roster().shape)
 
     @property
     def crew_price(self) -> float:
-        """Energy for each crew. A token one stops the hiring of crews that do nothing."""
-        is_unbounded = self.problem.objective == "lateness" and not (
-            self.problem.crew_cost and math.isfinite(self.problem.budget)
-        )
-        return WORTH_OF_A_CREW if is_unbounded else 1e-4
+        """Energy for each crew."""
+        problem = self.problem
+        is_rationed = problem.terms.cost.any() and math.isfinite(problem.budget)
+        return _TOKEN if problem.objective == "cost" or is_rationed else WORTH_OF_A_CREW
 
     @property
     def ample_lateness(self) -> float:
         """Late arrivals so few that fewer are worth little."""
-        is_squeezed = self.problem.objective == "lateness" and self.crew_price < WORTH_OF_A_CREW
-        return self.late_budget * (1e-4 if is_squeezed else 1)
+        is_limited = np.array(self.problem.operation.year.max_late) < NO_LIMIT
+        budget = float(self.calibration.late_budget[is_limited].sum()) or 1.0
+        return budget * _TOKEN if self.crew_price < WORTH_OF_A_CREW else budget
 
     def propose(
-        self,
-        start: Ints,
-        most_cost: float,
-        moves: int,
-        random: np.random.Generator,
-        hurry: Callable[[], float],
-        limits: Sequence[Limit] = (),
-        doubt: float = 1.0,
+        self, start: Ints, attempt: Attempt, random: np.random.Generator, hurry: Callable[[], float]
     ) -> Ints | None:
-        """The best new plan that annealing from `start` meets within the limits and that cost.
+        """The best new roster that annealing from `start` meets.
 
-        It cools as the moves are used up, or as `hurry` nears 1 if that is sooner. It takes the
-        year's late arrivals to be `doubt` times the approximation's.
+        It cools as the moves are used up, or as `hurry` nears 1 if that is sooner.
         """
-        crews, best, rank = start.copy(), np.zeros_like(start), np.full(3, np.inf)
-        given = self._reach, self._demand(self._pressure), self._choices(most_cost, limits)
-        goal, hottest = self._goal(start, doubt), _HOTTEST * 0.1 ** random.random()
-        batch = 2 + min(moves // _TEMPERATURES, _MOVES_BETWEEN_CLOCKS)
-        for done in range(0, moves + 1, batch):
-            cooled = max(done / (moves + 1), hurry())
-            heat = hottest * (_COLDEST / hottest) ** min(cooled, 1) / np.count_nonzero(crews)
-            anneal(*given, goal, heat, random.random((batch, DRAWS_A_MOVE)), crews, best, rank)
+        reach, model = self.calibration.reach, self.calibration.model
+        model = model._replace(pressure=model.pressure * attempt.doubt**_DOUBT_OF_THE_LOAD)
+        is_plain = len(model.weight) == model.tiers == 1 and not model.own_depot_only
+        may_screen = is_plain and len(model.pace) > _DEMANDS_TO_SCREEN
+        given = reach, model, self._choices(attempt), self._goal(start, attempt), may_screen
+        crews = start.copy()
+        best = Best(np.zeros_like(start), np.full(3, np.inf), np.array(self._tried, np.int64))
+        hottest, coldest = _HOTTEST * (_MILDEST / _HOTTEST) ** random.random(), _COLDEST
+        if self.problem.counts_fines:
+            coldest *= _COOLING_FOR_FINES * attempt.thrift
+        batch = 2 + min(attempt.moves // _TEMPERATURES, _MOVES_BETWEEN_CLOCKS)
+        for done in range(0, attempt.moves + 1, batch):
+            cooled = max(done / (attempt.moves + 1), hurry())
+            heat = hottest * (coldest / hottest) ** min(cooled, 1) / len(depots_of(crews))
+            anneal(*given, heat, *draw_moves(batch, start.shape[1], random), crews, best)
             if cooled >= 1:
                 break
-        return best if best.any() else None
+        return best.crews if best.crews.any() else None
 
-    def lateness(self, crews: Ints) -> float:
-        return float(self.problem.operation.rate @ self._p_late(crews, self._pressure))
+    def burden(self, crews: Ints) -> float:
+        """By the approximation, its cost with fines, its late arrivals, or else its strain."""
+        late = self.calibration.late(crews)
+        if self.problem.counts_fines:
+            return self.problem.cost_of(crews) + float(self.problem.fine @ late)
+        if self.problem.objective == "lateness":
+            return float(late.sum())
+        return float((late / self.calibration.late_budget).max())
 
     def is_new(self, crews: Ints) -> bool:
-        return int(self._marks @ crews) not in self._tried
+        return self._mark(crews) not in self._tried
 
-    def learn(self, crews: Ints, pilot: Assessment) -> None:
-        """Make the approximation agree with a simulation of these crews."""
-        played, late_budget, late = (
-            pilot.lateness.played,
-            pilot.lateness.budget,
-            pilot.expected_late,
-        )
-        assert played is not None and late_budget is not None
-        most_p_late = 1 - self.problem.operation.on_time - pilot.lateness.margin
-        self._tried.append(int(self._marks @ crews))
-        rate, crowding = self.problem.operation.rate, self.problem.workload.crowding
-        if len(pilot.swamped) or not late_budget / 10 < late:
-            return
-        self._budgets.append((late_budget, played.tally.years))
-        budgets, years = zip(*self._budgets[-_MEMORY:], strict=True)
-        self.late_budget = float(np.average(budgets, weights=years))
-        low, high = crowding / 1.5, crowding * 1.5
-        for _ in range(12):
-            self._pressure = math.sqrt(low * high)
-            guessed = self._p_late(crews, self._pressure)
-            is_low = rate @ guessed < late
-            low, high = (self._pressure, high) if is_low else (low, self._pressure)
-        # What a change of load cannot explain.
-        self.late_budget *= float(np.clip(rate @ guessed / late, 0.5, 2))
-        is_close = (played.p_late > most_p_late / 2) & (played.p_late < most_p_late * 2)
-        is_close &= self.problem.operation.on_time > 0
-        corrected = most_p_late * (guessed / np.maximum(played.p_late, 1e-300)).clip(0.5, 2)
-        self._most_p_late = np.where(is_close, corrected, self._most_p_late)
+    def rule_out(self, crews: Ints) -> None:
+        """Propose this roster no more."""
+        self._tried.append(self._mark(crews))
 
-    def _p_late(self, crews: Ints, pressure: float) -> Floats:
-        depots, p_late = np.flatnonzero(crews), np.empty(len(self.problem.allowed))
-        nearest = nearest_depots(self._reach, depots, len(p_late))
-        estimate(self._demand(pressure), nearest, crews[depots], p_late)
-        return p_late
+    def learn(self, pilot: Assessment) -> None:
+        """Make the approximation agree with a simulation."""
+        self.calibration.fit(pilot)
 
-    def _demand(self, pressure: float) -> Demand:
-        problem, operation = self.problem, self.problem.operation
-        mean = problem.minutes_off_the_road
-        unevenness = (
-            float(np.var(operation.priorities[0].repair_minutes)) / mean**2 if mean else 0.0
-        )
-        return Demand(
-            operation.rate * (pressure / MINUTES_A_YEAR),
-            problem.allowed,
-            mean,
-            2 / (1 + unevenness),
-            problem.terms.dispatch == "own",
-        )
+    def _mark(self, crews: Ints) -> int:
+        return int((self._marks * crews).sum())
 
-    def _choices(self, most_cost: float, more: Sequence[Limit]) -> Choices:
-        problem, limits = self.problem, (*self.problem.limits, *more)
-        most = [min(most_cost, problem.budget), *(limit.most for limit in limits)]
+    def _choices(self, attempt: Attempt) -> Choices:
+        problem, limits = self.problem, (*self.problem.limits, *attempt.limits)
+        most = [min(attempt.most_cost, problem.budget), *(limit.most for limit in limits)]
+        shift_weights = np.zeros((len(most), len(problem.terms.shifts)))
+        shift_weights[0] = problem.terms.cost
         return Choices(
-            problem.ranking.start,
-            problem.pair_depot,
-            problem.required,
-            problem.max_crews,
-            np.array([problem.cost, *(limit.weights for limit in limits)], dtype=float),
-            np.array([problem.crew_cost, *[0.0] * len(limits)], dtype=float),
-            np.array(most, dtype=float) * ROUNDING,
-            self._marks,
-            np.flatnonzero(~problem.is_new & problem.is_new.any()),
+            demand_start=problem.ranking.start,
+            candidate=problem.pair_depot,
+            required=problem.required,
+            max_crews=problem.max_crews,
+            weights=np.array([problem.cost, *(limit.weights for limit in limits)], dtype=float),
+            shift_weights=shift_weights,
+            most=np.array(most, dtype=float) * ROUNDING,
+            marks=self._marks,
+            today=np.flatnonzero(~problem.is_new & problem.is_new.any()),
         )
 
-    def _goal(self, start: Ints, doubt: float) -> Goal:
-        problem, least_cost = self.problem, self.problem.objective == "cost"
-        is_promised = (problem.operation.on_time > 0) & self.minds_sites
-        needs_second = problem.operation.service.needs_second and self.minds_sites
+    def _goal(self, start: Ints, attempt: Attempt) -> Goal:
+        problem, operation = self.problem, self.problem.operation
+        least_cost = problem.objective == "cost"
+        is_promised = (operation.on_time > 0) & self.minds_demands
+        depots = 1 + (operation.service.needs_second and self.minds_demands)
+        # A demand with no promise still needs a route, which any depot has if all have.
+        needs_route = 0 if problem.has_every_route or not self.minds_demands else depots
+        if problem.least_p_late_beyond < 1 and depots == 1:
+            needs_route = 0  # the lists leave out routes, so only a pilot run can tell
         return Goal(
-            problem.operation.rate * (doubt / self.ample_lateness),
-            np.where(is_promised, self._most_p_late, np.inf),
-            np.where(needs_second, 1 - problem.operation.on_time + 1e-9, np.inf),
-            0.05 if least_cost else 1.0,
-            (3 if least_cost else 10) / np.count_nonzero(start),
-            self.thrift if least_cost else 1e-4,
-            self.crew_price * (self.thrift if least_cost else 1),
-            least_cost,
-            np.array(self._tried, dtype=np.int64),
+            rate=operation.rate,
+            late_budget=self.calibration.late_budget / attempt.doubt,
+            fine=problem.fine,
+            most_p_late=np.where(is_promised, self.calibration.most_p_late, np.inf),
+            covering_p_late=1 - operation.on_time + _COVER_TOLERANCE,
+            needs=np.where(is_promised, depots if depots > 1 else 0, needs_route),
+            least_depots=depots,
+            survives_loss=operation.service.survive_loss and self.minds_demands,
+            seeks_least_cost=least_cost,
+            ample_lateness=self.ample_lateness,
+            slack_price=0.0 if problem.counts_fines else _SLACK_PRICE,
+            fault_price=_FAULT_PRICE[problem.objective] / len(depots_of(start)),
+            cost_price=attempt.thrift if least_cost else _TOKEN,
+            crew_price=self.crew_price * attempt.thrift,
         )

@@ -1,4 +1,7 @@
-"""The problem of choosing depots and crews. The search's plan is an array of crews by candidate."""
+"""The problem of choosing depots and crews.
+
+The search's plan is a roster: an array of crews, with a row a candidate and a column a shift.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,6 +19,7 @@ from georepair.model.problem import Limit
 from georepair.model.queueing.calls import MINUTES_A_YEAR, Workload
 from georepair.model.ranking import Ranking
 from georepair.model.terms import CrewTerms
+from georepair.solvers.crews.periods import Periods, periods_of
 
 # A sum of costs may miss a limit by its rounding.
 ROUNDING = 1 + 1e-12
@@ -23,7 +27,7 @@ ROUNDING = 1 + 1e-12
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CrewProblem:
-    """A candidate with a crew is an open depot. One with `max_crews` 0 is forbidden.
+    """A candidate with a crew is an open depot. `max_crews` caps each shift, and 0 forbids it.
 
     `ranking` holds the trips from every candidate but for hopeless ones, which only the judge
     from `judge_of` knows. Whatever the hour, a trip is late with a chance of at least
@@ -66,6 +70,10 @@ class CrewProblem:
         return float(self.terms.cost.sum())
 
     @cached_property
+    def periods(self) -> Periods:
+        return periods_of(self.workload, self.terms)
+
+    @cached_property
     def pair_depot(self) -> Ints:
         return self.ranking.depot[:-1].astype(np.int32)
 
@@ -85,14 +93,38 @@ class CrewProblem:
         """The crews that would be busy on average if no call needed a drive."""
         return float(self.operation.rate.sum()) * self.minutes_off_the_road / MINUTES_A_YEAR
 
+    @cached_property
+    def fine(self) -> Floats:
+        """By priority."""
+        return np.array([own.fine for own in self.operation.priorities], dtype=float)
+
+    @property
+    def counts_fines(self) -> bool:
+        return self.objective == "cost" and bool(self.fine.any())
+
+    def empty_roster(self) -> Ints:
+        return np.zeros((len(self.cost), len(self.terms.shifts)), np.int64)
+
+    def roster(self, deployment: Deployment) -> Ints:
+        crews = self.empty_roster()
+        crews[deployment.depots] = deployment.crews
+        return crews
+
     def deployment(self, crews: Ints) -> Deployment:
-        depots = np.flatnonzero(crews)
-        return Deployment(depots, np.tile(crews[depots, np.newaxis], len(self.terms.shifts)))
+        depots = depots_of(crews)
+        return Deployment(depots, crews[depots])
 
     def cost_of(self, crews: Ints) -> float:
+        """Without fines."""
         return spending(self.operation, self.deployment(crews))
 
     def permits(self, crews: Ints) -> bool:
-        within = all(limit.weights @ (crews > 0) <= limit.most * ROUNDING for limit in self.limits)
-        fits = (crews <= self.max_crews).all() and crews[self.required].all()
-        return bool(within and fits) and self.cost_of(crews) <= self.budget * ROUNDING
+        is_open = crews.any(axis=1)
+        within = all(limit.weights @ is_open <= limit.most * ROUNDING for limit in self.limits)
+        fits = (crews.max(axis=1) <= self.max_crews).all() and is_open[self.required].all()
+        is_paid_for = self.cost_of(crews) <= self.budget * ROUNDING
+        return bool(within and fits and is_open.any() and is_paid_for)
+
+
+def depots_of(crews: Ints) -> Ints:
+    return np.flatnonzero(crews.any(axis=1))

@@ -1,213 +1,232 @@
-"""Rounds of annealing, each tested by a pilot run."""
+"""Find a roster that passes a pilot run, and then better ones, in rounds of annealing."""
 
 import math
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
 
 import numpy as np
 
 from georepair._types import Ints, Progress
 from georepair.model.judge import Assessment
-from georepair.model.lateness import COMPARISON, Effort
 from georepair.model.problem import Limit
 from georepair.model.queueing.simulation import SEARCH
 from georepair.model.solution import Step
+from georepair.solvers.crews import rosters
 from georepair.solvers.crews.bound import CrewRelaxation
-from georepair.solvers.crews.guide import Guide
-from georepair.solvers.crews.problem import CrewProblem
+from georepair.solvers.crews.guide import Attempt, Guide
+from georepair.solvers.crews.polishing import promising_edits
+from georepair.solvers.crews.problem import CrewProblem, depots_of
+from georepair.solvers.crews.trials import Trial, Trials, rounded
 from georepair.solvers.incumbent import PROOF_TOLERANCE, Reason
 from georepair.solvers.options import SolverOptions
+from georepair.solvers.stopwatch import Stopwatch
 
 _TOLERANCE = PROOF_TOLERANCE["cost"]
 _LANES = 2
-_PATIENCE = 8  # rounds without a better plan
-_MOVES_A_DEPOT = 30  # times the square root of the candidates
-# By the approximation, the share of late arrivals that a plan of the same cost must save to be
-# simulated, and that a rival for the fewest may add.
-_WORTH_A_PILOT = 0.03
+# Rounds without a gain: before the search ends, and before the best roster is polished.
+_PATIENCE, _ROUNDS_TO_POLISH = 8, 2
+# A gain in late arrivals or faults, and one in a cost that counts fines, as shares.
+_LEAST_GAIN, _LEAST_SAVING = 0.005, 0.001
+
+# A round's moves: for each depot, times the root of the candidates; and at the least.
+_MOVES_A_DEPOT, _LEAST_MOVES = 30, 300
+# Rounds without a gain grow up to so many times as long.
+_LONGEST_ROUND = 4
+# A round may take this share of the time left, or this share of the limit if that is more.
+_SHARE_OF_TIME_LEFT, _SHARE_OF_THE_LIMIT = 0.5, 0.1
+# In every so many rounds without a gain, one lane may spend as much, for a better place to start.
+_ROUNDS_TO_A_SIDESTEP = 4
+# How each lane's doubt of the approximation grows with each round without a gain.
+_DOUBT_GROWTH = (1.0, 2**0.5)
+# Before there is a plan: each lane's first doubt, its growth, and how the care for cost shrinks.
+_FIRST_DOUBT, _FIRST_DOUBT_GROWTH, _FIRST_THRIFT = (1.1, 2.0), 2.0, 0.2
 # What a first plan gets even past the time limit, since there is nothing else to hand back.
 _ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
-_LEAST_GAIN = 0.005  # of the late arrivals
-_TO_SPARE_MOVES = 0.2  # of the time limit
 
-
-class Tried(NamedTuple):
-    crews: Ints
-    cost: float
-    pilot: Assessment
-    has_failed: bool = False
+# By the approximation, the share of late arrivals that a roster of the same cost must save to be
+# simulated, and that a rival for the fewest may add. Then the share of a cost with fines.
+_WORTH_A_PILOT, _DEARER_BUT_WORTH_A_PILOT = 0.03, 0.01
+# Shares of the time limit.
+_TO_SPARE_NEW_DEPOTS, _MOST_FOR_THE_VERDICT = 0.2, 1 / 3
 
 
 class CrewSearch:
+    """`stopwatch` stands still while kernels compile. `seconds_spent` came before it."""
+
     def __init__(
-        self, problem: CrewProblem, options: SolverOptions, free_bound: float, progress: Progress
+        self,
+        problem: CrewProblem,
+        options: SolverOptions,
+        free_bound: float,
+        seconds_spent: float,
+        progress: Progress,
     ) -> None:
         self.problem, self._options, self._progress = problem, options, progress
-        self._effort = Effort("pilot") if problem.objective == "cost" else COMPARISON
+        self.stopwatch, self._seconds_spent = Stopwatch(), seconds_spent
         self.guide = Guide(problem)
+        self.trials = Trials(self.guide, self.stopwatch)
         self._least_cost = problem.objective == "cost"
-        self.bound, self._is_bounded = free_bound * self._least_cost, False
+        self.bound, self._is_bounded = free_bound if self._least_cost else 0.0, False
         self.stopped_by: Reason = "iterations"
         self.history: list[Step] = []
         self.rounds, self.searched_seconds = 0, 0.0
-        self._tried: list[Tried] = []
-        self._began, self._halt = time.perf_counter(), threading.Event()
-        self._time_limit = options.time_limit * (1 - _TO_SPARE_MOVES * self._spares_moves)
+        self._halt = threading.Event()
+        self._spares_new_depots = (
+            self._least_cost and not problem.counts_fines and bool(problem.is_new.any())
+        )
+        self._held_back = _TO_SPARE_NEW_DEPOTS if self._spares_new_depots else 0.0
+        self._polished: Trial | None = None
 
-    @property
-    def best(self) -> Tried:
-        return min(self._tried, key=self._rank)
-
-    @property
-    def has_plan(self) -> bool:
-        return not self._least_cost or self.is_acceptable(self.best)
-
-    def is_acceptable(self, tried: Tried) -> bool:
-        if self._least_cost:
-            return tried.pilot.meets_service and not tried.has_failed
-        return tried.pilot.is_sound and tried.pilot.survives_loss
-
-    def begin(self, start: Ints, seconds_spent: float, warm: Ints | None) -> None:
-        """The first steps may have to compile their kernels, which is not time spent searching."""
+    def begin(self, depots: Ints, warm: Ints | None) -> None:
         self._progress("Choosing crews: looking for a first plan")
-        self.guide.propose(start, math.inf, 0, np.random.default_rng(0), lambda: 1.0)
-        self._try(start)
+        self.add(rosters.staffed(self.problem, depots))
         if warm is not None:
             self.consider(warm)
-        self._began = time.perf_counter() - seconds_spent
-        self.history = [step._replace(seconds=seconds_spent) for step in self.history]
         self.run()
 
     def run(self, least_rounds: int = 0) -> None:
         """Search until the rounds stop paying, or a limit is reached."""
-        stale, last_round = 0, self.rounds + least_rounds
+        trials, stale, misses, last_round = self.trials, 0, 0, self.rounds + least_rounds
         try:
             while (reason := self._reason_to_stop(stale)) is None or self.rounds < last_round:
-                before = self.best
-                self._round(stale)
+                before = trials.best
+                self._progress(self._progress_line())
+                if not trials.has_plan:
+                    self._seek_a_plan(misses)
+                    misses += 1
+                elif stale >= _ROUNDS_TO_POLISH and before is not self._polished:
+                    self._polish()
+                else:
+                    self._improve(stale)
                 stale = 0 if self._has_gained_on(before) else stale + 1
             self.stopped_by = reason
         except KeyboardInterrupt:
-            if not self.has_plan:
+            if not trials.has_plan:
                 raise
             self.stopped_by = "interrupt"
         self.searched_seconds = self._seconds
 
-    def spare_moves(self) -> None:
+    def spare_new_depots(self) -> None:
         """Look for a plan as cheap with fewer new depots, by bisection on their number."""
-        if not (self._spares_moves and self.has_plan) or self.stopped_by == "interrupt":
+        trials = self.trials
+        if not (self._spares_new_depots and trials.has_plan) or self.stopped_by == "interrupt":
             return
-        too_few, self._time_limit = -1, self._options.time_limit
-        while too_few + 1 < (moves := self._moves(self.best.crews)):
-            if self._seconds >= self._time_limit:
-                break
-            fewer = (too_few + moves) // 2
-            self._round(2, Limit(self.problem.is_new.astype(float), fewer))
-            too_few = fewer if self._moves(self.best.crews) > fewer else too_few
+        too_few, self._held_back = -1, 0.0
+        while too_few + 1 < (new := trials.new_depots(trials.best.crews)) and self._seconds_left:
+            fewer = (too_few + new) // 2
+            self._improve(_ROUNDS_TO_POLISH, Limit(self.problem.is_new.astype(float), fewer))
+            too_few = fewer if trials.new_depots(trials.best.crews) > fewer else too_few
         self.searched_seconds = self._seconds
 
-    def overrule(self, verdict: Assessment) -> None:
+    def overrule(self, verdict: Assessment, caution: float) -> None:
         """Mark the best plan as failed, ask more of every other, and search on."""
-        failed = self.best
-        self._effort = self._effort._replace(caution=self._effort.caution * 1.25)
-
-        def reread(seen: Assessment) -> Assessment:
-            return seen.judge.assess(seen.deployment, self._effort, seen)
-
-        self._tried = [
-            own._replace(pilot=reread(own.pilot)) for own in self._tried if own is not failed
-        ]
-        self._tried.append(failed._replace(pilot=reread(verdict), has_failed=True))
-        self.guide.learn(failed.crews, self._tried[-1].pilot)
+        failed = self.trials.best
+        self.trials.overrule(verdict, caution)
         self.history = [step for step in self.history if (step.cost or 0) > failed.cost]
         self.run(least_rounds=2)
 
     def consider(self, crews: Ints) -> None:
-        """Simulate a plan, unless it is known, breaks a limit, or could hardly be the best."""
-        if not (self.guide.is_new(crews) and self.problem.permits(crews)):
-            return
-        best, cost, guess = self.best, self.problem.cost_of(crews), self.guide.lateness
-        if self.is_acceptable(best) and not self._least_cost:
-            loss = self._energy(guess(crews), crews) - self._energy(guess(best.crews), best.crews)
-            if loss > _WORTH_A_PILOT:
-                return
-        elif self.is_acceptable(best):
-            own, rival = (cost, self._moves(crews)), (best.cost, self._moves(best.crews))
-            gains = guess(crews) < (1 - _WORTH_A_PILOT) * guess(best.crews)
-            if own > rival or (own == rival and not gains):
-                return
-        self._try(crews)
+        """Simulate a roster, unless it is known, breaks a limit, or could hardly be the best."""
+        is_open_to_trial = self.guide.is_new(crews) and self.problem.permits(crews)
+        best = self.trials.best
+        if is_open_to_trial and (not self.trials.is_acceptable(best) or self._rivals(crews, best)):
+            self.add(crews)
+
+    def add(self, crews: Ints, pilot: Assessment | None = None) -> None:
+        trial = self.trials.add(crews, pilot)
+        if self.trials.has_plan and trial is self.trials.best:
+            self._raise_bound(trial)
+            value = trial.cost if self._least_cost else trial.pilot.expected_late
+            self.history.append(Step(self._seconds, self.rounds, min(self.bound, value), value))
 
     @property
     def _seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return self._seconds_spent + self.stopwatch.seconds
 
     @property
-    def _spares_moves(self) -> bool:
-        return self._least_cost and bool(self.problem.is_new.any())
+    def _seconds_left(self) -> float:
+        limit = self._options.time_limit
+        for_verdict = min(self.trials.seconds_for_a_verdict, _MOST_FOR_THE_VERDICT * limit)
+        return max((limit - for_verdict) * (1 - self._held_back) - self._seconds, 0.0)
 
-    def _moves(self, crews: Ints) -> int:
-        return int(np.count_nonzero(crews[self.problem.is_new]))
-
-    def _energy(self, late: float, crews: Ints) -> float:
-        return math.log(late + self.guide.ample_lateness) + self.guide.crew_price * crews.sum()
-
-    def _rank(self, tried: Tried) -> tuple[bool, float, float, float]:
-        pilot, unacceptable = tried.pilot, not self.is_acceptable(tried)
+    def _rivals(self, crews: Ints, best: Trial) -> bool:
+        problem, trials = self.problem, self.trials
+        burden, best_burden = map(self.guide.burden, (crews, best.crews))
         if not self._least_cost:
-            return unacceptable, self._energy(pilot.expected_late, tried.crews), tried.cost, 0
-        strain = max(
-            own.expected_late / (own.lateness.budget or 1e-300) for own in (pilot, *pilot.losses)
-        )
-        if unacceptable:
-            highest = pilot.lateness.p_late + pilot.lateness.margin
-            faults = np.maximum(highest - (1 - self.problem.operation.on_time), 0).sum()
-            faults += len(pilot.without_backup) + tried.has_failed
-            return True, math.log(max(strain, 1)) + faults, tried.cost, 0
-        return False, tried.cost, self._moves(tried.crews), strain
+            loss = trials.energy(burden, crews) - trials.energy(best_burden, best.crews)
+            return loss <= _WORTH_A_PILOT
+        if problem.counts_fines:
+            return burden <= (1 + _DEARER_BUT_WORTH_A_PILOT) * best_burden
+        cost, best_cost = (rounded(problem.cost_of(own)) for own in (crews, best.crews))
+        own, rival = (cost, trials.new_depots(crews)), (best_cost, trials.new_depots(best.crews))
+        relieves = burden < (1 - _WORTH_A_PILOT) * best_burden
+        return own < rival or (own == rival and (relieves or bool(best.pilot.losses)))
 
-    def _has_gained_on(self, before: Tried) -> bool:
-        """Whether the best plan is better by enough to go on searching."""
-        was, now = self._rank(before), self._rank(self.best)
-        least = 0.0 if self._least_cost and self.has_plan else _LEAST_GAIN
+    def _has_gained_on(self, before: Trial) -> bool:
+        """Whether the best roster is better by enough to go on searching."""
+        was, now = self.trials.rank(before), self.trials.rank(self.trials.best)
+        least = _LEAST_GAIN
+        if self._least_cost and self.trials.has_plan:
+            least = _LEAST_SAVING * now[1] if self.problem.counts_fines else 0.0
         return now[0] < was[0] or now[1] < was[1] - least
 
     def _reason_to_stop(self, stale: int) -> Reason | None:
-        options, has_plan = self._options, self.has_plan
+        options, has_plan, cost = self._options, self.trials.has_plan, self.trials.best.cost
         if self.stopped_by == "interrupt":
             return "interrupt"
         if has_plan and self._least_cost:
-            if self.bound >= self.best.cost * (1 - _TOLERANCE):
+            if self.bound >= cost * (1 - _TOLERANCE):
                 return "proof"
-            if self.best.cost <= self.bound * (1 + options.gap):
+            if cost <= self.bound * (1 + options.gap):
                 return "gap"
-        if self._seconds >= self._time_limit and (has_plan or self.rounds >= _ROUNDS_FOR_A_PLAN):
+        if not self._seconds_left and (has_plan or self.rounds >= _ROUNDS_FOR_A_PLAN):
             return "time_limit"
         patience = _PATIENCE if has_plan and self._least_cost else _PATIENCE / 2
         is_spent = has_plan and self.rounds >= (options.max_iterations or math.inf)
-        return "iterations" if is_spent or stale >= patience else None
+        return "iterations" if is_spent or stale > patience else None
 
-    def _round(self, stale: int, *limits: Limit) -> None:
+    def _seek_a_plan(self, misses: int) -> None:
+        """Aim further inside the promise with each miss, and then hire without regard to cost."""
+        trials, moves = self.trials, self._moves(misses)
+        growth, thrift = _FIRST_DOUBT_GROWTH**misses, _FIRST_THRIFT**misses
+        self._round([Attempt(moves, doubt=own * growth, thrift=thrift) for own in _FIRST_DOUBT])
+        for crews in rosters.reinforcements(self.problem, trials.best.crews):
+            if not trials.has_plan:
+                self.consider(crews)
+        if misses and not trials.has_plan and trials.best is not self._polished:
+            self._polish()
+
+    def _improve(self, stale: int, *limits: Limit) -> None:
+        moves, cost = self._moves(stale), self.trials.best.cost
+        attempts = [Attempt(moves)] * _LANES
+        if self._least_cost:
+            cheaper = cost if limits else cost * (1 - 10 * _TOLERANCE)
+            most = cheaper, cost if stale % _ROUNDS_TO_A_SIDESTEP == 1 else cheaper
+            attempts = [
+                Attempt(moves, most_cost, limits, growth**stale)
+                for most_cost, growth in zip(most, _DOUBT_GROWTH, strict=True)
+            ]
+        self._round(attempts)
+
+    def _polish(self) -> None:
+        self._polished = self.trials.best
+        for crews in promising_edits(self.guide, self.trials):
+            if self.trials.best is self._polished:
+                self.add(crews)
+
+    def _moves(self, stale: int) -> int:
+        crews = self.trials.best.crews
+        size = _MOVES_A_DEPOT * len(depots_of(crews)) * math.sqrt(crews.size)
+        return int(max(size, _LEAST_MOVES) * min(1 + stale, _LONGEST_ROUND))
+
+    def _round(self, attempts: Sequence[Attempt]) -> None:
         self.rounds += 1
-        best, has_plan, hurry = self.best, self.has_plan, self._hurry()
-        self._progress(self._progress_line())
-        self.guide.thrift = 1.0 if has_plan else 0.1**stale
-        size = _MOVES_A_DEPOT * np.count_nonzero(best.crews) * math.sqrt(len(best.crews))
-        moves = int(max(size, 300) * min(1 + stale, 4))
+        start, hurry = self.trials.best.crews, self._hurry()
 
         def lane(number: int) -> Ints | None:
-            most_cost = math.inf
-            if has_plan and self._least_cost:
-                # Now and then a plan of the same cost, as a better place to start from.
-                cheaper = not (limits or (number and stale % 4 == 1))
-                most_cost = best.cost * (1 - 10 * _TOLERANCE * cheaper)
-            # The second lane doubts the approximation more with each failure, in case it flatters.
-            doubt = 2.0 ** (stale * number * (has_plan and self._least_cost) / 2)
             random = np.random.default_rng([self._options.seed, SEARCH, self.rounds, number])
-            return self.guide.propose(best.crews, most_cost, moves, random, hurry, limits, doubt)
+            return self.guide.propose(start, attempts[number], random, hurry)
 
         with ThreadPoolExecutor(self._options.threads or _LANES) as pool:
             try:
@@ -220,32 +239,19 @@ class CrewSearch:
 
     def _hurry(self) -> Callable[[], float]:
         """A clock for one round, from 0 to 1, that leaves time to learn from it."""
-        began = self._seconds
-        allotted = max((self._time_limit - began) / 2, self._time_limit / 10)
-        allotted = allotted if self.has_plan else max(allotted, _SECONDS_FOR_A_PLAN)
+        began, least = self._seconds, _SHARE_OF_THE_LIMIT * self._options.time_limit
+        allotted = max(_SHARE_OF_TIME_LEFT * self._seconds_left, least)
+        allotted = allotted if self.trials.has_plan else max(allotted, _SECONDS_FOR_A_PLAN)
         return lambda: 1.0 if self._halt.is_set() else (self._seconds - began) / allotted
 
-    def pilot(self, crews: Ints) -> Assessment:
-        deployment = self.problem.deployment(crews)
-        return self.problem.judge_of(deployment).assess(deployment, self._effort)
-
-    def _try(self, crews: Ints) -> None:
-        pilot = self.pilot(crews)
-        self.guide.learn(crews, pilot)
-        self._tried.append(tried := Tried(crews, pilot.cost, pilot))
-        if self.has_plan and tried is self.best:
-            self._raise_bound(tried)
-            value = pilot.cost if self._least_cost else pilot.expected_late
-            self.history.append(Step(self._seconds, self.rounds, min(self.bound, value), value))
-
-    def _raise_bound(self, first: Tried) -> None:
+    def _raise_bound(self, first: Trial) -> None:
         """Once, when the first plan shows how many depots are worth a thought."""
         if self._is_bounded or (self._least_cost and self.bound >= first.cost):
             return
         if not CrewRelaxation.supports(self.problem):
             return
         self._progress("Bounding the best possible plan")
-        depots = int(np.count_nonzero(first.crews))
+        depots = len(depots_of(first.crews))
         relaxation = CrewRelaxation(self.problem, self._options.seed, depots)
         if self._least_cost:
             self.bound = relaxation.least_cost(self.bound, first.cost)
@@ -255,7 +261,7 @@ class CrewSearch:
 
     def _progress_line(self) -> str:
         doing = f"Choosing crews, {self._seconds:.0f} s"
-        if not self.has_plan:
+        if not self.trials.has_plan:
             return f"{doing}: looking for a first plan"
-        crews, cost = self.best.crews, self.best.cost
-        return f"{doing}: {crews.sum():,} at {np.count_nonzero(crews):,} depots cost {cost:,.6g}"
+        crews, cost = self.trials.best.crews, self.trials.best.cost
+        return f"{doing}: {crews.sum():,} at {len(depots_of(crews)):,} depots cost {cost:,.6g}"

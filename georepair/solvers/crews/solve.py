@@ -2,22 +2,23 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from georepair._types import Ints, Progress, silent
+from georepair._jit import while_compiling
+from georepair._types import Progress, silent
 from georepair.model.deployment import NONE, Deployment
 from georepair.model.judge import Assessment
 from georepair.model.lateness import VERDICT, Effort
-from georepair.model.queueing.calls import MINUTES_A_YEAR
 from georepair.model.queueing.estimators import exact_interval
 from georepair.model.service import keeps_site_promise
 from georepair.model.solution import Solution, Step
+from georepair.solvers.crews import rosters
 from georepair.solvers.crews.problem import CrewProblem
 from georepair.solvers.crews.search import CrewSearch
 from georepair.solvers.incumbent import PROOF_TOLERANCE
 from georepair.solvers.options import SolverOptions
 
-_VERDICTS = 4
+# After each failed verdict, pilot runs allow for so many times the bad years. The last is meant to
+# leave no doubt, since its plan is the one that the user gets.
+_CAUTIONS = (1.25, 2.0, 5.0)
 # Beyond any doubt of sampling: the chance of a wrong interval, and standard errors.
 _PLAIN_MISS, _PLAIN_ERRORS = 1e-4, 5
 
@@ -44,34 +45,39 @@ def solve_crews(
 
     Ctrl-C ends the search, and the best plan so far goes to its verdict.
     """
-    search = CrewSearch(problem, options, relaxed.lower_bound, progress)
-    warm = None
-    if start is not None and start.crews is not None:
-        warm = np.bincount(start.depots, start.crews.max(axis=1), len(problem.cost)).astype(
-            np.int64
-        )
-    search.begin(_staffed(problem, relaxed.depots), relaxed.solve_seconds, warm)
-    if problem.objective == "lateness":
-        if not search.is_acceptable(search.best):
-            search.guide.minds_sites = False
-            search.run(least_rounds=2)
-        return _solution(search, _verdict(search.best.pilot, VERDICT))
-    if not search.has_plan:
-        everything = _every_crew(problem)
-        if _plainly_fails(pilot := search.pilot(everything)):
-            return _solution(search, pilot, is_hopeless=True)
-        search.consider(everything)
-        if search.has_plan:
-            search.run(least_rounds=2)
-    for attempt in range(_VERDICTS):
-        search.spare_moves()
-        best = search.best
+    search = CrewSearch(problem, options, relaxed.lower_bound, relaxed.solve_seconds, progress)
+    with while_compiling(search.stopwatch.paused):
+        search.begin(relaxed.depots, rosters.warm_start(problem, start))
+        return _cheapest(search) if problem.objective == "cost" else _least_late(search)
+
+
+def _least_late(search: CrewSearch) -> CrewSolution:
+    trials = search.trials
+    if not trials.is_acceptable(trials.best):
+        search.guide.minds_demands = False
+        search.run(least_rounds=2)
+    return _solution(search, _verdict(trials.best.pilot, VERDICT))
+
+
+def _cheapest(search: CrewSearch) -> CrewSolution:
+    trials, problem = search.trials, search.problem
+    for attempt in range(len(_CAUTIONS) + 1):
+        if not trials.has_plan and not attempt:
+            everything = rosters.every_crew(problem)
+            if _plainly_fails(pilot := trials.pilot(everything)):
+                return _solution(search, pilot, is_hopeless=True)
+            if problem.permits(everything) and search.guide.is_new(everything):
+                search.add(everything, pilot)
+            if trials.has_plan:
+                search.run(least_rounds=2)
+        search.spare_new_depots()
+        best = trials.best
         if _plainly_fails(best.pilot):
-            return _solution(search, best.pilot)
+            return _solution(search, _verdict(best.pilot, VERDICT))
         verdict = _verdict(best.pilot, Effort("verdict", attempt=attempt))
-        if verdict.meets_service or not search.is_acceptable(best) or attempt + 1 == _VERDICTS:
+        if verdict.meets_service or not trials.is_acceptable(best) or attempt == len(_CAUTIONS):
             break
-        search.overrule(verdict)
+        search.overrule(verdict, _CAUTIONS[attempt])
     return _solution(search, verdict)
 
 
@@ -111,29 +117,3 @@ def _solution(search: CrewSearch, found: Assessment, *, is_hopeless: bool = Fals
         history=(*search.history, Step(search.searched_seconds, search.rounds, bound, value)),
     )
     return CrewSolution(found, solution, is_hopeless)
-
-
-def _staffed(problem: CrewProblem, depots: Ints) -> Ints:
-    """Enough crews at these depots for the work of their own sites, and some to spare."""
-    crews = np.zeros(len(problem.cost), dtype=np.int64)
-    ranking = problem.judge_of(Deployment(depots)).ranking
-    served = np.flatnonzero((trips := ranking.best(depots)) != NONE)
-    away = problem.minutes_off_the_road + 2 * ranking.times.mean[trips[served]]
-    work = np.bincount(
-        ranking.depot[trips[served]], problem.operation.rate[served] * away, len(crews)
-    )
-    load = work[depots] * problem.workload.crowding / MINUTES_A_YEAR
-    crews[depots] = np.ceil(load + 2 * np.sqrt(load)).clip(1, problem.max_crews[depots])
-    while crews.max() > 1 and problem.cost_of(crews) > problem.budget:
-        crews[crews.argmax()] -= 1
-    return crews
-
-
-def _every_crew(problem: CrewProblem) -> Ints:
-    """Each candidate that may open, with all its crews or more than could ever be out."""
-    away = problem.minutes_off_the_road + 4 * problem.allowed.max()
-    load = problem.operation.rate.sum() * problem.workload.crowding * away / MINUTES_A_YEAR
-    crews = np.minimum(problem.max_crews, 10 + 4 * load).astype(np.int64)
-    for limit in problem.limits:
-        crews[limit.weights > limit.most] = 0
-    return crews

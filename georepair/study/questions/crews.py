@@ -21,12 +21,18 @@ from georepair.travel.sources import GivenTimes, RoadTimes, StoredTimes, TravelS
 
 # The search takes a trip that is in time less often than this for hopeless.
 LEAST_HOPE = 0.1
+# Up to so many trips, it is told of all where some have no route.
+_MOST_ROUTES = 1_000_000
 
 
 def crew_problem(study: Study, seed: int, progress: Progress = silent) -> CrewProblem:
     own, operation = study.parameters, study.operation
     workload = Workload(operation)
     hope = float(operation.on_time[operation.on_time > 0].min(initial=LEAST_HOPE))
+    has_every_route = all(_has_every_route(study, source) for source in set(study.sources))
+    is_small = len(own.cost) * len(operation.rate) <= _MOST_ROUTES
+    if is_small and not (has_every_route or operation.on_time.all()):
+        hope = 0.0  # a site with no promise needs a route all the same, however slow
     limit = own.reach(hope)
     ranking = rank(study, study.pairs(limit, progress))
     least, least_beyond = ranking.p_late[:-1], 1 - hope
@@ -47,7 +53,7 @@ def crew_problem(study: Study, seed: int, progress: Progress = silent) -> CrewPr
         required=own.required,
         max_crews=np.where(own.forbidden, 0, own.max_crews),
         is_new=own.is_new,
-        has_every_route=all(_has_every_route(study, source) for source in set(study.sources)),
+        has_every_route=has_every_route,
         judge_of=lambda deployment: judge_of(study, deployment, seed, progress),
         limits=own.limits,
         budget=math.inf if own.budget is None else own.budget,
