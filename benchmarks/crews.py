@@ -3,12 +3,15 @@
 Each case runs in a process of its own, for its peak memory. Name cases to run only those.
 """
 
+import json
 import multiprocessing
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,12 +37,45 @@ CASES: dict[str, dict[str, Any]] = {
     | {"rate": 40, "max_late": 15, "dispatch": "own"},
     "Porto Alegre, rate 1, max late 5": PORTO_ALEGRE | {"rate": 1, "max_late": 5},
 }
+SHIFTS = [
+    {"name": "early", "hours": "6-14", "cost": 1},
+    {"name": "late", "hours": "14-22", "cost": 1},
+    {"name": "night", "hours": "22-6", "cost": 1.4},
+]
+SHARES_OF_THE_SHIFTS = (0.5, 0.38, 0.12)
+PRIORITIES = [
+    {"name": "urgent", "share": 0.1, "deadline": 30},
+    {"name": "routine", "share": 0.9, "deadline": 240},
+]
+IN_SHIFTS = MANHATTAN | {"rate": 40, "max_late": 30, "shifts": SHIFTS}
+BY_PRIORITY = MANHATTAN | {"rate": 117, "max_late": "3%", "priorities": PRIORITIES}
+CASES |= {
+    "Manhattan, rate 40, max late 30, three shifts": IN_SHIFTS,
+    "Manhattan, rate 117, max late 3%, two priorities": BY_PRIORITY,
+}
+
+
+def options_of(case: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """With shifts, a failure fit in the folder gives the rate and each shift's share of calls."""
+    if "shifts" not in case:
+        return case
+    options, stations = dict(case), georepair.locate_sites(case["sites"], merge=False).to_frame()
+    rate, day = options.pop("rate"), np.roll(np.repeat(SHARES_OF_THE_SHIFTS, 8), 6) / 8
+    fit = {
+        "format_version": 1,
+        "sites_listed": True,
+        "sites": [{"id": own, "rate": rate} for own in stations["id"]],
+        "pattern": {"hour_shares": (np.tile(day, 7) / 7).tolist()},
+    }
+    (folder / "failures.json").write_text(json.dumps(fit), encoding="utf-8")
+    return options | {"failures": folder / "failures.json"}
 
 
 def measure(name: str) -> list[object]:
-    started = time.perf_counter()
-    plan = georepair.plan(**CASES[name])
-    seconds = time.perf_counter() - started
+    with tempfile.TemporaryDirectory() as folder:
+        options, started = options_of(CASES[name], Path(folder)), time.perf_counter()
+        plan = georepair.plan(**options)
+        seconds = time.perf_counter() - started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     again = georepair.simulate(plan, seed=1)
     assert plan.staffing and plan.lower_bound

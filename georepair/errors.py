@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from georepair.model.judge import Assessment
+    from georepair.results.plan import Plan
 
 
 class GeorepairError(Exception):
@@ -21,9 +25,12 @@ class InfeasibleError(GeorepairError, ValueError):
     """No plan can keep the promise.
 
     `sites` holds the ids at fault. `smallest_deadline` is the least deadline, in minutes, that
-    would work, or None where no deadline would help.
+    would work, or None where no deadline would help. Where `plan` searched for crews, `nearest` is
+    the plan that came closest, and otherwise None.
     """
 
+    nearest: "Plan | None" = None
+    _nearest: "Assessment | None" = None
     _status: Literal["infeasible", "undecided"] = "infeasible"
 
     def __init__(

@@ -15,6 +15,9 @@ from georepair.api.arguments import (
     TrafficInput,
     public,
 )
+from georepair.errors import InfeasibleError
+from georepair.model.deployment import Deployment
+from georepair.model.judge import Assessment
 from georepair.options.run import parse_options
 from georepair.results.plan import Plan
 from georepair.study.describing.plan import with_proof
@@ -24,6 +27,11 @@ from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
 from georepair.study.opening.settings import note_defaults, search_of, settings_of
 from georepair.study.questions.answer import solve_beside_plain
+
+_NO_VERDICT = (
+    "Ctrl-C came before the verdict. These figures are from the search's own short simulation, "
+    "which can flatter the plan. `georepair evaluate --like plan.json` gives the verdict."
+)
 
 
 @public
@@ -102,14 +110,26 @@ def plan(
     Raises:
         InputError: A file, table or option cannot be used.
         OnlineError: A map or geocoding server failed.
-        InfeasibleError: No plan can keep the promise. The message gives the cause.
+        InfeasibleError: No plan can keep the promise. The message gives the cause. With crews,
+            its `nearest` is the plan that came closest, if any was searched for.
     """
     options = parse_options("plan", locals())
     reader, search = Reader(options), search_of(options)
+
+    def described(found: Assessment, plain: Deployment | None = None) -> Plan:
+        settings = settings_of(options, study.parameters, search)
+        return whole_plan(study, found, reader.log.provenance(options, settings), plain)
+
     with reader.explaining():
         study = open_study(reader)
         note_defaults(reader, study)
         route_ahead(study, options.progress)
-        (found, solution), plain = solve_beside_plain(study, search, options.progress)
-    provenance = reader.log.provenance(options, settings_of(options, study.parameters, search))
-    return with_proof(whole_plan(study, found, provenance, plain), solution)
+        try:
+            answer, plain = solve_beside_plain(study, search, options.progress)
+        except InfeasibleError as error:
+            if error._nearest is not None:
+                error.nearest, error._nearest = described(error._nearest), None
+            raise
+    if not answer.has_verdict:
+        reader.log.warnings.append(_NO_VERDICT)
+    return with_proof(described(answer.assessment, plain), answer.solution)

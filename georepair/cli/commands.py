@@ -12,12 +12,16 @@ from georepair._files import existing_paths
 from georepair._types import Progress
 from georepair.cli import terminal
 from georepair.cli.flags import Command
+from georepair.errors import InfeasibleError, InputError
 from georepair.options.run import paths_in
 from georepair.report import output
 from georepair.report.ownership import Layout, copy_of
+from georepair.results.plan import Plan
 
 # Every other command calls the public function of its own name.
 _FUNCTIONS = {"matrix": "travel_matrix", "sites": "locate_sites", "report": "load_plan"}
+# A folder of its own, so that a plan which fails never replaces one that passed.
+_NEAREST = "nearest"
 
 
 def run(
@@ -42,9 +46,16 @@ def run(
     layout = arrange(report.kind_of(_result_type(call)), out, tiles)
     recognised = output.check_ahead(layout, inputs, given)
 
-    result = (
-        call(*subject) if command.name == "report" else call(*subject, **given, progress=progress)
-    )
+    if command.name != "report":
+        call = partial(call, **given, progress=progress)
+    try:
+        result = call(*subject)
+    except InfeasibleError as error:
+        if error.nearest is not None:
+            progress("Writing the nearest plan")
+            nearest = report.for_audience(error.nearest, *audience)
+            error.args = (f"{error}\n{_save_nearest(nearest, out / _NEAREST, tiles)}",)
+        raise
     result = report.for_audience(result, *audience)
     written = output.write_all(result, layout, progress)
     # Content cannot show every edit, and a user's own table may look just like ours.
@@ -58,6 +69,15 @@ def run(
             )
         terminal.warn(said)
     return result, written
+
+
+def _save_nearest(nearest: Plan, folder: Path, tiles: str | None) -> str:
+    """Say where it is, or why it is not."""
+    try:
+        saved, page, *_ = output.save(nearest, folder, tiles=tiles)
+    except InputError as error:
+        return f"The nearest plan could not be saved. {error}"
+    return f"The nearest plan, which breaks the promise, is in {saved}. Its report is {page}."
 
 
 def _result_type(function: Callable[..., Any]) -> type:

@@ -38,6 +38,7 @@ _USUAL_ABRIDGED_CALLS, _MOST_ABRIDGED_CALLS = 5e6, 40e6
 
 _FIRST_CALLS, _FIRST_YEARS = 150_000, 64
 _LATE_TO_MEASURE, _CALLS_TO_COMPARE = 3000, 3e6
+_CALLS_FOR_FINES = 500_000
 _LONGEST_PILOT = 1 / 8  # of the longest verdict
 # Standard errors. Giving up on a good plan costs less than a verdict on a bad one.
 _CLEAR, _HOPELESS = 2.0, 1.0
@@ -252,6 +253,8 @@ def years_to_measure(workload: Workload, most_calls: float, least: int = _FIRST_
     affordable = most_calls / max(workload.calls_played, 10)
     wanted = _LATE_TO_MEASURE / max(workload.operation.year.budgets.min(), 1e-300)
     wanted *= workload.days_a_year / workload.days_played
+    if workload.operation.fine.any():  # lateness far below the budget then counts too
+        wanted = max(wanted, _CALLS_FOR_FINES / max(workload.calls_played, 10))
     return round(max(min(wanted, affordable, most_years(workload) / 4), least))
 
 

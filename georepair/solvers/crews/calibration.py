@@ -16,8 +16,8 @@ _TIE_BREAK = 1e-13  # of a chance, for each minute
 _USUAL_DRIVE, _FAR_DRIVE = 20.0, 1.5
 
 _PILOTS_REMEMBERED = 6
-# Lateness under this share of its budget says little about lateness near it.
-_TELLING = 0.1
+# Lateness outside these multiples of its budget says little about lateness near it.
+_TELLING, _FAR_OVER = 0.1, 1.5
 # How far calibration may scale a period's load, and then any figure that is still off.
 _MOST_PRESSURE, _MOST_BIAS = 1.5, 2.0
 _HALVINGS = 12
@@ -48,7 +48,12 @@ class Calibration:
         scenarios = [own for own in (pilot, *pilot.losses) if len(own.deployment.staffed)]
         worst = max(scenarios, key=strain)
         crews = self._problem.roster(worst.deployment)
-        late = np.maximum(worst.lateness.expected, self.late(crews))
+        guessed = self.late(crews)
+        both_find = np.minimum(worst.lateness.expected, guessed)
+        is_rightly_rejected = (both_find > _FAR_OVER * self.late_budget).any()
+        if is_rightly_rejected and self._problem.objective == "cost":
+            return
+        late = np.maximum(worst.lateness.expected, guessed)
         is_telling = (late > _TELLING * self.late_budget) | (self._problem.fine > 0)
         if self._problem.objective == "lateness":
             is_telling = late > _TELLING * np.minimum(self.late_budget, late.sum())

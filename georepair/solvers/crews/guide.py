@@ -28,21 +28,23 @@ _FAULT_PRICE = {"cost": 3.0, "lateness": 10.0}
 _SLACK_PRICE = 0.05
 # A price that only breaks ties, such as against a crew that does nothing.
 _TOKEN = 1e-4
-# Doubt raises the load by this power of itself.
-_DOUBT_OF_THE_LOAD = 0.25
+# Doubt of the year's late arrivals extends to each demand's chance by this power, up to a factor.
+_DOUBT_OF_A_DEMAND, _MOST_DOUBT_OF_A_DEMAND = 0.25, 1.15
 _COVER_TOLERANCE = 1e-9
 
 
 class Attempt(NamedTuple):
     """One run of the annealer, for a roster that spends at most `most_cost` and keeps `limits`.
 
-    It takes late arrivals to be `doubt` times the approximation's, and weighs cost by `thrift`.
+    It takes late arrivals to be `doubt` times the approximation's, and the load `surge` times.
+    It weighs cost by `thrift`.
     """
 
     moves: int
     most_cost: float = math.inf
     limits: Sequence[Limit] = ()
     doubt: float = 1.0
+    surge: float = 1.0
     thrift: float = 1.0
 
 
@@ -77,7 +79,7 @@ class Guide:
         It cools as the moves are used up, or as `hurry` nears 1 if that is sooner.
         """
         reach, model = self.calibration.reach, self.calibration.model
-        model = model._replace(pressure=model.pressure * attempt.doubt**_DOUBT_OF_THE_LOAD)
+        model = model._replace(pressure=model.pressure * attempt.surge)
         is_plain = len(model.weight) == model.tiers == 1 and not model.own_depot_only
         may_screen = is_plain and len(model.pace) > _DEMANDS_TO_SCREEN
         given = reach, model, self._choices(attempt), self._goal(start, attempt), may_screen
@@ -144,11 +146,12 @@ class Guide:
         needs_route = 0 if problem.has_every_route or not self.minds_demands else depots
         if problem.least_p_late_beyond < 1 and depots == 1:
             needs_route = 0  # the lists leave out routes, so only a pilot run can tell
+        doubt = min(attempt.doubt**_DOUBT_OF_A_DEMAND, _MOST_DOUBT_OF_A_DEMAND)
         return Goal(
             rate=operation.rate,
             late_budget=self.calibration.late_budget / attempt.doubt,
             fine=problem.fine,
-            most_p_late=np.where(is_promised, self.calibration.most_p_late, np.inf),
+            most_p_late=np.where(is_promised, self.calibration.most_p_late / doubt, np.inf),
             covering_p_late=1 - operation.on_time + _COVER_TOLERANCE,
             needs=np.where(is_promised, depots if depots > 1 else 0, needs_route),
             least_depots=depots,

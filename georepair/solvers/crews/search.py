@@ -39,8 +39,9 @@ _SHARE_OF_TIME_LEFT, _SHARE_OF_THE_LIMIT = 0.5, 0.1
 _ROUNDS_TO_A_SIDESTEP = 4
 # How each lane's doubt of the approximation grows with each round without a gain.
 _DOUBT_GROWTH = (1.0, 2**0.5)
-# Before there is a plan: each lane's first doubt, its growth, and how the care for cost shrinks.
-_FIRST_DOUBT, _FIRST_DOUBT_GROWTH, _FIRST_THRIFT = (1.1, 2.0), 2.0, 0.2
+# Before there is a plan: each lane's doubt, and the factors on doubt, load and thrift at each miss.
+_FIRST_DOUBT = (1.1, 2.0)
+_FIRST_DOUBT_GROWTH, _FIRST_SURGE, _FIRST_THRIFT = 2.0, 1.15, 0.2
 # What a first plan gets even past the time limit, since there is nothing else to hand back.
 _ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
 
@@ -190,7 +191,8 @@ class CrewSearch:
         """Aim further inside the promise with each miss, and then hire without regard to cost."""
         trials, moves = self.trials, self._moves(misses)
         growth, thrift = _FIRST_DOUBT_GROWTH**misses, _FIRST_THRIFT**misses
-        self._round([Attempt(moves, doubt=own * growth, thrift=thrift) for own in _FIRST_DOUBT])
+        surge, doubts = _FIRST_SURGE**misses, [own * growth for own in _FIRST_DOUBT]
+        self._round([Attempt(moves, doubt=own, surge=surge, thrift=thrift) for own in doubts])
         for crews in rosters.reinforcements(self.problem, trials.best.crews):
             if not trials.has_plan:
                 self.consider(crews)

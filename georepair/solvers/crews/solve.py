@@ -1,5 +1,6 @@
 """Search for depots and crews, and let unseen years give the verdict on the best."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from georepair._jit import while_compiling
@@ -7,7 +8,7 @@ from georepair._types import Progress, silent
 from georepair.model.deployment import NONE, Deployment
 from georepair.model.judge import Assessment
 from georepair.model.lateness import VERDICT, Effort
-from georepair.model.queueing.estimators import exact_interval
+from georepair.model.queueing.played import MISS
 from georepair.model.service import keeps_site_promise
 from georepair.model.solution import Solution, Step
 from georepair.solvers.crews import rosters
@@ -26,12 +27,12 @@ _PLAIN_MISS, _PLAIN_ERRORS = 1e-4, 5
 class CrewSolution(NamedTuple):
     """Where no plan was found, the nearest miss.
 
-    With `is_hopeless`, its crews are all that could help, and they plainly fail.
+    `hopeless` then assesses all the crews that could help, if even they plainly fail.
     """
 
     assessment: Assessment
     solution: Solution
-    is_hopeless: bool = False
+    hopeless: Assessment | None = None
 
 
 def solve_crews(
@@ -43,12 +44,19 @@ def solve_crews(
 ) -> CrewSolution:
     """Search from `relaxed`, the answer for free crews at one a depot, and from a similar `start`.
 
-    Ctrl-C ends the search, and the best plan so far goes to its verdict.
+    Ctrl-C ends the search, and the best plan so far goes to its verdict. Ctrl-C during the verdict
+    leaves that plan with the figures of its pilot run.
     """
     search = CrewSearch(problem, options, relaxed.lower_bound, relaxed.solve_seconds, progress)
     with while_compiling(search.stopwatch.paused):
         search.begin(relaxed.depots, rosters.warm_start(problem, start))
-        return _cheapest(search) if problem.objective == "cost" else _least_late(search)
+        try:
+            return _cheapest(search) if problem.objective == "cost" else _least_late(search)
+        except KeyboardInterrupt:
+            if not search.trials.has_plan:
+                raise
+    search.stopped_by = "interrupt"
+    return _solution(search, _without_verdict(search.trials.best.pilot))
 
 
 def _least_late(search: CrewSearch) -> CrewSolution:
@@ -60,25 +68,40 @@ def _least_late(search: CrewSearch) -> CrewSolution:
 
 
 def _cheapest(search: CrewSearch) -> CrewSolution:
-    trials, problem = search.trials, search.problem
-    for attempt in range(len(_CAUTIONS) + 1):
-        if not trials.has_plan and not attempt:
-            everything = rosters.every_crew(problem)
-            if _plainly_fails(pilot := trials.pilot(everything)):
-                return _solution(search, pilot, is_hopeless=True)
-            if problem.permits(everything) and search.guide.is_new(everything):
-                search.add(everything, pilot)
-            if trials.has_plan:
-                search.run(least_rounds=2)
+    trials = search.trials
+    for attempt, caution in enumerate((*_CAUTIONS, None)):
+        hopeless = None if trials.has_plan else _try_every_crew(search)
         search.spare_new_depots()
         best = trials.best
-        if _plainly_fails(best.pilot):
-            return _solution(search, _verdict(best.pilot, VERDICT))
+        if not trials.has_plan and (hopeless or _plainly_fails(best.pilot)):
+            nearest = _verdict(trials.nearest_miss.pilot, Effort("verdict", attempt=attempt))
+            return _solution(search, nearest, hopeless)
         verdict = _verdict(best.pilot, Effort("verdict", attempt=attempt))
-        if verdict.meets_service or not trials.is_acceptable(best) or attempt == len(_CAUTIONS):
+        if verdict.meets_service or not trials.has_plan or caution is None:
             break
-        search.overrule(verdict, _CAUTIONS[attempt])
+        search.overrule(verdict, caution)
     return _solution(search, verdict)
+
+
+def _try_every_crew(search: CrewSearch) -> Assessment | None:
+    """The last resort. Return its pilot run if even that plainly fails."""
+    everything = rosters.every_crew(search.problem)
+    if _plainly_fails(pilot := search.trials.pilot(everything)):
+        return pilot
+    if search.problem.permits(everything) and search.guide.is_new(everything):
+        search.add(everything, pilot)
+    if search.trials.has_plan:
+        search.run(least_rounds=2)
+    return None
+
+
+def _without_verdict(pilot: Assessment) -> Assessment:
+    lateness = pilot.lateness
+    assert lateness.played is not None
+    low, high = lateness.played.interval(MISS)
+    interval = min(low, lateness.chance), max(high, lateness.chance)
+    losses = tuple(map(_without_verdict, pilot.losses))
+    return replace(pilot, lateness=replace(lateness, interval=interval), losses=losses)
 
 
 def _verdict(pilot: Assessment, effort: Effort) -> Assessment:
@@ -88,8 +111,7 @@ def _verdict(pilot: Assessment, effort: Effort) -> Assessment:
 def _plainly_fails(pilot: Assessment) -> bool:
     played, operation = pilot.lateness.played, pilot.judge.operation
     assert played is not None
-    good = played.is_good.all(axis=1)
-    highest = exact_interval(int(good.sum()), played.tally.years, _PLAIN_MISS)[1]
+    highest = played.interval(_PLAIN_MISS)[1]
     lowest = played.p_late - _PLAIN_ERRORS * played.errors[0]
     is_covered = keeps_site_promise(lowest, operation.on_time) & (pilot.trips != NONE)
     has_faults = len(pilot.swamped) or len(pilot.without_backup) or not is_covered.all()
@@ -98,7 +120,9 @@ def _plainly_fails(pilot: Assessment) -> bool:
     )
 
 
-def _solution(search: CrewSearch, found: Assessment, *, is_hopeless: bool = False) -> CrewSolution:
+def _solution(
+    search: CrewSearch, found: Assessment, hopeless: Assessment | None = None
+) -> CrewSolution:
     seeks_cost = search.problem.objective == "cost"
     value = found.cost if seeks_cost else found.expected_late
     bound = min(search.bound, value)
@@ -116,4 +140,4 @@ def _solution(search: CrewSearch, found: Assessment, *, is_hopeless: bool = Fals
         stopped_by=search.stopped_by,
         history=(*search.history, Step(search.searched_seconds, search.rounds, bound, value)),
     )
-    return CrewSolution(found, solution, is_hopeless)
+    return CrewSolution(found, solution, hopeless)

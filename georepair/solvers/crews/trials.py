@@ -19,6 +19,7 @@ Rank = tuple[bool, float, float, float]
 
 # Sums of costs that differ only by rounding are equal.
 _DIGITS = 12
+_AS_NEAR = 0.02
 
 
 class Trial(NamedTuple):
@@ -43,6 +44,12 @@ class Trials:
         return min(self.all, key=self.rank)
 
     @property
+    def nearest_miss(self) -> Trial:
+        """The cheapest of those that fall short by about as little as the best."""
+        most = self.rank(self.best)[1] + _AS_NEAR
+        return min((own for own in self.all if self.rank(own)[1] <= most), key=lambda own: own.cost)
+
+    @property
     def has_plan(self) -> bool:
         return not self._least_cost or self.is_acceptable(self.best)
 
@@ -50,7 +57,8 @@ class Trials:
     def seconds_for_a_verdict(self) -> float:
         """On the best roster, if it is as long as a verdict can be."""
         pilot = self.best.pilot
-        assert (played := pilot.lateness.played) is not None
+        played = pilot.lateness.played
+        assert played is not None
         calls = _calls_played(pilot) * most_years(played.workload) / played.tally.years
         # Of the losses, about one is close enough to need as long.
         return calls * (1 + bool(pilot.losses)) / self.calls_a_second

@@ -29,6 +29,11 @@ class Answer(NamedTuple):
     assessment: Assessment
     solution: Solution
 
+    @property
+    def has_verdict(self) -> bool:
+        """After Ctrl-C, busy crews may have had only a pilot run."""
+        return self.assessment.lateness.budget is None
+
 
 def solve(
     study: Study,

@@ -133,7 +133,8 @@ def _share_that_waits_too_long(problem: CrewProblem) -> Floats:
 
 def no_plan(study: Study, problem: CrewProblem, miss: CrewSolution) -> InfeasibleError:
     """The error for a search whose best plan fails."""
-    found, deployment = miss.assessment, miss.assessment.deployment
+    found = miss.hopeless or miss.assessment
+    deployment = found.deployment
     assert deployment.crews is not None
     by_lateness = np.argsort(-study.operation.rate * found.lateness.p_late, kind="stable")
     full = [
@@ -144,16 +145,18 @@ def no_plan(study: Study, problem: CrewProblem, miss: CrewSolution) -> Infeasibl
     remedy = "Allow more with --max-late or a longer --deadline, or add candidates."
     if full:
         remedy = f"Raise max_crews, which stops the hiring at {series(full, 3)}, or add candidates."
-    if miss.solution.stopped_by == "time_limit" and not miss.is_hopeless:
+    if miss.solution.stopped_by == "time_limit" and not miss.hopeless:
         remedy = "Raise --time-limit."
     elif problem.limits:
         remedy += " --max-new limits the new depots too."
     crews = count(int(deployment.crews.sum()), "crew")
     staff = f"{crews} at {count(len(deployment.depots), 'depot')}"
     opening = f"No plan with crews was found that keeps the promise. The nearest has {staff}."
-    if miss.is_hopeless:
+    if miss.hopeless:
         opening = f"No plan exists: even {staff}, all that can be had, cannot meet the load."
     faults = breaches(found, study.sites, study.candidates)
-    return (InfeasibleError if miss.is_hopeless else UndecidedError)(
+    error = (InfeasibleError if miss.hopeless else UndecidedError)(
         f"{opening}\n{listing(faults)}\n{remedy}", study.site_ids(found.uncovered)
     )
+    error._nearest = miss.assessment
+    return error
