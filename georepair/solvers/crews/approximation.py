@@ -27,6 +27,8 @@ _CROWDED = 0.25
 _MOST_BUSY = 0.98
 # A slot of n crews feels a full neighbour's calls by n to this power.
 _FILLING = -2 / 3
+# An unlisted crew is in time with the last listed one's chance, to this power.
+_FARTHER = 3
 _SCALINGS, _MOST_SCALING = 3, 2.0
 
 
@@ -266,6 +268,7 @@ def _call_in_turn(
         full[slot] = erlang_b(crews[slot], offered[slot])
     for demand in range(len(p_late)):
         unserved, late, listed, listed_crews, beyond, first = 1.0, 0.0, 0, 0, 1.0, 0
+        near_crews, near_minutes = _TINY, 0.0  # each crew counts by its chance of being in time
         for rank in range(nearest.shape[1]):
             slot = int(nearest[demand, rank, SLOT])
             if slot == NOWHERE:
@@ -288,16 +291,20 @@ def _call_in_turn(
             unserved *= busy
             listed += 1
             listed_crews += crews[slot]
+            near = crews[slot] * max(1 - beyond, 0.0)
+            near_crews += near
+            near_minutes += near * nearest[demand, rank, MINUTES]
         farther = max(unserved - all_out, 0.0) if listed_crews < total else 0.0
         served = 1 - unserved + farther
         late = (late + farther * beyond) / served if served > 0 else 1.0
         if all_out > _NEVER:
+            # A call that waits gets the first crew back, from wherever that is.
             priority = model.priority[demand]
-            slack = max(model.allowed[demand] - nearest[demand, first, MINUTES], 0.0)
+            slack = max(model.allowed[demand] - near_minutes / near_crews, 0.0)
             back_in_time = 1 - lasting[priority] * math.exp(-fading[priority] * slack)
-            in_reach = listed_crews / total if beyond == 1 else 1.0
-            late += all_out * (1 - back_in_time * in_reach) * (1 - late)
-        p_late[demand] = late if beyond < 1 or listed else 1.0
+            in_reach = (near_crews + (total - listed_crews) * (1 - beyond) ** _FARTHER) / total
+            late += all_out * max(1 - back_in_time * in_reach - late, 0.0)
+        p_late[demand] = late
 
 
 @jit

@@ -1,6 +1,5 @@
 """Search for depots and crews, and let unseen years give the verdict on the best."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from georepair._jit import while_compiling
@@ -8,7 +7,6 @@ from georepair._types import Progress, silent
 from georepair.model.deployment import NONE, Deployment
 from georepair.model.judge import Assessment
 from georepair.model.lateness import VERDICT, Effort
-from georepair.model.queueing.played import MISS
 from georepair.model.service import keeps_site_promise
 from georepair.model.solution import Solution, Step
 from georepair.solvers.crews import rosters
@@ -56,7 +54,7 @@ def solve_crews(
             if not search.trials.has_plan:
                 raise
     search.stopped_by = "interrupt"
-    return _solution(search, _without_verdict(search.trials.best.pilot))
+    return _solution(search, search.trials.best.pilot)
 
 
 def _least_late(search: CrewSearch) -> CrewSolution:
@@ -93,15 +91,6 @@ def _try_every_crew(search: CrewSearch) -> Assessment | None:
     if search.trials.has_plan:
         search.run(least_rounds=2)
     return None
-
-
-def _without_verdict(pilot: Assessment) -> Assessment:
-    lateness = pilot.lateness
-    assert lateness.played is not None
-    low, high = lateness.played.interval(MISS)
-    interval = min(low, lateness.chance), max(high, lateness.chance)
-    losses = tuple(map(_without_verdict, pilot.losses))
-    return replace(pilot, lateness=replace(lateness, interval=interval), losses=losses)
 
 
 def _verdict(pilot: Assessment, effort: Effort) -> Assessment:
