@@ -11,6 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import pandas as pd
+
 from benchmarks.common import DATA, print_table
 
 FOLDER = DATA / "fleet"
@@ -63,10 +65,28 @@ def rows(name: str, replayed: dict, targets: dict[int, float]) -> tuple[list[lis
     return table, is_met
 
 
+def busy_shares(folder: Path, week: str) -> str:
+    """The plan's, and the log's own from each dispatch until the engine was available."""
+    depots = json.loads((folder / "today" / "plan.json").read_text())["depots"]
+    log = pd.read_csv(LOG)
+    called, sent, free = (
+        pd.to_datetime(log[f"{step} DtTm"], format="%m/%d/%Y %I:%M:%S %p")
+        for step in ("Received", "Dispatch", "Available")
+    )
+    kept = called.dt.strftime("%F").between(*week.split(".."))
+    kept &= log["Unit ID"].isin([depot["id"] for depot in depots])
+    observed = (free - sent)[kept].sum() / pd.Timedelta(weeks=len(depots))
+    predicted = sum(depot["busy_share"] for depot in depots) / len(depots)
+    return (
+        f"Engines are out {predicted:.1%} of the time in the plan, and {observed:.1%} in the log."
+    )
+
+
 def main() -> None:
     own, other = WEEKS[::-1] if "--reverse" in sys.argv else WEEKS
     with tempfile.TemporaryDirectory() as name:
         fit(Path(name), own)
+        print(busy_shares(Path(name), own))
         first, is_own_met = rows("Fitted week", replay(Path(name), own), OWN_WEEK)
         second, is_other_met = rows("Other week", replay(Path(name), other), OTHER_WEEK)
     within = [f"Within {minutes} min" for minutes in OWN_WEEK]

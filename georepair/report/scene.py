@@ -65,7 +65,7 @@ class View:
 
     `most_badges` says that the pins are ranked, and shrinks all but the first so many in view.
     `baseline` names what the `change` of a pin or a dot is against. With `square_metres`, the
-    dots are the squares of a grid, and the pins are areas. `all_tried` says that every candidate
+    dots are the squares of a grid. `all_tried` says that every candidate
     was tried as a substitute. The pins whose ids are `on_demand` show only in a spotlight.
     """
 
@@ -81,6 +81,7 @@ class View:
     most_badges: int | None = None
     baseline: str | None = None
     square_metres: float | None = None
+    pins_are_areas: bool = False
     substitutes: Sequence[Place] = ()
     all_tried: bool = True
     on_demand: Sequence[str] = ()

@@ -206,3 +206,8 @@ def test_san_franciscos_raw_file_needs_no_script(shared_data):
     assert np.mean(fit.response_minutes) == pytest.approx(response.mean(), abs=0.01)
     assert np.arange(1, 6) @ fit.pattern.further_crews == pytest.approx(len(rows) / fit.count)
     assert fit.held_out.error < fit.held_out.raw_error
+
+
+def test_a_squares_site_is_where_a_crew_was_sent(fit):
+    calls = set(dispatch_log()[["lon", "lat"]].round(6).itertuples(index=False, name=None))
+    assert {(site.lon, site.lat) for site in fit.sites} <= calls

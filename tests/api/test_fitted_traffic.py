@@ -243,3 +243,21 @@ def test_a_handful_of_trips_can_be_backtested(town, fit, later, dropped):
     test = georepair.backtest(later[:3].drop(columns=dropped), roads=town, traffic=fit)
     assert "only a large miss" in test.to_html()
     assert test.to_frame()["p95"].notna().all()
+
+
+def test_units_that_arrive_as_they_leave_make_some_trips_instant(town):
+    places, random = corners(SEEN), np.random.default_rng(0)
+    calls, depot = places.sample(200, replace=True, random_state=0), places[:1].assign(id="E1")
+    drive = np.where(np.arange(200) % 20, 8 * random.lognormal(0, 0.2, 200), 0)
+    left = pd.date_range("2024-01-01", periods=200, freq="97min")
+    came = left + pd.to_timedelta((60 * drive).round(), "s")
+    log = calls[["lon", "lat"]].assign(unit="E1", departure=left, arrival=came)
+    fit, without = (
+        georepair.calibrate(own, roads=town, depots=depot) for own in (log, log[drive > 0])
+    )
+    instant, none = (
+        1 - Conditions(traffic=own.traffic).apply(np.array([4.0])).p_late(3)[0]
+        for own in (fit, without)
+    )
+    assert 0.03 < instant - none < 0.07
+    assert "arrived at the moment that they left" in " ".join(fit.provenance.assumptions)

@@ -136,3 +136,12 @@ def test_a_fit_says_what_share_of_other_trips_is_beyond_its_lengths():
     routed = np.array([1, longest - 1, longest + 1, np.inf])
     assert traffic.share_beyond(routed, np.array([4.0, 3, 2, 1])) == pytest.approx(0.3)
     assert Traffic(slowdown=2, cv=0.3).share_beyond(routed, np.ones(4)) is None
+
+
+@pytest.mark.parametrize("share", [0.001, 0.03, 0.1])
+def test_trips_that_take_no_time_are_mixed_in_and_the_slow_ones_stay(share):
+    sample, routed = trips(2, size=600), np.array([10.0])
+    plain, mixed = (times(fit_traffic(sample, quick_share=q)[0], routed) for q in (0, share))
+    for minutes in (18, 25, 40):
+        assert mixed.p_late(minutes) == pytest.approx((1 - share) * plain.p_late(minutes), rel=0.01)
+    assert 1 - mixed.p_late(7) >= share / 2

@@ -104,7 +104,7 @@ function depotGroup(view, isOneOfMany, pick) {
   const unlisted = view.pins.length - lines.length;
   if (unlisted) lines.push(element("div", "map-key", `and ${unlisted.toLocaleString("en")} more`));
   const size = lines.length > MOST_PRINTED ? "long" : "";
-  if (view.square_metres) return lines.length > 0 && group("map-depots", "Areas", ...lines);
+  if (view.pins_are_areas) return lines.length > 0 && group("map-depots", "Areas", ...lines);
   return group(`map-depots ${size}`, isOneOfMany ? `Depots: ${view.title}` : "Depots", ...lines);
 }
 

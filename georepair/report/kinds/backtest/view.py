@@ -67,5 +67,6 @@ def _view(
         risks=keys,
         risk_title=measure,
         opens_on="Risk",
+        pins_are_areas=True,
         square_metres=test.square_metres,
     )

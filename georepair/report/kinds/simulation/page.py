@@ -51,6 +51,8 @@ _VERDICTS = {
 }
 _NO_FAILURE = "no failure"
 _MOST_DEPOTS_CHARTED = 12
+# Beside the charts of observed arrivals, fewer weeks than these are not worth one.
+_FEWEST_WEEKS = 4
 _CREW_COLUMNS: tuple[ColumnOf[SimulatedDepot], ...] = (
     ColumnOf("Crews", lambda d: Cell(f"{d.crews:,}", d.crews)),
     ColumnOf("Busy", lambda d: Cell(percent(d.busy_share or 0), d.busy_share)),
@@ -105,7 +107,7 @@ def content(simulation: Simulation) -> Content:
     charts = [late_chart(plan, simulation.years_by_late), _depot_chart(simulation, badges)]
     if replayed:
         tables.insert(0, replay.priority_table(replayed))
-    if replayed and len(replayed.late_by_week) > 1:
+    if replayed and (not replayed.match or len(replayed.late_by_week) >= _FEWEST_WEEKS):
         charts.append(replay.chart(replayed))
     if replayed and replayed.match:
         tables[:0] = match.tables(replayed.match, badges)

@@ -24,19 +24,19 @@ from georepair.results.plan import Plan
 from georepair.results.simulation import Replay
 
 MAP_INTRO = (
-    "Each site has the colour of its whole area or depot, since one site has too few calls. A gap "
-    "is the predicted share of calls on time, less the observed one."
+    "Each site has the colour of its whole area or depot, since one site has too few calls. "
+    '"Perhaps" marks a gap of over 5 points that could be chance.'
 )
 _OBSERVED = PALETTE[1]
 _LEGEND = (Swatch("Predicted", GOOD, "solid"), Swatch("Observed", _OBSERVED, "solid"))
 _TONES: dict[str, Tone] = {"too_hopeful": "bad", "too_cautious": "doubt"}
 _NOTABLE_GAP = 0.05
 _GAP_LABELS = (
-    "Too cautious, beyond chance",
-    "Over 5 points better than predicted",
+    "Too cautious",
+    "Perhaps cautious",
     "Within 5 points",
-    "Over 5 points worse than predicted",
-    "Too hopeful, beyond chance",
+    "Perhaps hopeful",
+    "Too hopeful",
 )
 _LABELS = ("Group", "Its calls", "On time, predicted", "On time, observed", "The model")
 _MOST_RULES, _HOURS_A_TICK = 2, 6
@@ -192,7 +192,10 @@ def views(plan: Plan, match: Match, badges: Mapping[str, Badge]) -> list[View]:
     ]
     depots = [site.depot for site in plan.sites]
     both = [
-        _view(plan, "Misses by area", match.by_area, match.area_by_site, by_area),
+        replace(
+            _view(plan, "Misses by area", match.by_area, match.area_by_site, by_area),
+            pins_are_areas=True,
+        ),
         _view(plan, "Misses by depot", match.by_depot, depots, by_depot),
     ]
     return [view for view in both if len(view.pins) > 1]
@@ -222,7 +225,7 @@ def _view(
         dots=dots,
         dot_labels=_LABELS,
         risks=[Key(badge=Badge("", colour), text=text) for colour, text in keys],
-        risk_title="Calls on time, against the prediction",
+        risk_title="The predicted share on time",
         opens_on="Risk",
     )
 
