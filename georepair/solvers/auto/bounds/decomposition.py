@@ -1,9 +1,9 @@
-"""Split the rows into regions and solve each alone, for a bound above the Lagrangian one.
+"""Lagrangian decomposition: split the rows into regions and solve each alone, for a higher bound.
 
 Lateness and limits have flat prices, and a depot that serves several regions shares its cost among
 them. Any plan then pays at least each region's optimum, whatever the price and the shares are.
-Shares in proportion to what the rows pay keep all of the Lagrangian bound, and each region's tree
-adds to it. Where the problem falls apart of itself, the regions' plans make up the best plan.
+Shares that cover what each region's rows pay keep all of the Lagrangian bound, and each region's
+tree adds to it. Where the problem falls apart, the regions' plans make up the best plan.
 """
 
 import math
@@ -28,7 +28,19 @@ FIRST_DEPOTS = 8
 
 GROWTH = 1.3
 TURN_WORK = 1e7
-SMOOTHING_STEPS, SMOOTHING_HOPS = 6, 3
+PLANTING_WORK = 1e5
+
+SMOOTHING_STEPS, SMOOTHING_HOPS, LEAST_PULL, SIZE_PRESSURE = 6, 3, 1e-3, 1.5
+"""Borders are smoothed by random walks of these many hops. Regions that grow are held back."""
+
+LEAST_OFFER = 1e-5
+"""Every pair counts as offering this share of its depot's cost, for the depots that nobody pays."""
+
+HORIZON = 0.06
+"""A node climbs on while it makes headway towards a gain of this share of a depot."""
+
+BRANCHING_POWER = 6
+"""A tree prefers to branch on a depot by this power of the share that its region pays."""
 
 
 class _Region(NamedTuple):
@@ -50,7 +62,8 @@ class RegionDecomposition:
             price=np.append(root.node.price[:-1], 0.0),
             limit_price=cover.room,
         )
-        self._effort, self._negligible = root.node_effort(), root.negligible
+        self._effort = root.node_effort()._replace(horizon=HORIZON * root.typical or math.inf)
+        self._negligible = root.negligible
         self._is_priced = bool(cover.fine.any() or root.node.limit_price.any())
         part, self._root, self._settled_open = restrict(cover, unsettled)
         self._cover, self._depots = part.cover, part.depots
@@ -94,19 +107,22 @@ class RegionDecomposition:
         return Adjacency(self._cover)
 
     @cached_property
-    def _pair_share(self) -> Floats:
-        """The share of its depot's cost that each pair bears."""
+    def _offer(self) -> Floats:
+        """What each pair offers its depot at the root's prices."""
         cover, row = self._cover, owners(self._cover.start)
         offer = self._root.price[row] - cover.fine[row] * cover.late
-        weight = np.maximum(offer, 0) + 1e-5 * cover.cost[cover.depot]  # for depots nobody pays
-        return weight / np.bincount(cover.depot, weight)[cover.depot]
+        return np.maximum(offer, 0) + LEAST_OFFER * cover.cost[cover.depot]
+
+    @cached_property
+    def _earnings(self) -> Floats:
+        return np.bincount(self._cover.depot, self._offer).astype(float)
 
     def _work(self, work: float, is_open: Bools) -> None:
         if self._has_finished_pass:
             self._start_pass()
         while self._waiting and work > 0 and not self._incumbent.is_out_of_time():
             self._regions.append(self._plant(self._waiting.popleft(), is_open))
-            work -= self._regions[-1].tree.work + 1e5
+            work -= self._regions[-1].tree.work + PLANTING_WORK
         self._search(self._unfinished(), work)
 
     def _unfinished(self) -> list[BranchAndBound]:
@@ -138,13 +154,17 @@ class RegionDecomposition:
             # The farthest row is on the rim, and carving from the rim leaves no islands.
             centre = rows[-1] if count < len(rows) else int(is_left.argmax())
         self._regions, self._waiting = [], deque(self._smoothed(regions) if regions[1:] else [])
+        self._n_sharers = np.zeros(len(self._cover.cost))
+        for rows in self._waiting:
+            self._n_sharers[self._cover.depot[gather(self._cover.start, rows)[0]]] += 1
         self.passes += 1
 
     def _smoothed(self, regions: list[Ints]) -> list[Ints]:
         """Move each row to the region that shares most of its depots, since borders lose bound."""
         cover, rows = self._cover, np.arange(len(self._cover.need))
-        shares = csr_array((self._pair_share, cover.depot, cover.start), copy=True)
-        shares.data[shares.data < 1e-3] = 0
+        pair_share = self._offer / self._earnings[cover.depot]
+        shares = csr_array((pair_share, cover.depot, cover.start), copy=True)
+        shares.data[shares.data < LEAST_PULL] = 0
         shares.eliminate_zeros()
         size, region = np.array(list(map(len, regions))), np.empty_like(rows)
         region[np.concatenate(regions)] = np.repeat(np.arange(len(size)), size)
@@ -152,7 +172,7 @@ class RegionDecomposition:
             pull = member = csr_array((np.ones(len(rows)), (rows, region)), (len(rows), len(size)))
             for _ in range(SMOOTHING_HOPS):
                 pull = shares @ (shares.T @ pull)
-            room = (size / member.sum(axis=0).clip(1)) ** 1.5
+            room = (size / member.sum(axis=0).clip(1)) ** SIZE_PRESSURE
             region = (pull * room + 1e-30 * member).argmax(axis=1)
         return [np.flatnonzero(region == number) for number in np.unique(region)]
 
@@ -160,10 +180,14 @@ class RegionDecomposition:
         whole, root = self._cover, self._root
         pairs, position = gather(whole.start, rows)
         depots, depot = np.unique(whole.depot[pairs], return_inverse=True)
-        share = np.bincount(depot, self._pair_share[pairs])
-        is_apart = not self._is_priced and share.min() > 1 - 1e-12
+        # What is left of a depot's cost once its offers are paid is split evenly. In proportion,
+        # a region could use the edge of a dear depot's reach for next to nothing.
+        cost, earnings = whole.cost[depots], self._earnings[depots]
+        paid = np.bincount(depot, self._offer[pairs]) / np.maximum(earnings, cost)
+        share = paid + np.maximum(1 - earnings / cost, 0) / self._n_sharers[depots]
+        is_apart = not self._is_priced and self._n_sharers[depots].max() == 1
         cover = whole._replace(
-            cost=whole.cost[depots] * (1.0 if is_apart else share),
+            cost=cost if is_apart else cost * share,
             need=whole.need[rows],
             fallback=whole.fallback[rows],
             start=starts(position, len(rows)),
@@ -182,10 +206,8 @@ class RegionDecomposition:
             self._incumbent.cutoff_under if is_apart else lambda value: value * (1 - 1e-12)
         )
         value, _ = rounded_value(cover, is_open[depots].astype(float))
-        tree = BranchAndBound(
-            cover,
-            node,
-            value,
-            PruningRule(self._effort, cutoff_under, lambda _: True, self._negligible),
+        goal = PruningRule(
+            self._effort, cutoff_under, lambda _: True, self._negligible, dives=False
         )
+        tree = BranchAndBound(cover, node, value, goal, share**BRANCHING_POWER)
         return _Region(tree, depots, is_open[depots])

@@ -40,6 +40,7 @@ class Iterate(NamedTuple):
 class AscentEffort(NamedTuple):
     """An ascent ends at `iterations`, or when a lap gains under `stall` of the way to the cutoff.
 
+    A cutoff that is farther off than `horizon` counts as that far.
     A higher `pace` moves the prices faster and the openness slower. In sizing the steps, no depot
     counts as cheaper than `least_charge`. The price of lateness has a pace of its own.
     """
@@ -49,6 +50,7 @@ class AscentEffort(NamedTuple):
     pace: float
     least_charge: float
     late_pace: float
+    horizon: float
 
 
 class _Steps(NamedTuple):
@@ -76,7 +78,9 @@ def ascend(
     best = last_lap = -np.inf
     for iteration in range(effort.iterations):
         if iteration % LAP == 0:
-            if iteration > LAP and best - last_lap < effort.stall * (cutoff - best):
+            if iteration > LAP and best - last_lap < effort.stall * min(
+                cutoff - best, effort.horizon
+            ):
                 return best, iteration
             last_lap = best
             _choose_steps(cover, iterate, effort, steps)

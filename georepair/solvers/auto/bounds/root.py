@@ -79,7 +79,9 @@ class Root:
         n_paying = price.sum() ** 2 / (price * price).sum()
         n_depots = max(self.node.openness[self.charge > 0].sum(), 1.0)
         share = float(min(n_depots / n_paying, MOST_PACE_SHARE))
-        return AscentEffort(iterations, stall, pace * share, self._least_charge, late_pace)
+        return AscentEffort(
+            iterations, stall, pace * share, self._least_charge, late_pace, math.inf
+        )
 
     def climb(self, incumbent: Incumbent, paces: tuple[float, ...] = PACES) -> None:
         for pace in paces:

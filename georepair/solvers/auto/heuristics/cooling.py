@@ -26,8 +26,8 @@ PROGRESS = (0.0, 0.85, 1.0)
 TEMPERATURE = (0.025, 0.008, 0.0003)
 PENALTY_FLOOR = (0.8, 1.15, 1.6)
 PENALTY_DECAY = (0.005, 0.0005, 0.0001)
-PENALTY_GROWTH = (0.07, 0.07, 0.3)
-EXTRA_WORTH = 0.03
+PENALTY_GROWTH = (0.12, 0.12, 0.3)
+EXTRA_WORTH = 0.06
 LEAST_GROWTH_A_CYCLE = 40
 LATE_PACE = 0.002
 """A sweep moves the price of lateness by up to this share."""

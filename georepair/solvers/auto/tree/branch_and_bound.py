@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georepair._types import Bools
+from georepair._types import Bools, Floats
 from georepair.solvers.auto.bounds.primal_dual import AscentEffort
 from georepair.solvers.auto.cover import CLOSED, OPEN, UNSERVED, Cover
 from georepair.solvers.auto.tree.node import bound_node, choose_branch, restrict, rounded_value
@@ -29,13 +29,15 @@ class PruningRule(NamedTuple):
     """What a tree looks for.
 
     `cutoff_under` gives the most that a plan may be worth to count as better than one of a given
-    value. `accepts` is the last word on a plan that seems feasible here.
+    value. `accepts` is the last word on a plan that seems feasible here. A tree that `dives` finds
+    plans sooner, and one that does not raises its bound sooner.
     """
 
     effort: AscentEffort
     cutoff_under: Callable[[float], float]
     accepts: Callable[[Bools], bool]
     negligible: float
+    dives: bool = True
 
 
 class _WaitingNode(NamedTuple):
@@ -47,16 +49,27 @@ class _WaitingNode(NamedTuple):
 class BranchAndBound:
     """Takes the node of least bound and dives from it. `best` is the best plan it has found.
 
-    No plan that is worth less than `value` is worth less than `bound`.
+    No plan that is worth less than `value` is worth less than `bound`. It would rather branch on
+    depots of a high `preference`.
     """
 
-    def __init__(self, cover: Cover, root: TreeNode, value: float, goal: PruningRule) -> None:
+    def __init__(
+        self,
+        cover: Cover,
+        root: TreeNode,
+        value: float,
+        goal: PruningRule,
+        preference: Floats | None = None,
+    ) -> None:
         self.best: Bools | None = None
         self.value = value
         self._goal = goal
         self._cutoff = goal.cutoff_under(value)
         part, node, self._settled_open = restrict(cover, root)
         self._cover, self._depots = part.cover, part.depots
+        self._preference = (
+            np.ones(len(part.depots)) if preference is None else preference[part.depots]
+        )
         self._gain, self._trials = np.zeros((2, 2, len(part.depots) + 1))
         self._heap: list[_WaitingNode] = []
         self._dive: list[_WaitingNode] = []
@@ -111,7 +124,7 @@ class BranchAndBound:
             self.best = twin.best
 
     def _branch(self, entry: _WaitingNode) -> None:
-        depot = choose_branch(entry.node, self._gain, self._trials)
+        depot = choose_branch(entry.node, self._gain, self._trials, self._preference)
         if depot < 0:
             return
         children, openness = [], entry.node.openness[depot]
@@ -125,7 +138,7 @@ class BranchAndBound:
                 self._gain[side, column] += gain
                 self._trials[side, column] += 1
         children.sort(reverse=True)
-        if len(children) == 2 and len(self._heap) < self._heap_limit:
+        while len(children) > self._goal.dives and len(self._heap) < self._heap_limit:
             heapq.heappush(self._heap, children.pop(0))
         self._dive += children
 

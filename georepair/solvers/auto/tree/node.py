@@ -14,7 +14,7 @@ ROW_WORK = 6
 SETUP_ITERATIONS = 6
 """Setting a node up takes about as long as this many steps of its ascent."""
 
-PRIOR_TRIALS, LEAST_SCORE = 0.1, 1e-4
+PRIOR_TRIALS, LEAST_SCORE = 0.5, 1e-4
 """In a depot's pseudocost, the mean of all depots counts as this many trials."""
 
 DEPTH = 2.5
@@ -122,16 +122,17 @@ def rounded_value(cover: Cover, openness: Floats) -> tuple[float, float]:
 
 
 @jit
-def choose_branch(node: TreeNode, gain: Floats, trials: Floats) -> int:
+def choose_branch(node: TreeNode, gain: Floats, trials: Floats, preference: Floats) -> int:
     """Pseudocost branching: the free depot that should raise the bound most both ways, or -1.
 
     `gain` and `trials` sum what closing (row 0) and opening (row 1) each depot has brought, per
     unit of openness. The last column sums over all depots, and stands in for untried ones.
+    A depot's `preference` multiplies its score.
     """
     best, best_score = -1, -1.0
     for depot in range(len(node.status)):
         if node.status[depot] == FREE:
-            score = 1.0
+            score = preference[depot]
             for side in range(2):
                 usual = (gain[side, -1] + 1e-300) / (trials[side, -1] + 1)
                 rate = (gain[side, depot] / usual + PRIOR_TRIALS) / (
