@@ -104,7 +104,7 @@ TRIALS = {
     "auto": [
         Trial("Tree", "600 sites", NO_TREE),
         Trial("Annealing", "5,000 sites", NO_ANNEALING),
-        Trial("Patches", "5,000 sites", replaced("auto.heuristics.annealing.LARGE", math.inf)),
+        Trial("Reheating", "5,000 sites", replaced("auto.heuristics.annealing.LARGE", math.inf)),
         Trial(
             "Regions",
             "5,000 sites",

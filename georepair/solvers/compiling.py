@@ -42,6 +42,7 @@ def rehearse() -> None:
     """Search a ring of five sites, which calls every kernel. Give up if the program ends."""
     from georepair._jit import giving_up_when
     from georepair.solvers.auto.cover import cover_of
+    from georepair.solvers.auto.heuristics.crossover import crossed
     from georepair.solvers.auto.rounds import search
 
     ring = np.where(np.eye(5) + np.roll(np.eye(5), 1, axis=0), 1.0, np.inf)
@@ -50,3 +51,4 @@ def rehearse() -> None:
     incumbent.offer(incumbent.is_open)
     with giving_up_when(lambda: not threading.main_thread().is_alive()):
         next(search(cover_of(problem), incumbent, SolverOptions(threads=1)), None)
+        crossed(cover_of(problem), incumbent.is_open, incumbent.is_open, 0.0)

@@ -74,7 +74,7 @@ def test_ctrl_c_returns_the_best_plan(hard, solver):
     assert_keeps_the_rules(hard, solution)
 
 
-@pytest.mark.parametrize(("capacity", "rounds"), [(np.inf, 16), (70, 1)])
+@pytest.mark.parametrize(("capacity", "rounds"), [(np.inf, 16), (70, 2)])
 def test_a_count_of_rounds_repeats_whatever_the_threads(hard, capacity, rounds, monkeypatch):
     monkeypatch.setattr(auto_rounds, "ROUND_WORK", 2e7)
     problem = with_capacity(hard, capacity)

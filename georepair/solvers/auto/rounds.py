@@ -17,17 +17,29 @@ from georepair.solvers.incumbent import Incumbent, checked_plan
 from georepair.solvers.lanes import Job, run_jobs
 from georepair.solvers.options import SolverOptions
 
-FIRST_ROUND_WORK, ROUND_WORK = 4e6, 1.5e8
+FIRST_ROUND_WORK, ROUND_WORK, ROUND_GROWTH = 4e6, 1.5e8, 1.3
 """Rounds start short, so that an easy proof is not kept waiting by the other lane."""
 
 COARSE_STEP = 0.3
 """Costs are coarse where they come in steps of more than this share of a depot."""
 
-HOPELESS_DEPOTS = 4
-"""One tree will not close a gap that is worth more than this many depots."""
+SMALL_GAP, HOPELESS_GAP = 0.7, 4
+"""In depots. Regions are not worth trying under the first, nor one tree over the second."""
 
-RECENT_ROUNDS = 16
-"""Annealing that gains next to nothing in this many gives its lane to the regions."""
+RECENT_ROUNDS, RECENT_SWEEPS, LEAST_GAIN = 16, 20_000, 0.2
+"""Annealing gives its lane to the regions once it has gained under this share of a depot, both in
+so many rounds and in about so many sweeps."""
+
+IMPROVING_GROWTH, IMPROVING_ROUNDS = 1.5, 3
+STUCK_GROWTH, STUCK_ROUNDS = 3, 20
+"""Plans count as improving until, or stuck from, a multiple of the last gain's round plus some."""
+
+TREE_HEADWAY = 0.3
+"""A tree that has closed this share of the gap gets both lanes, once plans stop improving."""
+
+# A search that is out of favour still gets one round in this many.
+ANNEALING_TURN, BOUND_TURN, EAGER_UNDERCUT_TURN, UNDERCUT_TURN = 4, 8, 2, 6
+FIRST_TREE_ROUNDS, FIRST_PASSES = 2, 2
 
 Task = Literal["tree", "regions", "swaps", "more swaps"]
 
@@ -61,7 +73,9 @@ class _Rounds:
         self._regions = RegionDecomposition(root, incumbent)
         self._work = FIRST_ROUND_WORK
         self._turn = self._last_gain = 0
-        self._recent_values = deque([math.inf], RECENT_ROUNDS)
+        self._recent_values = deque(
+            [math.inf], max(RECENT_ROUNDS, int(RECENT_SWEEPS * len(root.cover.late) / ROUND_WORK))
+        )
 
     def run_one(self) -> None:
         incumbent, tasks = self._incumbent, self._tasks()
@@ -91,25 +105,30 @@ class _Rounds:
         self._merge_tree()
         if incumbent.value < value:
             self._last_gain = self._turn
-        self._work = min(1.3 * self._work, ROUND_WORK)
+        self._work = min(ROUND_GROWTH * self._work, ROUND_WORK)
 
     def _tasks(self) -> tuple[Task, Task]:
-        """Give the lanes to what is paying, and the rest a turn now and then."""
+        """Give the lanes to searches that have gained lately, and others a turn now and then."""
         turn, regions, root = self._turn, self._regions, self._root
         gap = max(self._incumbent.cutoff - root.bound, 1e-300)
         gap_closed = (self._tree.bound - root.bound) / gap
-        is_improving = turn <= 1.5 * self._last_gain + 3
+        is_improving = turn <= IMPROVING_GROWTH * self._last_gain + IMPROVING_ROUNDS
+        is_stuck = turn > STUCK_GROWTH * self._last_gain + STUCK_ROUNDS
         is_opening = self._work < ROUND_WORK
-        if self._is_coarse and turn % (2 if is_improving else 6) == 1:
+        if self._is_coarse and turn % (EAGER_UNDERCUT_TURN if is_improving else UNDERCUT_TURN) == 1:
             return "swaps", "more swaps"
-        if not regions.is_exhausted and gap > 0.7 * root.typical:
-            regions_lead = regions.passes < 2 or regions.bound > self._tree.bound
-            is_hopeless = gap > HOPELESS_DEPOTS * root.typical
-            if (is_hopeless and turn > 2) or (not is_opening and regions_lead != (turn % 8 == 0)):
-                is_stalled = self._recent_values[0] - self._incumbent.value < 0.2 * root.typical
-                takes_both = is_stalled and turn % 4 and regions.can_fill_two_lanes
+        if not regions.is_exhausted and gap > SMALL_GAP * root.typical:
+            regions_lead = regions.passes < FIRST_PASSES or regions.bound > self._tree.bound
+            is_hopeless = gap > HOPELESS_GAP * root.typical
+            if (is_hopeless and turn > FIRST_TREE_ROUNDS) or (
+                not is_opening and regions_lead != (turn % BOUND_TURN == 0)
+            ):
+                is_stalled = (
+                    self._recent_values[0] - self._incumbent.value < LEAST_GAIN * root.typical
+                )
+                takes_both = is_stalled and turn % ANNEALING_TURN and regions.can_fill_two_lanes
                 return "regions", "regions" if takes_both else "swaps"
-        if turn % 4 and not is_improving and (gap_closed > 0.3 or turn > 3 * self._last_gain + 20):
+        if turn % ANNEALING_TURN and not is_improving and (gap_closed > TREE_HEADWAY or is_stuck):
             return "tree", "tree"
         return "tree", "swaps"
 

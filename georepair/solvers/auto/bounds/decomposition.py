@@ -29,6 +29,8 @@ FIRST_DEPOTS = 8
 GROWTH = 1.3
 TURN_WORK = 1e7
 PLANTING_WORK = 1e5
+HEAPS_BYTES = 800e6
+"""The memory that the trees of a pass may take together."""
 
 SMOOTHING_STEPS, SMOOTHING_HOPS, LEAST_PULL, SIZE_PRESSURE = 6, 3, 1e-3, 1.5
 """Borders are smoothed by random walks of these many hops. Regions that grow are held back."""
@@ -207,7 +209,12 @@ class RegionDecomposition:
         )
         value, _ = rounded_value(cover, is_open[depots].astype(float))
         goal = PruningRule(
-            self._effort, cutoff_under, lambda _: True, self._negligible, dives=False
+            self._effort,
+            cutoff_under,
+            lambda _: True,
+            self._negligible,
+            dives=False,
+            heap_bytes=HEAPS_BYTES * len(rows) / len(whole.need),
         )
         tree = BranchAndBound(cover, node, value, goal, share**BRANCHING_POWER)
         return _Region(tree, depots, is_open[depots])

@@ -1,48 +1,59 @@
-"""Anneal the whole map in ever longer cycles, and then, if it is large, a patch at a time.
+"""Anneal the map in ever longer cycles and then, if it is large, reheat the plan in hand.
 
-A patch frees some neighbouring depots and fixes the rest (large neighbourhood search). So it keeps
-what is good elsewhere, where a new cycle over the whole map would gain here and lose there.
+On a large map a cycle gains in some places and loses in others. So the plan in hand is crossed
+with the annealing at every temperature, and keeps only the gains.
 """
 
-from functools import cached_property
+import math
 
 import numpy as np
 
 from georepair._types import Bools
-from georepair.solvers.auto.adjacency import Adjacency
 from georepair.solvers.auto.bounds.root import Root
-from georepair.solvers.auto.cover import (
-    CLOSED,
-    FREE,
-    NO_BUDGET,
-    OPEN,
-    Cover,
-    is_costless,
-    owners,
-    starts,
+from georepair.solvers.auto.cover import CLOSED, FREE, NO_BUDGET, is_costless
+from georepair.solvers.auto.heuristics.cooling import (
+    LEAST_LATE_PRICE,
+    PRICE_FALL,
+    Cooling,
+    DrawPool,
 )
-from georepair.solvers.auto.heuristics.cooling import Cooling, DrawPool
+from georepair.solvers.auto.heuristics.crossover import crossed
 from georepair.solvers.auto.tree.node import rounded_value
 from georepair.solvers.incumbent import Incumbent, checked_plan
 
 SWEEPS = (100, 250, 600, 1500, 4000, 10_000, 25_000)
-"""The lengths of the whole cycles. The last two take turns from then on."""
+"""The lengths of the cycles from scratch. The last two take turns from then on."""
 
 PROMISING = (0.1, 0.2)
 """Cycles take turns to try the candidates whose reduced cost is under these shares of a depot."""
 
-LARGE, CYCLES_BEFORE_PATCHES = 40, 5
-MOST_CYCLE_WORK = 2e9
-"""On a large map, patches gain more than a whole cycle of this many sweeps times pairs would."""
+LARGE = 40
+"""A map with more depots than this is reheated, after its first few cycles from scratch."""
 
-LEAST_PATCH_DEPOTS, MOST_PATCH_DEPOTS, PATCH_SWEEPS = 10, (25, 80), 800
+FEWEST_FIRST_CYCLES, MOST_FIRST_CYCLES, MOST_CYCLE_WORK = 3, 5, 2e9
+"""Between these counts, the first cycles are those within this many sweeps times pairs."""
+
+REHEAT_SWEEPS = (1200, 500, 2500)
+UNDERCUT_TURN = 20
+"""On a large map, a search that undercuts starts from scratch once in this many cycles."""
+
+AIM, RESPONSE, MOST_RESPONSE, STEERING = 0.995, 20, 0.7, 0.25
+"""The plan in hand aims at this share of the budget. In a crossing, the logarithm of the price of
+lateness moves by `RESPONSE` times the miss. After a reheat, the share `STEERING` of that stays."""
 
 RETREAT = 0.98
 """The share of its budget that a search keeps, after a plan within it broke the yearly promise."""
 
+FINISH_BY = 0.8
+"""A cycle that the time limit would cut short is sped up to take this share of what is left."""
+
+SETUP_WORK_A_PAIR, SETUP_WORK, CROSSING_WORK_A_PAIR = 3, 1e5, 2
+
 
 class SwapSearch:
     """`best` is the best plan that it has found, or been told of.
+
+    The plan in hand serves every row within the limits, but may be a little over the budget.
 
     Where costs come in coarse steps, a search that `undercuts` keeps a step under the best plan,
     and looks for any plan at all that keeps the promise there.
@@ -51,106 +62,86 @@ class SwapSearch:
     def __init__(
         self, root: Root, incumbent: Incumbent, random: np.random.Generator, undercuts: bool
     ) -> None:
-        self._root, self._incumbent, self._random = root, incumbent, random
+        self._root, self._incumbent, self._cover = root, incumbent, root.cover
         self._undercuts, self._cycles, self.value = undercuts, 0, np.inf
         self._pool, self._is_paid = DrawPool(random, len(root.cover.cost)), ~is_costless(root.cover)
         self._cooling: Cooling | None = None
-        self._is_patch, self._budget = False, root.cover.budget
-        pairs = len(root.cover.late)
-        affordable = sum(sweeps * pairs <= MOST_CYCLE_WORK for sweeps in SWEEPS)
-        self._whole_cycles = min(max(affordable, 3), CYCLES_BEFORE_PATCHES)
-        self._late_price = max(float(root.node.price[-1]), 0.1 * root.typical)
+        self._is_reheat, self._response = False, 0.0
+        affordable = sum(sweeps * len(root.cover.late) <= MOST_CYCLE_WORK for sweeps in SWEEPS)
+        self._first_cycles = min(max(affordable, FEWEST_FIRST_CYCLES), MOST_FIRST_CYCLES)
+        self._has_budget = root.cover.budget < NO_BUDGET
+        least_price = LEAST_LATE_PRICE * root.typical if self._has_budget else 0.0
+        self._late_price = max(float(root.node.price[-1]), least_price)
+        self._least_price = PRICE_FALL * least_price
 
     def prepare(self) -> None:
         """Between rounds: take note of the best plan and the prices."""
         root, incumbent = self._root, self._incumbent
         self._node, self._typical, self._charge = root.node.copy(), root.typical, root.charge
-        if incumbent.value < self.value * (1 - 1e-9):
+        if incumbent.value < self.value * (1 - incumbent.tolerance):
             self.value = incumbent.value
             self.best = self._in_hand = incumbent.is_open | ~self._is_paid
 
     def run(self, work: float) -> None:
         """Do about this much work, and in any case the whole first cycle."""
-        incumbent = self._incumbent
+        incumbent, n_pairs = self._incumbent, len(self._cover.late)
         while (work > 0 or self._cycles == 0) and not incumbent.is_out_of_time():
             if self._cooling is None:
                 self._cooling = self._next_cooling()
-                work -= 3 * len(self._root.cover.late) + 1e5
+                work -= SETUP_WORK_A_PAIR * n_pairs + SETUP_WORK
             cooling, progress, began = self._cooling, self._cooling.progress, incumbent.seconds
             if cooling.progress < 1:
-                is_capped = self._undercuts and not self._is_patch
+                is_capped = self._undercuts and not self._is_reheat
                 most_cost = incumbent.cutoff_under(self.value) if is_capped else np.inf
                 work -= cooling.run_stage(self._pool, most_cost)
             if began > incumbent.seconds_left:  # past half time, so finish before the end
-                share = (incumbent.seconds - began) / max(0.8 * incumbent.seconds_to_search, 1e-9)
+                left = max(FINISH_BY * incumbent.seconds_to_search, 1e-9)
+                share = (incumbent.seconds - began) / left
                 cooling.progress = max(cooling.progress, progress + share * (1 - progress))
-            if cooling.progress >= 1 or not self._is_patch:
-                self._consider(cooling.best)
+            if self._is_reheat:
+                self._cross_with(cooling.current)
+                work -= CROSSING_WORK_A_PAIR * n_pairs
+            if (found := cooling.best) is not None and self._is_new_best(found):
+                self._in_hand = found
             if cooling.progress >= 1:
                 self._cooling, self._cycles = None, self._cycles + 1
 
-    def _consider(self, found: Bools | None) -> None:
-        if found is None:
-            return
-        openness, priced = found.astype(float), self._priced_cover
-        value, _ = rounded_value(self._root.cover, openness)
-        if value < self.value:
-            if checked_plan(self._incumbent.problem, found) is None:
-                self._cooling = None
-                self._budget *= 1 if self._budget == NO_BUDGET else RETREAT
-                return
-            self.value, self.best = value, found
-        if rounded_value(priced, openness) < rounded_value(priced, self._in_hand.astype(float)):
-            self._in_hand = found
+    def _cross_with(self, plan: Bools) -> None:
+        price = self._late_price * math.exp(self._response)
+        self._in_hand = crossed(self._cover, self._in_hand, plan, price)
+        self._is_new_best(self._in_hand)
+        if self._has_budget:
+            lateness = rounded_value(self._cover, self._in_hand.astype(float))[1]
+            miss = lateness / self._cover.budget - AIM
+            self._response = min(max(RESPONSE * miss, -MOST_RESPONSE), MOST_RESPONSE)
 
-    @property
-    def _priced_cover(self) -> Cover:
-        """What a patch leaves of the budget is worth something, since others can spend it."""
-        cover = self._root.cover
-        if cover.budget == NO_BUDGET:
-            return cover
-        return cover._replace(fine=cover.fine + self._late_price, budget=self._budget)
+    def _is_new_best(self, plan: Bools) -> bool:
+        """Keep the plan if it is."""
+        value, _ = rounded_value(self._cover, plan.astype(float))
+        if value >= self.value:
+            return False
+        if checked_plan(self._incumbent.problem, plan) is None:
+            if self._has_budget:
+                self._cover = self._cover._replace(budget=RETREAT * self._cover.budget)
+            return False
+        self.value, self.best = value, plan
+        return True
 
     def _next_cooling(self) -> Cooling:
-        cover = self._root.cover._replace(budget=self._budget)
-        node, cycle = self._node.copy(), self._cycles
+        cover, node, cycle = self._cover, self._node.copy(), self._cycles
         is_dear = node.reduced > PROMISING[cycle % 2] * self._typical
         node.status[is_dear & (node.status == FREE) & ~self._in_hand] = CLOSED
-        is_movable = self._in_hand & self._is_paid
-        self._is_patch = cycle >= self._whole_cycles and is_movable.sum() > LARGE
-        if self._undercuts and cycle % 20 == 0:
-            self._is_patch = False
-        if not self._is_patch:
+        if self._is_reheat:
+            steered = self._late_price * math.exp(STEERING * self._response)
+            self._late_price = max(steered, self._least_price)
+        is_large = (self._in_hand & self._is_paid).sum() > LARGE
+        is_undercut = self._undercuts and cycle % UNDERCUT_TURN == 0
+        self._is_reheat = is_large and cycle >= self._first_cycles and not is_undercut
+        if not self._is_reheat:
             turn = min(cycle, len(SWEEPS) - 1 - cycle // 2 % 2)
-            sweeps = SWEEPS[min(turn, self._whole_cycles - 1) if is_movable.sum() > LARGE else turn]
-            steers = cover.budget < NO_BUDGET
-            return Cooling(cover, node, self._charge, self._typical, sweeps, steers=steers)
-        centre = self._random.choice(np.flatnonzero(is_movable))
-        freed = self._graph.depots_around(centre, is_movable)
-        most = np.clip(is_movable.sum() // 10, *MOST_PATCH_DEPOTS)
-        freed = freed[: self._random.integers(LEAST_PATCH_DEPOTS, most)]
-        node.status[~self._graph.rivals(freed)] = CLOSED
-        node.status[self._in_hand] = OPEN
-        node.status[freed] = FREE
-        unspent = cover.budget - rounded_value(cover, self._in_hand.astype(float))[1]
-        is_hoarding = unspent * self._late_price > 0.15 * self._typical
-        self._late_price = max(
-            self._late_price * (0.98 if is_hoarding else 1.01), 0.01 * self._typical
-        )
+            sweeps = SWEEPS[min(turn, self._first_cycles - 1) if is_large else turn]
+            return Cooling(cover, node, self._charge, self._typical, sweeps)
         node.price[-1] = 0
-        return Cooling(
-            self._priced_cover, node, self._charge, self._typical, PATCH_SWEEPS, steers=False
-        )
-
-    @cached_property
-    def _graph(self) -> Adjacency:
-        """Of the pairs in play alone, or every depot could be every other's neighbour."""
-        cover, price, row = self._root.cover, self._node.price, owners(self._root.cover.start)
-        is_near = (price[-1] + cover.fine[row]) * cover.late <= 1.5 * price[
-            row
-        ] + 0.03 * self._typical
-        kept = is_near & self._is_paid[cover.depot]
-        start = starts(row[kept], len(cover.need))
-        return Adjacency(
-            cover._replace(start=start, depot=cover.depot[kept], late=cover.late[kept])
-        )
+        priced = cover._replace(fine=cover.fine + self._late_price, budget=NO_BUDGET)
+        sweeps = REHEAT_SWEEPS[cycle % len(REHEAT_SWEEPS)]
+        return Cooling(priced, node, self._charge, self._typical, sweeps, start=self._in_hand)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georepair._types import Bools, Floats
-from georepair.solvers.auto.cover import UNSERVED, Cover, columns_of
+from georepair.solvers.auto.cover import NO_BUDGET, UNSERVED, Cover, columns_of
 from georepair.solvers.auto.heuristics.swaps import (
     ROW,
     BestSeen,
@@ -57,9 +57,9 @@ class DrawPool:
 
 
 class Cooling:
-    """It starts with no free depot open. `progress` runs from 0 to 1, over `sweeps`.
+    """It starts from `start`, or else empty. `progress` runs from 0 to 1, over `sweeps`.
 
-    If it `steers`, lateness has a price on top of the fines, which is steered to the budget.
+    Under a budget, lateness has a price on top of the fines, which is steered to meet it.
     """
 
     def __init__(
@@ -69,8 +69,7 @@ class Cooling:
         charge: Floats,
         typical: float,
         sweeps: float,
-        *,
-        steers: bool,
+        start: Bools | None = None,
     ) -> None:
         part, node, self._settled_open = restrict(whole, node, DEPTH)
         cover, self._depots = part.cover, part.depots
@@ -81,26 +80,34 @@ class Cooling:
         self._cover = cover._replace(weights=weights, room=room)
         self._columns = columns_of(cover, least_late_first=True)
         n_depots, rows = len(cover.cost), np.zeros(len(cover.need), ROW)
-        rows["best"] = rows["second"] = cover.fallback
-        rows["second"][cover.need > 1] = 0
-        rows["owner"] = rows["runner_up"] = n_depots
         rows["fine"] = cover.fine
         rows["penalty"] = rows["worth"] = node.price[:-1] + EXTRA_WORTH * typical
+        steers = whole.budget < NO_BUDGET
         self._first_price = (
             max(float(node.price[-1]), LEAST_LATE_PRICE * typical) if steers else 0.0
         )
         self._late_price = self._first_price
-        loss, used = np.zeros(n_depots + 1), np.zeros(len(room))
-        self._state = SwapState(np.zeros(n_depots, dtype=bool), rows, loss, used)
+        is_open = np.zeros(n_depots, dtype=bool) if start is None else start[part.depots]
+        self._state = SwapState(
+            is_open, rows, np.zeros(n_depots + 1), weights[:, is_open].sum(axis=1)
+        )
         self._best_seen = BestSeen(np.zeros(n_depots, dtype=bool), np.full(2, np.inf))
 
     @property
     def best(self) -> Bools | None:
         """The best plan seen, by the cover's own measure."""
-        if self._best_seen.figures[0] == np.inf:
-            return None
+        return (
+            None if self._best_seen.figures[0] == np.inf else self._whole(self._best_seen.is_open)
+        )
+
+    @property
+    def current(self) -> Bools:
+        """The open depots, which may leave some rows out."""
+        return self._whole(self._state.is_open)
+
+    def _whole(self, is_free_open: Bools) -> Bools:
         is_open = self._settled_open.copy()
-        is_open[self._depots] = self._best_seen.is_open
+        is_open[self._depots] = is_free_open
         return is_open
 
     def run_stage(self, pool: DrawPool, most_cost: float) -> float:

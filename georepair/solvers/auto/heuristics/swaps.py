@@ -83,6 +83,13 @@ def anneal(
 ) -> float:
     """Sweep once for each offset, steering the price of lateness. Return that price."""
     price = stage.late_price
+    for number in range(len(cover.need)):
+        if cover.need[number] > 1:
+            _find_backups(cover, state, number)
+        else:
+            row = state.rows[number]
+            row.runner_up = len(cover.cost)
+            _find_two_best(cover, state, number)
     _recount(cover, state, stage, price, best_seen)
     for offset in draws.offsets:
         _sweep(cover, columns, state, stage, price, draws, offset)

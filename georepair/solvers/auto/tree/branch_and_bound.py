@@ -38,6 +38,7 @@ class PruningRule(NamedTuple):
     accepts: Callable[[Bools], bool]
     negligible: float
     dives: bool = True
+    heap_bytes: float = HEAP_BYTES
 
 
 class _WaitingNode(NamedTuple):
@@ -73,7 +74,7 @@ class BranchAndBound:
         self._gain, self._trials = np.zeros((2, 2, len(part.depots) + 1))
         self._heap: list[_WaitingNode] = []
         self._dive: list[_WaitingNode] = []
-        self._heap_limit = HEAP_BYTES / (NODE_BYTES + sum(array.nbytes for array in node))
+        self._heap_limit = goal.heap_bytes / (NODE_BYTES + sum(array.nbytes for array in node))
         self.nodes = self.work = 0
         if part.cover.budget > -UNSERVED:
             self._dive += self._visit(node, -math.inf)[1]
