@@ -2,8 +2,12 @@
 
 import re
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from georepair._types import Progress
+
+Item = TypeVar("Item")
 
 # Before this share is done, the pace says too little about the rest.
 _SHARE_TO_FORESEE = 0.05
@@ -22,6 +26,14 @@ class Stage:
             left = (time.monotonic() - self._began) * (1 - share) / share
             line += f", about {left:,.0f} s to go" if left >= 1 else ""
         self._progress(line)
+
+    def through(self, items: Iterable[Item], total: int) -> Iterator[Item]:
+        """The items, with a line for each hundredth of them. The clock starts again."""
+        self._began, every = time.monotonic(), total // 100 + 1
+        for number, item in enumerate(items):
+            if number % every == 0:
+                self.done(number / total)
+            yield item
 
 
 def stage_of(line: str) -> str:

@@ -14,8 +14,6 @@ from georepair.errors import InputError
 from georepair.inputs import Sites
 from georepair.roads import Pairs, RoadNetwork, Snaps
 
-_PAIRS_A_BATCH = 10_000_000
-
 
 class TravelSource(Protocol):
     """Minutes from candidates to sites, before any slowdown."""
@@ -176,10 +174,10 @@ def join(parts: list[Pairs]) -> Pairs:
 
 
 def in_batches(
-    source: TravelSource, candidates: Ints, sites: Ints, limit: float, stage: Stage
+    source: TravelSource, candidates: Ints, sites: Ints, limit: float, stage: Stage, most: int
 ) -> Iterator[tuple[Ints, Pairs]]:
-    """Some candidates at a time with their pairs, which need not all fit in memory."""
-    count = min(1 + len(candidates) * len(sites) // _PAIRS_A_BATCH, len(candidates))
+    """Some candidates at a time with their pairs, which are about `most` or fewer."""
+    count = min(1 + len(candidates) * len(sites) // most, len(candidates))
     for done, batch in enumerate(np.array_split(candidates, count)):
         stage.done(done / count)
         yield batch, source.pairs(batch, sites, limit)

@@ -3,13 +3,18 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import georepair
 from georepair import InfeasibleError
+from georepair.options.run import parse_options
 from georepair.solvers.pricing import _LEVEL_BITS, NO_PAIR, packed
 from georepair.study.describing import substitutes
+from georepair.study.opening.assembly import open_study
+from georepair.study.opening.reader import Reader
 from georepair.study.questions import nearest_lists, thinning
+from georepair.study.questions.whole_bound import cost_of_capacity
 from tests.api.test_questions import covers, keeps, lateness, subsets
 from tests.oracle import random_case
 
@@ -73,8 +78,6 @@ QUESTIONS = {
 
 
 def arguments(seed):
-    import pandas as pd
-
     sites = pd.DataFrame({"id": [f"s{number}" for number in range(40)]})
     cost = np.random.default_rng(seed).uniform(1, 1.2, 24)
     candidates = pd.DataFrame({"id": [f"c{number}" for number in range(24)], "cost": cost})
@@ -84,6 +87,7 @@ def arguments(seed):
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_plan_and_bound_lie_close_on_either_side_of_the_optimum(name, monkeypatch):
+    monkeypatch.setattr(substitutes, "_CHECKING_SECONDS", 1e-9)
     asked = arguments(len(name)) | QUESTIONS[name]
     exact = georepair.plan(**asked, max_iterations=30)
     assert exact.status == "optimal"
@@ -94,6 +98,25 @@ def test_plan_and_bound_lie_close_on_either_side_of_the_optimum(name, monkeypatc
         best, value, bound = exact.expected_late, found.expected_late, found.late_bound
     assert found.meets_service or not exact.meets_service
     assert 0.78 * best < bound <= best * (1 + 1e-9) <= value * (1 + 2e-9) < 1.06 * best
+
+
+def test_a_tight_limit_is_kept_and_an_impossible_one_is_known_to_be(monkeypatch):
+    asked = arguments(2) | {"on_time": 0.7, "max_late": "100%", "cost": 1, "max_iterations": 4}
+    asked["candidates"] = asked["candidates"][["id"]]
+    fewest = len(georepair.plan(**asked).depots)
+    too_few = georepair.plan(**asked, max_depots=2)
+    thin(monkeypatch, 8)
+    assert all(site.covered for site in georepair.plan(**asked, max_depots=fewest).sites)
+    found = georepair.plan(**asked, max_depots=2)
+    assert found.late_bound <= too_few.expected_late * (1 + 1e-9) <= found.expected_late * 1.001
+
+
+def test_capacities_count_in_the_bound_by_their_sum():
+    asked = arguments(3) | {"capacity": 64}
+    study = open_study(Reader(parse_options("plan", asked)))
+    # 40 sites fail four times a year each, which fills two depots and a half.
+    cheapest = asked["candidates"].cost.nsmallest(3)
+    assert cost_of_capacity(study) == pytest.approx(cheapest @ [1, 1, 0.5])
 
 
 def test_an_impossible_promise_is_explained_as_it_is_with_all_pairs(monkeypatch):

@@ -19,7 +19,6 @@ from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import ACCESS_KPH
 from georepair.roads.turns import TurnGraph
 
-_SEARCHES_PER_REPORT = 50
 _PAIRS_A_WEIGHT = _ROUTES_A_BATCH = 500
 
 
@@ -76,10 +75,8 @@ def _within(
     # Byte arrays grow in place, where joining the rows at the end would hold everything twice.
     goal, minutes, counts = bytearray(), bytearray(), list[int]()
     limit_seconds = max(limit_minutes, 0) * 60 + 1e-6
-    stage = Stage("Routing", progress)
-    for reached, taken in search_each(graph, limit_seconds, len(sources), row):
-        if len(counts) % _SEARCHES_PER_REPORT == 0:
-            stage.done(len(counts) / len(sources))
+    rows = search_each(graph, limit_seconds, len(sources), row)
+    for reached, taken in Stage("Routing", progress).through(rows, len(sources)):
         goal += reached.data
         minutes += taken.data
         counts.append(len(reached))
@@ -107,12 +104,10 @@ def routes(
     network: RoadNetwork, origins: Snaps, destinations: Snaps, progress: Progress = silent
 ) -> list[Floats]:
     """Rows of lon, lat from the k-th origin to the k-th destination; none with no route."""
-    model, stage, done = network._model, Stage("Tracing routes", progress), 0
+    model, stage = network._model, Stage("Tracing routes", progress)
     drawn, to_road = [np.empty((0, 2))] * len(origins), access_seconds(origins)
-    found = fastest_routes(model, origins, destinations)
+    found = stage.through(fastest_routes(model, origins, destinations), len(origins))
     while batch := list(islice(found, _ROUTES_A_BATCH)):
-        stage.done(done / len(origins))
-        done += len(batch)
         arcs, begins, ends = map(np.concatenate, list(zip(*batch, strict=True))[2:])
         pieces = model.links.lines.cut(arcs // 2, begins, ends)
         edges = pieces.offsets[offsets_of(np.array([len(route.arc) for route in batch]))]

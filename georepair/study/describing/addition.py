@@ -3,16 +3,19 @@
 import numpy as np
 
 from georepair._arrays import mask_of
+from georepair._progress import Stage
 from georepair._types import Floats, Ints
 from georepair.model.judge import Assessment
 from georepair.model.service import keeps_site_promise
 from georepair.results.plan import Addition
+from georepair.roads import Pairs
 from georepair.study.judging import assess, score_of
 from georepair.study.places import place_fields
 from georepair.study.study import Study
+from georepair.travel.sources import in_batches
 
 # Candidate-site pairs held at once while additions are ranked.
-_PAIRS_A_BATCH = 2_000_000
+_PAIRS_A_BATCH = 5_000_000
 
 
 def best_addition(study: Study, found: Assessment) -> Addition | None:
@@ -21,9 +24,12 @@ def best_addition(study: Study, found: Assessment) -> Addition | None:
     closed = np.setdiff1d(study.allowed_candidates, found.deployment.depots)
     if not len(closed) or own.crews is not None:
         return None
-    found.judge.progress("Looking for the best single addition")
-    batches = np.array_split(closed, 1 + len(closed) * len(operation.rate) // _PAIRS_A_BATCH)
-    mended, relieved, *by_priority = np.hstack([_gains(study, found, batch) for batch in batches])
+    stage = Stage("Looking for the best single addition", found.judge.progress)
+    # A trip longer than every site's present one improves nothing, unless it mends a fault.
+    limit = float(found.judge.ranking.routed_minutes[found.trips].max())
+    limit = limit if found.is_sound else max(limit, own.search_limit)
+    batches = in_batches(study.travel, closed, study.demands, limit, stage, _PAIRS_A_BATCH)
+    mended, relieved, *by_priority = np.hstack([_gains(study, found, *batch) for batch in batches])
     left = np.maximum(found.lateness.expected - np.transpose(by_priority), 0)
     saved, cost = np.sum(by_priority, axis=0), own.cost[closed]
     is_enough = (mended == len(found.uncovered) + len(found.without_backup)) & (
@@ -43,12 +49,9 @@ def best_addition(study: Study, found: Assessment) -> Addition | None:
     )
 
 
-def _gains(study: Study, found: Assessment, candidates: Ints) -> Floats:
+def _gains(study: Study, found: Assessment, candidates: Ints, pairs: Pairs) -> Floats:
     """By candidate: faults mended, overload that it could take, and each priority's saving."""
-    own, operation, ranking = study.parameters, study.operation, found.judge.ranking
-    # A trip longer than every site's present one improves nothing, unless as a backup.
-    limit = max(float(ranking.routed_minutes[found.trips].max()), own.search_limit)
-    pairs = study.travel.pairs(candidates, study.demands, limit)
+    own, operation = study.parameters, study.operation
     demand, chance = pairs.destination, own.p_late(pairs)
     covers = keeps_site_promise(chance, operation.on_time[demand])
     at_fault = mask_of(np.union1d(found.uncovered, found.without_backup), len(operation.rate))

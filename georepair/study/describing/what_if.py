@@ -11,6 +11,7 @@ from itertools import product
 
 import numpy as np
 
+from georepair._progress import Stage
 from georepair._types import Floats, Ints, Progress, silent
 from georepair.model.operation import Operation
 from georepair.model.service import keeps_site_promise
@@ -109,10 +110,11 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
     pairs = len(by_source) * len(study.candidates) * len(study.sites)
     if max(pairs, _PAIRS_A_CLASS * len(examples) * len(blocks)) > MOST_PAIRS:
         return None
-    progress("Tabulating trips for the report's what-if")
+    stage = Stage("Tabulating trips for the report's what-if", progress)
     steps = _STEPS if pairs <= _FEW_PAIRS else _STEPS[1:]
     routings = tuple(
-        _routing(_all_minutes(case), samplers, steps) for case, samplers in by_source.values()
+        _routing(_all_minutes(case), samplers, steps, stage)
+        for case, samplers in by_source.values()
     )
     if sum(map(_size, routings)) > MOST_BYTES:
         return None
@@ -155,7 +157,10 @@ def _all_minutes(study: Study) -> Floats:
     return minutes
 
 
-def _routing(minutes: Floats, samplers: Sequence[_Sampler], steps: Sequence[float]) -> Routing:
+def _routing(
+    minutes: Floats, samplers: Sequence[_Sampler], steps: Sequence[float], stage: Stage
+) -> Routing:
+    stage.done(0)
     seen = np.unique(np.append(minutes[np.isfinite(minutes)], 0.0))
     like_candidate, like_site = likest_earlier(minutes), likest_earlier(minutes.T)
     # The last trip that covers and the first that does not are both knots, so that rounding
@@ -180,7 +185,7 @@ def _routing(minutes: Floats, samplers: Sequence[_Sampler], steps: Sequence[floa
             parts=pack(parts),
             like_candidate=pack(like_candidate),
             like_site=pack(like_site),
-            rows=tuple(rows),
+            rows=tuple(stage.through(rows, len(minutes))),
             cases=tuple(sampler.curves(knots) for sampler in samplers),
         )
         if _size(routing) <= _WISHED_BYTES:

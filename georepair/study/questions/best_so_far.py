@@ -14,8 +14,11 @@ _NO_DIFFERENCE = 1e-9
 
 @dataclass
 class BestSoFar:
+    """With a `target`, all that is asked is whether some plan's value is within it."""
+
     plan: Solution | None = None
     bound: float = 0.0
+    target: float | None = None
 
     @property
     def value(self) -> float:
@@ -31,6 +34,11 @@ class BestSoFar:
 
     def is_within(self, gap: float) -> bool:
         return self.value <= self.bound * (1 + max(gap, _NO_DIFFERENCE))
+
+    def is_settled(self, gap: float) -> bool:
+        if self.target is None:
+            return self.is_within(gap)
+        return self.value <= self.target or self.bound > self.target
 
     def solution(self, gap: float) -> Solution:
         """The plan with the bound, of a search that was to end within that `gap`."""

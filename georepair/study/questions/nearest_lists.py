@@ -60,7 +60,7 @@ def solve_on_lists(
             best.offer(found)
         elif keeps_the_rules(study, (exact := on_real_depots(study, found))[1]):
             best.offer(exact[0])
-        if best.plan is not None and clock.is_over:
+        if best.plan is not None and (clock.is_over or best.is_within(clock.search.gap)):
             return best.solution(clock.search.gap)
         if clock.interrupted:
             raise KeyboardInterrupt

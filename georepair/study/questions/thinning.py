@@ -7,6 +7,7 @@ the bound its first prices. The prices then say which candidates deserve the nex
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -16,11 +17,12 @@ from georepair._arrays import mask_of
 from georepair._progress import Stage
 from georepair._types import Bools, Floats, Ints
 from georepair.errors import InfeasibleError, UndecidedError
-from georepair.model.check import require_feasible, with_everything_open
+from georepair.model.check import CAPACITY_SLACK, require_feasible, with_everything_open
 from georepair.model.deployment import NONE
 from georepair.model.judge import Assessment
-from georepair.model.problem import Problem
+from georepair.model.problem import Limit, Problem
 from georepair.model.solution import Solution, Step
+from georepair.model.terms import NO_LIMIT
 from georepair.solvers.costs import cost_step
 from georepair.study.infeasible import best_trips, refuse_if_infeasible
 from georepair.study.pair_sample import PairSample
@@ -42,6 +44,7 @@ _PAST_THE_SECOND = 1.15
 _TIGHT = 0.2
 # Shares of the time that is left.
 _FOR_THE_FIRST_PLAN, _FOR_THE_BOUND, _FOR_A_LATER_PLAN = 0.08, 0.45, 0.5
+_TO_KEEP_A_LIMIT = 0.6
 # The bound is left alone once so many laps have raised it by less than this share.
 _PATIENCE, _STALLED = 5, 0.001
 # A candidate that earns this share of its cost less than another is drawn e times less often.
@@ -65,7 +68,7 @@ def solve_thinned(
     search = _Search(sample, clock, best, needs_routes)
     first = search.first_plan(start, explain)
     try:
-        if not clock.interrupted:
+        if not (clock.interrupted or best.is_settled(clock.search.gap)):
             search.improve(search.raise_bound(first))
     except KeyboardInterrupt:
         clock.interrupted = True
@@ -89,32 +92,40 @@ class _Search:
         parameters = self.study.parameters
         unit = parameters.cost.mean() or 1.0
         kept = self._drawn(-np.log(parameters.cost / unit + 0.01), start)
+        may_lift_limits = True
         while True:
             problem = self._problem(kept)
             try:
                 exact = self._solve(_on_the_safe_side(problem), start, _FOR_THE_FIRST_PLAN)
             except InfeasibleError:
-                kept = self._widened(kept, problem, explain)
+                if not (problem.limits and _is_possible(problem)):
+                    kept = self._widened(kept, problem, explain)
+                elif may_lift_limits:
+                    start, may_lift_limits = self._within(problem.limits[0], start), False
+                    kept[start] = True
+                else:
+                    raise _undecided() from None
                 continue
             if exact is not None:
                 return exact
 
     def raise_bound(self, first: Assessment) -> "PriceAscent":
-        from georepair.study.questions.whole_bound import ascent_from
+        from georepair.study.questions.whole_bound import ascent_from, cost_of_capacity
 
         enough = _far_enough(self.study, first)
         self.reach = np.where(self.must_be_listed, self.reach, np.minimum(self.reach, enough))
         useful = np.minimum(self.reach, self.study.parameters.useful_reach)
         ascent = ascent_from(self.study, first, useful, self.clock.progress)
+        for_capacity = cost_of_capacity(self.study)
         seconds, began = _FOR_THE_BOUND * self.clock.left, self.clock.spent
         stage, bounds = Stage("Bounding the best possible plan", self.clock.progress), [0.0]
         while True:
-            self._note(self._rounded_up(ascent.bound))
+            self._note(self._rounded_up(max(ascent.bound, for_capacity)))
             share = (self.clock.spent - began) / max(seconds, 1e-9)
             has_stalled = len(bounds) > 2 * _PATIENCE and (
                 bounds[-1] <= bounds[-_PATIENCE] * (1 + _STALLED)
             )
-            if share >= 1 or has_stalled or self.best.is_within(self.clock.search.gap):
+            if share >= 1 or has_stalled or self.best.is_settled(self.clock.search.gap):
                 return ascent
             stage.done(share)
             with self.clock.running():
@@ -127,7 +138,7 @@ class _Search:
         liking = np.minimum(ascent.appeal, 1) / _APPEAL_SCALE + 10 * np.sqrt(ascent.openness)
         for turn in count() if options.max_iterations is None else range(_COUNTED_SOLVES):
             assert self.best.plan is not None
-            if self.clock.is_over or self.best.is_within(options.gap):
+            if self.clock.is_over or self.best.is_settled(options.gap):
                 return
             depots = self.best.plan.depots
             with self.clock.running():
@@ -136,6 +147,31 @@ class _Search:
                 problem = _weighted(problem, ascent.late_price)
             with suppress(InfeasibleError):
                 self._solve(problem, depots, 1.0 if turn else _FOR_A_LATER_PLAN)
+
+    def _within(self, limit: Limit, start: Ints | None) -> Ints:
+        """A plan that keeps a limit which random candidates cannot: its weights are the costs."""
+        own, clock = self.study.parameters, self.clock
+        lifted = own.with_each_priority(fine=0.0).vary(
+            cost=limit.weights, max_depots=None, max_new=None, budget=None, other_limits=()
+        )
+        if own.objective == "lateness" and not own.survive_loss:
+            lifted = lifted.vary(stated=(NO_LIMIT,) * len(own.stated))
+        sample = PairSample(replace(self.study, parameters=lifted))
+        best, held_back = BestSoFar(target=limit.most * CAPACITY_SLACK), clock.held_back
+        clock.held_back += (1 - _TO_KEEP_A_LIMIT) * clock.left
+        try:
+            found = solve_thinned(
+                sample, clock, start, best, explain=False, needs_routes=self.needs_routes
+            )
+        finally:
+            clock.held_back = held_back
+        if not best.is_settled(0):
+            raise _undecided()
+        if best.bound > limit.most * CAPACITY_SLACK:
+            raise InfeasibleError(
+                "No plan fits the limits on depots. Raise them, or add candidates."
+            )
+        return found.depots
 
     def _drawn(self, liking: Floats, depots: Ints | None) -> Bools:
         """As many candidates as the pairs allow, each with a chance that follows exp(`liking`)."""
@@ -186,12 +222,9 @@ class _Search:
 
     def _widened(self, kept: Bools, problem: Problem, explain: bool) -> Bools:
         """With the best candidates of the sites that these serve worst. Raises if none helps."""
-        study = self.study
-        best = replace(study.parameters.problem(best_trips(study)), capacity=_no_limit(problem))
-        if not self.needs_routes:
-            best = replace(best, p_late_beyond=np.ones(best.n_sites))
+        best = self._on_best_trips
         if explain:
-            refuse_if_infeasible(study, best)
+            refuse_if_infeasible(self.study, best)
         require_feasible(best)
         last = problem.site_start[:-1] + problem.backup
         is_served = last < problem.site_start[1:]
@@ -207,6 +240,13 @@ class _Search:
         if not len(helps) or is_hopeless:
             raise _undecided()
         return kept | mask_of(best.pair_depot[helps], len(kept))
+
+    @cached_property
+    def _on_best_trips(self) -> Problem:
+        """With every candidate open, it fares as the whole problem does, capacities aside."""
+        best = self.study.parameters.problem(best_trips(self.study))
+        beyond = None if self.needs_routes else np.ones(best.n_sites)
+        return replace(best, capacity=np.full(best.n_candidates, np.inf), p_late_beyond=beyond)
 
     def _rounded_up(self, bound: float) -> float:
         parameters = self.study.parameters
@@ -254,8 +294,12 @@ def _weighted(problem: Problem, late_price: Floats) -> Problem:
     return weighted if with_everything_open(replace(weighted, year=None)).meets_service else problem
 
 
-def _no_limit(problem: Problem) -> Floats:
-    return np.full(problem.n_candidates, np.inf)
+def _is_possible(problem: Problem) -> bool:
+    try:
+        require_feasible(problem)
+    except InfeasibleError:
+        return False
+    return True
 
 
 def _undecided() -> UndecidedError:

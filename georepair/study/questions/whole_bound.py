@@ -31,6 +31,7 @@ from georepair.travel.sources import TravelSource, in_batches
 # Trips that were routed for one question serve the next, if they go this share as far as it would.
 _FAR_ENOUGH = 0.8
 _HAIR = 1e-9
+_PAIRS_A_BATCH = 10_000_000
 
 
 class _Routed(NamedTuple):
@@ -85,6 +86,17 @@ def ascent_from(study: Study, plan: Assessment, reach: Floats, progress: Progres
     return PriceAscent(problem, plan.deployment.depots, chance)
 
 
+def cost_of_capacity(study: Study) -> float:
+    """The least that room for every call costs, if depots could be bought in part."""
+    own, calls = study.parameters, float(study.operation.rate.sum()) * (1 - _HAIR)
+    usable = ~own.forbidden & (own.capacity > 0)
+    if own.objective != "cost" or not calls or not study.operation.has_capacity:
+        return 0.0
+    cost, room = own.cost[usable], np.minimum(own.capacity[usable], calls)
+    order = np.argsort(cost / room)
+    return float(np.interp(calls, *(np.append(0, np.cumsum(each[order])) for each in (room, cost))))
+
+
 def _spending(study: Study) -> tuple[Limit, ...]:
     """The budget, and the count of whole depots that it can buy."""
     cost, budget = study.parameters.cost, study.parameters.budget
@@ -114,7 +126,7 @@ def _route(study: Study, source: TravelSource, horizon: Floats, progress: Progre
     counts, entries = np.zeros(len(study.candidates), np.int64), bytearray()
     stage = Stage("Routing from every candidate, for the bound", progress)
     ends = study.allowed_candidates, study.all_sites
-    for batch, found in in_batches(source, *ends, float(horizon.max()), stage):
+    for batch, found in in_batches(source, *ends, float(horizon.max()), stage, _PAIRS_A_BATCH):
         level = np.minimum(found.minutes * ((1 - _HAIR) / step), NO_PAIR - 1).astype(np.uint16)
         level[found.minutes > horizon[found.destination]] = NO_PAIR
         row = np.zeros(len(counts), np.int32)
