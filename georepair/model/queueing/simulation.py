@@ -23,7 +23,7 @@ from georepair.model.queueing.dispatch import (
 from georepair.model.trip_shape import HOURS_A_WEEK
 
 # Each use of random numbers has a stream of its own, whatever the seed.
-PILOT, VERDICT, EDITS, BOUND, SEARCH, SIMULATE, REPLAY = range(1, 8)
+PILOT, VERDICT, EDITS, SEARCH, SIMULATE, REPLAY = 1, 2, 3, 5, 6, 7
 NO_PROBES = np.empty(0, np.int64)
 _CALLS_A_BATCH = 50_000
 _MOST_DAYS_A_BATCH = 2_000 * 365

@@ -13,7 +13,7 @@ from georepair.model.problem import Limit
 from georepair.model.queueing.simulation import SEARCH
 from georepair.model.solution import Step
 from georepair.solvers.crews import rosters
-from georepair.solvers.crews.bound import CrewRelaxation
+from georepair.solvers.crews.bound import least_cost, least_lateness
 from georepair.solvers.crews.guide import Attempt, Guide
 from georepair.solvers.crews.polishing import promising_edits
 from georepair.solvers.crews.problem import CrewProblem, depots_of
@@ -49,7 +49,7 @@ _ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
 # simulated, and that a rival for the fewest may add. Then the share of a cost with fines.
 _WORTH_A_PILOT, _DEARER_BUT_WORTH_A_PILOT = 0.03, 0.01
 # Shares of the time limit.
-_TO_SPARE_NEW_DEPOTS, _MOST_FOR_THE_VERDICT = 0.2, 1 / 3
+_TO_SPARE_NEW_DEPOTS, _FOR_THE_BOUND, _MOST_FOR_THE_VERDICT = 0.2, 0.2, 1 / 3
 
 
 class CrewSearch:
@@ -250,15 +250,12 @@ class CrewSearch:
         """Once, when the first plan shows how many depots are worth a thought."""
         if self._is_bounded or (self._least_cost and self.bound >= first.cost):
             return
-        if not CrewRelaxation.supports(self.problem):
-            return
         self._progress("Bounding the best possible plan")
-        depots = len(depots_of(first.crews))
-        relaxation = CrewRelaxation(self.problem, self._options.seed, depots)
+        seconds = _FOR_THE_BOUND * self._options.time_limit
         if self._least_cost:
-            self.bound = relaxation.least_cost(self.bound, first.cost)
+            self.bound = least_cost(self.problem, first.pilot, self.bound, seconds)
         else:
-            self.bound = relaxation.least_lateness()
+            self.bound = least_lateness(self.problem, first.pilot, seconds)
         self._is_bounded = True
 
     def _progress_line(self) -> str:
