@@ -13,7 +13,8 @@ from georepair.solvers.crews.bound.crowds import LONGEST_DRIVE
 from georepair.solvers.crews.bound.medians import least_by_depots
 from georepair.solvers.crews.problem import CrewProblem
 
-_KINDS_OF_TRAFFIC = 3
+# Kinds of traffic part at these shares of calls. Most lateness is in the slowest hours.
+_QUICKER_CALLS = (0.55, 0.82)
 
 
 class Geography:
@@ -63,13 +64,13 @@ class Geography:
 
 
 def kinds_of_traffic(problem: CrewProblem) -> Ints:
-    """By hour of the week, from quick to slow, each for about as many calls."""
+    """By hour of the week, numbered from quick to slow."""
     if not _meets_own_hours(problem).any():
         return np.zeros(HOURS_A_WEEK, np.int64)
     slowness = problem.ranking.table.shift.sum(axis=0)
     calls = problem.workload.hourly.sum(axis=0) * problem.workload.counted
     quicker = (slowness[:, np.newaxis] > slowness) @ calls / calls.sum()
-    return np.minimum(quicker * _KINDS_OF_TRAFFIC, _KINDS_OF_TRAFFIC - 1).astype(np.int64)
+    return np.searchsorted(_QUICKER_CALLS, quicker)
 
 
 def least_drives(problem: CrewProblem, aims: Ints, steps: int) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from georepair.model.operation import Operation
 
 _SCORES = np.linspace(-4.0, 5.0, 91)
 # The share of years that a busy one may be chosen to stand for, in multiples of the bad ones.
-_BUSY_YEARS = np.array([1.3, 2, 4, 10, 30])
+_BUSY_YEARS = np.array([1.5, 4, 12, 30, 60, 85])
 
 
 class Mixture(NamedTuple):
@@ -55,7 +55,7 @@ def busy_year(operation: Operation, priority: int, burst: float) -> tuple[float,
 
     at_least = np.cumsum(drift.chance[::-1])
     firsts = (len(at_least) - 1 - np.searchsorted(at_least, bad * _BUSY_YEARS)).clip(min=0)
-    # Any year gives a valid bound. The chance of a wait grows about as the square of the load.
-    first = min(np.unique(firsts).tolist(), key=lambda own: allowed(own) / drift.value[own] ** 2)
+    # Any year gives a valid bound. The chance of a wait grows at least as fast as the load.
+    first = min(np.unique(firsts).tolist(), key=lambda own: allowed(own) / drift.value[own])
     sizes = {1.0, burst, most / math.ceil(most / burst) if most else 1.0}
     return float(drift.value[first]), max(allowed(first, size * (1 - 1e-12)) for size in sizes)
