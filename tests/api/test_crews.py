@@ -372,7 +372,8 @@ def test_ctrl_c_sends_the_best_plan_so_far_to_its_verdict(busy):
         if "depots cost" in line and line.startswith("Choosing crews"):
             raise KeyboardInterrupt
 
-    plan = georepair.plan(**busy, progress=interrupt_once_there_is_a_plan)
+    # With a fine, no bound ends the search at its first plan.
+    plan = georepair.plan(**busy, fine=0.1, progress=interrupt_once_there_is_a_plan)
     assert plan.stopped_by == "interrupt" and plan.meets_service
 
 
