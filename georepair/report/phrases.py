@@ -42,8 +42,8 @@ def span(values: Sequence[float], write: Callable[[float], str] = amount) -> str
 
 
 def by_shift(crews: Mapping[str, int]) -> str:
-    """'5 on day and none on night'."""
-    said = [f"{number or 'none'} on {name}" for name, number in crews.items()]
+    """'5 on "day" and none on "night"'."""
+    said = [f"{number or 'none'} on {quoted(name)}" for name, number in crews.items()]
     return series(said, len(said))
 
 

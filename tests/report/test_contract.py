@@ -135,6 +135,7 @@ def test_the_week_shows_the_crews_on_duty_in_the_hours_that_are_judged(rostered)
     nights = with_provenance(rostered, settings=settings)
     assert {bar.height for bar in content_of(nights).charts[0].panels[0].bars} == {1}
     assert "22-6 only, with the calls and crews of those hours" in said(nights)
+    assert [row["Busy"] == "–" for row in table_of(nights, "by-shift")] == [True, True, False, True]
 
 
 @pytest.mark.parametrize("name", ["depots.csv", "typed.csv"])

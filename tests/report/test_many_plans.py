@@ -29,7 +29,7 @@ def test_a_sweep_splits_each_cost_into_depots_crews_and_fines(tmp_path):
     scenarios = tuple(replace(own, cost=own.cost + 58, **crews) for own in sweep.scenarios)
     sweep = staffed(replace(sweep, scenarios=scenarios), survive_loss=True)
     row = table_of(sweep, "cost")[0]
-    assert [row[k] for k in ("Crews on night", "Cost of depots", "Cost of crews")] == [
+    assert [row[k] for k in ('Crews on "night"', "Cost of depots", "Cost of crews")] == [
         "2",
         "150",
         "58",
@@ -37,7 +37,7 @@ def test_a_sweep_splits_each_cost_into_depots_crews_and_fines(tmp_path):
     fines = 8 * (10 * late(5, 20) + 10 * late(10, 20) + 20 * late(16, 20)) / 4
     assert float(row["Expected fines"]) == pytest.approx(fines, abs=0.005)
     for words in (
-        "That pays for 2 depots with 5 crews, 3 on day and 2 on night.",
+        'That pays for 2 depots with 5 crews, 3 on "day" and 2 on "night".',
         "90 minutes of repair",
         "after losing any one depot and its crews",
         '"trapped" keeps its own deadline',

@@ -95,7 +95,7 @@ def _depot_table(plans: dict[str, Plan]) -> PageTable:
         if depot is None:
             return Cell(NOTHING, -1)
         crews = "" if depot.crews is None else count(depot.crews, "crew")
-        note = by_shift(depot.shifts) if depot.shifts else crews
+        note = f"crews: {by_shift(depot.shifts)}" if depot.shifts else crews
         return Cell(count(depot.site_count, "site"), depot.site_count, note)
 
     rows = [

@@ -126,7 +126,7 @@ def beside_table(plan: Plan) -> PageTable | None:
     rows: dict[str, Figure | None] = {
         "Depots": lambda side: Cell(f"{len(side.depots):,}"),
         "Crews": (lambda side: Cell(f"{sum(side.crews or ()):,}")) if plan.staffing else None,
-        **{f"Crews on {shift.name}": on_shift(shift.name) for shift in shifts},
+        **{f"Crews on {quoted(shift.name)}": on_shift(shift.name) for shift in shifts},
         "Cost": lambda side: Cell(money(plan, side.cost)),
         "Of which fines": (lambda side: Cell(money(plan, side.expected_fines)))
         if has_fines(plan)

@@ -10,7 +10,7 @@ from georepair.report.cells import (
 from georepair.report.charts import Axis, Bar, Chart, Tick, round_axis
 from georepair.report.colours import GOOD, PALETTE, depot_badges
 from georepair.report.conditions import DISPATCH_RULES, FREE_CREWS, Condition, shifts
-from georepair.report.contract import has_limit, priority_terms
+from georepair.report.contract import has_limit, quoted
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan.roster import busy_share, crews_by_shift, shifts_of
 from georepair.report.money import money
@@ -51,10 +51,9 @@ def at_work(
     """The `plan` tells what its priorities change."""
     repair = f"{amount(repair_minutes)} minutes of repair"
     if repairs_vary:
-        terms = priority_terms(plan) if plan else ()
-        is_stated = bool(terms) and all(len(own.repair_minutes) == 1 for own in terms)
-        source = "its priority's" if is_stated and len(terms) > 1 else "the log's"
-        repair = f"a repair as long as {source}, {repair_minutes:,.0f} minutes on average"
+        repair = f"a repair as long as the log's, {repair_minutes:,.0f} minutes on average"
+        if plan and len(plan.priorities) > 1:  # some may state their own
+            repair = f"a repair of {repair_minutes:,.0f} minutes on average"
     said = f"{DISPATCH_RULES[dispatch]}, and is busy for the round trip and {repair}."
     return f"{said} Urgent calls go first." if plan and len(plan.priorities) > 1 else said
 
@@ -103,7 +102,7 @@ def sentences(plan: Plan) -> list[str]:
     ):
         if changes:
             score, depot, shift = min(changes, key=lambda own: own[0]._harm)
-            where = named(depot) + (f", on {shift}" if shift else "")
+            where = named(depot) + (f", on {quoted(shift)}" if shift else "")
             lines.append(f"One crew {words} at {where}: {_after_change(plan, score)}.")
     return lines
 
@@ -178,6 +177,8 @@ def table(plan: Plan) -> PageTable | None:
         intro += ", on the shift where it does best."
     else:
         intro = f"A crew costs {money(plan, staffing.crew_cost)}. {intro}."
+    if "hours" in plan.provenance.settings:
+        intro += " Only the hours planned for count."
     return PageTable(
         key="crews",
         title="Crews",
@@ -238,7 +239,7 @@ def _change(plan: Plan, score: Score | None, shift: str | None, otherwise: str) 
     notes = [
         good_year(plan, score) if has_limit(plan) else "",
         late_too_often(len(score.uncovered)) if score.uncovered else "",
-        f"on {shift}" if shift else "",
+        f"on {quoted(shift)}" if shift else "",
     ]
     note = ", ".join(filter(None, notes))
     tone: Tone = "" if score.meets_service else "bad"

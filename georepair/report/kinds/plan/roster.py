@@ -52,6 +52,16 @@ def busy_share(plan: Plan) -> float:
     return sum(busy * crews for busy, crews in pairs) / (sum(crews for _, crews in pairs) or 1)
 
 
+def is_judged(plan: Plan, shift: ScoredShift) -> bool:
+    """Whether it works in any of the hours planned for."""
+    return bool(parse_hours(shift.hours).ravel()[hours_judged(plan)].any())
+
+
+def overtime(plan: Plan, shift: ScoredShift) -> float | None:
+    """Hours that are not judged are not all played, so their overtime is not known."""
+    return None if "hours" in plan.provenance.settings else shift.overtime_hours
+
+
 def hour_name(hour: int) -> str:
     day, start = divmod(hour, _HOURS_A_DAY)
     return f"{_DAYS[day]} {start:02}:00"
@@ -65,9 +75,7 @@ def sentences(plan: Plan) -> list[str]:
 
 
 def _overtime(plan: Plan) -> list[str]:
-    """Hours that are not judged are not all played, so their overtime is not known."""
-    hours = math.fsum(shift.overtime_hours for shift in shifts_of(plan))
-    if not hours or "hours" in plan.provenance.settings:
+    if not (hours := math.fsum(overtime(plan, shift) or 0 for shift in shifts_of(plan))):
         return []
     return [
         f"Finishing the job in hand takes the crews {_hours(hours)} of overtime a year in all, "
@@ -103,6 +111,8 @@ def shift_table(plan: Plan) -> PageTable:
     def busy(own: ScoredShift) -> Cell:
         if not own.crews:
             return Cell(NOTHING, 0)
+        if not is_judged(plan, own):
+            return Cell(NOTHING, 0, "outside the hours planned for")
         return Cell(percent(own.busy_share), own.busy_share, bar=own.busy_share)
 
     columns, cells = grid(

@@ -1,13 +1,19 @@
 """plan.xlsx: the answer with what it rests on, and then the CSV files as sheets."""
 
 from georepair.report.conditions import caveats, qualified
-from georepair.report.contract import has_limit, is_limited
+from georepair.report.contract import has_limit, is_limited, quoted
 from georepair.report.formats import Record
 from georepair.report.kinds.plan import costs, crews, tables
 from georepair.report.kinds.plan.conditions import conditions
 from georepair.report.kinds.plan.groups import districts
 from georepair.report.kinds.plan.page import verdict
-from georepair.report.kinds.plan.roster import hour_name, hours_judged, shifts_of
+from georepair.report.kinds.plan.roster import (
+    hour_name,
+    hours_judged,
+    is_judged,
+    overtime,
+    shifts_of,
+)
 from georepair.report.kinds.plan.wording import sentences
 from georepair.report.money import rounded_down
 from georepair.report.phrases import InFigures, good_year_share
@@ -36,7 +42,7 @@ def _figures(plan: Plan) -> Summary:
         "No plan can cost less than": Figure(bound and rounded_down(bound), "cost"),
         "Depots": Figure(len(plan.depots), "number"),
         "Crews in all": Figure(crews.total(plan) or None, "number"),
-        **{f"Crews on {own.name}": Figure(own.crews, "number") for own in shifts_of(plan)},
+        **{f"Crews on {quoted(own.name)}": Figure(own.crews, "number") for own in shifts_of(plan)},
         "Sites": Figure(len(plan.sites), "number"),
         "Sites late too often": Figure(len(plan.uncovered), "number"),
         "Calls on time": Figure(plan.on_time_share, "share"),
@@ -84,7 +90,14 @@ def _priorities(plan: Plan) -> list[Record]:
 
 
 def _shifts(plan: Plan) -> list[Record]:
-    return [vars(shift) for shift in shifts_of(plan)]
+    return [
+        vars(shift)
+        | {
+            "busy_share": shift.busy_share if is_judged(plan, shift) else None,
+            "overtime_hours": overtime(plan, shift),
+        }
+        for shift in shifts_of(plan)
+    ]
 
 
 def _week(plan: Plan) -> list[Record]:

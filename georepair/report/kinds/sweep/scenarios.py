@@ -127,7 +127,9 @@ def cost_table(sweep: Sweep) -> PageTable | None:
         return None
 
     def on_shift(name: str) -> ColumnOf[Scenario]:
-        return ColumnOf(f"Crews on {name}", lambda own: number_cell((own.shifts or {})[name]))
+        return ColumnOf(
+            f"Crews on {quoted(name)}", lambda own: number_cell((own.shifts or {})[name])
+        )
 
     def spent(label: str, part: int) -> ColumnOf[Scenario]:
         def cell(own: Scenario) -> Cell:
