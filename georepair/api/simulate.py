@@ -16,7 +16,6 @@ from georepair.results.plan import Plan
 from georepair.results.simulation import Simulation
 from georepair.study import simulating
 from georepair.study.describing.breaches import breaches
-from georepair.study.describing.plan import scored_priorities
 from georepair.study.describing.staffing import years_by_late
 from georepair.study.opening.logs import read_log
 from georepair.study.provenance import RunLog
@@ -112,7 +111,7 @@ def simulate(
         depots=simulating.simulated_depots(plan, found, played),
         meets_service=found.meets_service,
         breaches=tuple(breaches(found, as_sites(plan.sites), as_sites(plan.depots))),
-        priorities=scored_priorities(found),
+        priorities=simulating.simulated_priorities(found, played),
         mean_response=mean_response,
         p90_response=p90_response,
         plan=plan,

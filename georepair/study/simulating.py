@@ -11,11 +11,13 @@ from georepair.model.operation import Operation
 from georepair.model.queueing.calls import Workload
 from georepair.model.queueing.dispatch import CALLS, LATE, WAITED
 from georepair.model.queueing.played import Played
+from georepair.model.service import on_time_share
 from georepair.model.terms import CrewTerms
 from georepair.options.run import Options
-from georepair.results.plan import Place, Plan
+from georepair.results.plan import Place, Plan, ScoredPriority
 from georepair.results.simulation import SimulatedDepot, SimulatedSite
 from georepair.study.assumptions import TRY_SIMULATE, how_crews_work, model_assumptions
+from georepair.study.describing.plan import scored_priorities
 from georepair.study.describing.staffing import crew_fields
 from georepair.study.opening.crews import dispatch_of
 from georepair.study.parameters import hours_that_count
@@ -62,6 +64,15 @@ def _as_asked(plan: Plan, options: Options) -> Operation:
         crews=terms and replace(terms, dispatch=rule),
         hours=hours_that_count(plan.provenance.settings.get("hours"), plan.failures, terms),
         correlation=options.simulation.correlation,
+    )
+
+
+def simulated_priorities(found: Assessment, played: Played) -> tuple[ScoredPriority, ...]:
+    """With the late arrivals as counted, so that they add up to the simulation's own."""
+    counted = played.tally.late_by_year.mean(axis=0).tolist()
+    return tuple(
+        replace(own, expected_late=late, on_time_share=on_time_share(late, own.calls))
+        for own, late in zip(scored_priorities(found), counted, strict=False)
     )
 
 

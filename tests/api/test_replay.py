@@ -75,7 +75,9 @@ def test_every_unit_sent_is_work_and_only_arrivals_are_compared(crewed):
         (3, "d", 900, "d", None, 3),
         (4, "c", 1000, "d", 8, 9),
     ]
-    played = replay(crewed, log_of(*rows)).replay
+    simulation = replay(crewed, log_of(*rows))
+    played = simulation.replay
+    assert "too short to test the model" in simulation.to_html()
     assert (played.calls, played.observed_calls, played.late_by_site) == (4, 3, (0, 0, 0, 1))
     assert (played.on_time_share, played.observed_on_time_share) == pytest.approx((2 / 3, 2 / 3))
     match = played.match
@@ -103,7 +105,7 @@ def test_a_right_model_is_trusted(today):
     ("truth", "finding", "said"),
     [
         ({"delay": 4.0}, "too_hopeful", "where the plan assumes 3.0"),
-        ({"slow": 0.7}, "too_cautious", "georepair backtest"),
+        ({"slow": 0.5, "delay": 3.5}, "too_cautious", "georepair backtest"),
         ({"days": 3}, "undecided", "a test needs 5"),
     ],
 )
@@ -115,7 +117,9 @@ def test_a_wrong_model_or_a_short_log_is_not(today, truth, finding, said):
 
 def test_a_model_that_is_right_only_at_the_deadline_is_not():
     far_off = evaluate(cv=0.4, delay=3, delay_cv=0.4, rate=5500, deadline=60)
-    played = replay(far_off, fleet_log(delay=5.0)).replay
+    simulation = replay(far_off, fleet_log(delay=5.0))
+    played = simulation.replay
+    assert "calls reached within" in str(simulation).splitlines()[0]
     assert played.on_time_share == played.observed_on_time_share == 1
     assert played.match.finding == "too_hopeful" and played.match.decisive_minutes < 15
 
@@ -168,6 +172,8 @@ def test_calls_keep_their_priority_or_else_draw_one():
     assert (urgent.calls, urgent.mean_late, other.calls, other.mean_late) == (10, 10, 190, 0)
     assert (urgent.on_time_share, urgent.observed_on_time_share) == (0, 1)
     assert marked.replay.fines == 100 and "Priorities in the replay" in marked.to_html()
+    late = sum(own.expected_late for own in marked.priorities)
+    assert late == pytest.approx(marked.mean_late)
     drawn = replay(plan, log.drop(columns="arrival"))
     assert drawn.replay.priorities[0].calls == pytest.approx(50, abs=3)
     assert drawn.replay.observed_on_time_share is drawn.replay.match is None

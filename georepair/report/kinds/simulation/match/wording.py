@@ -58,10 +58,16 @@ def verdict(match: Match) -> VerdictTag:
 
 
 def headline(replay: Replay, match: Match) -> str:
+    """With the figures of the point that misses, or else of the deadline."""
+    when, predicted, observed = "on time", replay.on_time_share, replay.observed_on_time_share or 0
+    if match.decisive_minutes is not None and match.finding != "undecided":
+        at = match.minutes.index(match.decisive_minutes)
+        when = f"reached within {amount(match.decisive_minutes)} minutes"
+        predicted, observed = match.share_within[at], match.observed_share_within[at]
+    subject = "The model" if match.finding == "undecided" else "It"
     return (
-        f"{verdict(match).text}. It predicts {percent(replay.on_time_share)} of "
-        f"{count(replay.observed_calls, 'call')} on time, and the log shows "
-        f"{percent(replay.observed_on_time_share or 0)}."
+        f"{verdict(match).text}. {subject} predicts {percent(predicted)} of "
+        f"{count(replay.observed_calls, 'call')} {when}, and the log shows {percent(observed)}."
     )
 
 
@@ -123,20 +129,14 @@ def _reason(plan: Plan, match: Match) -> str:
         if match.days < FEWEST_DAYS:
             return f"The log has arrivals on {days}, and a test needs {FEWEST_DAYS}."
         return f"{chance}. Replay more days."
-    where = "The gap at the deadline is more than chance."
-    if match.decisive_minutes is not None:
-        at = match.minutes.index(match.decisive_minutes)
-        where = (
-            f"The model predicts {percent(match.share_within[at])} of calls within "
-            f"{amount(match.decisive_minutes)} minutes, and the log shows "
-            f"{percent(match.observed_share_within[at])}."
-        )
-    return f"{where} {chance}. {_remedy(plan, match)}"
+    return f"{chance} there. {_remedy(plan, match)}"
 
 
 def _remedy(plan: Plan, match: Match) -> str:
     seen, assumed = match.observed_mean_delay, plan.service.delay
-    if seen is not None and abs(seen - assumed) > _NOTABLE_DELAY * match.observed_mean_response:
+    least = _NOTABLE_DELAY * match.observed_mean_response
+    direction = 1 if match.finding == "too_hopeful" else -1
+    if seen is not None and direction * (seen - assumed) > least:
         return (
             f"Crews left {seen:,.1f} minutes after the call on average, where the plan assumes "
             f"{assumed:,.1f}. Fit the delay to a recent log, and give that as --failures."
