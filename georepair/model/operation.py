@@ -1,7 +1,7 @@
 """What a deployment is judged against: the calls, the promises, the prices and the crews' terms."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -73,7 +73,7 @@ class Operation:
     @cached_property
     def year(self) -> YearlyPromise:
         max_late = tuple(own.max_late for own in self.priorities)
-        return YearlyPromise(max_late, self.service.confidence, self.service.year_cv)
+        return replace(self.service._year, max_late=max_late)
 
     @property
     def has_capacity(self) -> bool:

@@ -20,7 +20,8 @@ class Service:
     `survive_loss`, both promises hold after the loss of any one depot.
 
     A year's late arrivals are Poisson. Where their mean itself varies between years, by the
-    coefficient of variation `year_cv`, they are negative binomial.
+    coefficient of variation `year_cv`, they are negative binomial. `site_cv` is the part of that
+    which comes from single sites, and shrinks where a plan expects more than the late budget.
     """
 
     deadline: float = PromiseOptions.deadline
@@ -33,12 +34,14 @@ class Service:
     year_cv: float = 0.0
     survive_loss: bool = False
     delay_cv: float = PromiseOptions.delay_cv
+    site_cv: float = 0.0
 
     def __post_init__(self) -> None:
         for name, option in GROUPS["promise"].items():
             object.__setattr__(self, name, option.checked(getattr(self, name)))
         check_whole("max_late", self.max_late, least=0)
         check_number("year_cv", self.year_cv, least=0, most=100)
+        check_number("site_cv", self.site_cv, least=0, most=100)
 
     @property
     def needs_second(self) -> bool:
@@ -60,7 +63,7 @@ class Service:
 
     @property
     def _year(self) -> YearlyPromise:
-        return YearlyPromise((self.max_late,), self.confidence, self.year_cv)
+        return YearlyPromise((self.max_late,), self.confidence, self.year_cv, self.site_cv)
 
 
 def on_time_share(expected_late: float, calls: float) -> float:

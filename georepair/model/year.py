@@ -24,11 +24,15 @@ class YearlyPromise:
 
     Each priority's are Poisson, around a mean that one gamma factor with the coefficient of
     variation `year_cv` multiplies for all. Figures named `expected_late` are by priority.
+
+    `site_cv` is the part of `year_cv` that single sites bring, in squares. It averages out over
+    more late arrivals, so it shrinks as they pass the budget.
     """
 
     max_late: tuple[int, ...]
     confidence: float
     year_cv: float = 0.0
+    site_cv: float = 0.0
 
     @cached_property
     def budgets(self) -> Floats:
@@ -39,8 +43,20 @@ class YearlyPromise:
         chance = betainccinv(shape, self.year_cv**-2, self.confidence)
         return chance / np.maximum(1 - chance, 1e-300) / self.year_cv**2
 
+    def at(self, expected_late: ArrayLike) -> "YearlyPromise":
+        """With the spread that years of so many late arrivals have."""
+        if not self.site_cv:
+            return self
+        beyond = max(
+            float(np.max(np.asarray(expected_late) / np.maximum(self.budgets, 1e-300))), 1.0
+        )
+        square = self.year_cv**2 - self.site_cv**2 * (1 - 1 / beyond)
+        return replace(self, year_cv=max(square, 0.0) ** 0.5, site_cv=0.0)
+
     def chances(self, expected_late: ArrayLike) -> Floats:
         """Each priority's own chance of a good year."""
+        if self.site_cv:
+            return self.at(expected_late).chances(expected_late)
         shape, late = np.array(self.max_late, dtype=float) + 1, np.asarray(expected_late, float)
         if self.year_cv <= _NEGLIGIBLE_CV:
             return gammaincc(shape, late)
@@ -49,6 +65,8 @@ class YearlyPromise:
 
     def chance(self, expected_late: ArrayLike) -> float:
         """The chance that the year is good for every priority."""
+        if self.site_cv:
+            return self.at(expected_late).chance(expected_late)
         alone = self.chances(expected_late)
         if len(self.max_late) == 1 or self.year_cv <= _NEGLIGIBLE_CV:
             return float(alone.prod())

@@ -293,7 +293,9 @@ class Plan(Result):
         return tuple(site.id for site in self.sites if not site.covered)
 
     def _format_version(self) -> int:
-        if self._terms or (self.staffing and not self.staffing.years_by_late):
+        is_fitted = self.staffing and not self.staffing.years_by_late
+        has_less_spread = self.service.site_cv and self.expected_late > self.late_budget
+        if self._terms or is_fitted or has_less_spread:
             return 3
         beyond_version_1 = (
             self.trip_shape,

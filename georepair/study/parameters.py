@@ -147,7 +147,9 @@ class Parameters:
     def service(self) -> Service:
         """With priorities, `max_late` is their sum and `delay` their mean."""
         priorities, allowance = self.priorities, self.allowance
-        variance = max(map(self._bunching, priorities)) + (allowance.late_cv**2 if allowance else 0)
+        bunching = max(map(self._bunching, priorities))
+        variance = bunching + (allowance.late_cv**2 if allowance else 0)
+        of_sites = max(bunching - self.failures.year_cv**2, 0) if self.failures else 0.0
         delays = {
             name: math.fsum(own.share * getattr(own.delay, figure) for own in priorities)
             for name, figure in (("delay", "mean"), ("delay_cv", "cv"))
@@ -156,7 +158,12 @@ class Parameters:
             sum(own.max_late for own in priorities), max(NO_LIMIT, priorities[0].max_late)
         )
         terms: dict[str, Any] = asdict(self.promise) | delays | {"max_late": max_late}
-        return Service(**terms, year_cv=math.sqrt(variance), survive_loss=self.survive_loss)
+        return Service(
+            **terms,
+            year_cv=math.sqrt(variance),
+            site_cv=math.sqrt(of_sites),
+            survive_loss=self.survive_loss,
+        )
 
     @cached_property
     def operation(self) -> Operation:

@@ -234,3 +234,15 @@ def test_ctrl_c_after_the_search_keeps_the_plan(stage, tmp_path):
     assert plan.stopped_by == "interrupt" and plan.meets_service
     plan.save(tmp_path)
     assert georepair.load_plan(tmp_path / "plan.json").cost == plan.cost == 2
+
+
+def test_far_too_many_late_arrivals_leave_no_chance_of_a_good_year():
+    """A week's log leaves each site's rate in great doubt, but many sites average that out."""
+    times = pd.date_range("2023-01-02", periods=600, freq="17min")
+    sites = [f"s{number}" for number in np.random.default_rng(0).zipf(1.3, 600) % 60]
+    fit = georepair.failures(pd.DataFrame({"site": sites, "time": times}))
+    given = inputs([[25] * 60], [1] * 60) | {"failures": fit, "depots": ["d0"], "on_time": 0}
+    plan = georepair.evaluate(**given)
+    assert plan.service.year_cv > 0.5 and plan.expected_late > 1000
+    assert plan.p_within_max_late < 1e-6
+    assert georepair.simulate(plan, years=50).p_within_max_late == 0

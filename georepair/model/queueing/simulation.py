@@ -142,7 +142,7 @@ def with_doubt(late: Ints, operation: Operation, seed: Sequence[int]) -> Ints:
 
     Thinning a year's late arrivals, or adding to them, multiplies their mean by the year's factor.
     """
-    variance = operation.service.year_cv**2 - operation.pattern.year_cv**2
+    variance = operation.year.at(late.mean(axis=0)).year_cv ** 2 - operation.pattern.year_cv**2
     if variance < 1e-12:
         return late
     random = np.random.default_rng([*seed, len(late), 1])
