@@ -113,7 +113,8 @@ class Queueing:
     """What it takes to play years of calls against busy crews: see `Workload` and `CrewTerms`.
 
     `blocks` are in the order of the routings' cases, and `grid` holds routed minutes that rise by
-    one factor. `doubt_cv` is the part of a year's spread that the drawn calls do not hold.
+    one factor. `doubt_cv` is the part of a year's spread that the drawn calls do not hold. Of
+    that, `site_cv` shrinks as late arrivals pass the `late_budgets`.
     `max_crews` is packed, by candidate.
     """
 
@@ -127,6 +128,8 @@ class Queueing:
     day_cv: float
     drift_cv: float
     doubt_cv: float
+    site_cv: float
+    late_budgets: tuple[float, ...]
     repair_minutes: tuple[tuple[float, ...], ...]
     further_crews: tuple[float, ...]
     further_minutes: tuple[float, ...]

@@ -15,6 +15,7 @@ interface BlockTrips {
 interface Queueing {
   grid: number[]; blocks: BlockTrips[]; calls_a_year: number; days_a_year: number; counted: number[];
   hourly: number[][]; probe_weights: number[][]; day_cv: number; drift_cv: number; doubt_cv: number;
+  site_cv: number; late_budgets: number[];
   repair_minutes: number[][]; further_crews: number[]; further_minutes: number[];
   hours_to_duty: number[][]; shift_delay: number[]; depots_called_on: number; max_crews: string;
 }

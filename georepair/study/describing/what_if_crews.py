@@ -41,6 +41,8 @@ def queueing_of(
         day_cv=float(pattern.day_cv),
         drift_cv=float(pattern.drift_cv),
         doubt_cv=math.sqrt(max(operation.service.year_cv**2 - pattern.year_cv**2, 0)),
+        site_cv=operation.service.site_cv,
+        late_budgets=tuple(operation.year.budgets.tolist()),
         repair_minutes=tuple(rounded(own.repair_minutes) for own in operation.priorities),
         further_crews=rounded(terms.further_crews),
         further_minutes=rounded(terms.further_minutes),

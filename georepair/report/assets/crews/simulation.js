@@ -73,9 +73,11 @@ class Tally {
     });
     this.years += years;
     batch.lateByYear.forEach((late, priority) => { this.lateCounted[priority] += sumOf(late); });
+    const beyond = Math.max(1, ...queueing.late_budgets.map((budget, priority) => this.lateCounted[priority] / this.years / budget || 0));
+    const doubt = Math.sqrt(Math.max(queueing.doubt_cv ** 2 - queueing.site_cv ** 2 * (1 - 1 / beyond), 0));
     for (let year = 0; year < years; year++) {
       // Thinning a year's late arrivals, or adding to them, multiplies their mean by the factor.
-      const { random } = batch, factor = random.factor(queueing.doubt_cv);
+      const { random } = batch, factor = random.factor(doubt);
       this.goodYears += Number(priorities.every(({ max_late: most }, priority) => {
         const late = batch.lateByYear[priority][year];
         return (factor < 1 ? random.binomial(late, factor) : late + random.poisson((factor - 1) * this.lateCounted[priority] / this.years)) <= most;
