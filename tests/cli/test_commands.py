@@ -139,7 +139,7 @@ def test_no_plan_exits_3_and_writes_nothing(run):
         (f"plan {TOWN} --rate -1", "--rate"),
         (f"plan {TOWN} --seed {'9' * 400}", "--seed"),
         (f"plan {TOWN} --dead 20", "has no option --dead"),
-        (f"sweep {TOWN} --today x.csv", "no option --today. It is for plan and evaluate."),
+        (f"plan {TOWN} --in-full", "no option --in-full. It is for compare and sweep."),
         (f"plan {TOWN} --max_late 1", "Did you mean --max-late"),
         (f"plan {TOWN} --column lon", "FIELD=HEADER"),
         (f"plan {TOWN} --column lon=a --column lon=b", "twice"),
