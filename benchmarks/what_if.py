@@ -38,7 +38,7 @@ ACTIONS = {
 CHANGES = 4
 CONTRACT = {
     "priorities": [
-        {"name": "entrapment", "share": 0.1, "deadline": 30, "max_late": 4, "fine": 2},
+        {"name": "entrapment", "share": 0.1, "deadline": 30, "max_late": 0, "fine": 2},
         {"name": "other", "share": 0.9, "deadline": 120, "max_late": 4},
     ],
     "shifts": [{"name": "day", "hours": "6-22"}, {"name": "night", "hours": "22-6", "delay": 5}],
@@ -122,13 +122,13 @@ def crewed_cities() -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
     """The options that choose the depots, and those under which their crews are judged."""
     (manhattan, small), (porto_alegre, large) = cities()
     small |= {"rate": 10, "max_late": 6}
-    yield manhattan, small, {"repair_minutes": 120, "crews": 2}
+    yield manhattan, small, {"repair_minutes": 120, "crews": 2, "max_late": 2}
     yield (
         f"{manhattan}, shifts and priorities",
         small,
         {"repair_minutes": 120, "crews": 2} | CONTRACT,
     )
-    yield porto_alegre, large, {"repair_minutes": 60, "crews": 1, "max_late": 9}
+    yield porto_alegre, large, {"repair_minutes": 60, "crews": 1, "max_late": 4}
 
 
 def random_change(study: Study, base: Deployment, random: np.random.Generator) -> Deployment:

@@ -226,6 +226,7 @@ def test_crews_pass_through_the_address_and_the_file_to_evaluate(show, tmp_path)
 
 def test_a_wrong_roster_is_refused_with_the_cause(show):
     page = show(crewed(2, 1, 2))
+    assert page.evaluate(JUDGE, {"0-2": 0})["expected_late"] == pytest.approx(SITES["rate"].sum())
     for crews, cause in [
         ({"nowhere": 1}, "not the id of a candidate"),
         ({"0-2": 1.5}, "whole number"),
@@ -244,7 +245,7 @@ def test_a_wrong_roster_is_refused_with_the_cause(show):
 
 
 def test_the_verdict_counts_losses_and_queues_that_never_clear(show):
-    terms = {"deadline": 45, "max_late": 4, "survive_loss": True}
+    terms = {"deadline": 45, "max_late": 4, "survive_loss": True, "confidence": 0.9}
     page = show(crewed(3, 3, 3, **terms))
     for crews, said in [((3, 1, 1), "survive the loss of Pump 0-2"), ((2, 2, 3), None)]:
         words = "&".join(f"at={own}&crews={n}" for own, n in zip(DEPOTS, crews, strict=True))

@@ -28,7 +28,7 @@ interface Staffed { index: number; crews: number[] }
 
 /** Figures that the plan states. Its roster is the plan's, without the depots `gone` and with those `added`. */
 interface Stated {
-  gone: number[]; added: Staffed[]; late: number; lateByPriority?: number[];
+  gone: number[]; added: Staffed[]; late: number; lateByPriority?: number[]; pLate?: number[];
   goodYear?: number; goodYearText?: string; uncovered?: number[]; verdict?: Verdict;
 }
 
@@ -39,7 +39,7 @@ interface PageData {
   depots: Staffed[];
   priorities: { name: string; share: number; max_late: number; fine: number }[];
   promise: { confidence: number; late_budget: number; has_limit: boolean; backup: boolean; survive_loss: boolean };
-  crews: { shifts: { name: string; cost: number }[]; stated: Stated[]; p_late: number[]; most: number };
+  crews: { shifts: { name: string; cost: number }[]; stated: Stated[]; most: number };
 }
 
 /** One priority in one case, as `readCases` gives it. A trip is known by its level. */

@@ -191,7 +191,9 @@ function outcomeParts({ data, edits, depots, now, before, isChanged, refusal }, 
   const onTime = ({ late }) => percent(calls ? Math.max(0, 1 - late / calls) : 1);
   const row = (name, value, own, isBad, site) => {
     const parts = [name, element("span", "what-if-pair", element("b", isBad ? "bad" : "", value), element("small", "map-note", `plan ${own}`))];
-    return site && onPick ? button("map-key", () => onPick({ site }), ...parts) : element("div", "map-key", ...parts);
+    const line = site && onPick ? button("map-key", () => onPick({ site }), ...parts) : element("div", "map-key", ...parts);
+    if (site) line.dataset.key = `riskiest-${site}`;
+    return line;
   };
   const riskiest = [...(now.pLate?.keys() ?? [])].filter((site) => now.pLate[site] > 0)
     .sort((a, b) => now.isUncovered[b] - now.isUncovered[a] || now.pLate[b] - now.pLate[a]).slice(0, RISKIEST);

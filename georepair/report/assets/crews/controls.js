@@ -53,13 +53,14 @@ function crewBreaches(outcome, promise, nameOf) {
   const { stated, estimate, standing, uncovered = [], withoutBackup = [], fatalLoss, isOver } = outcome;
   if (stated?.verdict?.tone === "good") return [];
   const swamped = standing === "broken" ? estimate?.swamped ?? [] : [];
-  return [
+  const causes = [
     uncovered.length > 0 && `${count(uncovered.length, "site")} not reached in time often enough.`,
     withoutBackup.length > 0 && `${count(withoutBackup.length, "site")} without a second depot that covers.`,
     isOver && `The chance of a good year is ${crewGoodYear(outcome)}, and ${percent(promise.confidence)} is promised.`,
     swamped.length > 0 && `Work piles up without end at ${swamped.length > 1 ? count(swamped.length, "depot") : nameOf(swamped[0])}.`,
     fatalLoss !== undefined && `The promise would not survive the loss of ${nameOf(fatalLoss)}.`,
   ].filter(Boolean);
+  return causes.length || standing !== "broken" || estimate ? causes : ["Even crews that are always free would not keep the promise."];
 }
 
 /**

@@ -4,7 +4,7 @@
 // Above this, the years that tell a good one to a point or two take minutes.
 const MOST_CALLS_A_YEAR = 200_000;
 const SLICE_MS = 8;
-const FIRST_BATCHES = 4, FIRST_YEARS = 8, LEAST_BATCHES = 20;
+const FIRST_BATCHES = 4, FIRST_YEARS = 8, LEAST_BATCHES = 32;
 // Standard errors to aim at: as a share of the late arrivals, and of all years. After the usual
 // work, in calls, the fair ones will do. An error too small to show always does.
 const SHARP = { late: 0.008, goodYear: 0.004 }, FAIR = { late: 0.015, goodYear: 0.008 }, UNSEEN_LATE = 1e-4;
@@ -90,6 +90,7 @@ function makeJudge(data, scorer) {
   const rosterOf = ({ gone, added }) => [...data.depots.filter(({ index }) => !gone.includes(index)), ...added];
   // The first to speak of a roster stands: the plan itself, and then its baselines.
   const statedByKey = new Map(stated.map((own) => /** @type {const} */ ([keyOf(rosterOf(own)), own])).reverse());
+  statedByKey.set(keyOf(staffed(data.depots)), stated[0]);
   /** @param {Staffed[]} roster */
   const statedOf = (roster) => statedByKey.get(keyOf(roster)) ?? statedByKey.get(keyOf(staffed(roster)));
 
@@ -105,6 +106,7 @@ function makeJudge(data, scorer) {
     for (const site of uncovered ?? []) isUncovered[site] = 1;
     return {
       ...outcome, late, goodYear, uncovered, isUncovered, stated: own,
+      ...(own.pLate && { stage: "settled", pLate: own.pLate }),
       lateByPriority: own.lateByPriority ?? shared,
       isOver: own.goodYear === undefined ? outcome.isOver : own.goodYear < promise.confidence,
     };
@@ -175,8 +177,7 @@ function makeJudge(data, scorer) {
   }
 
   /** @type {Outcome} */
-  const plan = asStated({ stage: "settled", pLate: data.crews.p_late }, stated[0]);
-  const isPlan = (/** @type {Staffed[]} */ roster) => keyOf(staffed(roster)) === keyOf(staffed(data.depots));
+  const plan = asStated({ stage: "settled" }, stated[0]);
   let following = 0;
   return {
     refusal, plan,
@@ -191,20 +192,20 @@ function makeJudge(data, scorer) {
     follow(roster, onSharper) {
       const turn = ++following, steps = outcomes(staffed(roster)), own = statedOf(roster);
       const first = /** @type {Outcome} */ (steps.next().value);
-      if (isPlan(roster)) return { ...first, ...plan };
-      const isStopped = () => turn !== following;
-      // The change is painted first.
+      const isStopped = () => turn !== following || own?.pLate !== undefined;
+      // The change is painted first. Where the plan states each site's chance, nothing is left to play.
       setTimeout(() => isStopped() || inSlices(steps, (outcome) => onSharper(asStated(outcome, own)), isStopped));
       return asStated(first, own);
     },
 
     /**
-     * The settled figures.
+     * The settled figures. The plan's own stand where it gave the roster a full verdict.
      * @param {Staffed[]} roster
      * @returns {Promise<Outcome>}
      */
     async settle(roster) {
-      if (isPlan(roster)) return plan;
+      const own = statedOf(roster);
+      if (own?.pLate) return asStated({ stage: "settled" }, own);
       if (refusal) throw new RangeError(`The page cannot judge changes to this plan. ${refusal} Use georepair evaluate.`);
       /** @type {Outcome} */
       let last = { stage: "playing" };

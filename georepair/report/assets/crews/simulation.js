@@ -1,7 +1,7 @@
 // Plays batches of years against a roster and reads them, as simulation.py and played.py do.
 /* exported simulate */
 
-const CALLS_A_BATCH = 50_000, MOST_YEARS_A_BATCH = 2000, EVENTS_A_PAUSE = 1024;
+const CALLS_A_BATCH = 25_000, MOST_YEARS_A_BATCH = 1000, EVENTS_A_PAUSE = 1024;
 const SEED = 1;
 // Standard errors: of an interval that is shown, and of a verdict. That is asked for again after
 // every batch, and of every site, so it takes more.

@@ -3,7 +3,7 @@
 The page shows those figures in place of its own, so that one change never has two answers.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from georepair._records import plain
@@ -26,7 +26,6 @@ def crews(plan: Plan, index: Mapping[str, int]) -> dict[str, Any] | None:
     return {
         "shifts": shifts or [{"name": "", "cost": plan.staffing.crew_cost, "column": "crews"}],
         "most": MOST_CREWS,
-        "p_late": rounded(site.p_late for site in plan.sites),
         "stated": list(_stated(plan, index)),
     }
 
@@ -58,23 +57,28 @@ def _stated(plan: Plan, index: Mapping[str, int]) -> Iterator[dict[str, Any]]:
     """The plan first. Each roster is the plan's without the depots `gone`, and with those added."""
     site_number = {site.id: number for number, site in enumerate(plan.sites)}
 
-    def figures(score: Score, priorities: Sequence[ScoredPriority] | None = None) -> dict[str, Any]:
-        found = {
+    def figures(score: Score) -> dict[str, Any]:
+        return {
             "late": score.expected_late,
             "goodYear": score.p_within_max_late,
             "goodYearText": good_year(plan, score),
             "uncovered": [site_number[own] for own in score.uncovered if own in site_number],
             "verdict": plain(verdict_of(plan, score)),
         }
-        if priorities is None:
-            return found
-        return found | {"lateByPriority": late_by_priority(priorities, score.expected_late)}
 
-    yield {"gone": [], "added": [], **figures(plan._score, plan.priorities)}
+    def in_full(
+        score: Score, priorities: Sequence[ScoredPriority], p_late: Iterable[float]
+    ) -> dict[str, Any]:
+        late = late_by_priority(priorities, score.expected_late)
+        return figures(score) | {"lateByPriority": late, "pLate": rounded(p_late)}
+
+    p_late = (site.p_late for site in plan.sites)
+    yield {"gone": [], "added": [], **in_full(plan._score, plan.priorities, p_late)}
     for other in filter(None, (plan.today, plan.plain)):
         if roster := roster_of(plan, other, index):
             gone = [index[depot.id] for depot in plan.depots]
-            yield {"gone": gone, "added": roster, **figures(other.score, other.priorities)}
+            full = in_full(other.score, other.priorities, other.p_late)
+            yield {"gone": gone, "added": roster, **full}
     for depot in plan.depots:
         gone, lost = [index[depot.id]], figures(depot.if_lost)
         if plan.service.survive_loss:  # what is left was not asked to survive another loss
