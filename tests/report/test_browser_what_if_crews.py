@@ -103,6 +103,7 @@ def changed(deployment, random):
 
 
 def agree(show, options, random, changes):
+    options["confidence"] = 0.05  # far from every chance, so that no verdict takes long
     shifts = max(len(options.get("shifts", ())), 1)
     base = Deployment(np.flatnonzero(SITES["id"].isin(DEPOTS)), np.ones((3, shifts), np.int64))
     edits = [changed(base, random) for _ in range(changes)]
@@ -115,7 +116,7 @@ def agree(show, options, random, changes):
         ]
     else:
         options["max_late"] = limits[0]
-    page = show(georepair.evaluate(SITES, depots=DEPOTS, confidence=0.05, **options))
+    page = show(georepair.evaluate(SITES, depots=DEPOTS, **options))
     for edit in edits:
         yield page.evaluate(JUDGE, asked(edit, options)), played(options, edit, 8000)
 
@@ -245,7 +246,7 @@ def test_a_wrong_roster_is_refused_with_the_cause(show):
 
 
 def test_the_verdict_counts_losses_and_queues_that_never_clear(show):
-    terms = {"deadline": 45, "max_late": 4, "survive_loss": True, "confidence": 0.9}
+    terms = {"deadline": 32, "cv": 0.8, "max_late": 7, "survive_loss": True, "confidence": 0.9}
     page = show(crewed(3, 3, 3, **terms))
     for crews, said in [((3, 1, 1), "survive the loss of Pump 0-2"), ((2, 2, 3), None)]:
         words = "&".join(f"at={own}&crews={n}" for own, n in zip(DEPOTS, crews, strict=True))
