@@ -20,8 +20,8 @@ from georepair.study.parameters import Parameters
 from georepair.study.places import place_label
 from georepair.travel.sources import RoadTimes, StoredTimes, TravelSource, join, select
 
-# Up to so many, it is quicker to route a pair in vain than to search from a candidate twice.
-_PAIRS_IN_ONE_GO = 20_000_000
+# With so many sites to a candidate, one long search from each is quicker than several short ones.
+_FEW_CANDIDATES = 16
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -148,7 +148,8 @@ class Study:
             return self.pairs(float(reach[0]), progress)
         candidates, parts = self.allowed_candidates, []
         octave = np.ceil(np.log2(np.maximum(reach, 1.0)))
-        if len(candidates) * len(reach) <= _PAIRS_IN_ONE_GO:
+        octave[reach == reach.min()] = -1  # lists that have not grown are remembered
+        if len(candidates) * _FEW_CANDIDATES <= len(self.sites) and not remember:
             octave[:] = 0
         for own in (np.flatnonzero(octave == each) for each in np.unique(octave)):
             found = self.travel.pairs(candidates, own, reach[own].max(), progress)

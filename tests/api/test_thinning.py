@@ -20,10 +20,20 @@ from tests.oracle import random_case
 
 
 def thin(monkeypatch, candidates=3):
+    """Returns the bounds as they are found, before they are cut to the plan's value."""
     monkeypatch.setattr(nearest_lists, "MOST_PAIRS", 1)
     monkeypatch.setattr(thinning, "THINNED_PAIRS", 1)
     monkeypatch.setattr(thinning, "LEAST_CANDIDATES", candidates)
     monkeypatch.setattr(thinning, "LEAST_CANDIDATES_A_DEPOT", 1)
+    bounds, note = [], thinning._Search._note
+
+    def noting(search, bound):
+        if search.best.target is None:
+            bounds.append(bound)
+        note(search, bound)
+
+    monkeypatch.setattr(thinning._Search, "_note", noting)
+    return bounds
 
 
 def town(seed, candidates, sites):
@@ -35,7 +45,7 @@ def town(seed, candidates, sites):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_bound_holds_for_the_candidates_that_were_left_out(seed, monkeypatch):
-    thin(monkeypatch)
+    bounds = thin(monkeypatch)
     terms = {"on_time": (0, 0.6)[seed % 2], "backup": seed % 4 == 3, "max_late": 20 + seed}
     case = random_case(seed, 8, 9, deadline=14, cv=0.4, **terms)
     costs = [math.fsum(case.cost[own]) for own in subsets(case) if keeps(case, own)]
@@ -45,19 +55,19 @@ def test_the_bound_holds_for_the_candidates_that_were_left_out(seed, monkeypatch
         return
     found = georepair.solve(**case.arguments, max_iterations=2)
     assert keeps(case, list(found.depots))
-    assert found.lower_bound <= min(costs) + 1e-9 <= found.cost + 2e-9
+    assert max(found.lower_bound, *bounds) <= min(costs) + 1e-9 <= found.cost + 2e-9
     assert all(step.lower_bound <= min(costs) + 1e-9 for step in found.history)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_so_does_the_bound_on_lateness_within_a_limit(seed, monkeypatch):
-    thin(monkeypatch)
+    bounds = thin(monkeypatch)
     case = random_case(seed, 8, 9, on_time=0, deadline=12, cv=0.4)
     allowed = [own for own in subsets(case) if len(own) <= 2]
     best = min(lateness(case, own) for own in [d for d in allowed if covers(case, d)] or allowed)
     found = georepair.solve(**case.arguments, max_depots=2, max_iterations=2)
     assert found.expected_late == pytest.approx(lateness(case, list(found.depots)))
-    assert found.late_bound <= best * (1 + 1e-9)
+    assert max(found.late_bound, *bounds) <= best * (1 + 1e-9)
 
 
 PRIORITIES = [
@@ -91,12 +101,13 @@ def test_plan_and_bound_lie_close_on_either_side_of_the_optimum(name, monkeypatc
     asked = arguments(len(name)) | QUESTIONS[name]
     exact = georepair.plan(**asked, max_iterations=30)
     assert exact.status == "optimal"
-    thin(monkeypatch, 8)
+    bounds = thin(monkeypatch, 8)
     found = georepair.plan(**asked, max_iterations=4)
     best, value, bound = exact.cost, found.cost, found.lower_bound
     if exact.late_bound is not None:
         best, value, bound = exact.expected_late, found.expected_late, found.late_bound
     assert found.meets_service or not exact.meets_service
+    assert max(bounds) <= best * (1 + 1e-9)
     assert 0.78 * best < bound <= best * (1 + 1e-9) <= value * (1 + 2e-9) < 1.06 * best
 
 

@@ -76,6 +76,8 @@ def _first_reach(sample: PairSample, clock: Clock) -> Floats:
     parameters, on_time = sample.study.parameters, sample.study.operation.on_time
     may_cut = clock.search.solver != "paper" and not parameters.service.needs_second
     nearest = sample.reach_of(FIRST_PAIRS) if may_cut and not on_time.all() else np.inf
+    # Shorter lists would charge so little that the solve opens hardly a depot.
+    nearest = max(nearest, float(parameters.reaches(0.5).min()))
     return np.where(on_time > 0, parameters.covering_reach, nearest)
 
 

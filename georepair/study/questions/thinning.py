@@ -45,8 +45,8 @@ _TIGHT = 0.2
 # Shares of the time that is left.
 _FOR_THE_FIRST_PLAN, _FOR_THE_BOUND, _FOR_A_LATER_PLAN = 0.08, 0.45, 0.5
 _TO_KEEP_A_LIMIT = 0.6
-# The bound is left alone once so many laps have raised it by less than this share.
-_PATIENCE, _STALLED = 5, 0.001
+# The bound is left alone once so many laps have raised it by less than this factor.
+_PATIENCE, _STALLED, _LAPS_FOR_ANY_BOUND = 5, 1.001, 40
 # A candidate that earns this share of its cost less than another is drawn e times less often.
 _APPEAL_SCALE = 0.015
 # Where rounds of search are counted in place of time.
@@ -122,9 +122,8 @@ class _Search:
         while True:
             self._note(self._rounded_up(max(ascent.bound, for_capacity)))
             share = (self.clock.spent - began) / max(seconds, 1e-9)
-            has_stalled = len(bounds) > 2 * _PATIENCE and (
-                bounds[-1] <= bounds[-_PATIENCE] * (1 + _STALLED)
-            )
+            least_laps = 2 * _PATIENCE if ascent.bound else _LAPS_FOR_ANY_BOUND
+            has_stalled = len(bounds) > least_laps and ascent.bound <= bounds[-_PATIENCE] * _STALLED
             if share >= 1 or has_stalled or self.best.is_settled(self.clock.search.gap):
                 return ascent
             stage.done(share)

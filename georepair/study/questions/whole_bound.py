@@ -94,7 +94,8 @@ def cost_of_capacity(study: Study) -> float:
         return 0.0
     cost, room = own.cost[usable], np.minimum(own.capacity[usable], calls)
     order = np.argsort(cost / room)
-    return float(np.interp(calls, *(np.append(0, np.cumsum(each[order])) for each in (room, cost))))
+    bought, spent = (np.append(0, np.cumsum(each[order])) for each in (room, cost))
+    return float(np.interp(calls, bought, spent))
 
 
 def _spending(study: Study) -> tuple[Limit, ...]:
