@@ -57,7 +57,7 @@ def anneal(
             if not choose_crews(choices, crews, source, target, kind, drawn, taken, given):
                 continue
         is_new = crews[target].sum() == 0 and given.sum() > 0
-        _transfer(crews, source, taken, target, given, 1)
+        _transfer(crews, source, taken, target, given)
         places, staff = _staff(crews, depots, target if is_new else NOWHERE)
         spending, excess, mark = _account(choices, places, staff)
         # What the energy must stay under for the move to be taken.
@@ -87,7 +87,7 @@ def anneal(
                     present, load = _loads(model, nearest, crews, depots)
                     screens = load.sum() < _BUSY_TO_SCREEN * len(load)
                 continue
-        _transfer(crews, source, taken, target, given, -1)
+        _transfer(crews, target, given, source, taken)
 
 
 @jit
@@ -103,10 +103,10 @@ def _open_depots(crews: Ints) -> Ints:
 
 
 @jit
-def _transfer(crews: Ints, source: int, taken: Ints, target: int, given: Ints, sign: int) -> None:
+def _transfer(crews: Ints, source: int, taken: Ints, target: int, given: Ints) -> None:
     for shift in range(len(taken)):
-        crews[source, shift] -= sign * taken[shift]
-        crews[target, shift] += sign * given[shift]
+        crews[source, shift] -= taken[shift]
+        crews[target, shift] += given[shift]
 
 
 @jit

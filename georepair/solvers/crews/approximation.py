@@ -33,7 +33,7 @@ _SCALINGS, _MOST_SCALING = 3, 2.0
 
 
 class Model(NamedTuple):
-    """`pace`, `priority`, `allowed` minutes and the `far_work` from an unlisted slot are by demand.
+    """`pace`, `priority`, `allowed` minutes and the `far_work` from a remote slot are by demand.
 
     Calls come at `pressure[period, priority]` times their pace, and lateness counts by
     `weight[period, priority]`. Priority k can wait for `patience[k]` minutes, and those more urgent
@@ -125,7 +125,7 @@ def add_work(
 
     The last entry of `first_work` is that of demands which no slot reaches.
     """
-    calls = 0.0
+    calls, nobody_is_on_duty = 0.0, crews.sum() == 0
     for demand in range(len(nearest)):
         first, pressure = NOWHERE, model.pressure[period, model.priority[demand]]
         calls += pressure * model.pace[demand]
@@ -140,7 +140,9 @@ def add_work(
                 first_work[slot] += pressure * nearest[demand, rank, WORK]
                 first = slot
         if first == NOWHERE:
-            first_work[-1] += pressure * model.far_work[demand]
+            is_put_off = nobody_is_on_duty and nearest[demand, 0, SLOT] != NOWHERE
+            work = nearest[demand, 0, WORK] if is_put_off else model.far_work[demand]
+            first_work[-1] += pressure * work
     return calls
 
 
@@ -213,7 +215,7 @@ def _queue(
 
 @jit
 def _jammed_load(model: Model, nearest: Floats, period: int, crews: Ints) -> float:
-    """The crews' worth of work if every call got any crew. Unlisted ones are farther still."""
+    """The crews' worth of work if every call got any crew. Unlisted ones are spread farther out."""
     load, total, last = 0.0, crews.sum(), nearest.shape[1] - 1
     for demand in range(len(nearest)):
         work, listed, farther = 0.0, 0, model.far_work[demand]
@@ -224,8 +226,7 @@ def _jammed_load(model: Model, nearest: Floats, period: int, crews: Ints) -> flo
             work += crews[slot] * nearest[demand, rank, WORK]
             listed += crews[slot]
             if rank == last:
-                detour = model.pace[demand] * nearest[demand, rank, MINUTES]
-                farther = nearest[demand, rank, WORK] + detour
+                farther = (nearest[demand, rank, WORK] + farther) / 2
         work += (total - listed) * farther
         load += model.pressure[period, model.priority[demand]] * work
     return load / total

@@ -12,8 +12,10 @@ from georepair.solvers.crews.problem import CrewProblem, depots_of
 
 _TINY = 1e-300
 _TIE_BREAK = 1e-13  # of a chance, for each minute
-# The minutes that a waiting call keeps for its drive, and an unlisted drive in allowed minutes.
-_USUAL_DRIVE, _FAR_DRIVE = 20.0, 1.5
+# The minutes that a waiting call keeps for its drive.
+_USUAL_DRIVE = 20.0
+# An unlisted drive, as a multiple of the longest that is listed.
+_BEYOND_THE_LIST = 1.2
 
 _PILOTS_REMEMBERED = 6
 # Lateness outside these multiples of its budget says little about lateness near it.
@@ -178,8 +180,9 @@ def _approximation(problem: CrewProblem) -> tuple[Reach, Model]:
 
 
 def _far_drive(problem: CrewProblem) -> Floats:
-    """By demand, the drive from a depot that is not on its list."""
-    ranking, trips = problem.ranking, np.diff(problem.ranking.start)
-    mean = np.bincount(ranking.demand, ranking.times.mean[:-1], len(trips)) / np.maximum(trips, 1)
-    is_whole = (trips == np.count_nonzero(problem.max_crews)) | (problem.least_p_late_beyond >= 1)
-    return np.where(is_whole, mean, np.maximum(_FAR_DRIVE * problem.allowed, mean))
+    """By demand, the drive from a remote depot, which may be too hopeless to be listed."""
+    ranking, longest = problem.ranking, np.zeros(len(problem.allowed))
+    np.maximum.at(longest, ranking.demand, ranking.times.mean[:-1])
+    is_whole = np.diff(ranking.start) == np.count_nonzero(problem.max_crews)
+    is_whole |= problem.least_p_late_beyond >= 1
+    return np.where(is_whole, longest, _BEYOND_THE_LIST * np.maximum(longest, problem.allowed))

@@ -10,6 +10,7 @@ from georepair._types import Ints
 from georepair.model.judge import Assessment
 from georepair.model.problem import Limit
 from georepair.model.terms import NO_LIMIT, WORTH_OF_A_CREW
+from georepair.solvers.crews import rosters
 from georepair.solvers.crews.annealing import Best, anneal
 from georepair.solvers.crews.calibration import Calibration
 from georepair.solvers.crews.energy import Goal
@@ -83,7 +84,7 @@ class Guide:
         is_plain = len(model.weight) == model.tiers == 1 and not model.own_depot_only
         may_screen = is_plain and len(model.pace) > _DEMANDS_TO_SCREEN
         given = reach, model, self._choices(attempt), self._goal(start, attempt), may_screen
-        crews = start.copy()
+        crews = self._within(start, attempt).copy()
         best = Best(np.zeros_like(start), np.full(3, np.inf), np.array(self._tried, np.int64))
         hottest, coldest = _HOTTEST * (_MILDEST / _HOTTEST) ** random.random(), _COLDEST
         if self.problem.counts_fines:
@@ -116,6 +117,17 @@ class Guide:
     def learn(self, pilot: Assessment) -> None:
         """Make the approximation agree with a simulation."""
         self.calibration.fit(pilot)
+
+    def _within(self, crews: Ints, attempt: Attempt) -> Ints:
+        """With the least harmful cut that it takes. A random one can jam a busy fleet for good."""
+
+        def fits(own: Ints) -> bool:
+            is_cheap = self.problem.cost_of(own) <= attempt.most_cost * ROUNDING
+            return is_cheap and self.problem.permits(own, attempt.limits)
+
+        if fits(crews):
+            return crews
+        return min(filter(fits, rosters.drops(crews)), key=self.burden, default=crews)
 
     def _mark(self, crews: Ints) -> int:
         return int((self._marks * crews).sum())

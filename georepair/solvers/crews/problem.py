@@ -4,7 +4,7 @@ The search's plan is a roster: an array of crews, with a row a candidate and a c
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -118,9 +118,9 @@ class CrewProblem:
         """Without fines."""
         return spending(self.operation, self.deployment(crews))
 
-    def permits(self, crews: Ints) -> bool:
-        is_open = crews.any(axis=1)
-        within = all(limit.weights @ is_open <= limit.most * ROUNDING for limit in self.limits)
+    def permits(self, crews: Ints, more: Sequence[Limit] = ()) -> bool:
+        is_open, limits = crews.any(axis=1), (*self.limits, *more)
+        within = all(limit.weights @ is_open <= limit.most * ROUNDING for limit in limits)
         fits = (crews.max(axis=1) <= self.max_crews).all() and is_open[self.required].all()
         is_paid_for = self.cost_of(crews) <= self.budget * ROUNDING
         return bool(within and fits and is_open.any() and is_paid_for)

@@ -69,11 +69,17 @@ def warm_start(problem: CrewProblem, start: Deployment | None) -> Ints | None:
 
 
 def drops(crews: Ints) -> Iterator[Ints]:
-    """One crew fewer, or one depot."""
+    """One crew fewer, or one depot, whose crews go with it or join the fullest other."""
     for depot, shift in np.argwhere(crews).tolist():
         yield _edited(crews, (depot, shift), None)
-    for depot in np.flatnonzero(crews.sum(axis=1) > 1):
-        yield np.where(np.arange(len(crews))[:, np.newaxis] == depot, 0, crews)
+    for depot in depots_of(crews):
+        closed = crews.copy()
+        closed[depot] = 0
+        if crews[depot].sum() > 1:
+            yield closed.copy()
+        if closed.any():
+            closed[closed.sum(axis=1).argmax()] += crews[depot]
+            yield closed
 
 
 def hires(crews: Ints) -> Iterator[Ints]:

@@ -35,8 +35,15 @@ _MOVES_A_DEPOT, _LEAST_MOVES = 30, 300
 _LONGEST_ROUND = 4
 # A round may take this share of the time left, or this share of the limit if that is more.
 _SHARE_OF_TIME_LEFT, _SHARE_OF_THE_LIMIT = 0.5, 0.1
-# In every so many rounds without a gain, one lane may spend as much, for a better place to start.
-_ROUNDS_TO_A_SIDESTEP = 4
+# What the lanes look for, round after round. A roster as cheap can be a better place to start. The
+# approximation flatters many small depots, so one lane often holds their number down.
+_AIMS = (
+    ("cheaper", "fewer depots"),
+    ("cheaper", "no more depots"),
+    ("fewer depots", "cheaper"),
+    ("cheaper", "as cheap"),
+)
+_MORE_DEPOTS = {"no more depots": 0, "fewer depots": -1}
 # How each lane's doubt of the approximation grows with each round without a gain.
 _DOUBT_GROWTH = (1.0, 2**0.5)
 # Before there is a plan: each lane's doubt, and the factors on doubt, load and thrift at each miss.
@@ -200,15 +207,20 @@ class CrewSearch:
             self._polish()
 
     def _improve(self, stale: int, *limits: Limit) -> None:
-        moves, cost = self._moves(stale), self.trials.best.cost
-        attempts = [Attempt(moves)] * _LANES
-        if self._least_cost:
-            cheaper = cost if limits else cost * (1 - 10 * _TOLERANCE)
-            most = cheaper, cost if stale % _ROUNDS_TO_A_SIDESTEP == 1 else cheaper
-            attempts = [
-                Attempt(moves, most_cost, limits, growth**stale)
-                for most_cost, growth in zip(most, _DOUBT_GROWTH, strict=True)
-            ]
+        """With `limits`, a roster of the same cost will do."""
+        best, moves = self.trials.best, self._moves(stale)
+        attempts = []
+        for aim, growth in zip(_AIMS[self.rounds % len(_AIMS)], _DOUBT_GROWTH, strict=True):
+            may_cost_as_much = bool(limits) or aim == "as cheap"
+            most_cost = best.cost if may_cost_as_much else best.cost * (1 - 10 * _TOLERANCE)
+            own = limits
+            if aim in _MORE_DEPOTS and not limits:
+                depots = max(len(depots_of(best.crews)) + _MORE_DEPOTS[aim], 1)
+                own = (Limit(np.ones(len(best.crews)), depots),)
+            if self._least_cost:
+                attempts.append(Attempt(moves, most_cost, own, growth**stale))
+            else:
+                attempts.append(Attempt(moves, limits=own))
         self._round(attempts)
 
     def _polish(self) -> None:

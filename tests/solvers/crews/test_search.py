@@ -74,7 +74,8 @@ def judge_of_all(study):
                 {"survive_loss": True, "max_late": 70},
                 {
                     "survive_loss": True,
-                    "max_late": 90, "dispatch": "own",
+                    "max_late": 90,
+                    "dispatch": "own",
                 },
             ]
         )
@@ -212,7 +213,9 @@ def test_the_nearest_plan_is_saved_apart_and_named(tmp_path, capsys):
     assert not (tmp_path / "out" / "plan.json").exists()
     assert not json.loads(saved.read_text(encoding="utf-8"))["meets_service"]
     with pytest.raises(georepair.InfeasibleError) as raised:
-        georepair.plan(pd.read_csv(files[0]), times=files[2], **TERMS | {'repair_minutes': 600, 'max_late': 20})
+        georepair.plan(
+            pd.read_csv(files[0]), times=files[2], **TERMS | {"repair_minutes": 600, "max_late": 20}
+        )
     assert [depot.crews for depot in raised.value.nearest.depots] == [2]
 
 
