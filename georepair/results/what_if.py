@@ -78,15 +78,6 @@ class PriorityYear:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class JointYear:
-    """With the chances `weights`, one of the `factors` multiplies every priority's lateness."""
-
-    priorities: tuple[PriorityYear, ...]
-    factors: tuple[float, ...]
-    weights: tuple[float, ...]
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
 class BlockTrips:
     """How the trips of one `CaseCurves` vary, as in `TripTable`.
 
@@ -143,10 +134,11 @@ class Queueing:
 class WhatIf:
     """`log_good_year` is the logarithm of the chance of a good year at each `expected_late`.
 
-    With several priorities, `joint_year` takes the place of both. `queueing` is for busy crews.
+    With several priorities, `priority_years` take the place of both. `queueing` is for busy crews.
 
     Damage to packed text would give wrong figures in silence, hence the `checksum`. Release 1.1
-    checks that too, so what it does not know has a `second_checksum`.
+    checks that too, so what it does not know has a `second_checksum`. A field added to a record
+    that a checksum covers would make every stored plan look damaged.
     """
 
     candidates: CandidateColumns
@@ -155,7 +147,7 @@ class WhatIf:
     log_good_year: tuple[float, ...]
     routings: tuple[Routing, ...]
     checksum: int = 0
-    joint_year: JointYear | None = None
+    priority_years: tuple[PriorityYear, ...] = ()
     queueing: Queueing | None = None
     second_checksum: int = 0
 
@@ -163,7 +155,7 @@ class WhatIf:
         """With the checksum of these tables, for these sites in this order."""
         content = [self.site_class, self.expected_late, self.log_good_year, self.routings]
         text = msgspec.json.encode([*content, self.candidates.id, list(site_ids)])
-        later = [msgspec.json.encode(part) for part in (self.joint_year, self.queueing) if part]
+        later = [msgspec.json.encode(own) for own in (self.priority_years, self.queueing) if own]
         return replace(self, checksum=zlib.crc32(text), second_checksum=zlib.crc32(b"".join(later)))
 
     def fits(self, site_ids: Iterable[str], depot_ids: Iterable[str]) -> bool:

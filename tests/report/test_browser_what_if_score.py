@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 from urllib.parse import urlencode
 
 import geopandas
@@ -122,21 +123,30 @@ def test_no_depots_repeats_and_unknown_ids(show):
         page.evaluate(SCORE, [["s1"]])
 
 
-@pytest.mark.parametrize("drift_cv", [0, 0.4])
-def test_with_priorities_a_good_year_is_good_for_each(show, tmp_path, drift_cv):
+def with_pattern(folder, pattern):
     sites, options = town.tables(scattered())
-    fit = {"sites_listed": True, "sites": sites.to_dict("records")}
-    options["failures"] = tmp_path / "failures.json"
-    options["failures"].write_text(
-        json.dumps({"format_version": 1, **fit, "pattern": {"drift_cv": drift_cv}})
-    )
+    fit = {"sites_listed": True, "sites": sites.to_dict("records"), "pattern": pattern}
+    (folder / "failures.json").write_text(json.dumps({"format_version": 1} | fit))
+    return sites.drop(columns="rate"), options | {"failures": folder / "failures.json"}
+
+
+def test_a_good_year_agrees_with_evaluate_where_single_sites_repeat(show, tmp_path):
+    sites, options = with_pattern(tmp_path, {"site_excess": 8})
+    sets = random_sets(options["candidates"]["id"], (8, 2, 3))
+    plans = agrees(show, sites, sets, **options | {"max_late": 3})
+    assert any(plan.expected_late > 2 * plan.late_budget for plan in plans)
+
+
+@pytest.mark.parametrize("pattern", [{}, {"drift_cv": 0.4, "site_excess": 0.5}])
+def test_with_priorities_a_good_year_is_good_for_each(show, tmp_path, pattern):
+    sites, options = with_pattern(tmp_path, pattern)
     options["priorities"] = [
         {"name": "urgent", "share": 0.3, "deadline": 15, "max_late": 3, "on_time": 0, "fine": 10},
         {"name": "other", "share": 0.7, "max_late": 2, "fine": 1},
     ]
     options["cases"] = [{"name": "dry", "share": 0.6}, {"name": "wet", "share": 0.4, "slowdown": 2}]
     sets = random_sets(options["candidates"]["id"], (8, 3, 20))
-    plans = agrees(show, sites.drop(columns="rate"), sets, **options)
+    plans = agrees(show, sites, sets, **options)
     assert any(0.1 < plan.p_within_max_late < 0.9 for plan in plans)
     page = show(plans[0])
     changes = {"close": set(sets[0]) - set(sets[2]), "open": set(sets[2]) - set(sets[0])}
@@ -144,3 +154,10 @@ def test_with_priorities_a_good_year_is_good_for_each(show, tmp_path, drift_cv):
     cost = page.locator(".what-if-figures > div", has_text="Cost").locator(".value").inner_text()
     assert plans[2].expected_fines > 1
     assert float(cost) == pytest.approx(plans[2].cost, abs=0.02)
+
+
+def test_the_tables_of_release_1_1_still_score(show):
+    plan = georepair.load_plan(Path(__file__).parents[1] / "formats" / "cases-2.json")
+    [found] = show(plan).evaluate(SCORE, [[depot.id for depot in plan.depots]])
+    assert found["expected_late"] == pytest.approx(plan.expected_late, rel=0.001)
+    assert found["p_within_max_late"] == pytest.approx(plan.p_within_max_late, rel=0.001)

@@ -7,7 +7,6 @@ type Standing = "kept" | "broken" | "close";
 
 // These four are the records of results/what_if.py.
 interface YearCurve { expected_late: number[]; log_good_year: number[] }
-interface JointYear { priorities: (YearCurve & { budget: number })[]; factors: number[]; weights: number[] }
 interface BlockTrips {
   slower: number[]; spread: number[]; shift: number[]; widening: number[]; residual: number[]; delay: number[];
   traffic: number[]; risk: string[][]; deadline: number[]; on_time: number[];
@@ -20,7 +19,7 @@ interface Queueing {
   hours_to_duty: number[][]; shift_delay: number[]; depots_called_on: number; max_crews: string;
 }
 interface Tables extends YearCurve {
-  joint_year: JointYear | null; queueing: Queueing | null; least_chance: number; score_unit: number;
+  priority_years: (YearCurve & { budget: number })[]; queueing: Queueing | null; least_chance: number; score_unit: number;
 }
 
 /** A candidate's index, with its crews on each shift. */
@@ -38,7 +37,7 @@ interface PageData {
   sites: { id: string[]; rate: number[] };
   depots: Staffed[];
   priorities: { name: string; share: number; max_late: number; fine: number }[];
-  promise: { confidence: number; late_budget: number; has_limit: boolean; backup: boolean; survive_loss: boolean };
+  promise: { confidence: number; late_budget: number; year_cv: number; site_cv: number; has_limit: boolean; backup: boolean; survive_loss: boolean };
   crews: { shifts: { name: string; cost: number }[]; stated: Stated[]; most: number };
 }
 

@@ -28,7 +28,7 @@ function changedView(data, edits, planView, depots, now, before) {
     total.late += sites.rate[site] * now.pLate?.[site];
   });
 
-  const open = depots.map(({ index, origin, crews }) => {
+  const open = depots.map(({ index, origin }) => {
     const total = totals.get(index);
     const isMoved = origin && origin.index !== index;
     const facts = [
@@ -36,7 +36,6 @@ function changedView(data, edits, planView, depots, now, before) {
       usual && ["Sites", whole(total.sites)],
       usual && ["Calls a year", amount(total.calls)],
       usual && now.pLate && ["Late a year", lateCount(total.late)],
-      crews && ["Crews", whole(sumOf(crews))],
       ["Cost", money(candidates.cost[index], data.currency)],
       origin?.required && !isMoved && ["Required", "yes"],
     ];

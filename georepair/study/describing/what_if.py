@@ -21,11 +21,9 @@ from georepair.results.what_if import (
     LOG_UNIT,
     CandidateColumns,
     CaseCurves,
-    JointYear,
     PriorityYear,
     Routing,
     WhatIf,
-    rounded,
 )
 from georepair.roads import Pairs
 from georepair.study.describing.packing import level_minutes, likest_earlier, pack, packed_rows
@@ -44,8 +42,8 @@ _FEW_PAIRS = 400_000
 _WISHED_BYTES = 2_100_000
 # A class of sites costs about as much as this many pairs.
 _PAIRS_A_CLASS = 1000
-# In the logarithm of the chance of a good year, whose factors count down to the least weight.
-_YEAR_TOLERANCE, _JOINT_YEAR_TOLERANCE, _LEAST_WEIGHT = 2e-5, 1e-4, 1e-10
+# In the logarithm of the chance of a good year.
+_YEAR_TOLERANCE, _JOINT_YEAR_TOLERANCE = 2e-5, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +124,9 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
         order = [sampler.block for _, samplers in by_source.values() for sampler in samplers]
         longest = max(routing.knots[-1] for routing in routings)
         queueing = queueing_of(study.parameters, order, examples, longest)
-    joint_year = _joint_year(own) if len(own.priorities) > 1 else None
+    priority_years = _priority_years(own) if len(own.priorities) > 1 else ()
     expected_late, log_good_year = (
-        ((), ()) if joint_year else _good_year(own.year, float(own.rate.sum()), _YEAR_TOLERANCE)
+        ((), ()) if priority_years else _good_year(own.year, float(own.rate.sum()), _YEAR_TOLERANCE)
     )
     return WhatIf(
         candidates=_candidates(study),
@@ -136,7 +134,7 @@ def tabulate(study: Study, progress: Progress = silent) -> WhatIf | None:
         expected_late=expected_late,
         log_good_year=log_good_year,
         routings=routings,
-        joint_year=joint_year,
+        priority_years=priority_years,
         queueing=queueing,
     ).sealed(study.sites.ids)
 
@@ -233,24 +231,20 @@ def _good_year(
     points = np.append(0.0, max(calls, 1e-9) * np.geomspace(1e-12, 1, 200_000))
 
     def logs(at: Floats) -> Floats:
-        return np.log(np.maximum(year.chances(at), LEAST_CHANCE))
+        return np.log([max(year.chance([late]), LEAST_CHANCE) for late in at.tolist()])
 
     knots = points[_knots(points, lambda at: logs(at)[None], tolerance, np.empty(0, int))]
     return tuple(knots.tolist()), tuple(logs(knots).tolist())
 
 
-def _joint_year(operation: Operation) -> JointYear:
+def _priority_years(operation: Operation) -> tuple[PriorityYear, ...]:
     year, calls = operation.year, operation.by_priority(operation.rate)
-    factors, weights = year.mixture
-    factors, weights = factors[weights > _LEAST_WEIGHT], weights[weights > _LEAST_WEIGHT]
-    priorities = []
+    largest_factor, priorities = year.mixture[0].max(), []
     for max_late, most, budget in zip(year.max_late, calls, year.budgets.tolist(), strict=True):
         steady = YearlyPromise((max_late,), year.confidence)
-        late, logs = _good_year(steady, float(most * factors.max()), _JOINT_YEAR_TOLERANCE)
+        late, logs = _good_year(steady, float(most * largest_factor), _JOINT_YEAR_TOLERANCE)
         priorities.append(PriorityYear(expected_late=late, log_good_year=logs, budget=budget))
-    return JointYear(
-        priorities=tuple(priorities), factors=rounded(factors), weights=rounded(weights)
-    )
+    return tuple(priorities)
 
 
 def _candidates(study: Study) -> CandidateColumns:

@@ -2,7 +2,7 @@
 /* exported crewSteppers, crewVerdict, crewGoodYear, crewBreaches, crewSource, crewOptionNote, crewsAsked */
 
 // Until a good year is known this closely, its range is shown in place of a figure.
-const WIDEST_FOR_A_FIGURE = 0.06;
+const WIDEST_FOR_A_FIGURE = 0.06, WIDEST_FOR_DECIMALS = 0.012;
 
 /**
  * @param {PageData} data
@@ -42,7 +42,9 @@ function crewGoodYear({ stated, estimate }) {
   if (stated?.goodYearText || !estimate) return stated?.goodYearText;
   const [low, high] = estimate.interval;
   if (high - low > WIDEST_FOR_A_FIGURE) return `${Math.floor(100 * low)}–${Math.ceil(100 * high)}%`;
-  return estimate.goodYear % 1 ? percent(estimate.goodYear) : `about ${percent(estimate.goodYear)}`;
+  const { goodYear } = estimate, inPoints = Math.round(100 * goodYear) / 100;
+  if (goodYear % 1 === 0) return `about ${percent(goodYear)}`;
+  return percent(high - low > WIDEST_FOR_DECIMALS && inPoints % 1 ? inPoints : goodYear);
 }
 
 /**
