@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from georepair._records import plain
+from georepair._records import fields_of, plain
 from georepair._text import count
 from georepair.model.terms import Priority
 from georepair.report.colours import CLOSED, LEAST_CHANGE, depot_badges, risk_ends
@@ -18,7 +18,7 @@ def what_if(plan: Plan) -> dict[str, Any] | None:
     """None where the plan holds neither tables, nor substitutes, nor crews."""
     if plan._what_if:
         units = {"log_unit": LOG_UNIT, "score_unit": SCORE_UNIT, "least_chance": LEAST_CHANCE}
-        tables = plain(plan._what_if) | units
+        tables = plain(fields_of(plan._what_if)) | units
         candidates = tables.pop("candidates")
     elif plan.staffing or any(depot.substitutes for depot in plan.depots):
         tables, candidates = None, _known_candidates(plan)
