@@ -2,11 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    from georepair.model.judge import Assessment
-    from georepair.results.plan import Plan
+from typing import Any, Literal
 
 
 class GeorepairError(Exception):
@@ -29,8 +25,9 @@ class InfeasibleError(GeorepairError, ValueError):
     the plan that came closest, and otherwise None.
     """
 
-    nearest: "Plan | None" = None
-    _nearest: "Assessment | None" = None
+    # A Plan, and the Assessment that it is made from. Both lie in layers above this one.
+    nearest: Any = None
+    _nearest: Any = None
     _status: Literal["infeasible", "undecided"] = "infeasible"
 
     def __init__(

@@ -48,7 +48,9 @@ def anneal(
     depots = _open_depots(crews)
     nearest = nearest_slots(reach, depots)
     widened = nearest.copy()
-    energy, present, load, screens = np.inf, np.zeros(0, np.int64), np.zeros(0), False
+    present: Ints = np.zeros(0, np.int64)
+    load: Floats = np.zeros(0)
+    energy, screens = np.inf, False
     for move in range(len(draws)):
         source, target = depots[0], depots[0]  # first, score the roster as it is
         if move:

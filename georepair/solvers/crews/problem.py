@@ -64,11 +64,6 @@ class CrewProblem:
     def cost(self) -> Floats:
         return self.operation.cost
 
-    @property
-    def crew_cost(self) -> float:
-        """Of one crew on every shift."""
-        return float(self.terms.cost.sum())
-
     @cached_property
     def periods(self) -> Periods:
         return periods_of(self.workload, self.terms)
@@ -106,6 +101,7 @@ class CrewProblem:
         return np.zeros((len(self.cost), len(self.terms.shifts)), np.int64)
 
     def roster(self, deployment: Deployment) -> Ints:
+        assert deployment.crews is not None
         crews = self.empty_roster()
         crews[deployment.depots] = deployment.crews
         return crews
@@ -119,7 +115,7 @@ class CrewProblem:
         return spending(self.operation, self.deployment(crews))
 
     def permits(self, crews: Ints, more: Sequence[Limit] = ()) -> bool:
-        is_open, limits = crews.any(axis=1), (*self.limits, *more)
+        is_open, limits = crews.sum(axis=1) > 0, (*self.limits, *more)
         within = all(limit.weights @ is_open <= limit.most * ROUNDING for limit in limits)
         fits = (crews.max(axis=1) <= self.max_crews).all() and is_open[self.required].all()
         is_paid_for = self.cost_of(crews) <= self.budget * ROUNDING

@@ -57,6 +57,8 @@ _ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
 _WORTH_A_PILOT, _DEARER_BUT_WORTH_A_PILOT = 0.03, 0.01
 # Shares of the time limit.
 _TO_SPARE_NEW_DEPOTS, _FOR_THE_BOUND, _MOST_FOR_THE_VERDICT = 0.2, 0.2, 1 / 3
+# Cities with slow verdicts also need the most time to search.
+_MOST_SECONDS_FOR_THE_VERDICT = 8.0
 
 
 class CrewSearch:
@@ -155,7 +157,8 @@ class CrewSearch:
     @property
     def _seconds_left(self) -> float:
         limit = self._options.time_limit
-        for_verdict = min(self.trials.seconds_for_a_verdict, _MOST_FOR_THE_VERDICT * limit)
+        most = min(_MOST_FOR_THE_VERDICT * limit, _MOST_SECONDS_FOR_THE_VERDICT)
+        for_verdict = min(self.trials.seconds_for_a_verdict, most)
         return max((limit - for_verdict) * (1 - self._held_back) - self._seconds, 0.0)
 
     def _rivals(self, crews: Ints, best: Trial) -> bool:
