@@ -1,7 +1,7 @@
 """What each stage of the solver earns: the same problems with one stage switched off.
 
 Every run has one thread and a clock of processor time, so other work on the machine matters
-little. All the tables take about twelve minutes.
+little. All the tables take about six minutes.
 """
 
 import math
@@ -17,17 +17,25 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.cities import manhattan_problem, porto_alegre_problem
-from benchmarks.common import print_table
-from benchmarks.solver_common import drawn_problem, figure, print_chosen
+from benchmarks.cities import manhattan_problem
+from benchmarks.common import DATA, print_table
+from benchmarks.solver_common import (
+    CV,
+    DEADLINE,
+    drawn_problem,
+    figure,
+    median_distances,
+    median_minutes,
+    print_chosen,
+    read_cases,
+)
 from georepair.model.losses import lateness_after_loss
-from georepair.model.problem import Problem
+from georepair.model.problem import Problem, problem_from_matrix
+from georepair.model.service import Service
 from georepair.solvers import SolverOptions, solve_problem
 from georepair.solvers.incumbent import Incumbent
 from georepair.solvers.mip.branch_and_cut import solve_model
 from georepair.solvers.mip.formulation import ROW_SLACK, AssignmentMip
-
-SECONDS = 10
 
 Switch = Callable[[], AbstractContextManager[Any]]
 
@@ -36,6 +44,7 @@ class Trial(NamedTuple):
     stage: str
     case: str
     switch: Switch
+    seconds: float = 10
 
 
 def replaced(name: str, value: object) -> Switch:
@@ -74,6 +83,16 @@ def lazy_losses(incumbent: Incumbent, *_: object) -> None:
             model.n_columns += len(pairs)
 
 
+def least_cost_median() -> Problem:
+    """The fewest depots within 0.1% of the published lateness of 300."""
+    listed = read_cases(DATA / "pmedian" / "optima.csv")
+    case = next(case for case in listed if (case["file"], case["p"]) == ("rl1304.tsp", "300"))
+    minutes, unit = median_minutes(median_distances(case["file"]))
+    ones, service = np.ones(len(minutes)), Service(cv=CV, deadline=DEADLINE)
+    problem = problem_from_matrix(minutes, cost=ones, rate=ones, service=service)
+    return replace(problem, late_budget=1.001 * int(case["optimum"]) * unit)
+
+
 def cases(seed: int) -> dict[str, Callable[[], Problem]]:
     def with_capacity(n_sites: int, side_km: float) -> Problem:
         problem = drawn_problem(n_sites, side_km, seed)
@@ -88,7 +107,8 @@ def cases(seed: int) -> dict[str, Callable[[], Problem]]:
         "600 sites": lambda: drawn_problem(600, 120, seed),
         "600 sites, near ties": lambda: replace(drawn_problem(600, 120, seed), cost=near_ties),
         "5,000 sites": lambda: drawn_problem(5000, 200, seed),
-        "Porto Alegre": porto_alegre_problem,
+        "rl1304, least cost": least_cost_median,
+        "600 sites, any loss": lambda: surviving(drawn_problem(600, 120, seed)),
         "300 sites, capacity 22": lambda: with_capacity(300, 100),
         "1,500 sites, capacity 22": lambda: with_capacity(1500, 180),
         "Manhattan, any loss": lambda: surviving(manhattan_problem(0.4, 30)),
@@ -104,13 +124,19 @@ TRIALS = {
     "auto": [
         Trial("Tree", "600 sites", NO_TREE),
         Trial("Annealing", "5,000 sites", NO_ANNEALING),
-        Trial("Reheating", "5,000 sites", replaced("auto.heuristics.annealing.LARGE", math.inf)),
+        Trial(
+            "Reheating", "5,000 sites", replaced("auto.heuristics.annealing.LARGE", math.inf), 30
+        ),
         Trial(
             "Regions",
             "5,000 sites",
             replaced("auto.bounds.decomposition.RegionDecomposition.is_exhausted", True),
         ),
-        Trial("Undercutting", "Porto Alegre", replaced("auto.rounds.COARSE_STEP", math.inf)),
+        Trial(
+            "Undercutting",
+            "rl1304, least cost",
+            replaced("auto.rounds.COARSE_STEP", math.inf),
+        ),
         Trial("Two goes", "600 sites, near ties", replaced("solve.split_costs", nothing)),
     ],
     "capacity": [
@@ -123,43 +149,43 @@ TRIALS = {
         ),
     ],
     "loss": [
-        Trial("Annealing", "120 sites, any loss", replaced("loss.search.TEMPERATURES", [])),
+        Trial("Annealing", "600 sites, any loss", replaced("loss.search.TEMPERATURES", [])),
         Trial("All, for HiGHS with lazy losses", "120 sites, any loss", LAZY_LOSSES),
         Trial("All, for HiGHS with lazy losses", "Manhattan, any loss", LAZY_LOSSES),
     ],
 }
 
 
-def outcome(problem: Problem, switch: Switch) -> str:
+def outcome(problem: Problem, switch: Switch, seconds: float) -> str:
     """In a process of its own, which ends a HiGHS that has overrun its time."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_outcome, (problem, switch))
+        return pool.apply(_outcome, (problem, switch, seconds))
 
 
-def _outcome(problem: Problem, switch: Switch) -> str:
+def _outcome(problem: Problem, switch: Switch, seconds: float) -> str:
     with (
         replaced("stopwatch.time", SimpleNamespace(perf_counter=time.process_time))(),
         replaced("mip.highs.CHILD_PROCESS_ENTRIES", math.inf)(),
     ):
         solve_problem(problem, SolverOptions(time_limit=1, threads=1, max_iterations=1))  # compiles
         with switch():
-            run = solve_problem(problem, SolverOptions(time_limit=SECONDS, threads=1))
+            run = solve_problem(problem, SolverOptions(time_limit=seconds, threads=1))
     if run.status == "optimal":
         return f"{figure(run.cost)}, proven in {run.solve_seconds:.1f} s"
     return f"{figure(run.cost)} / {figure(run.lower_bound)}"
 
 
 def rows(trials: list[Trial], seed: int) -> Iterator[list[str]]:
-    whole: dict[str, str] = {}
-    for stage, case, switch in trials:
+    whole: dict[tuple[str, float], str] = {}
+    for stage, case, switch, seconds in trials:
         problem = cases(seed)[case]()
-        if case not in whole:
-            whole[case] = outcome(problem, nullcontext)
-        yield [stage, case, whole[case], outcome(problem, switch)]
+        if (case, seconds) not in whole:
+            whole[case, seconds] = outcome(problem, nullcontext, seconds)
+        yield [stage, case, str(seconds), whole[case, seconds], outcome(problem, switch, seconds)]
 
 
 def table(trials: list[Trial], seed: int) -> None:
-    print_table(["Switched off", "Case", "With it", "Without it"], rows(trials, seed))
+    print_table(["Switched off", "Case", "Seconds", "With it", "Without it"], rows(trials, seed))
 
 
 if __name__ == "__main__":
