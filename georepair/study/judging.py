@@ -44,7 +44,7 @@ def judge_of(
     parameters, operation = study.parameters, study.operation
     depots = deployment.depots if also is None else np.union1d(deployment.depots, also)
     most = depots_called_on(len(operation.rate)) + len(depots) - len(deployment.staffed)
-    limit = np.inf if len(depots) <= most else _FIRST_REACH * parameters.reach(_OFTEN)
+    limit = np.inf if len(depots) <= most else _FIRST_REACH * parameters.reaches(_OFTEN).min()
     if operation.has_capacity:  # a site may be moved to any depot that covers it
         limit = max(limit, parameters.search_limit)
     pairs = nearest_pairs(study.travel, depots, study.demands, at_least=most, first_limit=limit)

@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 
 COMPILE_ABOVE = 8_000_000
 """Searches times vertices: about what scipy gets through while numba starts and compiles."""
+# A large study searches again and again, so it is soon worth the compiler.
+_GOALS_OF_A_LARGE_STUDY = 1000
 _BATCH = 16
 _MOST_THREADS = 8
 
@@ -26,13 +28,10 @@ def search_each(
     limit_seconds: float,
     count: int,
     job: Callable[[Search, int], Result],
-    weight: int = 1,
+    goals: int,
 ) -> Iterator[Result]:
-    """Yield `job(search, k)` for each k below `count`, in order.
-
-    A search counts `weight` times where scipy would go much farther than its goals lie.
-    """
-    if count * weight * len(graph) <= COMPILE_ABOVE:
+    """Yield `job(search, k)` for each k below `count`, in order. They seek so many `goals`."""
+    if count * (1 + goals // _GOALS_OF_A_LARGE_STUDY) * len(graph) <= COMPILE_ABOVE:
         search = _scipy_search(graph, limit_seconds)
         yield from (job(search, index) for index in range(count))
         return

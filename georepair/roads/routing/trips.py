@@ -19,7 +19,7 @@ from georepair.roads.routing.snapping import Snaps
 from georepair.roads.speeds import ACCESS_KPH
 from georepair.roads.turns import TurnGraph
 
-_PAIRS_A_WEIGHT = _ROUTES_A_BATCH = 500
+_ROUTES_A_BATCH = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def _within(
     # Byte arrays grow in place, where joining the rows at the end would hold everything twice.
     goal, minutes, counts = bytearray(), bytearray(), list[int]()
     limit_seconds = max(limit_minutes, 0) * 60 + 1e-6
-    rows = search_each(graph, limit_seconds, len(sources), row)
+    rows = search_each(graph, limit_seconds, len(sources), row, len(goals))
     for reached, taken in Stage("Routing", progress).through(rows, len(sources)):
         goal += reached.data
         minutes += taken.data
@@ -158,9 +158,7 @@ def fastest_routes(
             if seconds[goal] < np.inf
         ]
 
-    # So many pairs mean a large study, which has loaded the compiled search already.
-    weight = 1 + len(origins) // _PAIRS_A_WEIGHT
-    for drives in search_each(query.graph, math.inf, len(starts), drives_from, weight):
+    for drives in search_each(query.graph, math.inf, len(starts), drives_from, len(origins)):
         yield from drives
 
 

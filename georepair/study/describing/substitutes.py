@@ -30,6 +30,8 @@ MOST_PAIRS, _NEAREST_PAIRS = 8_000_000, 4_000_000
 # The swaps that are simulated for one plan, and at most for a depot.
 _SIMULATED_SWAPS, _SIMULATED_SWAPS_A_DEPOT = 64, 5
 
+_STAGE = "Trying other places for each depot"
+
 LateByPlace = dict[int, float]
 """Expected late arrivals by candidate."""
 
@@ -45,8 +47,7 @@ def with_substitutes(plan: Plan, study: Study, found: Assessment) -> Plan:
             f"A substitute takes over a depot's crews. At most the {tried} likeliest of each were "
             "simulated, and briefly: `georepair evaluate` gives a full verdict."
         )
-    stage = Stage("Trying other places for each depot", found.judge.progress)
-    stage.done(0)
+    found.judge.progress(_STAGE)
     swaps = _Swaps(study, found)
     if swaps.nearest is not None:
         notes.append(
@@ -58,7 +59,7 @@ def with_substitutes(plan: Plan, study: Study, found: Assessment) -> Plan:
     if deployment.crews is not None:
         able = _simulated(study, found, hopeful, tried)
     elif own.survive_loss or study.operation.has_capacity or len(own.priorities) > 1:
-        able = _checked(study, found, hopeful, stage)
+        able = _checked(study, found, hopeful)
     # That a depot has none is said only where every candidate was tried.
     depots = tuple(
         replace(depot, substitutes=_listed(study, late))
@@ -100,12 +101,12 @@ def _passed(
 
 
 def _checked(
-    study: Study, found: Assessment, hopeful: list[LateByPlace], stage: Stage
+    study: Study, found: Assessment, hopeful: list[LateByPlace]
 ) -> list[LateByPlace | None]:
     """Depots take turns, each with its best first. None where time ran out before any passed."""
     depots, began = found.deployment.depots.tolist(), time.monotonic()
     waiting = [_best_first(study, late) for late in hopeful]
-    able = [LateByPlace() for _ in depots]
+    able, stage = [LateByPlace() for _ in depots], Stage(_STAGE, found.judge.progress)
     while (share := (time.monotonic() - began) / _CHECKING_SECONDS) < 1:
         stage.done(share)
         turns = [

@@ -53,6 +53,8 @@ _APPEAL_SCALE = 0.015
 _COUNTED_SOLVES = 2
 # A weighted budget is cut by this much of the weight that is not on its main priority.
 _CAUTION = 0.25
+# A solve that is cut short may leave most candidates open, which would take long to judge.
+_FAR_MORE_DEPOTS = 1.5
 
 
 def solve_thinned(
@@ -197,10 +199,14 @@ class _Search:
         return replace(problem, p_late_beyond=np.where(self.must_be_listed, np.nan, 1.0))
 
     def _solve(self, problem: Problem, start: Ints | None, share: float) -> Assessment | None:
-        """None where sites that were left beyond their reach cannot be, and so no longer are."""
+        """None for a plan of no use. Sites that it could not leave beyond reach no longer are."""
         # The solver's own line would give a bound that holds for these candidates alone.
         name = "Improving the plan" if self.best.plan else "Looking for a first plan"
         found = self.clock.solve(problem, start, share, stage=name)
+        held = self.best.plan if self.history else None
+        is_crowded = held and len(found.depots) > _FAR_MORE_DEPOTS * len(held.depots)
+        if is_crowded and BestSoFar(found).value > self.best.value:
+            return None
         if len(found.depots):
             plan, exact = on_real_depots(self.study, found)
             if not self.needs_routes or keeps_the_rules(self.study, exact):
