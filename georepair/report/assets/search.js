@@ -1,4 +1,5 @@
 // Finding places by name, for the tables and the what-if.
+/* exported makeSearch */
 
 /**
  * @typedef {object} Searchable
