@@ -18,6 +18,7 @@ from georepair.solvers.crews.problem import ROUNDING, CrewProblem
 
 # Effort is counted in steps, so that a run can be repeated. A step visits every trip.
 _TRIPS_A_SECOND, _TRIPS_FOR_A_STEP = 1.2e7, 5000
+_USUAL_NUMBERS = 4
 _STEPS_A_TRY, _LEAST_STEPS_A_TRY, _MOST_TRIES = 100, 40, 24
 
 
@@ -29,6 +30,7 @@ class Staffings(NamedTuple):
     crews: Ints
 
 
+_NO_CREWS = Staffings(np.zeros(1), np.zeros(1), np.zeros((1, 0), int))
 Valuer = Callable[[int, float, Staffings], Floats]
 """From a number of depots and their least cost, what each staffing is worth at the least."""
 
@@ -44,6 +46,9 @@ def least_cost(problem: CrewProblem, known: Assessment, free_bound: float, secon
     # With fewer, the queue never clears.
     is_steady = problem.terms.on_duty.all() and operation.hours is None
     fewest = (int(problem.least_load) + 1) * is_steady
+    costs, most = _least_depot_costs(problem, known.cost), len(known.deployment.depots)
+    few = min((own for own in costs if costs[own] + cheapest * own >= bound), default=most)
+    usual = _some_between(few - lost, min(most, 1.5 * few + 2) - lost)
     for measure, allowed, fine in aims:
 
         def value(
@@ -55,7 +60,7 @@ def least_cost(problem: CrewProblem, known: Assessment, free_bound: float, secon
             total = np.maximum(cost + fine * ways.late, free_bound - cheapest * depots) + crews
             return np.where(ways.late <= allowed, total, np.inf)
 
-        least = _least(problem, measure, value, known, known.cost, lost, seconds / len(aims))
+        least = _least(problem, measure, value, usual, known.cost, lost, seconds / len(aims))
         bound = max(bound, min(least, known.cost))
     if operation.fine.any():
         return bound
@@ -71,10 +76,13 @@ def least_lateness(problem: CrewProblem, known: Assessment, seconds: float) -> f
     every, anything = np.ones(len(operation.priorities)), np.full(len(operation.rate), np.inf)
     measure = Measure(every, _every_year(problem), anything, known.expected_late)
 
+    most = max(_least_depot_costs(problem, problem.budget))
+    usual = _some_between(len(known.deployment.depots) - 1, most)
+
     def value(_depots: int, cost: float, ways: Staffings) -> Floats:
         return np.where(cost + ways.cost <= problem.budget * ROUNDING, ways.late, np.inf)
 
-    return min(_least(problem, measure, value, known, problem.budget, 0, seconds), measure.usual)
+    return min(_least(problem, measure, value, usual, problem.budget, 0, seconds), measure.usual)
 
 
 def _aims(problem: CrewProblem, known: Assessment) -> list[tuple[Measure, float, float]]:
@@ -104,6 +112,13 @@ def _aims(problem: CrewProblem, known: Assessment) -> list[tuple[Measure, float,
     ]
 
 
+def _some_between(few: float, many: float) -> list[int]:
+    """Numbers of depots at which the bound is likely to be decided."""
+    return (
+        np.unique(np.linspace(few, many, _USUAL_NUMBERS).round().clip(min=1)).astype(int).tolist()
+    )
+
+
 def _every_year(problem: CrewProblem) -> Mixture:
     return gamma_mixture(problem.operation.pattern.drift_cv, seen_by_calls=True)
 
@@ -121,7 +136,7 @@ def _least(
     problem: CrewProblem,
     measure: Measure,
     value: Valuer,
-    known: Assessment,
+    usual: list[int],
     most_cost: float,
     lost: int,
     seconds: float,
@@ -129,29 +144,30 @@ def _least(
     """Find the best numbers of depots and crews, tighten the bound there, and look again."""
     steps = int(seconds * _TRIPS_A_SECOND / (len(problem.ranking.depot) + _TRIPS_FOR_A_STEP))
     duties, lengths = np.unique(problem.terms.on_duty.T, axis=0, return_counts=True)
-    periods = periods_of(problem, measure, duties, len(known.deployment.depots), steps)
+    periods = periods_of(problem, measure, duties, usual, steps)
     prices = _crew_prices(problem, duties, lengths)
     rooms = problem.max_crews.astype(float).sum() * duties.sum(axis=1)
-    markets = [[own.full_depots for own in duty if own.full_depots] for duty in periods]
+    markets = [own.full_depots for duty in periods for own in duty if own.full_depots]
     work, tried = seconds * _TRIPS_A_SECOND, []
-    a_step = sum(own.trips + _TRIPS_FOR_A_STEP for duty in markets for own in duty) or 1
+    a_step = sum(own.trips + _TRIPS_FOR_A_STEP for own in markets) or 1
     steps = int(np.clip(work / a_step / 4, _LEAST_STEPS_A_TRY, _STEPS_A_TRY))
     while True:
         least, depots, crews = math.inf, 0, np.zeros(len(duties), int)
         for count, cost in _least_depot_costs(problem, most_cost).items():
-            if count > lost:
+            if count > lost and value(count, cost, _NO_CREWS)[0] < least:
                 late = [_summed([own.lateness(count - lost) for own in duty]) for duty in periods]
                 ways = _staffings(late, prices, rooms)
                 values = value(count, cost, ways)
-                if values.min() < least:
-                    least, depots, crews = values.min(), count - lost, ways.crews[values.argmin()]
+                best = np.lexsort((ways.late, values))[0]
+                if values[best] < least:
+                    least, depots, crews = values[best], count - lost, ways.crews[best]
         tried.append(numbers := (depots, *crews))
         work -= steps * a_step
         if work < 0 or tried.count(numbers) > 2 or len(tried) > _MOST_TRIES or not depots:
             return float(least)
-        for duty, count in zip(markets, crews.tolist(), strict=True):
-            for market in duty:
-                market.tighten(depots, max(count, 1), steps)
+        for duty, count in zip(periods, crews.tolist(), strict=True):
+            for period in duty:
+                period.tighten(depots, count, steps)
 
 
 def _summed(parts: list[Floats]) -> Floats:
@@ -162,7 +178,7 @@ def _summed(parts: list[Floats]) -> Floats:
 
 def _staffings(lateness: list[Floats], prices: Floats, rooms: Floats) -> Staffings:
     """Those that no other beats in both cost and lateness."""
-    ways = Staffings(np.zeros(1), np.zeros(1), np.zeros((1, 0), int))
+    ways = _NO_CREWS
     for by_crews, price, room in zip(lateness, prices, rooms, strict=True):
         counts = np.arange(int(min(len(by_crews), room + 1)))
         cost = np.add.outer(ways.cost, price * counts).ravel()

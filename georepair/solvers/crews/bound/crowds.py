@@ -27,12 +27,14 @@ class Crowd:
 
     The chances of `usual` add up to the share of a year's calls that see this crowd.
     At a factor of 1, at most `peak` calls are expected while one is in hand.
+    With `is_steady`, calls come at one rate all year, and count for their whole jobs.
     """
 
     usual: Mixture
     factor: Mixture
     per_minute: float
     peak: float
+    is_steady: bool
 
     @property
     def share(self) -> float:
@@ -48,9 +50,12 @@ class Crowd:
         """
         usual, factor = self.usual, self.factor
         scaled = np.outer(scale, factor.value)
+        means = np.maximum(scaled[..., np.newaxis] * usual.value, 1e-300)
+        if less_followers and self.is_steady:
+            lost = (_erlang_loss(own, means) @ usual.chance @ factor.chance for own in counts)
+            return np.array(list(lost))
         chance = factor.chance / (1 + less_followers * self.peak * scaled)
-        tails = (gammainc(count, scaled[..., np.newaxis] * usual.value) for count in counts)
-        return np.array([(np.nan_to_num(t, nan=1) @ usual.chance * chance).sum(1) for t in tails])
+        return np.array([(gammainc(own, means) @ usual.chance * chance).sum(1) for own in counts])
 
 
 def crowd_of(
@@ -96,7 +101,18 @@ def crowd_of(
         _condensed(np.outer(day.value, year.value), np.outer(day.chance, year.chance)),
         per_minute,
         busiest * off_the_road,
+        not staying
+        and hours.all()
+        and not (operation.pattern.day_cv or np.ptp(workload.hourly, 1).any()),
     )
+
+
+def _erlang_loss(crews: int, load: Floats) -> Floats:
+    """The share of steady calls that find every crew out, if those calls go elsewhere."""
+    lost = np.ones(load.shape)
+    for crew in range(1, crews + 1):
+        lost = load * lost / (crew + load * lost)
+    return lost
 
 
 def _hour_of(minute: Floats) -> Ints:

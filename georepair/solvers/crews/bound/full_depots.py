@@ -8,21 +8,23 @@ one for a second, and each depot takes the demands that pay best for the crews i
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit
 
 from georepair._jit import jit, jit_inline
 from georepair._ragged import offsets_of
 from georepair._types import Floats, Ints
 from georepair.solvers.crews.bound.crowds import LONGEST_DRIVE, Crowd
+from georepair.solvers.crews.bound.medians import BLUR, open_parts
 from georepair.solvers.crews.problem import CrewProblem
 
-_LEVEL_RATIO = 1.15  # between the shares turned away that are told apart
+# Shares turned away are told apart by this step in their logarithm, or more with many trips.
+_LEVEL_STEP, _MANY_TRIPS = 0.08, 20_000
 _LOADS = np.geomspace(1e-3, 1, 48)  # of the greatest
 _LONGEST_STEP, _SHORTEST_STEP, _SMOOTHING = 0.5, 0.02, 0.2
 _CREW_PRICES = np.geomspace(0.25, 4, 25)  # times the one found
-_BLUR, _LEAST_PART = 0.1, 1e-3
+_LEAST_PART = 1e-3
 _TURNS = 4
+# Where no plan keeps every site's promise, prices rise without end, and are no place to start from.
+_RUNAWAY = 20
 # The rows of the prices. An offer to a second depot falls to nothing as its p_late nears `REACH`.
 FIRST, SECOND, REACH = range(3)
 _FIRST_PRICES = np.array([[500.0], [200.0], [2500.0]])  # times a negligible chance
@@ -52,6 +54,7 @@ class FullDepots:
 
     `p_late` and `drives` are by trip, and `most` is as in `Market`. A second depot counts for a
     p_late of `reach` at most, and all lateness for `ceiling`. Shares below `negligible` are none.
+    `most_reach` is the most that second depots would count for if every call went to one.
     """
 
     def __init__(
@@ -78,7 +81,9 @@ class FullDepots:
         full = crowd.at_least(counts, loads, less_followers=has_second) / crowd.share
         # The last row stands for any more crews.
         full = np.maximum.accumulate(np.vstack([*full, 0 * loads]), axis=1).clip(min=1e-300)
-        levels = np.arange(np.log(negligible), 0, np.log(_LEVEL_RATIO))
+        coarseness = max(len(trips) / _MANY_TRIPS, 1) ** (1 / 3)
+        levels = np.arange(np.log(negligible), 0, _LEVEL_STEP * coarseness)
+        self._turns = round(_TURNS * coarseness)
         capacity = [
             np.interp([*levels, 1], np.log(row), np.log(loads), right=np.inf) for row in full
         ]
@@ -98,6 +103,7 @@ class FullDepots:
         self._highest[FIRST, (most < beyond) & (weight > 0)] = np.inf  # it cannot go unserved
         self._prices = np.minimum(units * negligible * _FIRST_PRICES, self._highest)
         self._crew_price, self._ceiling = 0.0, ceiling
+        self.share, self.most_reach = crowd.share, 0.0
         self._cuts = np.zeros((1, len(problem.cost) + 1)), np.zeros(1)
 
     @property
@@ -110,16 +116,22 @@ class FullDepots:
         late = by_depots[:, [depots]] - np.outer(crew_prices, np.arange(counts))
         return late.max(axis=0).clip(max=self._ceiling)
 
-    def tighten(self, depots: int, crews: int, steps: int) -> None:
-        """Look for prices that suit these numbers. Any prices give a bound for all numbers."""
+    def tighten(self, depots: int, crews: float, steps: int, enough: float) -> None:
+        """Look for prices that suit these numbers, or more crews if lateness is beyond `enough`.
+
+        Any prices give a bound for all numbers.
+        """
         market, prices = self._market, self._prices
         crew_price = self._crew_price or _FIRST_CREW_PRICE * prices[FIRST].sum() / crews
         direction, crew_direction = np.zeros(prices.shape), 0.0
         counts, everyone = np.arange(1, len(market.capacity) + 1), np.arange(len(market.start) - 1)
         profit, level = _profits(market, prices, everyone)
         for turn, step in enumerate(np.geomspace(_LONGEST_STEP, _SHORTEST_STEP, steps)):
-            blur = _BLUR * step * prices[FIRST].sum() / depots
-            part = _open_parts((profit - crew_price * counts) / blur, depots)
+            blur = BLUR * step * prices[FIRST].sum() / depots
+            net = profit - crew_price * counts
+            part = open_parts(net / blur, depots)
+            beyond = prices[FIRST].sum() - (part * net).sum() - crew_price * crews - enough
+            crews += np.clip(_SMOOTHING * beyond / crew_price, 0, depots)
             depot, size = np.nonzero(part > _LEAST_PART)
             slopes = _slopes(market, prices, depot, size, level[depot, size], part[depot, size])
             direction += _SMOOTHING * (slopes.clip(-3, 3) - direction)
@@ -128,25 +140,16 @@ class FullDepots:
             crew_direction += _SMOOTHING * (excess - crew_direction)
             crew_price *= np.exp(step * crew_direction)
             # Depots that are far from opening are looked at in turns.
-            fresh = np.union1d(depot, everyone[turn % _TURNS :: _TURNS])
+            fresh = np.union1d(depot, everyone[turn % self._turns :: self._turns])
             profit[fresh], level[fresh] = _profits(market, prices, fresh)
-        self._prices, self._crew_price = prices, crew_price
+        if prices[FIRST].sum() < _RUNAWAY * enough:
+            self._prices, self._crew_price = prices, crew_price
+        self.most_reach = max(self.most_reach, float(market.weight @ prices[REACH]))
         crew_prices, profit = crew_price * _CREW_PRICES, _profits(market, prices, everyone)[0]
         net = (profit - np.multiply.outer(crew_prices, counts)[:, np.newaxis]).max(axis=2)
         earned = np.cumsum(np.sort(net.clip(min=0))[:, ::-1], axis=1)
         by_depots = prices[FIRST].sum() * (1 - 1e-9) - np.pad(earned, ((0, 0), (1, 0)))
         self._cuts = np.vstack([self._cuts[0], by_depots]), np.append(self._cuts[1], crew_prices)
-
-
-def _open_parts(net: Floats, depots: int) -> Floats:
-    """How far each depot opens with each number of crews, if near ties for the best `net` share."""
-    best = net.max(axis=1)
-    sizes = np.exp(net - best[:, np.newaxis])
-    best += np.log(sizes.sum(axis=1))
-    bar = 0.0
-    if expit(best).sum() > depots:
-        bar = brentq(lambda own: expit(best - own).sum() - depots, 0, best.max() + 30, xtol=1e-3)
-    return sizes * (expit(best - bar) / sizes.sum(axis=1))[:, np.newaxis]
 
 
 @jit

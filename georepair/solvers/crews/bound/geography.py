@@ -29,19 +29,18 @@ class Geography:
         weight: Floats,
         hours: Bools,
         delay: float,
-        aims: Ints,
-        steps: int,
+        aims: dict[int, int],
     ) -> None:
         self._problem, self._hours, self._delay = problem, hours, delay
         self.weight, self.p_late = weight, problem.least_p_late
         if delay or _meets_own_hours(problem).any():
             self.p_late = self._p_late_after(0.0)
-        self.lateness = least_by_depots(problem, weight, self.p_late, self._beyond, aims, steps)
+        self.lateness = least_by_depots(problem, weight, self.p_late, self._beyond, aims)
 
     def from_one_depot(self, weight: Floats, wait: float) -> float:
         """The least lateness of calls that have all waited so long for the same depot."""
-        late, none = self._p_late_after(wait), np.empty(0, int)
-        return float(least_by_depots(self._problem, weight, late, self._beyond, none, 0)[1])
+        late = self._p_late_after(wait) if wait else self.p_late
+        return float(least_by_depots(self._problem, weight, late, self._beyond, {})[1])
 
     @cached_property
     def _beyond(self) -> Floats:
@@ -58,8 +57,9 @@ class Geography:
         narrow = table.widening.min(axis=1, where=met, initial=np.inf)
         wide = table.widening.max(axis=1, where=met, initial=0)
         best = table._replace(shift=np.tile(shift, 2), widening=np.column_stack([narrow, wide]))
+        hours = 1 if np.array_equal(narrow, wide) else 2
         return np.maximum(
-            _least_p_late(best, allowed[problem.ranking.demand]), problem.least_p_late
+            _least_p_late(best, hours, allowed[problem.ranking.demand]), problem.least_p_late
         )
 
 
@@ -73,7 +73,7 @@ def kinds_of_traffic(problem: CrewProblem) -> Ints:
     return np.searchsorted(_QUICKER_CALLS, quicker)
 
 
-def least_drives(problem: CrewProblem, aims: Ints, steps: int) -> tuple[Floats, Floats]:
+def least_drives(problem: CrewProblem, aims: dict[int, int]) -> tuple[Floats, Floats]:
     """Mean minutes in any hour, even if cut off at twice as many: by trip, and by depots."""
     table, start, rate = problem.ranking.table, problem.ranking.start, problem.operation.rate
     density = np.exp(-(SCORES**2) / 2)
@@ -83,7 +83,7 @@ def least_drives(problem: CrewProblem, aims: Ints, steps: int) -> tuple[Floats, 
     quickest = table.median * np.exp(table.shift.min(axis=1))[table.kind]
     drives = kept * np.minimum(quickest, LONGEST_DRIVE)
     farthest = np.where(np.diff(start) > 0, drives[start[1:] - 1], 0)
-    return drives, least_by_depots(problem, rate / rate.sum(), drives[:-1], farthest, aims, steps)
+    return drives, least_by_depots(problem, rate / rate.sum(), drives[:-1], farthest, aims)
 
 
 def _meets_own_hours(problem: CrewProblem) -> Bools:
@@ -93,12 +93,9 @@ def _meets_own_hours(problem: CrewProblem) -> Bools:
 
 
 @jit
-def _least_p_late(table: TripTable, allowed: Floats) -> Floats:
-    p_late = np.empty(len(allowed))
+def _least_p_late(table: TripTable, hours: int, allowed: Floats) -> Floats:
+    p_late = np.ones(len(allowed))
     for trip in range(len(allowed)):
-        first, second = (
-            trip_p_late(table, trip, 0, allowed[trip]),
-            trip_p_late(table, trip, 1, allowed[trip]),
-        )
-        p_late[trip] = min(first, second)
+        for hour in range(hours):
+            p_late[trip] = min(p_late[trip], trip_p_late(table, trip, hour, allowed[trip]))
     return p_late

@@ -12,9 +12,10 @@ from georepair.solvers.crews.bound.geography import Geography, kinds_of_traffic,
 from georepair.solvers.crews.bound.years import Mixture
 from georepair.solvers.crews.problem import CrewProblem
 
-_AIMS, _MEDIAN_STEPS = 8, (25, 120)
+_AIMS, _MEDIAN_STEPS = 6, (15, 120)
 _CREWS_A_DEPOT = 6  # beyond the calls in hand, after which crews are taken to be always free
 _NEGLIGIBLE = 0.01  # of the lateness that matters
+_AMPLE = 1.5  # times that lateness
 _WAITS = np.array([0.15, 0.35, 0.6])  # as shares of the one that makes any call late
 # Of the lateness from a single depot: the most that second depots count for.
 _FOR_SECOND_DEPOTS = 0.75
@@ -72,15 +73,27 @@ class Period:
         self._most_in_hand, longest = 2, self._in_hand.stretched(np.array([LONGEST_DRIVE]))
         while self._in_hand.at_least(np.array([self._most_in_hand]), longest) > self._negligible:
             self._most_in_hand += 1 + self._most_in_hand // 4
-        self._as_a_fleet = cache(self._pooled if self._is_pooled else self._in_bursts)
+        self._at_least = cache(self._finding)
 
     def lateness(self, depots: int) -> Floats:
         """By the number of crews on duty. The last entry is for any more."""
-        late, if_free = self._as_a_fleet(depots), self._places.lateness[depots]
-        if self.full_depots:
-            others = (self._share - self._in_hand.share) * if_free
-            late = np.maximum(late, others + self.full_depots.least(depots, len(late)))
-        return np.append(late, self._share * if_free)
+        if_free, full = self._places.lateness[depots], self.full_depots
+        late = floor = self._share * if_free
+        if self._is_pooled:
+            late += self._with_few_free(depots, if_free)
+        else:
+            late = np.maximum(late, self._in_bursts(depots))
+        if full:
+            turned_away = full.least(depots, len(late)) + floor - self._in_hand.share * if_free
+            late = np.maximum(late, turned_away)
+        if full and self._is_pooled:
+            # Whatever crews are out, `full` counts for no more than `counted`. That holds for all
+            # plans but those whose first depots alone are later than `enough`.
+            enough = _AMPLE * self._measure.usual
+            counted = (full.most_reach + enough) / full.share
+            both = turned_away + self._with_few_free(depots, max(counted, if_free))
+            late = np.maximum(late, both.clip(max=enough))
+        return np.append(late, floor)
 
     @cached_property
     def full_depots(self) -> FullDepots | None:
@@ -112,38 +125,46 @@ class Period:
             most_crews=self._most_in_hand,
         )
 
-    def _pooled(self, depots: int) -> Floats:
-        """The crews that are not out stand, for each new call, at the best places for so many."""
-        counts, drive = self._counts(depots), self._drives[1][[depots]]
-        by_free = self._places.lateness[np.append(counts, len(counts)).clip(1, depots)]
-        in_hand = self._in_hand.at_least(counts, self._in_hand.stretched(drive))[:, 0]
+    def tighten(self, depots: int, crews: int, steps: int) -> None:
+        if self.full_depots:
+            self.full_depots.tighten(depots, max(crews, 1), steps, _AMPLE * self._measure.usual)
+
+    def _with_few_free(self, depots: int, counted: float) -> Floats:
+        """Lateness beyond `counted`, if the crews not out stood at the best places for so many."""
+        in_hand = self._at_least(self._in_hand, depots)
+        free = np.arange(len(in_hand) + 1).clip(1, depots)
+        beyond = (self._places.lateness[free] - counted).clip(min=0)
         # With c crews and k or more calls in hand, at most c - k are free.
-        late = np.convolve(in_hand, -np.diff(by_free))[: len(counts)]
-        late += in_hand[0] * (by_free[1:] - by_free[-1]) + self._share * by_free[-1]
-        for crowd, more in self._waits:
-            late += more * crowd.at_least(counts, crowd.stretched(drive))[:, 0]
+        late = np.convolve(in_hand, -np.diff(beyond))[: len(in_hand)] + in_hand[0] * beyond[1:]
+        counted = max(counted, self._places.lateness[1])
+        for crowd, after_waiting in self._waits:
+            late += max(after_waiting - counted, 0) * self._at_least(crowd, depots)
+            counted = max(counted, after_waiting)
         return late
 
     def _in_bursts(self, depots: int) -> Floats:
         """Under any dispatch, a burst of more long jobs than crews makes one of them late."""
         repairs = np.array(self._problem.operation.priorities[self._lead].repair_minutes)
-        crowd = self._waiting(self._patience, self._hours)
-        share = crowd.at_least(
-            self._counts(depots), crowd.stretched(self._drives[1][[depots]]), less_followers=True
-        )
-        late = self._weight.sum() * np.mean(repairs >= self._patience) * share[:, 0]
-        return np.maximum(late, self._share * self._places.lateness[depots])
+        share = self._at_least(self._burst, depots, less_followers=True)
+        return self._weight.sum() * np.mean(repairs >= self._patience) * share
+
+    @cached_property
+    def _burst(self) -> Crowd:
+        return self._waiting(self._patience, self._hours)
 
     @cached_property
     def _waits(self) -> list[tuple[Crowd, float]]:
-        """For ever longer waits, the calls that cause one, and the lateness that it adds."""
-        places, waits = self._places, self._patience * _WAITS
-        late = [places.from_one_depot(self._weight, wait) for wait in waits]
-        more = np.diff(np.maximum.accumulate([places.lateness[1], *late, self._weight.sum()]))
-        return list(zip(map(self._waiting, [*waits, self._patience]), more, strict=True))
+        """For ever longer waits, the calls that cause one, and the lateness after it."""
+        waits = (self._patience * _WAITS).tolist()
+        late = [self._places.from_one_depot(self._weight, wait) for wait in waits]
+        crowds = map(self._waiting, [*waits, self._patience])
+        return list(zip(crowds, [*late, self._weight.sum()], strict=True))
 
-    def _counts(self, depots: int) -> Ints:
-        return np.arange(self._most_in_hand + _CREWS_A_DEPOT * depots)
+    def _finding(self, crowd: Crowd, depots: int, *, less_followers: bool = False) -> Floats:
+        """By count, the share of calls that find at least so many of the crowd."""
+        scale = crowd.stretched(self._drives[1][[depots]])
+        share = crowd.at_least(np.arange(self._most_in_hand), scale, less_followers=less_followers)
+        return np.pad(share[:, 0], (0, _CREWS_A_DEPOT * depots))
 
     def _waiting(self, minutes: float, spell: Bools | None = None) -> Crowd:
         spell = self._duty if spell is None else spell
@@ -155,19 +176,19 @@ class Period:
 
 
 def periods_of(
-    problem: CrewProblem, measure: Measure, duties: Bools, depots: int, steps: int
+    problem: CrewProblem, measure: Measure, duties: Bools, depots: list[int], steps: int
 ) -> list[list[Period]]:
-    """For each set of shifts on duty. They are tightest near so many `depots`."""
+    """For each set of shifts on duty. They are tightest near these numbers of `depots`."""
     operation, terms, traffic = problem.operation, problem.terms, kinds_of_traffic(problem)
     weight = operation.rate * measure.weights[operation.priority]
-    aims = [*np.geomspace(min(2, depots), 1.2 * depots, _AIMS).round(), depots, max(depots - 1, 1)]
-    falling = np.unique(aims).astype(int)[::-1]
-    steps = int(np.clip(steps, *_MEDIAN_STEPS))
-    drives = least_drives(problem, falling[1:6:2], steps // 2)
+    numbers = np.unique([*np.geomspace(min(2, *depots), 1.2 * max(depots), _AIMS).round(), *depots])
+    # The more depots, the fewer trips a step has to look at.
+    aims = {int(own): int(np.clip(steps * own / 3, *_MEDIAN_STEPS)) for own in numbers[::-1]}
+    drives = least_drives(problem, {own: aims[own] // 2 for own in aims if own in depots[::2]})
 
     @cache
     def places(kind: int, delay: float) -> Geography:
-        return Geography(problem, weight, traffic == kind, delay, falling, steps)
+        return Geography(problem, weight, traffic == kind, delay, aims)
 
     def period(shifts: Bools, kind: int) -> Period:
         hours = (shifts == terms.on_duty.T).all(axis=1) & (traffic == kind)
