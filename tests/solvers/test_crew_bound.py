@@ -17,6 +17,7 @@ from georepair.model.queueing import simulation
 from georepair.model.queueing.calls import Workload
 from georepair.options.run import parse_options
 from georepair.solvers.crews.bound import least_cost, least_lateness
+from georepair.solvers.crews.bound.years import busy_year
 from georepair.study.opening.assembly import open_study
 from georepair.study.opening.reader import Reader
 from georepair.study.questions.crews import crew_problem
@@ -52,11 +53,11 @@ MIXES = [
     "own+delay+fines",
     "own+log+drift",
     "own+shifts+priorities",
-    "on_call+log+fines",
-    "shifts+further+drift",
+    "on_call+further+log+fines",
     "priorities+traffic+log",
     "hours+traffic+short",
     "loss+delay",
+    "loss+shifts",
     "no_route+priorities",
 ]
 
@@ -110,7 +111,8 @@ class Town:
         """By priority, the least `max_late` that the roster keeps."""
         rosters = [roster]
         if self.operation.service.survive_loss:
-            rosters += [(*roster[:k], 0, *roster[k + 1 :]) for k in np.flatnonzero(roster)]
+            depot = np.arange(len(roster)) // len(self.operation.crews.shifts)
+            rosters += [tuple(np.where(depot == k, 0, roster)) for k in depot[np.nonzero(roster)]]
         if any(own not in self.played or len(self.played[own].swamped) for own in rosters):
             return np.full(len(self.operation.priorities), 10**9)
         years = [self.played[own].lateness.played.tally.late_by_year for own in rosters]
@@ -168,3 +170,36 @@ def test_no_roster_within_a_budget_is_less_late_than_the_bound(mix):
     for share in (0.45, 0.8):
         least, bound = town.lateness_and_bound(share * (town.known.cost - town.known.fines))
         assert 0 < bound <= 1.05 * least
+
+
+def test_under_own_dispatch_the_bound_is_nearly_the_best_roster():
+    town = town_with("own+delay+fines")
+    costs, bounds = np.array([*town.costs_and_bounds(0.9, 3)]).T
+    least, bound = town.lateness_and_bound(0.45 * (town.known.cost - town.known.fines))
+    assert (bounds > 0.9 * costs).all() and bound > 0.8 * least
+
+
+def test_under_nearest_dispatch_calls_that_a_full_depot_turns_away_count():
+    """One crew at each end. A call at either goes to the far one as often as Erlang says."""
+    sites = pd.DataFrame({"id": ["a", "b"], "rate": 100})
+    times = pd.DataFrame([[0.0, 25.0], [25.0, 0.0]], ["a", "b"], ["a", "b"])
+    given = {"sites": sites, "times": times, "cv": 0.3, "repair_minutes": 100, "budget": 4}
+    problem = crew_problem(open_study(Reader(parse_options("plan", given))), 0)
+    both = Deployment(np.arange(2), np.ones((2, 1), int))
+    known = problem.judge_of(both).assess(both, Effort("years", years=1000))
+    load, far = 100 * 100 / 525_600, problem.ranking.p_late[:-1].max()
+    assert known.expected_late == pytest.approx(200 * far * load / (1 + load), rel=0.3)
+    # A second depot counts for no more than 3/4 of the lateness from a single one, far / 2.
+    assert 0.3 < least_lateness(problem, known, 1.0) / (200 * far * load / (1 + load)) < 1
+
+
+@pytest.mark.parametrize("most", [0, 3, 40])
+def test_bursts_and_drift_never_allow_less_than_the_promise_itself(most):
+    operation = town_with("plain").promising(np.array([most]), 0.95).operation
+    assert busy_year(operation, 0, 1.0) == pytest.approx((1, operation.year.budgets[0]), rel=1e-5)
+    # In pairs, a year is good with half as many bursts.
+    pairs = replace(operation.year, max_late=(most // 2,)).budgets[0] * 2
+    assert busy_year(operation, 0, 2.0)[1] >= max(pairs, operation.year.budgets[0]) * (1 - 1e-5)
+    drifting = replace(operation, pattern=FailurePattern(drift_cv=0.2))
+    drifting = replace(drifting, service=replace(operation.service, year_cv=0.2))
+    assert 1 <= busy_year(drifting, 0, 1.0)[1] / drifting.year.budgets[0] < 1.6

@@ -96,14 +96,13 @@ def crowd_of(
     is_clear = _minutes_into(hours[::-1])[::-1] > clear + _MOMENTS[0]
     chance = (calls * hours)[_HOURS] * is_clear * HOURS_A_WEEK / len(_MOMENTS)
     day = gamma_mixture(operation.pattern.day_cv, seen_by_calls=True)
+    varies = operation.pattern.day_cv or np.ptp(workload.hourly, axis=1).any()
     return Crowd(
         _condensed(np.minimum(usual, longest).clip(min=0), chance),
         _condensed(np.outer(day.value, year.value), np.outer(day.chance, year.chance)),
         per_minute,
         busiest * off_the_road,
-        not staying
-        and hours.all()
-        and not (operation.pattern.day_cv or np.ptp(workload.hourly, 1).any()),
+        bool(hours.all() and not (staying or varies)),
     )
 
 
@@ -135,7 +134,6 @@ def _condensed(value: Floats, chance: Floats) -> Mixture:
     """With values that lie close together replaced by their mean."""
     value, chance = value.ravel(), chance.ravel()
     point = (np.sqrt(value / (value.max() or 1)) * (_POINTS - 1e-9)).astype(int)
-    total = np.bincount(point, chance)
-    return Mixture(
-        np.bincount(point, chance * value)[total > 0] / total[total > 0], total[total > 0]
-    )
+    total = np.bincount(point, chance).astype(float)
+    is_met = total > 0
+    return Mixture(np.bincount(point, chance * value)[is_met] / total[is_met], total[is_met])
