@@ -179,18 +179,16 @@ def test_under_own_dispatch_the_bound_is_nearly_the_best_roster():
     assert (bounds > 0.9 * costs).all() and bound > 0.8 * least
 
 
-def test_under_nearest_dispatch_calls_that_a_full_depot_turns_away_count():
-    """One crew at each end. A call at either goes to the far one as often as Erlang says."""
+def test_under_nearest_dispatch_the_bound_is_nearly_exact_for_twin_depots():
+    """With one crew at each, it makes no difference which of them is free."""
     sites = pd.DataFrame({"id": ["a", "b"], "rate": 100})
     times = pd.DataFrame([[0.0, 25.0], [25.0, 0.0]], ["a", "b"], ["a", "b"])
     given = {"sites": sites, "times": times, "cv": 0.3, "repair_minutes": 100, "budget": 4}
     problem = crew_problem(open_study(Reader(parse_options("plan", given))), 0)
     both = Deployment(np.arange(2), np.ones((2, 1), int))
-    known = problem.judge_of(both).assess(both, Effort("years", years=1000))
-    load, far = 100 * 100 / 525_600, problem.ranking.p_late[:-1].max()
-    assert known.expected_late == pytest.approx(200 * far * load / (1 + load), rel=0.3)
-    # A second depot counts for no more than 3/4 of the lateness from a single one, far / 2.
-    assert 0.3 < least_lateness(problem, known, 1.0) / (200 * far * load / (1 + load)) < 1
+    known = problem.judge_of(both).assess(both, Effort("years", years=5000))
+    worse = replace(known, lateness=replace(known.lateness, expected=2 * known.lateness.expected))
+    assert 0.9 < least_lateness(problem, worse, SECONDS) / known.expected_late < 1.02
 
 
 @pytest.mark.parametrize("most", [0, 3, 40])
