@@ -1,4 +1,4 @@
-"""What a report needs to score other depots by itself. See docs/what-if.md.
+"""What a report needs to score other depots by itself. See docs/algorithm.md.
 
 Packed text is a list of integers, as `study/describing/packing.py` writes it.
 """
