@@ -26,7 +26,9 @@ def check_currency(currency: object) -> str:
 def money(result: Result, cost: float) -> str:
     """'€180,000', or the bare amount where the result has no currency."""
     currency = result.provenance.currency
-    return amount(cost) if currency is None else in_currency(cost, currency, "en")
+    if currency is None:
+        return amount(round(cost) if abs(cost) >= _WHOLE_FROM * _CENTS else cost)
+    return in_currency(cost, currency, "en")
 
 
 def in_currency(cost: float, currency: str, locale: str) -> str:

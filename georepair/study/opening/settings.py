@@ -87,6 +87,11 @@ def note_defaults(reader: Reader, study: Study) -> None:
         log.assumptions.append("Any site may hold a depot, since no candidates were given.")
     log.assumptions += model_assumptions(study.operation)
     own = study.parameters
+    if own.crews and own.objective == "cost" and options.command != "evaluate":
+        log.assumptions.append(
+            "With crews, a bound on the cost or a proof takes late arrivals to come at random, "
+            "singly or in short bursts."
+        )
     if (
         own.crews
         and own.objective == "lateness"

@@ -36,6 +36,7 @@ def _cost(plan: Plan) -> KeyFigure:
             note += ", capacities aside"
     elif plan.status == "optimal":
         note += "; proven the least possible"
+        note += f", {crews.IF_LATE_AT_RANDOM}" if plan.staffing else ""
     elif plan.lower_bound:
         note += f"; not proven the least, but {none_cheaper_than(plan, plan.lower_bound)}"
     elif plan.status != "evaluated":

@@ -91,6 +91,7 @@ def _proof(plan: Plan) -> str:
         return InFigures(said) if plan.status == "optimal" else said
     if plan.status == "optimal":
         within = f" with {limits(plan)}" if plan.limits else ""
+        within += f", {crews.IF_LATE_AT_RANDOM}" if plan.staffing else ""
         return InFigures(f"{cost}, and that is proven optimal: no cheaper plan exists{within}.")
     if plan.gap is None or plan.lower_bound is None:
         return f"{cost}; how far that is from the best possible is not known. {stop}".strip()
