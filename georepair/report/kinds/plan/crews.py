@@ -32,6 +32,8 @@ from georepair.results.staffing import Staffing
 _LEAST_TO_EXPLAIN = 0.005
 _MOST_SHIFTS_NAMED = 3
 
+IF_LATE_AT_RANDOM = "if late arrivals come singly or in short bursts"
+
 
 def total(plan: Plan) -> int:
     return sum(depot.crews or 0 for depot in plan.depots)
