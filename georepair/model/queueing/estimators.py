@@ -24,6 +24,7 @@ __all__ = ["Simulator", "exact_interval", "most_years", "years_to_measure"]
 
 # A search's first verdict takes this share of the chance of a miss, and so on for the rest.
 _FIRST_ATTEMPT = 0.75
+_LONGER_EACH_ATTEMPT = 1 / 3  # of the longest verdict
 _BATCHES_OF_FREEDOM = 25
 
 _USUAL_CALLS, _MOST_CALLS, _CALLS_FOR_HOURS = 10e6, 100e6, 5e9
@@ -38,6 +39,7 @@ _USUAL_ABRIDGED_CALLS, _MOST_ABRIDGED_CALLS = 5e6, 40e6
 
 _FIRST_CALLS, _FIRST_YEARS = 150_000, 64
 _LATE_TO_MEASURE, _CALLS_TO_COMPARE = 3000, 3e6
+_PILOT_MISS, _STRAIN_OF_A_BAD_COUNT = 0.2, 1.25
 _CALLS_FOR_FINES = 500_000
 _LONGEST_PILOT = 1 / 8  # of the longest verdict
 # Standard errors. Giving up on a good plan costs less than a verdict on a bad one.
@@ -79,7 +81,9 @@ class Simulator:
         attempt, miss = effort.attempt or 0, MISS
         if effort.attempt is not None:
             miss *= _FIRST_ATTEMPT * (1 - _FIRST_ATTEMPT) ** attempt
-        years = self._years_to_tell(pilot)
+        # A later attempt has less chance of error to spend, and a pilot run has misled before.
+        least = round(most_years(self.workload) * min(attempt * _LONGER_EACH_ATTEMPT, 1))
+        years = max(self._years_to_tell(pilot), least)
         (played,) = self._play([deployment], years, (VERDICT, attempt), self.progress)
         return self._concluded(played, miss)
 
@@ -153,6 +157,10 @@ class Simulator:
         site_errors, (strain, error) = played.errors[0], _strain(played, aim)
         in_verdict = math.sqrt(played.tally.years / most_years(self.workload))
         wanted = 1 + _YEAR_MARGIN * in_verdict * error if self.workload.abridged else 1.0
+        is_counted = not self.workload.abridged
+        if is_counted and played.interval(_PILOT_MISS)[1] < self.operation.year.confidence:
+            # Bad years can have a longer tail than the fit allows for. Their count then prevails.
+            wanted = max(wanted, _STRAIN_OF_A_BAD_COUNT / max(strain, 1e-300))
         strain *= wanted
         margin, on_time = _SITE_MARGIN * caution * in_verdict * site_errors, self.operation.on_time
         room = np.where(on_time > 0, 1 - on_time - margin - played.p_late, np.inf)

@@ -23,6 +23,8 @@ _TELLING, _FAR_OVER = 0.1, 1.5
 # How far calibration may scale a period's load, and then any figure that is still off.
 _MOST_PRESSURE, _MOST_BIAS = 1.5, 2.0
 _HALVINGS = 12
+# After a verdict that shows pilot runs to flatter, the share of its lateness that is allowed.
+_STEP_BACK = 0.7
 # The approximation's split between periods counts for as much as so many simulated late arrivals.
 _PRIOR_LATE = 20.0
 
@@ -31,13 +33,15 @@ class Calibration:
     """`model` agrees with the last telling pilot run.
 
     A verdict is likely to pass a roster whose approximate lateness is within `late_budget`, by
-    priority, and `most_p_late`, by demand.
+    priority, and `most_p_late`, by demand. `most_late` caps the former once a verdict has shown
+    that pilot runs flatter.
     """
 
     def __init__(self, problem: CrewProblem) -> None:
         self._problem, operation = problem, problem.operation
         self.reach, self.model = _approximation(problem)
         self.late_budget = np.maximum(operation.year.budgets, _TINY)
+        self.most_late = np.full(len(self.late_budget), np.inf)
         self.most_p_late = 1 - operation.on_time
         self._budgets: list[list[tuple[float, int]]] = [[] for _ in operation.priorities]
 
@@ -65,6 +69,11 @@ class Calibration:
         highest = np.max([own.lateness.p_late for own in scenarios], axis=0)
         for scenario in scenarios:
             self._fit_demands(scenario, highest)
+
+    def heed(self, broken: Assessment) -> None:
+        """A verdict failed, plainly or once again, on bad years too rare for a pilot run."""
+        worst = int(np.argmin(broken.lateness.chances))
+        self.most_late[worst] = _STEP_BACK * broken.lateness.expected[worst]
 
     def _fit_budgets(self, pilot: Assessment) -> None:
         """Late arrivals bunch, so a year holds fewer of them than Poisson's would."""

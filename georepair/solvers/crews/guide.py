@@ -159,9 +159,11 @@ class Guide:
         if problem.least_p_late_beyond < 1 and depots == 1:
             needs_route = 0  # the lists leave out routes, so only a pilot run can tell
         doubt = min(attempt.doubt**_DOUBT_OF_A_DEMAND, _MOST_DOUBT_OF_A_DEMAND)
+        late_budget = np.minimum(self.calibration.late_budget, self.calibration.most_late)
+        late_budget = np.maximum(late_budget, 1e-300)
         return Goal(
             rate=operation.rate,
-            late_budget=self.calibration.late_budget / attempt.doubt,
+            late_budget=late_budget / attempt.doubt,
             fine=problem.fine,
             most_p_late=np.where(is_promised, self.calibration.most_p_late / doubt, np.inf),
             covering_p_late=1 - operation.on_time + _COVER_TOLERANCE,

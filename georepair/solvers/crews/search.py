@@ -51,6 +51,7 @@ _FIRST_DOUBT = (1.1, 2.0)
 _FIRST_DOUBT_GROWTH, _FIRST_SURGE, _FIRST_THRIFT = 2.0, 1.15, 0.2
 # What a first plan gets even past the time limit, since there is nothing else to hand back.
 _ROUNDS_FOR_A_PLAN, _SECONDS_FOR_A_PLAN = 4, 2.0
+_HIRES_AFTER_A_FAILURE = 4
 
 # By the approximation, the share of late arrivals that a roster of the same cost must save to be
 # simulated, and that a rival for the fewest may add. Then the share of a cost with fines.
@@ -134,6 +135,11 @@ class CrewSearch:
         failed = self.trials.best
         self.trials.overrule(verdict, caution)
         self.history = [step for step in self.history if (step.cost or 0) > failed.cost]
+        # The next best may be far dearer than the failed plan with a crew or two more.
+        crews = failed.crews
+        for _ in range(_HIRES_AFTER_A_FAILURE):
+            hires = filter(self.problem.permits, rosters.hires(crews))
+            self.consider(crews := min(hires, key=self.guide.burden, default=crews))
         self.run(least_rounds=2)
 
     def consider(self, crews: Ints) -> None:

@@ -92,10 +92,14 @@ class Trials:
         self.all = [own._replace(pilot=reread(own.pilot)) for own in self.all if own is not failed]
         self.all.append(failed._replace(pilot=reread(verdict), has_failed=True))
         self._guide.learn(self.all[-1].pilot)
+        failures = sum(own.has_failed for own in self.all)
+        if verdict.year == "broken" or (verdict.year != "kept" and failures > 1):
+            self._guide.calibration.heed(verdict)
 
     def is_acceptable(self, trial: Trial) -> bool:
         if self._least_cost:
-            return trial.pilot.meets_service and not trial.has_failed
+            is_too_late = (trial.pilot.lateness.expected > self._guide.calibration.most_late).any()
+            return trial.pilot.meets_service and not (trial.has_failed or is_too_late)
         return trial.pilot.is_sound and trial.pilot.survives_loss
 
     def rank(self, trial: Trial, strain_of: Callable[[Assessment], float] = strain) -> Rank:
@@ -105,6 +109,8 @@ class Trials:
             return is_unacceptable, self.energy(pilot.expected_late, trial.crews), cost, 0
         worst = max(map(strain_of, (pilot, *pilot.losses)))
         if is_unacceptable:
+            most_late = np.maximum(self._guide.calibration.most_late, 1e-300)
+            worst = max(worst, float((pilot.lateness.expected / most_late).max()))
             faults = max(map(_faults, (pilot, *pilot.losses))) + trial.has_failed
             return True, math.log(max(worst, 1)) + faults, cost, 0
         return False, cost, self.new_depots(trial.crews), worst

@@ -153,6 +153,14 @@ def test_a_calibrated_guide_proposes_what_passes():
     assert not first.meets_service and trials.pilot(proposal()).meets_service
 
 
+def test_a_pilot_run_fails_on_its_count_of_bad_years_whatever_the_fit_says(in_shifts):
+    pilot = Trials(Guide(in_shifts), Stopwatch()).pilot(np.array([[3, 3], [3, 3], [3, 3]]))
+    pilot.lateness.played.tally.late_by_year[::2, 0] = PRIORITIES[0]["max_late"] + 1
+    reread = pilot.judge.assess(pilot.deployment, Effort("pilot"), pilot)
+    assert pilot.meets_service and reread.lateness.chance > 0.9
+    assert not reread.meets_service and strain(reread) > 1
+
+
 def test_polishing_finds_the_crew_that_can_go(in_shifts):
     own = Guide(in_shifts)
     trials, ample = Trials(own, Stopwatch()), np.array([[3, 3], [0, 0], [3, 3]])
