@@ -3,9 +3,10 @@
 import re
 import time
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from georepair._types import Progress
+if TYPE_CHECKING:  # --help must not wait for numpy
+    from georepair._types import Progress
 
 Item = TypeVar("Item")
 
@@ -17,7 +18,7 @@ _FIGURES = re.compile(r", about [\d,]+ s to go$|[\d.,]+")
 class Stage:
     """Its clock starts when it is made."""
 
-    def __init__(self, name: str, progress: Progress) -> None:
+    def __init__(self, name: str, progress: "Progress") -> None:
         self._name, self._progress, self._began = name, progress, time.monotonic()
 
     def done(self, share: float) -> None:

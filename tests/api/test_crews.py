@@ -356,6 +356,7 @@ def test_cases_alike_leave_the_bound_as_it_is_in_a_logs_hours():
     log = pd.DataFrame({"site": ["s0", "s1"] * 100, "time": noons})
     given = inputs([[12, 25], [25, 12]], [100, 100]) | {"traffic": georepair.manhattan().traffic}
     given |= {"failures": georepair.failures(log), "repair_minutes": 60, "budget": 4}
+    given |= {"confidence": 0.8, "max_iterations": 1}
     plain = georepair.plan(**given)
     cases = georepair.plan(**given, cases=[{"name": name, "share": 0.5} for name in "ab"])
     assert 0 < cases.late_bound <= cases.expected_late
