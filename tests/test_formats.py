@@ -27,9 +27,10 @@ def holds_all_of(new, old):
 
 
 @pytest.mark.parametrize(
-    "name", ["plan-1.json", "evaluated-1.json", "crews-2.json", "cases-2.json", "limits-2.json"]
+    "stem", ["plan-1", "evaluated-1", "crews-2", "cases-2", "limits-2", "contract-3"]
 )
-def test_a_plan_opens_whole_and_can_be_used(name, tmp_path):
+def test_a_plan_opens_whole_and_can_be_used(stem, tmp_path):
+    name = f"{stem}.json"
     stored = json.loads((SAMPLES / name).read_text(encoding="utf-8"))
     plan = georepair.load_plan(SAMPLES / name)
     assert holds_all_of(json.loads(to_json(plan)), stored)
