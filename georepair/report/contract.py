@@ -47,6 +47,10 @@ def risks(plan: Plan, site: ServedSite) -> list[Risk]:
     ]
 
 
+def highest_risk(plan: Plan, site: ServedSite) -> Risk:
+    return max(risks(plan, site), key=lambda risk: risk.p_late)
+
+
 def gravest_risk(plan: Plan, site: ServedSite) -> Risk:
     """Of the priorities that are promised anything there, the one nearest to its allowance."""
     return max(risks(plan, site), key=lambda risk: (risk.on_time > 0, risk.strain))

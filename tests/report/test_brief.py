@@ -203,3 +203,13 @@ def test_the_roster_is_depots_by_shifts_and_priorities_and_fines_are_shown(show)
         page.inner_text("#comparison"),
     )
     assert f"arrival\t{round(plan.mean_response, 1):g}" in page.inner_text("#comparison")
+    worst = max(site.p_late_by_priority["trapped"] for site in plan.sites)
+    shown = re.search(r"where ([\d.]+)% of “trapped” calls", page.inner_text("body"))
+    assert float(shown[1]) == pytest.approx(100 * (1 - worst), abs=0.1)
+
+
+@pytest.mark.parametrize("crews", [{}, {"repair_minutes": 60}])
+def test_a_proof_with_crews_comes_with_its_condition(crews):
+    plan = georepair.plan(town_sites()[:2], straight_line=True, speed=40, confidence=0.8, **crews)
+    assert plan.status == "optimal"
+    assert ("short bursts" in render_brief(plan)) == bool(crews)

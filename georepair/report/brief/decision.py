@@ -206,7 +206,14 @@ def _cost_note(plan: Plan, words: Words) -> str:
     unit = ""
     if all(depot.cost == 1 for depot in plan.depots):
         unit = words.say("Each depot is counted at a cost of 1, so this is not a real price.")
-    return words.sentences(parts, unit, _proof(plan, words))
+    return words.sentences(parts, unit, _proof(plan, words), _proof_condition(plan, words))
+
+
+def _proof_condition(plan: Plan, words: Words) -> str:
+    claimed = plan.status == "optimal" or (plan.lower_bound and plan.late_bound is None)
+    if not (claimed and plan.staffing):
+        return ""
+    return words.say("That assumes late arrivals come singly or in short bursts.")
 
 
 def _proof(plan: Plan, words: Words) -> str:

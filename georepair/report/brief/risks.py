@@ -3,7 +3,7 @@
 from georepair.report.brief.words import Words
 from georepair.report.cells import is_too_close
 from georepair.report.conditions import Condition, far_trips, has_closures, traffic
-from georepair.report.contract import has_limit
+from georepair.report.contract import has_limit, highest_risk
 from georepair.report.kinds.plan.wording import worst_loss, worst_site
 from georepair.report.phrases import good_year
 from georepair.results.plan import Plan
@@ -190,10 +190,18 @@ def _weakest_site(plan: Plan, words: Words) -> str:
     site = worst_site(plan)
     if not site.p_late:
         return ""
+    risk = highest_risk(plan, site)
+    if risk.priority:
+        return words.say(
+            "The worst-served site is {site}, where {share} of “{priority}” calls are on time.",
+            site=words.name(site),
+            share=words.percent(1 - risk.p_late),
+            priority=words.short(risk.priority),
+        )
     return words.say(
         "The worst-served site is {site}, where {share} of calls are on time.",
         site=words.name(site),
-        share=words.percent(1 - site.p_late),
+        share=words.percent(1 - risk.p_late),
     )
 
 

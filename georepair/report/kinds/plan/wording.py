@@ -6,10 +6,10 @@ from georepair.report.contract import (
     any_loss,
     fines_alone_decide,
     has_limit,
+    highest_risk,
     is_overloaded,
     promises,
     quoted,
-    risks,
 )
 from georepair.report.kind import TextTable
 from georepair.report.kinds.plan import baselines, cases, costs, crews, groups, roster, traffic
@@ -128,8 +128,7 @@ def _good_year(plan: Plan) -> str:
 
 def worst_site(plan: Plan) -> ServedSite:
     def harm(site: ServedSite) -> tuple[float, bool, float]:
-        p_late = max(risk.p_late for risk in risks(plan, site))
-        return p_late, site.minutes is None, site.minutes or 0
+        return highest_risk(plan, site).p_late, site.minutes is None, site.minutes or 0
 
     return max(plan.sites, key=harm)
 
@@ -145,7 +144,7 @@ def _worst_site(plan: Plan) -> str:
     site = worst_site(plan)
     if site.minutes is None:
         return f"The worst-served site is {named(site)}: no depot has a route to it."
-    risk = max(risks(plan, site), key=lambda own: own.p_late)
+    risk = highest_risk(plan, site)
     share = percent(1 - risk.p_late)
     often = f"on time {share} of the time"
     if risk.priority:
