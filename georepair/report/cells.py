@@ -81,11 +81,6 @@ def risk_cell(p_late: float, on_time: float, is_kept: bool) -> Cell:
     return replace(chance_cell(p_late), tone="" if is_kept else "bad", bar=bar)
 
 
-def site_promises(plan: Plan) -> dict[str, float]:
-    """By id, the share of its calls on which each site is to be reached in time."""
-    return dict(zip((site.id for site in plan.sites), plan._site_promises, strict=True))
-
-
 def full_bar(plan: Plan) -> str:
     """What the bars of `risk_cell` measure."""
     promises = contract.promises(plan)
